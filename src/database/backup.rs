@@ -1,0 +1,53 @@
+//! Copying a live database to a new file.
+
+use std::path::Path;
+use std::{fs, io};
+
+use rusqlite::Connection;
+use rusqlite::backup::{Backup, StepResult};
+
+use super::open::sidecar;
+use super::{Access, Database};
+use crate::error::{Error, Result};
+
+impl Database {
+    /// Copies one consistent state of the database, your own tables included, to a new file.
+    ///
+    /// Writers carry on meanwhile. The copy appears whole or not at all, is readable by its owner
+    /// only, and needs no `-wal` file, so it is also the form in which to ship a database.
+    ///
+    /// # Errors
+    /// [`Error::Io`], of the kind `AlreadyExists` if the destination or a journal of that name
+    /// exists; or another [storage error](Error).
+    pub fn backup(&self, destination: impl AsRef<Path>) -> Result<()> {
+        let destination = destination.as_ref();
+        let failed = || Error::io(format!("back up to {destination:?}"));
+        let path = std::path::absolute(destination).map_err(failed())?;
+        let folder = path.parent().unwrap_or(&path);
+
+        // SQLite would replay a leftover journal into the copy.
+        for taken in [path.clone(), sidecar(&path, "-wal"), sidecar(&path, "-journal")] {
+            if taken.symlink_metadata().is_ok() {
+                let message = format!("{taken:?} already exists");
+                return Err(failed()(io::Error::new(io::ErrorKind::AlreadyExists, message)));
+            }
+        }
+
+        let partial = tempfile::NamedTempFile::with_prefix_in(".tablekeep-", folder);
+        let partial = partial.map_err(failed())?.into_temp_path();
+        let mut copy = Connection::open(&partial)?;
+        // One step, because a backup in several restarts after every write.
+        match self.reading(|link| Ok(Backup::new(link, &mut copy)?.step(-1)?))? {
+            StepResult::Done => {}
+            _ => return Err(Error::Busy),
+        }
+        copy.execute_batch("PRAGMA journal_mode = DELETE")?;
+        copy.close().map_err(|(_, error)| error)?;
+
+        partial.persist_noclobber(&path).map_err(|refused| failed()(refused.error))?;
+        if cfg!(unix) {
+            fs::File::open(folder).and_then(|folder| folder.sync_all()).map_err(failed())?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,167 @@
+//! Reads a file's migration history without trusting it, and brings the schema up to date.
+
+use std::sync::LazyLock;
+
+use refinery::Migration;
+use refinery_core::traits::sync::{Migrate, Query, Transaction};
+use rusqlite::Connection;
+
+use super::{Ending, Link};
+use crate::error::{Error, OpenProblem};
+
+mod embedded {
+    refinery::embed_migrations!("migrations");
+}
+
+const HISTORY: &str = "tablekeep_schema_history";
+
+/// The tables that every version of the schema has.
+const TABLES: [&str; 6] = [
+    "elements",
+    "users",
+    "tablekeep_deleted_users",
+    "tablekeep_login_attempts",
+    "tablekeep_login_salt",
+    "tablekeep_seeds",
+];
+
+/// Each migration's checksum without and with refinery's `int8-versions` feature. Any crate in a
+/// build can switch that on, and a file must open in builds of both kinds.
+const CHECKSUMS: [[u64; 2]; 1] = [[0, 0]];
+
+static MIGRATIONS: LazyLock<Vec<Migration>> = LazyLock::new(|| {
+    let mut migrations = embedded::migrations::runner().get_migrations().clone();
+    migrations.sort();
+    migrations
+});
+
+/// How far a file's schema has come.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Schema {
+    /// The file holds other programs' tables and none of ours.
+    Absent,
+    /// The file is empty, or from an earlier release.
+    Behind,
+    Current,
+}
+
+/// Tells how far the schema has come, or why the file cannot be ours. It only reads.
+pub(super) fn inspect(link: &Link) -> Result<Schema, OpenProblem> {
+    link.snapshot(|| {
+        let names = object_names(link)?;
+        Ok(match applied_count(link, &names)? {
+            0 if !names.is_empty() => Schema::Absent,
+            count if count < MIGRATIONS.len() => Schema::Behind,
+            _ => Schema::Current,
+        })
+    })
+}
+
+/// Applies what is missing in one transaction, which is also what makes rival openers take turns.
+pub(super) fn migrate(link: &Link) -> Result<(), OpenProblem> {
+    link.atomically(Ending::Commit, || {
+        let applied = applied_count(link, &object_names(link)?)?;
+        refinery::Runner::new(&MIGRATIONS)
+            .set_grouped(true)
+            .set_migration_table_name(HISTORY)
+            .run(&mut Locked { connection: link, applied })
+            .map_err(|error| Error::Migration(error.into()))?;
+        Ok(())
+    })
+}
+
+fn object_names(connection: &Connection) -> rusqlite::Result<Vec<String>> {
+    let sql = "SELECT lower(name) FROM sqlite_schema WHERE type <> 'trigger'";
+    connection.prepare(sql)?.query_map([], |row| row.get(0))?.collect()
+}
+
+fn applied_count(connection: &Connection, names: &[String]) -> Result<usize, OpenProblem> {
+    let has = |wanted: &str| names.iter().any(|name| name == wanted);
+    let damaged = |how: String| Err(OpenProblem::DamagedHistory(how));
+    if !has(HISTORY) {
+        if has("tablekeep_seeds") {
+            return damaged("the table is missing".into());
+        }
+        let foreign = TABLES.into_iter().find(|table| has(table));
+        return foreign.map_or(Ok(0), |table| Err(OpenProblem::ForeignTable(table.into())));
+    }
+
+    let history = read_history(connection)?;
+    let known = MIGRATIONS.iter().zip(CHECKSUMS);
+    for ((entry, (migration, pinned)), version) in history.iter().zip(known).zip(1..) {
+        let same_checksum = pinned
+            .into_iter()
+            .chain([migration.checksum()])
+            .any(|checksum| entry.checksum == checksum.to_string());
+        if entry.version != version || entry.name != migration.name() || !same_checksum {
+            return damaged(format!("the entry for migration {version} is not the released one"));
+        }
+    }
+    match (history.last(), TABLES.into_iter().find(|table| !has(table))) {
+        (None, _) => damaged("it is empty".into()),
+        (Some(last), _) if history.len() > MIGRATIONS.len() => {
+            Err(OpenProblem::NewerVersion(last.version))
+        }
+        (_, Some(table)) => damaged(format!("it records the table `{table}`, which is missing")),
+        _ => Ok(history.len()),
+    }
+}
+
+struct HistoryEntry {
+    version: i64,
+    name: String,
+    checksum: String,
+}
+
+/// refinery's own reader panics on a malformed row.
+fn read_history(connection: &Connection) -> Result<Vec<HistoryEntry>, OpenProblem> {
+    let sql = format!(
+        "SELECT version, name, checksum, julianday(applied_on) FROM {HISTORY} ORDER BY version"
+    );
+    let entry = |row: &rusqlite::Row<'_>| {
+        let _applied_on: f64 = row.get(3)?;
+        Ok(HistoryEntry { version: row.get(0)?, name: row.get(1)?, checksum: row.get(2)? })
+    };
+    let entries =
+        connection.prepare(&sql).and_then(|mut rows| rows.query_map([], entry)?.collect());
+    entries.map_err(|error| match error.sqlite_error_code() {
+        None | Some(rusqlite::ErrorCode::Unknown) => {
+            OpenProblem::DamagedHistory("an entry is malformed".into())
+        }
+        Some(_) => error.into(),
+    })
+}
+
+/// A refinery driver that works inside our transaction, on a history that we have checked.
+/// The stock driver opens transactions of its own, and holds no lock between them.
+struct Locked<'a> {
+    connection: &'a Connection,
+    applied: usize,
+}
+
+impl Transaction for Locked<'_> {
+    type Error = rusqlite::Error;
+
+    fn execute<'a, T: Iterator<Item = &'a str>>(&mut self, mut sql: T) -> rusqlite::Result<usize> {
+        sql.try_fold(0, |count, batch| self.connection.execute_batch(batch).map(|()| count + 1))
+    }
+}
+
+impl Query<Vec<Migration>> for Locked<'_> {
+    fn query(&mut self, _history_query: &str) -> rusqlite::Result<Vec<Migration>> {
+        Ok(MIGRATIONS.iter().take(self.applied).cloned().collect())
+    }
+}
+
+impl Migrate for Locked<'_> {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn released_migrations_keep_their_checksums() {
+        let computed: Vec<u64> = MIGRATIONS.iter().map(Migration::checksum).collect();
+        assert_eq!(computed, CHECKSUMS.map(|[int4, _]| int4), "add a migration; never edit one");
+    }
+}

@@ -1,0 +1,94 @@
+//! The SQLite file: opening, connections, migrations, transactions and backup.
+
+mod backup;
+mod link;
+mod migrations;
+mod open;
+mod pool;
+mod transaction;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use rusqlite::Connection;
+
+use crate::error::{Error, Result};
+pub(crate) use link::{Ending, Link};
+pub use open::OpenOptions;
+use pool::Pool;
+pub(crate) use transaction::Access;
+pub use transaction::{Source, Transaction};
+
+/// A handle to one SQLite database. Clones are cheap and share its connections.
+///
+/// One handle serves every thread: writes take turns on one connection, and reads run beside them
+/// on others. Every call blocks, so async code calls it from `spawn_blocking`.
+#[derive(Clone)]
+pub struct Database {
+    pool: Arc<Pool>,
+}
+
+impl Database {
+    /// Opens the file, creating and migrating it if need be. It never seeds.
+    ///
+    /// A new file is readable by its owner only. [`OpenOptions`] has the other ways to open one.
+    ///
+    /// # Errors
+    /// [`Error::Open`] with the reason, [`Error::Busy`], or [`Error::ReadOnly`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        OpenOptions::new().open(path)
+    }
+
+    /// Makes an empty database that lasts as long as its last clone.
+    ///
+    /// It has one connection, so reads wait for another thread's transaction to end, and see the
+    /// uncommitted writes of their own thread's.
+    ///
+    /// # Errors
+    /// [`Error::Open`] if SQLite fails.
+    pub fn in_memory() -> Result<Self> {
+        OpenOptions::new().open_in_memory()
+    }
+
+    /// Lends a connection for your own queries. It sees one snapshot and cannot write.
+    ///
+    /// ```
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// let count: i64 = db.read(|c| c.query_row("SELECT count(*) FROM users", [], |r| r.get(0)))?;
+    /// # assert_eq!(count, 0);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The closure's error as a [storage error](Error); [`Error::ReadOnly`] if it tries to write.
+    pub fn read<T>(&self, query: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T> {
+        self.pool.read(|link| link.query_only(|| link.snapshot(|| Ok(query(link)?))))
+    }
+
+    /// Lends the writing connection, outside any transaction, to set up your own tables.
+    ///
+    /// Pass it to a refinery `Runner`, or run SQL on it. Foreign keys are switched back on
+    /// afterwards, and a transaction left open is rolled back.
+    ///
+    /// ```
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// db.migrate(|c| c.execute_batch("CREATE TABLE IF NOT EXISTS notes (user_id REFERENCES users)"))?;
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Migration`] around the closure's error, or a [storage error](Error).
+    pub fn migrate<T, E>(&self, run: impl FnOnce(&mut Connection) -> Result<T, E>) -> Result<T>
+    where
+        E: Into<Box<dyn std::error::Error + Send + Sync>>,
+    {
+        self.pool.lend_writer(|connection| run(connection).map_err(|e| Error::Migration(e.into())))
+    }
+}
+
+impl fmt::Debug for Database {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Database").field("path", &self.pool.path()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,102 @@
+//! Transactions, and the two places where a collection can run its SQL.
+
+use rusqlite::Connection;
+
+use super::{Database, Ending, Link};
+use crate::error::{Error, Result};
+
+/// An open write transaction. Collections join it with [`within`](crate::Collection::within).
+#[derive(Debug)]
+pub struct Transaction<'a> {
+    link: &'a Link,
+}
+
+impl Transaction<'_> {
+    /// The connection, for your own SQL. Leave `COMMIT` and `ROLLBACK` to the transaction.
+    pub fn connection(&self) -> &Connection {
+        self.link
+    }
+}
+
+impl Database {
+    /// Runs `work` under the write lock. It commits on `Ok`, and rolls back on `Err` or a panic.
+    ///
+    /// ```
+    /// # use tablekeep::{Database, Policy, UserCollection};
+    /// # let db = Database::in_memory()?;
+    /// # db.migrate(|c| c.execute_batch("CREATE TABLE profiles (user_id REFERENCES users)"))?;
+    /// # let users = UserCollection::new(&db).with_policy(Policy::default().bcrypt_cost(4));
+    /// let new_user = users.prepare_user("Ada", "ada@example.com", "Str0ng!pass")?;
+    /// let id = db.transaction(|tx| {
+    ///     let id = users.within(tx).add(new_user)?;
+    ///     tx.connection().execute("INSERT INTO profiles (user_id) VALUES (?1)", [id])?;
+    ///     Ok(id)
+    /// })?;
+    /// # assert_eq!(id, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The closure's error, or a [storage error](Error). Inside the closure, a write that does not
+    /// go through the transaction gives [`Error::InsideTransaction`].
+    pub fn transaction<T>(&self, work: impl FnOnce(&Transaction<'_>) -> Result<T>) -> Result<T> {
+        self.transaction_with(work)
+    }
+
+    /// A [`transaction`](Self::transaction) whose closure fails with an error type of your own.
+    ///
+    /// # Errors
+    /// The closure's error, or a [storage error](Error) converted to its type.
+    pub fn transaction_with<T, E: From<Error>>(
+        &self,
+        work: impl FnOnce(&Transaction<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.pool.write(Ending::Commit, |link| work(&Transaction { link }))
+    }
+}
+
+/// Where a collection runs its SQL: a [`Database`] or a `&`[`Transaction`]. Sealed.
+pub trait Source: Clone + Access {}
+
+impl Source for Database {}
+impl Source for &Transaction<'_> {}
+
+/// The private half of [`Source`].
+pub trait Access {
+    fn reading<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T>;
+
+    /// Runs `work` all or nothing, under the write lock.
+    fn writing<T>(&self, ending: Ending, work: impl FnOnce(&Link) -> Result<T>) -> Result<T>;
+
+    /// Fails if this thread holds the write lock. Slow work, such as hashing, asks before it starts.
+    fn refuse_inside_transaction(&self) -> Result<()>;
+}
+
+impl Access for Database {
+    fn reading<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
+        self.pool.read(work)
+    }
+
+    fn writing<T>(&self, ending: Ending, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
+        self.pool.write(ending, work)
+    }
+
+    fn refuse_inside_transaction(&self) -> Result<()> {
+        self.pool.refuse_reentry()
+    }
+}
+
+impl Access for &Transaction<'_> {
+    fn reading<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
+        self.link.require_transaction()?;
+        work(self.link)
+    }
+
+    fn writing<T>(&self, ending: Ending, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
+        self.reading(|link| link.atomically(ending, || work(link)))
+    }
+
+    fn refuse_inside_transaction(&self) -> Result<()> {
+        Err(Error::InsideTransaction)
+    }
+}

@@ -1,0 +1,112 @@
+//! Why a JSON file was refused, and where.
+
+use std::fmt;
+
+/// The place and cause of a refused import. It never quotes a password or a hash.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ImportError(Box<Details>);
+
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+struct Details {
+    cause: String,
+    record: Option<u64>,
+    line: Option<u64>,
+    field: Option<String>,
+    hint: Option<ImportHint>,
+}
+
+/// An [`ImportOptions`](crate::ImportOptions) setting that would get past a refusal.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ImportHint {
+    /// Pick the records with this JSON pointer.
+    At(String),
+    /// Ignore this key.
+    Ignore(String),
+    /// Map one of the file's keys to this field.
+    Map(&'static str),
+    /// Have plaintext passwords hashed.
+    HashPlaintext,
+    /// Skip or update conflicting records.
+    OnConflict,
+}
+
+impl ImportError {
+    pub(crate) fn new(cause: impl Into<String>) -> Self {
+        Self(Box::new(Details { cause: cause.into(), ..Details::default() }))
+    }
+
+    pub(crate) fn in_record(mut self, record: u64) -> Self {
+        self.0.record = Some(record);
+        self
+    }
+
+    /// Keeps a line that is already set, since the first one given is the most exact.
+    pub(crate) fn on_line(mut self, line: u64) -> Self {
+        self.0.line.get_or_insert(line);
+        self
+    }
+
+    pub(crate) fn in_field(mut self, field: &str) -> Self {
+        self.0.field = Some(field.to_owned());
+        self
+    }
+
+    pub(crate) fn with_hint(mut self, hint: ImportHint) -> Self {
+        self.0.hint = Some(hint);
+        self
+    }
+
+    /// The record's number, from 1, unless the fault lies outside every record.
+    pub fn record(&self) -> Option<u64> {
+        self.0.record
+    }
+
+    /// The line, from 1, of a syntax error or else of the record's start.
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
+    /// The field or key at fault.
+    pub fn field(&self) -> Option<&str> {
+        self.0.field.as_deref()
+    }
+
+    /// An option that would get past the refusal.
+    pub fn hint(&self) -> Option<&ImportHint> {
+        self.0.hint.as_ref()
+    }
+}
+
+impl std::error::Error for ImportError {}
+
+impl fmt::Display for ImportError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.record(), self.line()) {
+            (Some(record), Some(line)) => write!(formatter, "record {record}, line {line}: ")?,
+            (Some(record), None) => write!(formatter, "record {record}: ")?,
+            (None, Some(line)) => write!(formatter, "line {line}: ")?,
+            (None, None) => {}
+        }
+        if let Some(field) = self.field() {
+            write!(formatter, "`{}` ", field.escape_debug())?;
+        }
+        formatter.write_str(&self.0.cause)?;
+        match self.hint() {
+            Some(hint) => write!(formatter, "; {hint}"),
+            None => Ok(()),
+        }
+    }
+}
+
+impl fmt::Display for ImportHint {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::At(pointer) => write!(formatter, "pick the records with the pointer {pointer:?}"),
+            Self::Ignore(key) => write!(formatter, "ignore {key:?} to import without it"),
+            Self::Map(field) => write!(formatter, "if another key holds it, map that to `{field}`"),
+            Self::HashPlaintext => write!(formatter, "if it is plaintext, ask to have it hashed"),
+            Self::OnConflict => write!(formatter, "choose to skip or update on a conflict"),
+        }
+    }
+}

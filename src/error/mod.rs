@@ -1,0 +1,259 @@
+//! The crate's one error type, and the details that its variants carry.
+
+mod account;
+mod import;
+mod open;
+
+use std::io;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use rusqlite::ErrorCode;
+
+pub use account::{EmailProblem, HashProblem, PasswordRule};
+pub use import::{ImportError, ImportHint};
+pub use open::OpenProblem;
+
+/// A result whose error is this crate's [`Error`] unless another is named.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Everything that can go wrong. No variant holds a password, a hash or an email address.
+///
+/// Any call that touches the database can give the *storage errors*: [`Busy`](Self::Busy),
+/// [`Full`](Self::Full), [`Sqlite`](Self::Sqlite), [`Io`](Self::Io), [`Open`](Self::Open),
+/// [`Declaration`](Self::Declaration), [`InvalidQuery`](Self::InvalidQuery) and
+/// [`UnreadableRow`](Self::UnreadableRow); and, if it writes, [`ReadOnly`](Self::ReadOnly),
+/// [`Constraint`](Self::Constraint), [`InsideTransaction`](Self::InsideTransaction) and
+/// [`TransactionEnded`](Self::TransactionEnded).
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Another account has this address.
+    #[error("that email address already has an account; log in, or use another address")]
+    EmailNotAvailable,
+
+    /// The address does not meet the [`EmailPolicy`](crate::EmailPolicy).
+    #[error("the email address {problem}")]
+    #[non_exhaustive]
+    InvalidEmail {
+        /// What to change.
+        problem: EmailProblem,
+    },
+
+    /// A new password misses at least one rule.
+    #[error("the password needs {}", listed(missed))]
+    #[non_exhaustive]
+    PasswordTooSimple {
+        /// Every rule that it misses.
+        missed: Vec<PasswordRule>,
+    },
+
+    /// A new password is over 71 bytes, past which bcrypt would ignore the rest.
+    #[error("the password is over 71 bytes long; shorten it")]
+    PasswordTooLong,
+
+    /// A new password contains U+0000, which bcrypt takes for its end.
+    #[error("the password contains a NUL character; remove it")]
+    PasswordContainsNul,
+
+    /// The address is unknown, the password wrong or the account disabled. It does not say which.
+    #[error("wrong email address or password")]
+    UserAuthenticationFailed,
+
+    /// Too many logins in a row have failed for this address. The password was not checked.
+    #[error("too many failed attempts; try again in {} s", retry_after.as_secs())]
+    #[non_exhaustive]
+    TooManyAttempts {
+        /// How long to wait, rounded up to whole seconds.
+        retry_after: Duration,
+    },
+
+    /// A stored hash cannot be checked. Setting a new password repairs the account.
+    #[error("the password hash of user {id} {problem}; set a new password")]
+    #[non_exhaustive]
+    DamagedHash {
+        /// The account.
+        id: i64,
+        /// What is wrong with its hash.
+        problem: HashProblem,
+    },
+
+    /// The policy's bcrypt cost is outside 4 to 18.
+    #[error("the bcrypt cost is {cost}, and must be from 4 to 18")]
+    #[non_exhaustive]
+    InvalidCost {
+        /// The cost asked for.
+        cost: u32,
+    },
+
+    /// A user was saved with a ready-made hash, to which no password rule can be applied.
+    #[error("a ready-made hash cannot be held to the password rules; set it from plaintext")]
+    UncheckedPassword,
+
+    /// A user was saved with a new password, but the stored one has changed since it was read.
+    #[error("the password has changed since this user was read; read the user again")]
+    StalePassword,
+
+    /// The collection has no record with this key.
+    #[error("`{table}` has no record with the key {key}")]
+    #[non_exhaustive]
+    NotFound {
+        /// The collection's table.
+        table: &'static str,
+        /// The key, as JSON.
+        key: String,
+    },
+
+    /// Another record has the same key, or the same value in a unique field.
+    #[error("a record with the same key or unique value already exists")]
+    Duplicate(#[source] rusqlite::Error),
+
+    /// A foreign key, CHECK, NOT NULL or trigger refused the change.
+    #[error("the change breaks a constraint")]
+    Constraint(#[source] rusqlite::Error),
+
+    /// A field given by name is not in the collection's whitelist.
+    #[error(
+        "there is no field {name:?}{}; the fields are {}",
+        nearest.map(|field| format!(" (did you mean `{field}`?)")).unwrap_or_default(),
+        fields.join(", ")
+    )]
+    #[non_exhaustive]
+    UnknownField {
+        /// The name given.
+        name: String,
+        /// The field with the most similar name, if one is close.
+        nearest: Option<&'static str>,
+        /// The whitelist.
+        fields: Vec<&'static str>,
+    },
+
+    /// A value cannot be stored in, or compared with, its field.
+    #[error("the value for `{field}` {reason}")]
+    #[non_exhaustive]
+    InvalidValue {
+        /// The field.
+        field: &'static str,
+        /// Why not.
+        reason: String,
+    },
+
+    /// A query is malformed or past a limit.
+    #[error("invalid query: {reason}")]
+    #[non_exhaustive]
+    InvalidQuery {
+        /// What is wrong with it.
+        reason: String,
+    },
+
+    /// A [`record!`](crate::record) declaration disagrees with its table.
+    #[error("the declaration does not fit the table `{table}`: {reason}")]
+    #[non_exhaustive]
+    Declaration {
+        /// The declared table.
+        table: &'static str,
+        /// The disagreement, naming the column.
+        reason: String,
+    },
+
+    /// Another tool has stored a value that does not fit its field.
+    #[error("row {key} of `{table}` cannot be read: `{field}` {reason}")]
+    #[non_exhaustive]
+    UnreadableRow {
+        /// The table.
+        table: &'static str,
+        /// The row's key, as JSON.
+        key: String,
+        /// The field.
+        field: &'static str,
+        /// What is wrong with its value.
+        reason: String,
+    },
+
+    /// A JSON file was refused, and nothing was written.
+    #[error(transparent)]
+    Import(#[from] ImportError),
+
+    /// The file could not be opened as a tablekeep database.
+    #[error("cannot open {path:?}")]
+    #[non_exhaustive]
+    Open {
+        /// The file.
+        path: PathBuf,
+        /// Why not.
+        #[source]
+        problem: OpenProblem,
+    },
+
+    /// A migration failed.
+    #[error("a migration failed")]
+    Migration(#[source] Box<dyn std::error::Error + Send + Sync>),
+
+    /// Another thread or process held the write lock for longer than the timeout.
+    #[error("the database stayed locked by another writer past the timeout")]
+    Busy,
+
+    /// The database cannot be written to.
+    #[error("the database is read-only")]
+    ReadOnly,
+
+    /// The disk is full, or the database has reached `max_page_count`.
+    #[error("the database or its disk is full")]
+    Full,
+
+    /// This thread holds the write lock, so the call would wait for itself or hash under the lock.
+    #[error(
+        "this call cannot run inside a transaction; write through `within(tx)`, \
+         and hash passwords beforehand"
+    )]
+    InsideTransaction,
+
+    /// The transaction ended early: SQLite rolled it back after an error, or raw SQL ended it.
+    #[error("the transaction has already ended")]
+    TransactionEnded,
+
+    /// Reading or writing something other than the database failed.
+    #[error("cannot {action}")]
+    #[non_exhaustive]
+    Io {
+        /// What was being done.
+        action: String,
+        /// The system's error.
+        source: io::Error,
+    },
+
+    /// Any other error from SQLite.
+    #[error("SQLite reported an error")]
+    Sqlite(#[source] rusqlite::Error),
+}
+
+impl Error {
+    /// For `map_err`: wraps a system error with what was being done.
+    pub(crate) fn io(action: impl ToString) -> impl FnOnce(io::Error) -> Self {
+        move |source| Self::Io { action: action.to_string(), source }
+    }
+}
+
+impl From<rusqlite::Error> for Error {
+    fn from(error: rusqlite::Error) -> Self {
+        use rusqlite::ffi::{SQLITE_CONSTRAINT_PRIMARYKEY, SQLITE_CONSTRAINT_UNIQUE};
+
+        match error.sqlite_error().map(|inner| (inner.code, inner.extended_code)) {
+            Some((ErrorCode::DatabaseBusy, _)) => Self::Busy,
+            Some((ErrorCode::ReadOnly, _)) => Self::ReadOnly,
+            Some((ErrorCode::DiskFull, _)) => Self::Full,
+            Some((_, SQLITE_CONSTRAINT_PRIMARYKEY | SQLITE_CONSTRAINT_UNIQUE)) => {
+                Self::Duplicate(error)
+            }
+            Some((ErrorCode::ConstraintViolation, _)) => Self::Constraint(error),
+            _ => Self::Sqlite(error),
+        }
+    }
+}
+
+/// Joins items as "a, b and c".
+pub(crate) fn listed<T: ToString>(items: &[T]) -> String {
+    let mut words: Vec<String> = items.iter().map(T::to_string).collect();
+    let last = words.pop().unwrap_or_default();
+    if words.is_empty() { last } else { format!("{} and {last}", words.join(", ")) }
+}
