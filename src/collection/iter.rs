@@ -1,0 +1,120 @@
+//! Streaming a view without holding a connection between items.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::iter::FusedIterator;
+use std::mem;
+
+use rusqlite::types::ValueRef;
+
+use super::query::Query;
+use super::query::sql::{Sql, cell_at};
+use super::record::decode;
+use super::spool::{Spool, SpoolWriter};
+use super::table::KEY;
+use super::{Collection, Record};
+use crate::database::{Database, Source};
+use crate::error::Result;
+
+const BATCH: usize = 256;
+
+/// The records of a view, from [`Collection::iter`].
+///
+/// In key order it reads 256 records at a time, up to the highest key that there was at its
+/// start, and sees changes to records that it has not yet read. In any other order, or with `is_in`
+/// or a filtered page, it copies one snapshot to a temporary file first. No record comes twice.
+///
+/// An unreadable row is an `Err` item, and the iteration goes on. Any other error ends it.
+#[must_use = "iterators are lazy"]
+pub struct Iter<R: Record, S = Database> {
+    view: Collection<R, S>,
+    ready: VecDeque<Result<R>>,
+    state: State,
+}
+
+enum State {
+    Unstarted,
+    /// This query selects the rows that are still to come.
+    Paging(Query),
+    /// Paging would have SQLite sort the table, or build a list, again for every batch.
+    Replaying(Spool),
+    Finished,
+}
+
+impl<R: Record, S: Source> Iter<R, S> {
+    pub(super) fn new(view: Collection<R, S>) -> Self {
+        Self { view, ready: VecDeque::new(), state: State::Unstarted }
+    }
+
+    fn start(&self) -> Result<State> {
+        let mut query = self.view.query.clone();
+        if query.resumes_cheaply() {
+            query.last_key = Some(self.view.scalar(&Sql::last_key(R::table()))?);
+            return Ok(State::Paging(query));
+        }
+        let mut spool = SpoolWriter::new();
+        self.view.for_each_row(&query, |row| {
+            spool.push((0..R::table().columns.len()).map(|position| Some(cell_at(row, position))))
+        })?;
+        Ok(State::Replaying(spool.finish()?))
+    }
+
+    fn read_batch(&mut self, mut rest: Query) -> Result<State> {
+        let mut full_batch_ends_at = None;
+        self.view.for_each_row(&rest.slice(0, BATCH), |row| {
+            self.ready.push_back(decode(|position| cell_at(row, position)));
+            if self.ready.len() == BATCH {
+                full_batch_ends_at = Some(row.get(KEY)?);
+            }
+            Ok(())
+        })?;
+        let Some(key) = full_batch_ends_at else { return Ok(State::Finished) };
+        rest.after = Some(vec![key]);
+        rest.offset = 0;
+        rest.limit = rest.limit.map(|limit| limit - BATCH);
+        Ok(State::Paging(rest))
+    }
+
+    fn replay(&mut self, mut spool: Spool) -> Result<State> {
+        let Some(cells) = spool.next_row()? else { return Ok(State::Finished) };
+        self.ready.push_back(decode(|position| cells[position].unwrap_or(ValueRef::Null)));
+        Ok(State::Replaying(spool))
+    }
+}
+
+impl<R: Record, S: Source> Iterator for Iter<R, S> {
+    type Item = Result<R>;
+
+    fn next(&mut self) -> Option<Result<R>> {
+        while self.ready.is_empty() {
+            let next = match mem::replace(&mut self.state, State::Finished) {
+                State::Unstarted => self.start(),
+                State::Paging(rest) => self.read_batch(rest),
+                State::Replaying(spool) => self.replay(spool),
+                State::Finished => break,
+            };
+            match next {
+                Ok(state) => self.state = state,
+                Err(error) => self.ready.push_back(Err(error)),
+            }
+        }
+        self.ready.pop_front()
+    }
+}
+
+impl<R: Record, S: Source> FusedIterator for Iter<R, S> {}
+
+impl<R: Record, S: Source> IntoIterator for &Collection<R, S> {
+    type Item = Result<R>;
+    type IntoIter = Iter<R, S>;
+
+    fn into_iter(self) -> Iter<R, S> {
+        self.iter()
+    }
+}
+
+impl<R: Record, S> fmt::Debug for Iter<R, S> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Iter").field("view", &self.view).finish_non_exhaustive()
+    }
+}

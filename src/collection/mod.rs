@@ -1,0 +1,151 @@
+//! The generic repository: records, their fields, and views that compile to SQL.
+
+mod iter;
+pub(crate) mod query;
+mod read;
+mod record;
+pub(crate) mod schema;
+pub(crate) mod spool;
+pub(crate) mod table;
+pub(crate) mod types;
+mod write;
+
+use std::fmt;
+
+use crate::database::{Database, Ending, Link, Source, Transaction};
+use crate::error::Result;
+pub use iter::Iter;
+use query::{Condition, Filter, Order, Query, Value};
+pub use record::{Editable, Record, RowReader, RowWriter};
+
+/// A view of one table's records, in key order unless another order is set.
+///
+/// It holds no rows: narrowing a view does no I/O, and every other call is SQL against the file.
+/// Finding, counting, updating, deleting and exporting all keep to the view; adding and importing
+/// go to the whole table. Views are cheap to clone, and `Send + Sync` outside a transaction.
+///
+/// [`ElementCollection`](crate::ElementCollection) and [`UserCollection`](crate::UserCollection)
+/// are this type, and [`record!`](crate::record) declares others.
+#[must_use = "a view does nothing until it is read or written"]
+pub struct Collection<R: Record, S = Database> {
+    pub(crate) source: S,
+    pub(crate) query: Query,
+    pub(crate) settings: R::Settings,
+}
+
+impl<R: Record> Collection<R> {
+    /// The whole table. This does no I/O and seeds nothing.
+    pub fn new(database: &Database) -> Self {
+        Self { source: database.clone(), query: Query::default(), settings: Default::default() }
+    }
+
+    /// The same view inside a transaction, on that transaction's database.
+    pub fn within<'a, 't>(&self, tx: &'a Transaction<'t>) -> Collection<R, &'a Transaction<'t>> {
+        Collection { source: tx, query: self.query.clone(), settings: self.settings.clone() }
+    }
+}
+
+/// Narrowing, ordering and paging.
+impl<R: Record, S: Source> Collection<R, S> {
+    /// The records whose field equals the value. An unknown field, or a value of the wrong type,
+    /// gives an empty view.
+    ///
+    /// ```
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&db)?;
+    /// assert_eq!(elements.r#where("phase", "Gas").r#where("period", 1).len()?, 2);
+    /// assert_eq!(elements.r#where("shells", [2, 8]).len()?, 1);
+    /// assert!(!elements.r#where("melt", None::<f64>).is_empty()?);
+    /// assert!(elements.r#where("period", "1").is_empty()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn r#where(&self, field: &str, value: impl Into<Value>) -> Self {
+        self.view(self.query.and(value.into().equality(R::table(), field)))
+    }
+
+    /// The records that pass a [`Filter`], built from the [fields](crate::Field) that the closure
+    /// is given. For one made elsewhere, write `filter(|_| made)`.
+    ///
+    /// A filter only ever narrows: after [`limit`](Self::limit), [`offset`](Self::offset) or
+    /// [`after`](Self::after) it picks among that page's records, as `where` does.
+    pub fn filter(&self, build: impl FnOnce(&R::Fields) -> Filter<R>) -> Self {
+        self.view(self.query.and(build(&R::FIELDS).condition))
+    }
+
+    /// Sorts by a field, with nulls last. Each further call breaks ties, and last the key does.
+    pub fn order_by(&self, choose: impl FnOnce(&R::Fields) -> Order<R>) -> Self {
+        self.view_or_fault(choose(&R::FIELDS).sort().map(|sort| self.query.then_by(sort)))
+    }
+
+    /// At most this many records, counted after ordering and any offset. Replaces an earlier limit.
+    pub fn limit(&self, count: usize) -> Self {
+        let mut view = self.clone();
+        view.query.limit = Some(count);
+        view
+    }
+
+    /// Skips this many records, counted after ordering. Replaces an earlier offset.
+    pub fn offset(&self, count: usize) -> Self {
+        let mut view = self.clone();
+        view.query.offset = count;
+        view
+    }
+
+    /// The records that follow this one in the view's order: keyset paging.
+    ///
+    /// Unlike an offset, it neither skips nor repeats a record when others are added or deleted
+    /// between pages. The record itself need no longer exist.
+    pub fn after(&self, record: &R) -> Self {
+        self.view_or_fault(record::encode(record).map(|row| {
+            let mut query = self.query.clone();
+            query.after = Some(row);
+            query
+        }))
+    }
+
+    /// The whitelist: the fields that can be filtered on, sorted on and exported, the key first.
+    pub fn field_names(&self) -> Vec<&'static str> {
+        R::table().whitelist().map(|(_, column)| column.name).collect()
+    }
+
+    /// The whole table, whatever this view has narrowed it to.
+    pub(crate) fn unfiltered(&self) -> Self {
+        self.view(Query::default())
+    }
+
+    pub(crate) fn reading<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
+        self.source.reading(|link| Self::verified(link).and_then(work))
+    }
+
+    pub(crate) fn writing<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
+        self.source.writing(Ending::Commit, |link| Self::verified(link).and_then(work))
+    }
+
+    fn verified(link: &Link) -> Result<&Link> {
+        link.verify_once::<R>(|| schema::verify(link, R::table()))?;
+        Ok(link)
+    }
+
+    fn view(&self, query: Query) -> Self {
+        Self { source: self.source.clone(), query, settings: self.settings.clone() }
+    }
+
+    fn view_or_fault(&self, query: Result<Query>) -> Self {
+        self.view(query.unwrap_or_else(|fault| self.query.and(Condition::invalid(fault))))
+    }
+}
+
+impl<R: Record, S: Source> Clone for Collection<R, S> {
+    fn clone(&self) -> Self {
+        self.view(self.query.clone())
+    }
+}
+
+impl<R: Record, S> fmt::Debug for Collection<R, S> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Collection")
+            .field("table", &R::table().name)
+            .finish_non_exhaustive()
+    }
+}

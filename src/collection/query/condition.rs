@@ -1,0 +1,173 @@
+//! The tree of tests that every kind of filter becomes.
+
+use std::sync::Arc;
+
+use super::Query;
+use crate::collection::table::Table;
+use crate::collection::types::Cell;
+
+/// SQLite refuses expressions over 1,000 deep, and before 3.46 its parser has a stack of 100.
+const MOST_TESTS: usize = 500;
+const DEEPEST_NESTING: usize = 24;
+/// A subquery takes as much of that stack as this many levels of brackets.
+const SUBQUERY_NESTING: usize = 5;
+
+/// A test of one field, for [`Filter::by_name`](crate::Filter::by_name).
+///
+/// Each means what the [`Field`](crate::Field) method of the same name does.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Test<V> {
+    /// Equal to the value.
+    Eq(V),
+    /// Different from the value, or null.
+    Ne(V),
+    /// Less than the value.
+    Lt(V),
+    /// At most the value.
+    Le(V),
+    /// Greater than the value.
+    Gt(V),
+    /// At least the value.
+    Ge(V),
+    /// From the first value to the second, both included.
+    Between(V, V),
+    /// Equal to one of the values.
+    IsIn(Vec<V>),
+    /// Null.
+    IsNull,
+    /// Not null.
+    IsNotNull,
+    /// Containing the text, ignoring ASCII letter case.
+    Contains(V),
+    /// Starting with the text, ignoring ASCII letter case.
+    StartsWith(V),
+}
+
+impl<V> Test<V> {
+    pub(super) fn try_map<W, E>(self, mut f: impl FnMut(V) -> Result<W, E>) -> Result<Test<W>, E> {
+        Ok(match self {
+            Self::Eq(value) => Test::Eq(f(value)?),
+            Self::Ne(value) => Test::Ne(f(value)?),
+            Self::Lt(value) => Test::Lt(f(value)?),
+            Self::Le(value) => Test::Le(f(value)?),
+            Self::Gt(value) => Test::Gt(f(value)?),
+            Self::Ge(value) => Test::Ge(f(value)?),
+            Self::Between(low, high) => Test::Between(f(low)?, f(high)?),
+            Self::IsIn(values) => Test::IsIn(values.into_iter().map(f).collect::<Result<_, E>>()?),
+            Self::IsNull => Test::IsNull,
+            Self::IsNotNull => Test::IsNotNull,
+            Self::Contains(value) => Test::Contains(f(value)?),
+            Self::StartsWith(value) => Test::StartsWith(f(value)?),
+        })
+    }
+}
+
+#[derive(Debug)]
+pub(crate) enum Node {
+    Test(usize, Test<Cell>),
+    All(Vec<Condition>),
+    Any(Vec<Condition>),
+    Not(Condition),
+    /// Among the rows of another query's page.
+    Within(Query),
+    Never,
+    /// Building a filter cannot fail, so its fault waits here until the query runs.
+    Invalid(String),
+}
+
+/// A node with its measures. Past a limit it collapses, so no tree is ever too deep to walk.
+#[derive(Debug, Clone)]
+pub(crate) struct Condition {
+    pub(super) node: Arc<Node>,
+    tests: usize,
+    nesting: usize,
+}
+
+impl Condition {
+    pub(crate) fn test(table: &Table, position: usize, test: Test<Cell>) -> Self {
+        let Ok(test) = test.try_map(|cell| {
+            Ok::<_, std::convert::Infallible>(match (table.columns[position].normalize, cell) {
+                (Some(normalize), Cell::Text(text)) => Cell::Text(normalize(&text).into()),
+                (_, cell) => cell,
+            })
+        });
+        let test = match test {
+            Test::Eq(Cell::Null) => Test::IsNull,
+            Test::Ne(Cell::Null) => Test::IsNotNull,
+            other => other,
+        };
+        Self::new(Node::Test(position, test), 1, 0)
+    }
+
+    pub(crate) fn never() -> Self {
+        Self::new(Node::Never, 1, 0)
+    }
+
+    pub(crate) fn invalid(reason: impl ToString) -> Self {
+        Self::new(Node::Invalid(reason.to_string()), 1, 0)
+    }
+
+    pub(super) fn within(page: Query) -> Self {
+        let (tests, nesting) = page.condition.as_ref().map_or((0, 0), |c| (c.tests, c.nesting));
+        Self::new(Node::Within(page), tests + 1, nesting + SUBQUERY_NESTING)
+    }
+
+    pub(super) fn and(self, other: Self) -> Self {
+        Self::join([self, other], Node::All, |node| match node {
+            Node::All(parts) => Some(parts),
+            _ => None,
+        })
+    }
+
+    pub(super) fn or(self, other: Self) -> Self {
+        Self::join([self, other], Node::Any, |node| match node {
+            Node::Any(parts) => Some(parts),
+            Node::Never => Some(&[]),
+            _ => None,
+        })
+    }
+
+    pub(super) fn not(self) -> Self {
+        let (tests, nesting) = (self.tests, self.nesting + 1);
+        Self::new(Node::Not(self), tests, nesting)
+    }
+
+    pub(super) fn builds_a_list(&self) -> bool {
+        match &*self.node {
+            Node::Test(_, Test::IsIn(_)) | Node::Within(_) => true,
+            Node::All(parts) | Node::Any(parts) => parts.iter().any(Self::builds_a_list),
+            Node::Not(inner) => inner.builds_a_list(),
+            Node::Test(..) | Node::Never | Node::Invalid(_) => false,
+        }
+    }
+
+    /// Merges sides that are already of the joining kind, so that a long chain stays flat.
+    fn join(
+        sides: [Self; 2],
+        kind: fn(Vec<Self>) -> Node,
+        parts_of: fn(&Node) -> Option<&[Self]>,
+    ) -> Self {
+        let mut parts = Vec::new();
+        for side in &sides {
+            parts.extend_from_slice(parts_of(&side.node).unwrap_or(std::slice::from_ref(side)));
+        }
+        let tests = parts.iter().map(|part| part.tests).sum();
+        match parts.iter().map(|part| part.nesting).max() {
+            Some(nesting) => Self::new(kind(parts), tests, nesting + 1),
+            None => Self::never(),
+        }
+    }
+
+    fn new(node: Node, tests: usize, nesting: usize) -> Self {
+        if tests > MOST_TESTS {
+            Self::invalid(format!(
+                "it has over {MOST_TESTS} tests; `is_in` takes any number of values"
+            ))
+        } else if nesting > DEEPEST_NESTING {
+            Self::invalid(format!("it nests deeper than {DEEPEST_NESTING} levels"))
+        } else {
+            Self { node: Arc::new(node), tests, nesting }
+        }
+    }
+}

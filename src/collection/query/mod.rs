@@ -1,0 +1,107 @@
+//! What a view selects. Three ways in (`where`, typed, by name) build one tree for one compiler.
+
+mod by_name;
+mod condition;
+mod filter;
+pub(crate) mod sql;
+mod typed;
+mod value;
+
+use super::table::{KEY, Table};
+use super::types::Cell;
+pub use condition::Test;
+pub(super) use condition::{Condition, Node};
+pub use filter::{Filter, Order};
+pub use typed::{Field, Operand, Ordered};
+pub use value::Value;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Sort {
+    position: usize,
+    descending: bool,
+}
+
+const BY_KEY: Sort = Sort { position: KEY, descending: false };
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Query {
+    condition: Option<Condition>,
+    order: Vec<Sort>,
+    /// The row after which the page starts, in column order.
+    pub(super) after: Option<Vec<Cell>>,
+    pub(super) offset: usize,
+    pub(super) limit: Option<usize>,
+    /// The highest key to select, which keeps an iteration from chasing rows that it adds.
+    pub(super) last_key: Option<Cell>,
+}
+
+impl Query {
+    /// Narrows the rows. A page is narrowed as it stands, so that no filter ever adds a row.
+    pub(super) fn and(&self, narrower: Condition) -> Self {
+        let current = if self.is_page() {
+            Some(Condition::within(self.clone()))
+        } else {
+            self.condition.clone()
+        };
+        let condition = Some(match current {
+            Some(current) => current.and(narrower),
+            None => narrower,
+        });
+        Self { condition, order: self.order.clone(), ..Self::default() }
+    }
+
+    pub(super) fn then_by(&self, sort: Sort) -> Self {
+        let mut query = self.clone();
+        if self.order.iter().all(|earlier| earlier.position != sort.position) {
+            query.order.push(sort);
+        }
+        query
+    }
+
+    /// At most `count` of this query's rows, from its row `skip` on.
+    pub(super) fn slice(&self, skip: usize, count: usize) -> Self {
+        let limit = self.limit.map_or(count, |limit| limit.saturating_sub(skip).min(count));
+        Self { offset: self.offset.saturating_add(skip), limit: Some(limit), ..self.clone() }
+    }
+
+    /// Whether running this again from a later key costs only the rows that it then passes.
+    pub(super) fn resumes_cheaply(&self) -> bool {
+        self.order.first().is_none_or(|&first| first == BY_KEY)
+            && !self.condition.as_ref().is_some_and(Condition::builds_a_list)
+    }
+
+    fn is_page(&self) -> bool {
+        self.after.is_some() || self.offset > 0 || self.limit.is_some()
+    }
+
+    /// The order asked for, ending in the key so that no two rows tie.
+    fn total_order(&self) -> Vec<Sort> {
+        let until_key = self.order.iter().position(|sort| sort.position == KEY);
+        match until_key {
+            Some(end) => self.order[..=end].to_vec(),
+            None => self.order.iter().copied().chain([BY_KEY]).collect(),
+        }
+    }
+
+    /// Selects the rows that come after `row`: equal in some leading sorts, and later in the next.
+    fn following(&self, table: &Table, row: &[Cell]) -> Condition {
+        let test = |position: usize, test: Test<Cell>| Condition::test(table, position, test);
+        let mut later = Condition::never();
+        let mut tied: Option<Condition> = None;
+        for Sort { position, descending } in self.total_order() {
+            let value = row.get(position).cloned().unwrap_or(Cell::Null);
+            let and_tied = |next: Condition| tied.clone().into_iter().fold(next, Condition::and);
+            // Nulls come last, so nothing is later than one and it is later than any value.
+            if value != Cell::Null {
+                let past = if descending { Test::Lt } else { Test::Gt };
+                let mut next = test(position, past(value.clone()));
+                if table.columns[position].nullable {
+                    next = next.or(test(position, Test::IsNull));
+                }
+                later = later.or(and_tied(next));
+            }
+            tied = Some(and_tied(test(position, Test::Eq(value))));
+        }
+        later
+    }
+}

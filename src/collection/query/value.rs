@@ -1,0 +1,99 @@
+//! The loosely typed value that `where` takes.
+
+use serde::Serialize;
+use serde_json::Value as Tree;
+
+use super::{Condition, Test};
+use crate::collection::table::Table;
+use crate::collection::types::{Json, Stored, Timestamp};
+
+/// A value for [`Collection::where`](crate::Collection::where), made by `From`.
+///
+/// Text, numbers, booleans, [`Timestamp`]s and [`Json`] convert, and so do options and lists of
+/// them. Name the type of a bare `None`, as in `None::<f64>`; any type will do.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Value(
+    /// `None` is a value that equals nothing, such as NaN.
+    Option<Tree>,
+);
+
+impl Value {
+    /// Selects rows whose field equals this; none if there is no such field or the types differ.
+    pub(in crate::collection) fn equality(self, table: &Table, field: &str) -> Condition {
+        let test = || {
+            let (position, given) = (table.position(field)?, self.0?);
+            let column = &table.columns[position];
+            let mut lost_a_key = false;
+            let cell = (column.parse)(&given.to_string(), &mut |_| lost_a_key = true).ok()?;
+            // Parsing is as lenient as an import, which reads "1" as 1, so look at what came of it.
+            let read = serde_json::to_value(Stored(column.kind, (&cell).into())).ok()?;
+            (same_type(&given, &read) && !lost_a_key)
+                .then(|| Condition::test(table, position, Test::Eq(cell)))
+        };
+        test().unwrap_or_else(Condition::never)
+    }
+}
+
+fn same_type(left: &Tree, right: &Tree) -> bool {
+    match (left, right) {
+        (Tree::Array(left), Tree::Array(right)) => {
+            left.iter().zip(right).all(|(left, right)| same_type(left, right))
+        }
+        _ => std::mem::discriminant(left) == std::mem::discriminant(right),
+    }
+}
+
+macro_rules! from_serializable {
+    ($($type:ty),*) => {$(
+        impl From<$type> for Value {
+            fn from(value: $type) -> Self {
+                Self(serde_json::to_value(value).ok())
+            }
+        }
+    )*};
+}
+
+from_serializable!(bool, i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
+from_serializable!(&str, String, Timestamp, Tree);
+
+impl From<f64> for Value {
+    fn from(float: f64) -> Self {
+        Self(serde_json::Number::from_f64(float).map(Tree::Number))
+    }
+}
+
+impl<T: Serialize> From<Json<T>> for Value {
+    fn from(value: Json<T>) -> Self {
+        Self(serde_json::to_value(value).ok())
+    }
+}
+
+impl<T: Into<Self>> From<Option<T>> for Value {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self(Some(Tree::Null)), T::into)
+    }
+}
+
+impl<T: Into<Self>> From<Vec<T>> for Value {
+    fn from(items: Vec<T>) -> Self {
+        Self(items.into_iter().map(|item| item.into().0).collect())
+    }
+}
+
+impl<T: Into<Self>, const N: usize> From<[T; N]> for Value {
+    fn from(items: [T; N]) -> Self {
+        Vec::from(items).into()
+    }
+}
+
+impl<T: Into<Self> + Clone> From<&[T]> for Value {
+    fn from(items: &[T]) -> Self {
+        items.to_vec().into()
+    }
+}
+
+impl<T: Into<Self> + Clone> From<&T> for Value {
+    fn from(value: &T) -> Self {
+        value.clone().into()
+    }
+}

@@ -1,0 +1,141 @@
+//! Running a view's query.
+
+use rusqlite::types::ValueRef;
+
+use super::query::sql::{Sql, cell_at};
+use super::query::{Operand, Query};
+use super::record::decode;
+use super::table::KEY;
+use super::{Collection, Iter, Record};
+use crate::database::{Link, Source};
+use crate::error::Result;
+
+/// Reading.
+impl<R: Record, S: Source> Collection<R, S> {
+    /// The record with this key, if the view has it.
+    ///
+    /// # Errors
+    /// A [storage error](crate::Error).
+    pub fn find(&self, key: impl Operand<R::Key>) -> Result<Option<R>> {
+        // A key that cannot be stored is not in the table.
+        let Ok(key) = key.cell() else { return Ok(None) };
+        self.reading(|link| self.find_on(link, KEY, (&key).into()))
+    }
+
+    /// Counts the records.
+    ///
+    /// # Errors
+    /// A [storage error](crate::Error).
+    pub fn len(&self) -> Result<usize> {
+        self.count(&self.query)
+    }
+
+    /// Whether there are no records. It stops at the first one.
+    ///
+    /// # Errors
+    /// A [storage error](crate::Error).
+    pub fn is_empty(&self) -> Result<bool> {
+        Ok(self.count(&self.query.slice(0, 1))? == 0)
+    }
+
+    /// The record at this place in the view's order, from 0. Use [`iter`](Self::iter) to get many.
+    ///
+    /// # Errors
+    /// A [storage error](crate::Error).
+    pub fn get(&self, index: usize) -> Result<Option<R>> {
+        Ok(self.view(self.query.slice(index, 1)).to_vec()?.pop())
+    }
+
+    /// All the records, from one snapshot.
+    ///
+    /// # Errors
+    /// A [storage error](crate::Error).
+    pub fn to_vec(&self) -> Result<Vec<R>> {
+        let mut records = Vec::new();
+        self.for_each_row(&self.query, |row| {
+            records.push(decode(|position| cell_at(row, position))?);
+            Ok(())
+        })?;
+        Ok(records)
+    }
+
+    /// Streams the records in bounded memory. No lock is held between items, so the loop's body
+    /// may read and write through the library. See [`Iter`] for what it then sees.
+    pub fn iter(&self) -> Iter<R, S> {
+        Iter::new(self.clone())
+    }
+
+    /// The `SELECT` that this view runs, with a `?` for each value.
+    ///
+    /// # Errors
+    /// [`Error::InvalidQuery`](crate::Error::InvalidQuery).
+    pub fn sql(&self) -> Result<String> {
+        Ok(Sql::select(R::table(), &self.query)?.text)
+    }
+
+    /// SQLite's plan for [`sql`](Self::sql), a step a line. The wording is SQLite's, and may change.
+    ///
+    /// # Errors
+    /// A [storage error](crate::Error).
+    pub fn plan(&self) -> Result<String> {
+        let mut sql = Sql::select(R::table(), &self.query)?;
+        sql.text.insert_str(0, "EXPLAIN QUERY PLAN ");
+        self.reading(|link| {
+            // EXPLAIN never looks at the file, so make the connection notice any new index first.
+            link.execute_batch("SELECT 1 FROM sqlite_schema LIMIT 1")?;
+            let mut statement = sql.prepare(link, &[])?;
+            let steps = statement.raw_query().mapped(|row| row.get("detail"));
+            let steps = steps.collect::<rusqlite::Result<Vec<String>>>();
+            statement.discard();
+            Ok(steps?.join("\n"))
+        })
+    }
+
+    /// The record in view that has this value in a unique column.
+    pub(crate) fn find_by(&self, field: &str, value: ValueRef<'_>) -> Result<Option<R>> {
+        let position = R::table().require(field)?;
+        self.reading(|link| self.find_on(link, position, value))
+    }
+
+    pub(crate) fn find_on(
+        &self,
+        link: &Link,
+        position: usize,
+        value: ValueRef<'_>,
+    ) -> Result<Option<R>> {
+        let mut statement =
+            Sql::find(R::table(), &self.query, position)?.prepare(link, &[value])?;
+        let mut rows = statement.raw_query();
+        rows.next()?.map(|row| decode(|position| cell_at(row, position))).transpose()
+    }
+
+    /// Visits a query's rows, all from one snapshot.
+    pub(crate) fn for_each_row(
+        &self,
+        query: &Query,
+        mut visit: impl FnMut(&rusqlite::Row<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let sql = Sql::select(R::table(), query)?;
+        self.reading(|link| {
+            let mut statement = sql.prepare(link, &[])?;
+            let mut rows = statement.raw_query();
+            while let Some(row) = rows.next()? {
+                visit(row)?;
+            }
+            Ok(())
+        })
+    }
+
+    fn count(&self, query: &Query) -> Result<usize> {
+        let count: i64 = self.scalar(&Sql::count(R::table(), query)?)?;
+        Ok(count.try_into().unwrap_or(usize::MAX))
+    }
+
+    pub(super) fn scalar<T: rusqlite::types::FromSql>(&self, sql: &Sql) -> Result<T> {
+        self.reading(|link| {
+            let mut statement = sql.prepare(link, &[])?;
+            let mut rows = statement.raw_query();
+            Ok(rows.next()?.ok_or(rusqlite::Error::QueryReturnedNoRows)?.get(0)?)
+        })
+    }
+}

@@ -1,0 +1,136 @@
+//! What a declaration says about a table. Its columns are the whitelist: no other name reaches SQL.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use rusqlite::types::ValueRef;
+
+use super::types::{Cell, FieldType, Kind, Misfit, OnIgnored, Stored};
+use crate::error::{Error, Result};
+
+/// The key is always the first column.
+pub(crate) const KEY: usize = 0;
+
+type Parse = fn(&str, OnIgnored<'_>) -> Result<Cell, Misfit>;
+type Normalize = fn(&str) -> Cow<'_, str>;
+
+/// A declared table.
+#[derive(Debug)]
+pub struct Table {
+    pub(crate) name: &'static str,
+    pub(crate) columns: &'static [Column],
+    /// For `users` alone: keys are generated, and this table lists those never to be used again.
+    pub(crate) retired_keys: Option<&'static str>,
+    /// `SELECT … FROM …`, kept since every look-up starts with it.
+    pub(super) select: OnceLock<String>,
+}
+
+impl Table {
+    /// A table whose records bring their own keys.
+    pub const fn new(name: &'static str, columns: &'static [Column]) -> Self {
+        Self { name, columns, retired_keys: None, select: OnceLock::new() }
+    }
+
+    pub(crate) const fn with_generated_keys(mut self, retired_keys: &'static str) -> Self {
+        self.retired_keys = Some(retired_keys);
+        self
+    }
+
+    /// The columns that may be filtered on, sorted on and exported, with their positions.
+    pub(crate) fn whitelist(&self) -> impl Iterator<Item = (usize, &'static Column)> + use<> {
+        self.columns.iter().enumerate().filter(|(_, column)| column.secret.is_none())
+    }
+
+    pub(crate) fn position(&self, name: &str) -> Option<usize> {
+        self.whitelist().find(|(_, column)| column.name == name).map(|(position, _)| position)
+    }
+
+    /// Like `position`, with an error that helps to correct the name.
+    pub(crate) fn require(&self, name: &str) -> Result<usize> {
+        self.position(name).ok_or_else(|| self.unknown_field(name))
+    }
+
+    pub(crate) fn unknown_field(&self, name: &str) -> Error {
+        let name: String = name.chars().take(100).collect();
+        let likeness = |column: &Column| {
+            let spellings = column.aliases.iter().chain([&column.name]);
+            spellings.map(|known| strsim::jaro(&name.to_lowercase(), known)).fold(0.0, f64::max)
+        };
+        let nearest = self
+            .whitelist()
+            .map(|(_, column)| (likeness(column), column.name))
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .and_then(|(likeness, field)| (likeness > 0.7).then_some(field));
+        let fields = self.whitelist().map(|(_, column)| column.name).collect();
+        Error::UnknownField { name, nearest, fields }
+    }
+
+    /// Whether an imported record must give this column.
+    pub(crate) fn is_required(&self, position: usize) -> bool {
+        let column = &self.columns[position];
+        let is_generated = position == KEY && self.retired_keys.is_some();
+        !column.nullable && column.default.is_none() && !is_generated
+    }
+
+    pub(crate) fn not_found(&self, key: ValueRef<'_>) -> Error {
+        Error::NotFound { table: self.name, key: self.key_as_json(key) }
+    }
+
+    pub(crate) fn unreadable(&self, key: ValueRef<'_>, position: usize, reason: Misfit) -> Error {
+        let field = self.columns[position].name;
+        Error::UnreadableRow { table: self.name, key: self.key_as_json(key), field, reason }
+    }
+
+    fn key_as_json(&self, key: ValueRef<'_>) -> String {
+        serde_json::to_string(&Stored(self.columns[KEY].kind, key)).unwrap_or_else(|_| "?".into())
+    }
+}
+
+/// A declared field: its column, its whitelist entry and its JSON keys.
+#[derive(Debug)]
+pub struct Column {
+    pub(crate) name: &'static str,
+    pub(crate) kind: Kind,
+    pub(crate) nullable: bool,
+    /// Turns a JSON value into what the column stores.
+    pub(crate) parse: Parse,
+    /// Other JSON keys for the field.
+    pub(crate) aliases: &'static [&'static str],
+    /// JSON keys that hold a boolean field's opposite.
+    pub(crate) opposites: &'static [&'static str],
+    /// What a new row gets if its record gives no value.
+    pub(crate) default: Option<fn() -> Cell>,
+    /// Brings text to the form in which it is stored, before it is compared.
+    pub(crate) normalize: Option<Normalize>,
+    /// Keeps the column off the whitelist. An export that asks gets it under these nested keys.
+    pub(crate) secret: Option<[&'static str; 2]>,
+}
+
+impl Column {
+    /// The column for a field of the type `T`.
+    pub const fn of<T: FieldType>(name: &'static str, aliases: &'static [&'static str]) -> Self {
+        Self {
+            name: without_raw_prefix(name),
+            kind: T::KIND,
+            nullable: T::NULLABLE,
+            parse: |json, ignored| T::from_json(json, ignored)?.to_cell(),
+            aliases,
+            opposites: &[],
+            default: None,
+            normalize: None,
+            secret: None,
+        }
+    }
+
+    pub(crate) fn invalid(&self, reason: impl Into<Misfit>) -> Error {
+        Error::InvalidValue { field: self.name, reason: reason.into() }
+    }
+}
+
+/// `stringify!(r#type)` keeps the `r#`.
+pub(super) const fn without_raw_prefix(name: &'static str) -> &'static str {
+    match name.as_bytes() {
+        [b'r', b'#', ..] => name.split_at(2).1,
+        _ => name,
+    }
+}

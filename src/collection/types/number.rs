@@ -1,0 +1,95 @@
+//! Decimal text to numbers, refusing whatever would be rounded.
+
+use super::Misfit;
+
+pub(super) const OUT_OF_RANGE: &str = "is out of range";
+
+/// Reads `12`, `12.0` and `1.2e1` alike, without passing through a float.
+pub(super) fn integer(text: &str) -> Result<i64, Misfit> {
+    if let Ok(plain) = text.parse() {
+        return Ok(plain);
+    }
+    let Decimal { sign, digits, exponent } = Decimal::parse(text).ok_or("is not an integer")?;
+    if digits.is_empty() {
+        return Ok(0);
+    }
+    let zeros = usize::try_from(exponent).map_err(|_| "is not an integer: it has a fraction")?;
+    let written_out = format!("{sign}{digits}{}", "0".repeat(zeros.min(20)));
+    written_out.parse().map_err(|_| OUT_OF_RANGE.into())
+}
+
+/// Reads the nearest float, unless that overflows, vanishes or changes a whole number.
+pub(super) fn float(text: &str) -> Result<f64, Misfit> {
+    const NOT_A_NUMBER: &str = "is not a number such as 1234.5";
+    let decimal = Decimal::parse(text).ok_or(NOT_A_NUMBER)?;
+    let value: f64 = text.parse().map_err(|_| NOT_A_NUMBER)?;
+    if !value.is_finite() || (value == 0.0 && !decimal.digits.is_empty()) {
+        return Err(OUT_OF_RANGE.into());
+    }
+    // Programs print a large float either exactly or in its shortest digits.
+    let printed_as = |printed: String| Decimal::parse(&printed).is_some_and(|same| same == decimal);
+    let is_large_integer = value.abs() > 1e15 && !text.contains(['.', 'e', 'E']);
+    if is_large_integer && !printed_as(format!("{value:.0}")) && !printed_as(value.to_string()) {
+        return Err("has more digits than a float can hold".into());
+    }
+    Ok(value)
+}
+
+/// `digits` × 10^`exponent`, with no zero at either end of the digits.
+#[derive(PartialEq)]
+struct Decimal {
+    sign: &'static str,
+    digits: String,
+    exponent: i64,
+}
+
+impl Decimal {
+    fn parse(text: &str) -> Option<Self> {
+        let sign = if text.starts_with('-') { "-" } else { "" };
+        let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
+        let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let all = [whole, fraction].concat();
+        if all.is_empty() || !all.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let significant = all.trim_end_matches('0');
+        let shift = significant.len() as i64 - whole.len() as i64;
+        let exponent = i64::from(exponent.parse::<i32>().ok()?) - shift;
+        Some(Self { sign, digits: significant.trim_start_matches('0').into(), exponent })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integers_are_exact_in_every_spelling() {
+        for (text, value) in [
+            ("12.0", 12),
+            ("1.2e1", 12),
+            ("1200e-2", 12),
+            ("-0.0", 0),
+            ("0e99", 0),
+            ("9007199254740993.0", 9_007_199_254_740_993),
+            ("-9223372036854775808.00", i64::MIN),
+        ] {
+            assert_eq!(integer(text), Ok(value), "{text}");
+        }
+        for text in
+            ["12.5", "1.0000000000000000001", "9223372036854775808", "1e999999", "1,000", "."]
+        {
+            assert!(integer(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn floats_refuse_what_they_cannot_hold() {
+        assert_eq!(float("123456789012345680000"), Ok(1.234_567_890_123_456_8e20));
+        assert_eq!(float("9007199254740992"), Ok(9_007_199_254_740_992.0));
+        for text in ["9007199254740993", "1e400", "1e-400", "NaN", "inf", "1,5", ""] {
+            assert!(float(text).is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Takes JSON apart one level at a time, keeping each value's text so that no number is rounded.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::fmt;
+
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+use serde_json::value::RawValue;
+
+use super::Misfit;
+
+/// An object's key, and the JSON text of its value.
+pub(crate) type Member<'a> = (Cow<'a, str>, &'a str);
+
+/// The members of an object, in order and with any repeats.
+pub(crate) fn members(json: &str) -> serde_json::Result<Vec<Member<'_>>> {
+    #[derive(Deserialize)]
+    struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
+
+    struct Members;
+
+    impl<'de> Visitor<'de> for Members {
+        type Value = Vec<Member<'de>>;
+
+        fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+            formatter.write_str("an object")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+            let mut members = Vec::with_capacity(8);
+            while let Some((Key(key), value)) = map.next_entry::<Key<'de>, &RawValue>()? {
+                members.push((key, value.get()));
+            }
+            Ok(members)
+        }
+    }
+
+    serde_json::Deserializer::from_str(json).deserialize_map(Members)
+}
+
+/// The items of an array.
+pub(crate) fn items(json: &str) -> serde_json::Result<Vec<&str>> {
+    Ok(serde_json::from_str::<Vec<&RawValue>>(json)?.into_iter().map(RawValue::get).collect())
+}
+
+/// A key that the object has more than once.
+pub(crate) fn repeated_key<'a>(members: &'a [Member<'_>]) -> Option<&'a str> {
+    let mut keys = members.iter().map(|(key, _)| &**key);
+    if members.len() <= 32 {
+        let seen_before = |at: usize, key: &str| members[..at].iter().any(|(seen, _)| seen == key);
+        return keys.enumerate().find(|&(at, key)| seen_before(at, key)).map(|(_, key)| key);
+    }
+    let mut seen = HashSet::new();
+    keys.find(|key| !seen.insert(*key))
+}
+
+/// The members of an object inside a field's value.
+pub(crate) fn distinct_members(json: &str) -> Result<Vec<Member<'_>>, Misfit> {
+    let members = members(json).map_err(|_| "is not a well-formed object")?;
+    match repeated_key(&members) {
+        Some(key) => Err(format!("gives the key {key:?} twice")),
+        None => Ok(members),
+    }
+}
+
+/// The contents of a string, or a number as it was written.
+pub(crate) fn text<'a>(json: &'a str, wanted: &str) -> Result<Cow<'a, str>, Misfit> {
+    match json.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(plain) if !plain.contains('\\') => Ok(plain.into()),
+        Some(_) => serde_json::from_str(json).map_err(|_| "has half of a surrogate pair".into()),
+        None if is_number(json) => Ok(json.into()),
+        None => Err(format!("is {}, not {wanted}", describe(json))),
+    }
+}
+
+pub(crate) fn is_number(json: &str) -> bool {
+    json.starts_with(|first: char| first == '-' || first.is_ascii_digit())
+}
+
+/// Whether this is null or an empty string, the two ways in which files say "unknown".
+pub(crate) fn is_blank(json: &str) -> bool {
+    json == "null" || text(json, "").is_ok_and(|text| text.trim().is_empty())
+}
+
+/// Names a value's type. Messages use this in place of the value, which might be a secret.
+pub(crate) fn describe(json: &str) -> &'static str {
+    match json.as_bytes().first() {
+        Some(b'{') => "an object",
+        Some(b'[') => "a list",
+        Some(b'"') => "text",
+        Some(b't' | b'f') => "a boolean",
+        Some(b'n') => "null",
+        _ => "a number",
+    }
+}

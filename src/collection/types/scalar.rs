@@ -1,0 +1,117 @@
+//! Text, integers, floats and booleans as fields.
+
+use rusqlite::types::ValueRef;
+
+use super::number::{self, OUT_OF_RANGE};
+use super::{Cell, Codec, FieldType, Kind, Misfit, OnIgnored, raw, text_of, unexpected};
+
+impl FieldType for String {
+    type Plain = Self;
+}
+
+impl Codec for String {
+    const KIND: Kind = Kind::Text;
+
+    fn to_cell(&self) -> Result<Cell, Misfit> {
+        Ok(Cell::Text(self.clone()))
+    }
+
+    fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
+        text_of(cell).map(str::to_owned)
+    }
+
+    fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
+        raw::text(json, "text").map(Into::into)
+    }
+}
+
+macro_rules! integers {
+    ($($integer:ty)*) => {$(
+        impl FieldType for $integer {
+            type Plain = Self;
+        }
+
+        impl Codec for $integer {
+            const KIND: Kind = Kind::Integer;
+
+            fn to_cell(&self) -> Result<Cell, Misfit> {
+                in_range(*self).map(Cell::Integer)
+            }
+
+            fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
+                match cell {
+                    ValueRef::Integer(integer) => in_range(integer),
+                    other => Err(unexpected(other, "an integer")),
+                }
+            }
+
+            fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
+                in_range(number::integer(raw::text(json, "an integer")?.trim())?)
+            }
+        }
+    )*};
+}
+
+integers!(i8 i16 i32 i64 u8 u16 u32 u64);
+
+fn in_range<T>(integer: impl TryInto<T>) -> Result<T, Misfit> {
+    integer.try_into().map_err(|_| OUT_OF_RANGE.into())
+}
+
+impl FieldType for f64 {
+    type Plain = Self;
+}
+
+impl Codec for f64 {
+    const KIND: Kind = Kind::Float;
+
+    fn to_cell(&self) -> Result<Cell, Misfit> {
+        finite(*self).map(Cell::Real)
+    }
+
+    fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
+        match cell {
+            ValueRef::Real(float) => finite(float),
+            // A NUMERIC column stores 2.0 as 2.
+            ValueRef::Integer(whole) => Ok(whole as f64),
+            other => Err(unexpected(other, "a number")),
+        }
+    }
+
+    fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
+        number::float(raw::text(json, "a number")?.trim())
+    }
+}
+
+/// SQLite would store NaN as null, and JSON cannot write it or an infinity.
+fn finite(float: f64) -> Result<f64, Misfit> {
+    if float.is_finite() { Ok(float) } else { Err("is not a finite number".into()) }
+}
+
+impl FieldType for bool {
+    type Plain = Self;
+}
+
+impl Codec for bool {
+    const KIND: Kind = Kind::Bool;
+
+    fn to_cell(&self) -> Result<Cell, Misfit> {
+        Ok(Cell::Integer(i64::from(*self)))
+    }
+
+    fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
+        match cell {
+            ValueRef::Integer(bit @ (0 | 1)) => Ok(bit == 1),
+            _ => Err("is neither 0 nor 1".into()),
+        }
+    }
+
+    fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
+        let word = raw::text(json, "").unwrap_or(json.into());
+        match word.trim().to_ascii_lowercase().as_str() {
+            "true" | "t" | "yes" | "y" | "1" | "1.0" => Ok(true),
+            "false" | "f" | "no" | "n" | "0" | "0.0" => Ok(false),
+            _ => Err("is not true or false, yes or no, 1 or 0".into()),
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! An instant as a field.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::SystemTime;
+
+use rusqlite::types::ValueRef;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use time::format_description::well_known::Rfc3339;
+use time::{OffsetDateTime, UtcDateTime};
+
+use super::{Cell, Codec, FieldType, Kind, Misfit, OnIgnored, number, raw, text_of};
+use crate::error::Error;
+
+const AMBIGUOUS: &str = "is not an unambiguous time; write it as 2021-03-04T05:06:07Z";
+
+/// An instant in the years 0 to 9999. It displays, serializes and is stored as RFC 3339 in UTC.
+///
+/// ```
+/// let time: tablekeep::Timestamp = "2021-03-04T07:06:07+02:00".parse()?;
+/// assert_eq!(time.to_string(), "2021-03-04T05:06:07Z");
+/// assert!(std::time::SystemTime::from(time) < std::time::SystemTime::now());
+/// # Ok::<(), tablekeep::Error>(())
+/// ```
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Timestamp(UtcDateTime);
+
+impl Timestamp {
+    /// The current time, in whole seconds.
+    pub fn now() -> Self {
+        Self(UtcDateTime::now().truncate_to_second())
+    }
+
+    fn parse(text: &str) -> Result<Self, Misfit> {
+        let rfc_3339 = |text: &str| OffsetDateTime::parse(text, &Rfc3339).ok();
+        let fraction = text.get(20..).unwrap_or_default();
+        if fraction.bytes().take_while(u8::is_ascii_digit).count() > 9 {
+            return Err("is finer than a nanosecond".into());
+        }
+        // SQL databases put a space before the time, and shorten or leave out the offset.
+        let from_sql = || {
+            let (date, time) = text.split_once(' ')?;
+            ["Z", ":00"].into_iter().find_map(|end| rfc_3339(&format!("{date}T{time}{end}")))
+        };
+        Self::checked(rfc_3339(text).or_else(from_sql).ok_or(AMBIGUOUS)?.checked_to_utc())
+    }
+
+    fn checked(time: Option<UtcDateTime>) -> Result<Self, Misfit> {
+        let writable = time.filter(|time| (0..=9999).contains(&time.year()));
+        writable.map(Self).ok_or_else(|| number::OUT_OF_RANGE.into())
+    }
+
+    /// MongoDB's `{"$date": …}` holds text, milliseconds, or `{"$numberLong": milliseconds}`.
+    fn from_mongo(json: &str) -> Result<Self, Misfit> {
+        let date = sole_member(json, "$date")?;
+        if date.starts_with('"') {
+            return Self::from_json(date, &mut |_| {});
+        }
+        let milliseconds =
+            if raw::is_number(date) { date } else { sole_member(date, "$numberLong")? };
+        let nanoseconds = i128::from(i64::from_json(milliseconds, &mut |_| {})?) * 1_000_000;
+        Self::checked(UtcDateTime::from_unix_timestamp_nanos(nanoseconds).ok())
+    }
+}
+
+fn sole_member<'a>(json: &'a str, wanted: &str) -> Result<&'a str, Misfit> {
+    match raw::members(json).as_deref() {
+        Ok([(key, value)]) if key == wanted => Ok(value),
+        _ => Err(AMBIGUOUS.into()),
+    }
+}
+
+impl FromStr for Timestamp {
+    type Err = Error;
+
+    /// Reads RFC 3339, or `YYYY-MM-DD HH:MM:SS` as UTC. Other text is [`Error::InvalidValue`].
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::parse(text).map_err(|reason| Error::InvalidValue { field: "timestamp", reason })
+    }
+}
+
+impl TryFrom<SystemTime> for Timestamp {
+    type Error = Error;
+
+    /// A time outside the years 0 to 9999 is [`Error::InvalidValue`].
+    fn try_from(time: SystemTime) -> Result<Self, Error> {
+        let nanoseconds = match time.duration_since(SystemTime::UNIX_EPOCH) {
+            Ok(after) => after.as_nanos().cast_signed(),
+            Err(before) => -before.duration().as_nanos().cast_signed(),
+        };
+        Self::checked(UtcDateTime::from_unix_timestamp_nanos(nanoseconds).ok())
+            .map_err(|reason| Error::InvalidValue { field: "timestamp", reason })
+    }
+}
+
+impl From<Timestamp> for SystemTime {
+    fn from(time: Timestamp) -> Self {
+        time.0.into()
+    }
+}
+
+impl fmt::Display for Timestamp {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&self.0.format(&Rfc3339).map_err(|_| fmt::Error)?)
+    }
+}
+
+impl fmt::Debug for Timestamp {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
+    }
+}
+
+impl Serialize for Timestamp {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Timestamp {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+    }
+}
+
+impl FieldType for Timestamp {
+    type Plain = Self;
+}
+
+impl Codec for Timestamp {
+    const KIND: Kind = Kind::Time;
+
+    fn to_cell(&self) -> Result<Cell, Misfit> {
+        self.0.format(&Rfc3339).map(Cell::Text).map_err(|_| number::OUT_OF_RANGE.into())
+    }
+
+    fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
+        Self::parse(text_of(cell)?)
+    }
+
+    fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
+        if json.starts_with('{') {
+            return Self::from_mongo(json);
+        }
+        Self::parse(raw::text(json, "a time")?.trim())
+    }
+}
