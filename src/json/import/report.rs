@@ -1,0 +1,40 @@
+//! What an import tells its caller.
+
+/// How many records pass between two progress reports.
+pub(super) const PROGRESS_STEP: u64 = 4096;
+
+/// What an import did, or in a dry run would have done.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ImportReport {
+    /// Records that became new rows.
+    pub added: u64,
+    /// Records that were written over a stored row.
+    pub updated: u64,
+    /// Records that were passed over because of a conflict.
+    pub skipped: u64,
+    /// Every key in the file that is no field, sorted. Nested ones are dotted paths.
+    pub ignored_keys: Vec<String>,
+}
+
+/// How far an import has come.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ImportProgress {
+    /// Reading, checking and hashing. The import holds no lock.
+    #[non_exhaustive]
+    Reading {
+        /// Records read so far.
+        records: u64,
+        /// Bytes taken from the input, which runs up to 3 MiB ahead of the records.
+        bytes: u64,
+    },
+    /// Writing, under the write lock.
+    #[non_exhaustive]
+    Writing {
+        /// Records dealt with so far.
+        records: u64,
+        /// Records in the file.
+        total: u64,
+    },
+}

@@ -1,0 +1,205 @@
+//! Walks JSON of any size through a bounded window, counting lines.
+
+use std::borrow::Cow;
+use std::io::Read;
+
+use serde::de::IgnoredAny;
+
+use super::encoding::read_failed;
+use super::scan::{self, DEEPEST_NESTING, LARGEST_VALUE, Slip};
+use crate::error::{Error, ImportError, Result};
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+pub(super) struct Cursor<'a> {
+    /// `None` once it has ended.
+    source: Option<Box<dyn Read + 'a>>,
+    buffer: Cow<'a, [u8]>,
+    at: usize,
+    line: u64,
+    /// The byte before `at`, which tells the second half of a CRLF from a line end of its own.
+    previous: u8,
+    depth: usize,
+    /// Whether a bracket has just opened, so that no comma is due.
+    is_first: bool,
+}
+
+impl<'a> Cursor<'a> {
+    pub(super) fn new(source: Box<dyn Read + 'a>) -> Self {
+        Self { source: Some(source), ..Self::over(&[]) }
+    }
+
+    /// A cursor for looking ahead in another's window.
+    pub(super) fn over(bytes: &'a [u8]) -> Self {
+        let buffer = Cow::Borrowed(bytes);
+        Self { source: None, buffer, at: 0, line: 1, previous: 0, depth: 0, is_first: false }
+    }
+
+    pub(super) fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// What lies ahead, up to just past the size of the largest record. Call `peek` first.
+    pub(super) fn window(&self) -> &[u8] {
+        let rest = &self.buffer[self.at..];
+        &rest[..rest.len().min(LARGEST_VALUE + 1)]
+    }
+
+    /// Skips white space and returns the next byte, or `None` at the end of the input.
+    pub(super) fn peek(&mut self) -> Result<Option<u8>> {
+        loop {
+            self.fill()?;
+            let window = self.window();
+            let blank = match window.iter().take_while(|byte| b" \t\r\n".contains(byte)).count() {
+                // Not only at the start: files joined with `cat` keep theirs.
+                0 if self.depth == 0 && window.starts_with(BYTE_ORDER_MARK) => {
+                    BYTE_ORDER_MARK.len()
+                }
+                0 => return Ok(window.first().copied()),
+                count => count,
+            };
+            self.advance(blank);
+        }
+    }
+
+    /// Parses the next value, which is in memory as a whole, and moves past it.
+    pub(super) fn take<T>(&mut self, parse: impl FnOnce(&str) -> Taken<T>) -> Result<T> {
+        self.peek()?;
+        let window = self.window();
+        let length = scan::value_length(window, self.depth).map_err(|slip| self.slipped(slip))?;
+        let json = scan::utf8(&window[..length]).map_err(|slip| self.slipped(slip))?;
+        let value = parse(json).map_err(|error| self.slipped(scan::syntax(window, &error)))??;
+        self.advance(length);
+        Ok(value)
+    }
+
+    /// Checks the next value and moves past it, however large it is.
+    pub(super) fn skip(&mut self) -> Result<()> {
+        match self.peek()? {
+            Some(b'[') => self.each_item(|cursor, _| cursor.skip()),
+            Some(b'{') => self.each_member(|cursor, _| cursor.skip()),
+            _ => self.take(|json| serde_json::from_str(json).map(|IgnoredAny| Ok(()))),
+        }
+    }
+
+    /// Moves past the opening bracket that `peek` has shown.
+    pub(super) fn enter(&mut self) -> Result<()> {
+        if self.depth >= DEEPEST_NESTING {
+            return Err(self.refuse(scan::TOO_DEEP).into());
+        }
+        self.depth += 1;
+        self.is_first = true;
+        self.advance(1);
+        Ok(())
+    }
+
+    /// Moves to an array's next item, or else past its end.
+    pub(super) fn next_item(&mut self) -> Result<bool> {
+        self.next_before(b']', "`,` or `]`")
+    }
+
+    /// Moves to the value of an object's next key, or else past its end.
+    pub(super) fn next_member(&mut self) -> Result<Option<String>> {
+        if !self.next_before(b'}', "`,` or `}`")? {
+            return Ok(None);
+        }
+        if self.peek()? != Some(b'"') {
+            return Err(self.unexpected("a key in double quotes"));
+        }
+        let key = self.take(|json| serde_json::from_str(json).map(Ok))?;
+        self.expect(b':', "`:`")?;
+        Ok(Some(key))
+    }
+
+    /// Visits each item of the array that `peek` has shown. The visitor must move past the item.
+    pub(super) fn each_item(
+        &mut self,
+        mut visit: impl FnMut(&mut Self, usize) -> Result<()>,
+    ) -> Result<()> {
+        self.enter()?;
+        let mut index = 0;
+        while self.next_item()? {
+            visit(self, index)?;
+            index += 1;
+        }
+        Ok(())
+    }
+
+    /// Like `each_item`, for an object.
+    pub(super) fn each_member(
+        &mut self,
+        mut visit: impl FnMut(&mut Self, String) -> Result<()>,
+    ) -> Result<()> {
+        self.enter()?;
+        while let Some(key) = self.next_member()? {
+            visit(self, key)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn refuse(&self, cause: impl Into<String>) -> ImportError {
+        ImportError::new(cause).on_line(self.line)
+    }
+
+    pub(super) fn unexpected(&self, expected: &str) -> Error {
+        self.refuse(scan::unexpected(self.window(), expected)).into()
+    }
+
+    fn next_before(&mut self, close: u8, expected: &str) -> Result<bool> {
+        let is_first = std::mem::take(&mut self.is_first);
+        if self.peek()? == Some(close) {
+            self.depth -= 1;
+            self.advance(1);
+            return Ok(false);
+        }
+        if !is_first {
+            self.expect(b',', expected)?;
+            let comma_line = self.line;
+            if self.peek()? == Some(close) {
+                return Err(ImportError::new(scan::TRAILING_COMMA).on_line(comma_line).into());
+            }
+        }
+        Ok(true)
+    }
+
+    fn expect(&mut self, byte: u8, expected: &str) -> Result<()> {
+        if self.peek()? != Some(byte) {
+            return Err(self.unexpected(expected));
+        }
+        self.advance(1);
+        Ok(())
+    }
+
+    fn slipped(&self, slip: Slip) -> ImportError {
+        ImportError::new(slip.cause).on_line(self.line + self.line_ends(slip.offset))
+    }
+
+    fn advance(&mut self, count: usize) {
+        self.line += self.line_ends(count);
+        self.at += count;
+        self.previous = self.buffer[self.at - 1];
+    }
+
+    fn line_ends(&self, count: usize) -> u64 {
+        let bytes = &self.window()[..count];
+        let before = |at: usize| at.checked_sub(1).map_or(self.previous, |at| bytes[at]);
+        let ends = memchr::memchr2_iter(b'\r', b'\n', bytes);
+        ends.filter(|&at| (before(at), bytes[at]) != (b'\r', b'\n')).count() as u64
+    }
+
+    fn fill(&mut self) -> Result<()> {
+        let Some(source) = &mut self.source else { return Ok(()) };
+        if self.buffer.len() - self.at <= LARGEST_VALUE {
+            let buffer = self.buffer.to_mut();
+            buffer.drain(..std::mem::take(&mut self.at));
+            let wanted = 2 * LARGEST_VALUE;
+            if source.take(wanted as u64).read_to_end(buffer).map_err(read_failed)? < wanted {
+                self.source = None;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The outer error is one of syntax, which the cursor gives a line. The inner is the caller's own.
+pub(super) type Taken<T> = serde_json::Result<Result<T>>;

@@ -1,0 +1,82 @@
+//! Looks ahead in a window of the input for where the records are.
+//!
+//! A window may end in mid-value. Faults only end the look: the real reading meets and reports them.
+
+use super::cursor::Cursor;
+use super::keys::{Keys, Likeness};
+use crate::error::Result;
+
+/// How like a record the object that starts the window is.
+pub(super) fn object(window: &[u8], keys: &Keys) -> Likeness {
+    let mut names = Vec::new();
+    each_member(window, |name, _| names.push(name));
+    keys.likeness(names.iter().map(String::as_str))
+}
+
+/// How like a record the first item is, of the array that starts the window.
+pub(super) fn array(window: &[u8], keys: &Keys) -> Likeness {
+    window.strip_prefix(b"[").map_or(Likeness::None, |items| object(items.trim_ascii_start(), keys))
+}
+
+pub(super) fn is_empty_array(window: &[u8]) -> bool {
+    window.strip_prefix(b"[").is_some_and(|items| items.trim_ascii_start().starts_with(b"]"))
+}
+
+/// Whether the value that starts the window has objects in it, which might be unrecognised records.
+pub(super) fn holds_objects(window: &[u8]) -> bool {
+    let is_list_of_objects = |value: &[u8]| {
+        value.strip_prefix(b"[").is_some_and(|items| items.trim_ascii_start().starts_with(b"{"))
+    };
+    let mut holds = is_list_of_objects(window);
+    each_member(window, |_, value| holds |= value.starts_with(b"{") || is_list_of_objects(value));
+    holds
+}
+
+/// Visits the keys of the object that starts the window, each with a window at its value.
+pub(super) fn each_member(window: &[u8], mut visit: impl FnMut(String, &[u8])) {
+    if window.starts_with(b"{") {
+        let _ = Cursor::over(window).each_member(|cursor, key| {
+            cursor.peek()?;
+            visit(key, cursor.window());
+            cursor.skip()
+        });
+    }
+}
+
+/// The JSON pointer of the first array of records, at any depth.
+pub(super) fn pointer_to_records(window: &[u8], keys: &Keys) -> Option<String> {
+    fn search(
+        cursor: &mut Cursor<'_>,
+        pointer: &str,
+        keys: &Keys,
+        found: &mut Option<String>,
+    ) -> Result<()> {
+        let descend = |cursor: &mut Cursor<'_>, token: &str, found: &mut Option<String>| {
+            // No suggestion is worth a long pointer, and building them would take long.
+            if found.is_some() || pointer.len() + token.len() > 200 {
+                return cursor.skip();
+            }
+            search(cursor, &child(pointer, token), keys, found)
+        };
+        match cursor.peek()? {
+            Some(b'[') if array(cursor.window(), keys) >= Likeness::Clear => {
+                *found = Some(pointer.into());
+                cursor.skip()
+            }
+            Some(b'[') => {
+                cursor.each_item(|cursor, index| descend(cursor, &index.to_string(), found))
+            }
+            Some(b'{') => cursor.each_member(|cursor, key| descend(cursor, &key, found)),
+            _ => cursor.skip(),
+        }
+    }
+
+    let mut found = None;
+    let _ = search(&mut Cursor::over(window), "", keys, &mut found);
+    found.filter(|pointer| !pointer.is_empty())
+}
+
+/// Extends a JSON pointer (RFC 6901) by one key.
+pub(super) fn child(pointer: &str, key: &str) -> String {
+    format!("{pointer}/{}", key.replace('~', "~0").replace('/', "~1"))
+}
