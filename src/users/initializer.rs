@@ -1,0 +1,56 @@
+//! Seeding accounts.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::UserCollection;
+use super::import::HASHED_ONLY;
+use crate::database::Database;
+use crate::error::Result;
+use crate::json::import::OnConflict;
+use crate::json::seed::open_file;
+
+const SAMPLE_USERS: &str = include_str!("../../resources/users.json");
+
+/// Seeds the `users` table in one transaction. Each function is safe to call at every start.
+///
+/// A record is passed over if its id or address is taken, or its id is that of a deleted account.
+/// To be told about that, call [`import`](crate::UserCollection) on the collection instead.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct UserCollectionInitializer;
+
+impl UserCollectionInitializer {
+    /// Loads 1,000 made-up accounts with the ids 1 to 1000, once in the database's life.
+    ///
+    /// **They are for trying things out: each one's password is its address.**
+    ///
+    /// # Errors
+    /// A [storage error](crate::Error).
+    pub fn generate(database: &Database) -> Result<UserCollection> {
+        let users = UserCollection::new(database);
+        users.seed_bundled(SAMPLE_USERS, &HASHED_ONLY)?;
+        Ok(users)
+    }
+
+    /// Loads your own accounts, once for each distinct content.
+    ///
+    /// Give the records ids: one without is a new account again once the content changes, even if
+    /// it has been deleted.
+    ///
+    /// # Errors
+    /// [`Error::Import`](crate::Error::Import), or a [storage error](crate::Error).
+    pub fn from_reader(database: &Database, json: impl Read) -> Result<UserCollection> {
+        let users = UserCollection::new(database);
+        users.seed_stream(json, OnConflict::Skip, &HASHED_ONLY)?;
+        Ok(users)
+    }
+
+    /// [`from_reader`](Self::from_reader) on a file.
+    ///
+    /// # Errors
+    /// [`Error::Io`](crate::Error::Io) if the file cannot be read, or as `from_reader`.
+    pub fn from_path(database: &Database, path: impl AsRef<Path>) -> Result<UserCollection> {
+        Self::from_reader(database, open_file(path.as_ref())?)
+    }
+}

@@ -1,0 +1,105 @@
+//! `User` as a row. It does not use `record!`, which would open the hash to queries and to writes.
+
+use super::user::Edits;
+use super::validation::email;
+use super::{Password, Policy, User, import};
+use crate::collection::query::Field;
+use crate::collection::table::{Column, Table};
+use crate::collection::types::{Cell, Timestamp};
+use crate::collection::{Record, RowReader, RowWriter};
+use crate::error::Result;
+
+pub(super) const NAME: usize = 1;
+pub(super) const EMAIL: usize = 2;
+pub(super) const PASSWORD_HASH: usize = 3;
+pub(super) const ACTIVE: usize = 4;
+
+const COLUMNS: [Column; 6] = [
+    Column::of::<i64>("id", &[]),
+    Column { default: Some(|| Cell::Text(String::new())), ..Column::of::<String>("name", &[]) },
+    Column {
+        normalize: Some(email::normalize),
+        ..Column::of::<String>("email", &["email_address"])
+    },
+    Column {
+        parse: import::parse_password,
+        secret: Some(["password", "hash"]),
+        ..Column::of::<String>(
+            "password_hash",
+            &["password", "encrypted_password", "password_digest", "hashed_password"],
+        )
+    },
+    Column {
+        default: Some(|| Cell::Integer(1)),
+        opposites: &["blocked", "disabled", "is_blocked", "is_disabled"],
+        ..Column::of::<bool>("active", &["is_active", "enabled"])
+    },
+    Column {
+        default: Some(|| Cell::Text(Timestamp::now().to_string())),
+        ..Column::of::<Timestamp>("created_at", &[])
+    },
+];
+
+static TABLE: Table = Table::new("users", &COLUMNS).with_generated_keys("tablekeep_deleted_users");
+
+/// The fields that a query on users may use. The password's hash is not among them:
+///
+/// ```compile_fail,E0609
+/// # let users = tablekeep::UserCollection::new(&tablekeep::Database::in_memory()?);
+/// users.filter(|u| u.password_hash.starts_with("$2a$"));
+/// # Ok::<(), tablekeep::Error>(())
+/// ```
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct UserFields {
+    /// [`User::id`].
+    pub id: Field<User, i64>,
+    /// [`User::name`].
+    pub name: Field<User, String>,
+    /// [`User::email`]. Values are normalized as addresses are before they are compared.
+    pub email: Field<User, String>,
+    /// [`User::active`].
+    pub active: Field<User, bool>,
+    /// [`User::created_at`].
+    pub created_at: Field<User, Timestamp>,
+}
+
+impl Record for User {
+    type Key = i64;
+    type Fields = UserFields;
+    type Settings = Policy;
+
+    const FIELDS: UserFields = UserFields {
+        id: Field::named("id"),
+        name: Field::named("name"),
+        email: Field::named("email"),
+        active: Field::named("active"),
+        created_at: Field::named("created_at"),
+    };
+
+    fn table() -> &'static Table {
+        &TABLE
+    }
+
+    fn from_row(row: &mut RowReader<'_>) -> Result<Self> {
+        Ok(Self {
+            id: row.take()?,
+            name: row.take()?,
+            email: row.take()?,
+            password: Password::stored(row.take()?),
+            active: row.take()?,
+            created_at: row.take()?,
+            edits: Edits::default(),
+        })
+    }
+
+    /// Used for paging only, which has no need of the hash.
+    fn to_row(&self, row: &mut RowWriter) -> Result<()> {
+        row.put(&self.id)?;
+        row.put(&self.name)?;
+        row.put(&self.email)?;
+        row.put(&None::<String>)?;
+        row.put(&self.active)?;
+        row.put(&self.created_at)
+    }
+}

@@ -1,0 +1,19 @@
+//! Checking a password against a user in memory.
+
+use crate::users::User;
+
+/// Checks a password against a [`User`] in memory.
+///
+/// It does not throttle, or hide which accounts exist. For logins, call
+/// [`attempt_login`](crate::Collection::attempt_login).
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Authenticator;
+
+impl Authenticator {
+    /// Whether the password is the user's, and the user is not disabled.
+    #[must_use]
+    pub fn authenticate(user: &User, password: &str) -> bool {
+        user.password().matches(password) && user.active()
+    }
+}

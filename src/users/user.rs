@@ -1,0 +1,196 @@
+//! One account, as a value in memory.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+
+use serde::Serialize;
+
+use super::Password;
+use super::validation::email::normalize;
+use super::validation::password::missed_rules;
+use crate::collection::types::Timestamp;
+use crate::error::{Error, PasswordRule, Result};
+
+/// An account. Setters change this copy only, until it is [saved](crate::Collection::save).
+///
+/// It displays as `name - email`, unescaped. Equality and hashing use the id, name and email.
+/// Serializing leaves the password out, and `Debug` hides it.
+#[derive(Clone, Serialize)]
+pub struct User {
+    pub(super) id: i64,
+    pub(super) name: String,
+    pub(super) email: String,
+    #[serde(skip)]
+    pub(super) password: Password,
+    pub(super) active: bool,
+    pub(super) created_at: Timestamp,
+    #[serde(skip)]
+    pub(super) edits: Edits,
+}
+
+/// What has been set since the user was read. Saving writes only that, so a stale copy undoes nothing.
+#[derive(Clone, Default)]
+pub(super) struct Edits {
+    pub(super) name: bool,
+    pub(super) email: bool,
+    pub(super) password: Option<Box<PasswordEdit>>,
+}
+
+#[derive(Clone)]
+pub(super) struct PasswordEdit {
+    /// The password that was read, which must still be the stored one.
+    pub(super) replaces: Option<Password>,
+    /// The rules that the plaintext missed, or `None` if only a hash was given.
+    pub(super) missed: Option<Vec<PasswordRule>>,
+}
+
+impl User {
+    /// An active user in memory, created now. To store one, call
+    /// [`create_user`](crate::Collection::create_user).
+    pub fn new(
+        id: i64,
+        name: impl Into<String>,
+        email: impl Into<String>,
+        password: Password,
+    ) -> Self {
+        let edit = PasswordEdit { replaces: None, missed: None };
+        let edits = Edits { name: true, email: true, password: Some(edit.into()) };
+        let created_at = Timestamp::now();
+        Self {
+            id,
+            name: name.into(),
+            email: email.into(),
+            password,
+            active: true,
+            created_at,
+            edits,
+        }
+    }
+
+    /// [`new`](Self::new), hashing the password.
+    ///
+    /// # Errors
+    /// As [`Password::new`].
+    pub fn with_plaintext_password(
+        id: i64,
+        name: impl Into<String>,
+        email: impl Into<String>,
+        password: &str,
+    ) -> Result<Self> {
+        Ok(Self::new(id, name, email, Password::new(password)?))
+    }
+
+    /// The id, which no other account has had or will have.
+    pub fn id(&self) -> i64 {
+        self.id
+    }
+
+    /// The name, exactly as it was given.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The address. The library stores it trimmed, in lower case and with composed accents.
+    pub fn email(&self) -> &str {
+        &self.email
+    }
+
+    /// The password's hash.
+    pub fn password(&self) -> &Password {
+        &self.password
+    }
+
+    /// False if the account is [disabled](crate::Collection::disable).
+    pub fn active(&self) -> bool {
+        self.active
+    }
+
+    /// When the account was created.
+    pub fn created_at(&self) -> Timestamp {
+        self.created_at
+    }
+
+    /// Makes this copy stand for another account. A stored id never changes.
+    pub fn set_id(&mut self, id: i64) {
+        self.id = id;
+    }
+
+    /// Sets the name.
+    pub fn set_name(&mut self, name: impl Into<String>) {
+        self.name = name.into();
+        self.edits.name = true;
+    }
+
+    /// Sets the address. Saving applies the policy to it.
+    pub fn set_email(&mut self, email: impl Into<String>) {
+        self.email = email.into();
+        self.edits.email = true;
+    }
+
+    /// Sets the password from a hash. Saving refuses that, since no rule can be applied to a hash.
+    pub fn set_password(&mut self, password: Password) {
+        self.edit_password(password, None);
+    }
+
+    /// Hashes and sets the password. Saving applies the complexity rules to it.
+    ///
+    /// # Errors
+    /// As [`Password::new`].
+    pub fn set_plaintext_password(&mut self, password: &str) -> Result<()> {
+        self.edit_password(Password::new(password)?, Some(missed_rules(password)));
+        Ok(())
+    }
+
+    /// Why this stored account could never log in, if another tool has left it so.
+    pub(crate) fn defect(&self) -> Option<String> {
+        let id = self.id;
+        if let Err(problem) = self.password.cost() {
+            return Some(Error::DamagedHash { id, problem }.to_string());
+        }
+        (!normalize(&self.email).eq_ignore_ascii_case(&self.email))
+            .then(|| format!("the address of user {id} is not trimmed, in lower case and composed"))
+    }
+
+    fn edit_password(&mut self, password: Password, missed: Option<Vec<PasswordRule>>) {
+        let previous = std::mem::replace(&mut self.password, password);
+        let replaces = self.edits.password.take().map_or(Some(previous), |edit| edit.replaces);
+        self.edits.password = Some(PasswordEdit { replaces, missed }.into());
+    }
+
+    fn identity(&self) -> (i64, &str, &str) {
+        (self.id, &self.name, &self.email)
+    }
+}
+
+impl PartialEq for User {
+    fn eq(&self, other: &Self) -> bool {
+        self.identity() == other.identity()
+    }
+}
+
+impl Eq for User {}
+
+impl Hash for User {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.identity().hash(state);
+    }
+}
+
+impl fmt::Display for User {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} - {}", self.name, self.email)
+    }
+}
+
+impl fmt::Debug for User {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("User")
+            .field("id", &self.id)
+            .field("name", &self.name)
+            .field("email", &self.email)
+            .field("active", &self.active)
+            .field("created_at", &self.created_at)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,110 @@
+//! An address's one identity, and which addresses are accepted.
+
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use crate::error::EmailProblem;
+use crate::users::EmailPolicy;
+
+/// The longest address that SMTP carries (RFC 5321), in bytes.
+const LONGEST: usize = 254;
+
+/// The form in which an address is stored and compared: trimmed, in lower case, composed (NFC).
+///
+/// It only ever lowers. Going through upper case would make a dotless `ı` an `i`.
+pub(crate) fn normalize(address: &str) -> Cow<'_, str> {
+    let address = address.trim();
+    if address.is_ascii() && !address.bytes().any(|byte| byte.is_ascii_uppercase()) {
+        return address.into();
+    }
+    // Σ has two lower-case forms, which must not make two accounts.
+    let one_sigma = |letter: char| if letter == 'ς' { 'σ' } else { letter };
+    address.nfd().flat_map(char::to_lowercase).map(one_sigma).nfc().collect()
+}
+
+/// What even an imported address needs. Returns its name and its domain.
+pub(crate) fn split(address: &str) -> Result<(&str, &str), EmailProblem> {
+    if address.len() > LONGEST {
+        return Err(EmailProblem::TooLong);
+    }
+    refuse_any(address, char::is_control)?;
+    match address.rsplit_once('@') {
+        Some(("", _)) => Err(EmailProblem::NoName),
+        None | Some((_, "")) => Err(EmailProblem::NoDomain),
+        Some(parts) => Ok(parts),
+    }
+}
+
+/// Checks a normalized address.
+pub(crate) fn check(address: &str, policy: EmailPolicy) -> Result<(), EmailProblem> {
+    let (name, domain) = split(address)?;
+    let (host, top_level) = domain.rsplit_once('.').ok_or(EmailProblem::NoTopLevelDomain)?;
+    if host.is_empty() {
+        return Err(EmailProblem::NoDomain);
+    }
+    let is_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
+    let is_plain = name.chars().all(is_word)
+        && host.split('.').all(|label| label.chars().all(is_word))
+        && top_level.chars().all(|letter| letter.is_ascii_alphabetic());
+
+    // Whatever the default accepts, so does the standard policy.
+    check_standard(name, host, top_level)?;
+    match policy {
+        EmailPolicy::WordCharacters if !is_plain => Err(EmailProblem::NeedsStandardPolicy),
+        _ => Ok(()),
+    }
+}
+
+/// RFC 5322's dot-separated atoms, with the letters of every script that RFC 6531 adds.
+fn check_standard(name: &str, host: &str, top_level: &str) -> Result<(), EmailProblem> {
+    let is_letter = |character: char| character.is_alphabetic() || is_combining_mark(character);
+    let check_parts = |text: &str, symbols: &str| {
+        text.split('.').try_for_each(|part| match part {
+            "" => Err(EmailProblem::Character('.')),
+            _ => refuse_any(part, |c| !is_letter(c) && !c.is_numeric() && !symbols.contains(c)),
+        })
+    };
+
+    let is_punycode = top_level.starts_with("xn--") && check_parts(top_level, "-").is_ok();
+    if !(2..=24).contains(&top_level.chars().count())
+        || !(is_punycode || top_level.chars().all(is_letter))
+    {
+        return Err(EmailProblem::NoTopLevelDomain);
+    }
+    check_parts(name, "!#$%&'*+-/=?^_`{|}~")?;
+    check_parts(host, "-_")?;
+    if [host, top_level]
+        .iter()
+        .flat_map(|part| part.split('.'))
+        .any(|l| l.starts_with('-') || l.ends_with('-'))
+    {
+        return Err(EmailProblem::Character('-'));
+    }
+    Ok(())
+}
+
+fn refuse_any(text: &str, is_refused: impl Fn(char) -> bool) -> Result<(), EmailProblem> {
+    text.chars()
+        .find(|&character| is_refused(character))
+        .map(EmailProblem::Character)
+        .map_or(Ok(()), Err)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::normalize;
+
+    #[test]
+    fn normalizing_twice_equals_normalizing_once() {
+        let cased_or_composed =
+            ('\0'..'\u{3400}').chain('\u{a640}'..'\u{ac80}').chain('\u{f900}'..'\u{11000}');
+        for character in cased_or_composed {
+            for marks in ["", "\u{301}", "\u{345}\u{323}"] {
+                let once = normalize(&format!("{character}{marks}@{character}")).into_owned();
+                assert_eq!(normalize(&once), once, "{character:?}{marks:?}");
+            }
+        }
+    }
+}
