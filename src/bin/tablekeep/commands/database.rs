@@ -1,0 +1,67 @@
+//! `init`, `backup` and `check`.
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use tablekeep::{
+    Database, ElementCollectionInitializer, UserCollection, UserCollectionInitializer,
+};
+
+use crate::arguments::Globals;
+use crate::failure::shell_word;
+use crate::output::{escaped, note, print_json, print_line};
+
+pub fn init(globals: &Globals, sample_users: bool) -> Result<()> {
+    let database = Database::open(&globals.db)?;
+    let elements = ElementCollectionInitializer::generate(&database)?;
+    let users = UserCollection::new(&database);
+    let had_users = !users.is_empty()?;
+    if sample_users {
+        UserCollectionInitializer::generate(&database)?;
+    }
+
+    let path = escaped(&shell_word(&globals.db.to_string_lossy()));
+    note(format!("{path} has {} elements and {} users.", elements.len()?, users.len()?));
+    if sample_users {
+        note("The sample accounts are for trying things out: each password is the address.");
+    }
+
+    // Under `cargo run`, the command is not on the path.
+    let program =
+        if std::env::var_os("CARGO").is_some() { "cargo run --release --" } else { "tablekeep" };
+    let database_option =
+        if path == "tablekeep.db" { String::new() } else { format!(" --db {path}") };
+    let account_step = match users.find_by_id(1)? {
+        Some(sample) if !had_users => format!("users login {}", sample.email()),
+        Some(_) => "users list --limit 5".into(),
+        None => "users create --name Ada --email ada@example.com".into(),
+    };
+    note("\nTry next:");
+    for step in ["elements get Fe", "elements list --where phase=Gas --format grid", &account_step]
+    {
+        note(format!("  {program}{database_option} {step}"));
+    }
+    Ok(())
+}
+
+pub fn backup(globals: &Globals, destination: &Path) -> Result<()> {
+    globals.open_to_read()?.backup(destination)?;
+    note(format!("Backed up to {}.", escaped(&destination.to_string_lossy())));
+    Ok(())
+}
+
+pub fn check(globals: &Globals) -> Result<()> {
+    let problems = globals.open_to_read()?.check()?.problems;
+    // The status must tell of problems even if nobody is reading them.
+    let printed = if globals.wants_json() {
+        print_json(&serde_json::json!({ "problems": problems }))
+    } else {
+        problems
+            .iter()
+            .flat_map(|problem| problem.lines())
+            .try_for_each(|line| print_line(escaped(line)))
+    };
+    ensure!(problems.is_empty(), "the database has problems");
+    note("No problems found.");
+    Ok(printed?)
+}

@@ -1,0 +1,35 @@
+//! What the command prints. Data goes to standard output, and everything else to standard error.
+
+mod details;
+mod grid;
+mod table;
+mod text;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+pub use details::print_details;
+pub use grid::print_grid;
+pub use table::print_table;
+pub use text::escaped;
+
+/// Unlike `println!`, this does not panic on a closed pipe.
+pub fn print_line(line: impl Display) -> io::Result<()> {
+    writeln!(io::stdout(), "{line}")
+}
+
+pub fn print_json(value: &impl Serialize) -> io::Result<()> {
+    print_line(text::escaped_json(&serde_json::to_string(value)?))
+}
+
+pub fn note(message: impl Display) {
+    // If standard error is closed, there is nowhere left to say so.
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+/// `None` if standard output is no terminal, where nothing is shortened or wrapped.
+fn terminal_width() -> Option<usize> {
+    console::Term::stdout().size_checked().map(|(_, columns)| columns.into())
+}
