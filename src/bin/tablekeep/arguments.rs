@@ -209,6 +209,7 @@ pub struct List {
 }
 
 #[derive(Args)]
+#[group(skip)]
 pub struct Import {
     /// A JSON or JSON Lines file, or - for standard input
     pub file: PathBuf,

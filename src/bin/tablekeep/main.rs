@@ -9,6 +9,7 @@ mod prompt;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
+    output::respect_no_color();
     commands::run(arguments::parse())
         .map_or_else(|error| failure::report(&error), |()| ExitCode::SUCCESS)
 }

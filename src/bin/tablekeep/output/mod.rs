@@ -15,6 +15,14 @@ pub use grid::print_grid;
 pub use table::print_table;
 pub use text::escaped;
 
+/// `console` looks at `NO_COLOR` too, but lets `CLICOLOR_FORCE` overrule it.
+pub fn respect_no_color() {
+    if std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) {
+        console::set_colors_enabled(false);
+        console::set_colors_enabled_stderr(false);
+    }
+}
+
 /// Unlike `println!`, this does not panic on a closed pipe.
 pub fn print_line(line: impl Display) -> io::Result<()> {
     writeln!(io::stdout(), "{line}")
