@@ -47,7 +47,7 @@ impl ExportOptions {
         Self { format, ..self }
     }
 
-    /// Indents each record over several lines.
+    /// Indents each record of an array over several lines. JSON Lines keeps one record a line.
     pub fn pretty(self, pretty: bool) -> Self {
         Self { pretty, ..self }
     }
@@ -98,7 +98,8 @@ impl<R: Record, S: Source> Collection<R, S> {
         let positions = options.positions(table)?;
         let failed = |error: io::Error| Error::io("write the export")(error);
         let is_array = options.format == ExportFormat::Json;
-        let indent = if is_array && options.pretty { "\n  " } else { "\n" };
+        let is_pretty = is_array && options.pretty;
+        let indent = if is_pretty { "\n  " } else { "\n" };
 
         let mut output = BufWriter::with_capacity(64 << 10, output);
         let (mut record, mut count) = (Vec::new(), 0);
@@ -109,7 +110,7 @@ impl<R: Record, S: Source> Collection<R, S> {
             }
             let cells = positions.iter().map(|&position| (position, cell_at(row, position)));
             let cells = cells.filter(|&(_, cell)| !options.omit_nulls || cell != ValueRef::Null);
-            let written = if options.pretty {
+            let written = if is_pretty {
                 write_object(&mut serde_json::Serializer::pretty(&mut record), table, cells)
             } else {
                 write_object(&mut serde_json::Serializer::new(&mut record), table, cells)
