@@ -26,7 +26,6 @@ pub use record::{Editable, Record, RowReader, RowWriter};
 ///
 /// [`ElementCollection`](crate::ElementCollection) and [`UserCollection`](crate::UserCollection)
 /// are this type, and [`record!`](crate::record) declares others.
-#[must_use = "a view does nothing until it is read or written"]
 pub struct Collection<R: Record, S = Database> {
     pub(crate) source: S,
     pub(crate) query: Query,
@@ -40,6 +39,7 @@ impl<R: Record> Collection<R> {
     }
 
     /// The same view inside a transaction, on that transaction's database.
+    #[must_use]
     pub fn within<'a, 't>(&self, tx: &'a Transaction<'t>) -> Collection<R, &'a Transaction<'t>> {
         Collection { source: tx, query: self.query.clone(), settings: self.settings.clone() }
     }
@@ -59,6 +59,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// assert!(elements.r#where("period", "1").is_empty()?);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
+    #[must_use]
     pub fn r#where(&self, field: &str, value: impl Into<Value>) -> Self {
         self.view(self.query.and(value.into().equality(R::table(), field)))
     }
@@ -68,16 +69,19 @@ impl<R: Record, S: Source> Collection<R, S> {
     ///
     /// A filter only ever narrows: after [`limit`](Self::limit), [`offset`](Self::offset) or
     /// [`after`](Self::after) it picks among that page's records, as `where` does.
+    #[must_use]
     pub fn filter(&self, build: impl FnOnce(&R::Fields) -> Filter<R>) -> Self {
         self.view(self.query.and(build(&R::FIELDS).condition))
     }
 
     /// Sorts by a field, with nulls last. Each further call breaks ties, and last the key does.
+    #[must_use]
     pub fn order_by(&self, choose: impl FnOnce(&R::Fields) -> Order<R>) -> Self {
         self.view_or_fault(choose(&R::FIELDS).sort().map(|sort| self.query.then_by(sort)))
     }
 
     /// At most this many records, counted after ordering and any offset. Replaces an earlier limit.
+    #[must_use]
     pub fn limit(&self, count: usize) -> Self {
         let mut view = self.clone();
         view.query.limit = Some(count);
@@ -85,6 +89,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     }
 
     /// Skips this many records, counted after ordering. Replaces an earlier offset.
+    #[must_use]
     pub fn offset(&self, count: usize) -> Self {
         let mut view = self.clone();
         view.query.offset = count;
@@ -95,6 +100,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     ///
     /// Unlike an offset, it neither skips nor repeats a record when others are added or deleted
     /// between pages. The record itself need no longer exist.
+    #[must_use]
     pub fn after(&self, record: &R) -> Self {
         self.view_or_fault(record::encode(record).map(|row| {
             let mut query = self.query.clone();

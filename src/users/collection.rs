@@ -67,6 +67,7 @@ impl Collection<User> {
 /// Users.
 impl<S: Source> Collection<User, S> {
     /// The same view under another policy.
+    #[must_use]
     pub fn with_policy(&self, policy: Policy) -> Self {
         Self { settings: policy, ..self.clone() }
     }

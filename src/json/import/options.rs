@@ -40,7 +40,7 @@ pub struct ImportOptions<'a> {
     pub(super) strict: bool,
     pub(crate) dry_run: bool,
     pub(crate) hash_plaintext: bool,
-    progress: Option<Box<dyn FnMut(ImportProgress) + 'a>>,
+    progress: Option<Box<dyn FnMut(ImportProgress) + Send + 'a>>,
 }
 
 impl<'a> ImportOptions<'a> {
@@ -88,7 +88,7 @@ impl<'a> ImportOptions<'a> {
     }
 
     /// Calls back as the import goes on, and at the end of each stage.
-    pub fn on_progress(self, callback: impl FnMut(ImportProgress) + 'a) -> Self {
+    pub fn on_progress(self, callback: impl FnMut(ImportProgress) + Send + 'a) -> Self {
         Self { progress: Some(Box::new(callback)), ..self }
     }
 
