@@ -70,7 +70,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Errors
     /// [`Error::InvalidQuery`](crate::Error::InvalidQuery).
     pub fn sql(&self) -> Result<String> {
-        Ok(Sql::select(R::table(), &self.query)?.text)
+        Ok(Sql::select(R::table(), &self.query)?.text.into())
     }
 
     /// SQLite's plan for [`sql`](Self::sql), a step a line. The wording is SQLite's, and may change.
@@ -79,7 +79,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// A [storage error](crate::Error).
     pub fn plan(&self) -> Result<String> {
         let mut sql = Sql::select(R::table(), &self.query)?;
-        sql.text.insert_str(0, "EXPLAIN QUERY PLAN ");
+        sql.text.to_mut().insert_str(0, "EXPLAIN QUERY PLAN ");
         self.reading(|link| {
             // EXPLAIN never looks at the file, so make the connection notice any new index first.
             link.execute_batch("SELECT 1 FROM sqlite_schema LIMIT 1")?;

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use rusqlite::types::ValueRef;
 
+use super::query::sql::Selects;
 use super::types::{Cell, FieldType, Kind, Misfit, OnIgnored, Stored};
 use crate::error::{Error, Result};
 
@@ -21,14 +22,13 @@ pub struct Table {
     pub(crate) columns: &'static [Column],
     /// For `users` alone: keys are generated, and this table lists those never to be used again.
     pub(crate) retired_keys: Option<&'static str>,
-    /// `SELECT … FROM …`, kept since every look-up starts with it.
-    pub(super) select: OnceLock<String>,
+    pub(super) selects: OnceLock<Selects>,
 }
 
 impl Table {
     /// A table whose records bring their own keys.
     pub const fn new(name: &'static str, columns: &'static [Column]) -> Self {
-        Self { name, columns, retired_keys: None, select: OnceLock::new() }
+        Self { name, columns, retired_keys: None, selects: OnceLock::new() }
     }
 
     pub(crate) const fn with_generated_keys(mut self, retired_keys: &'static str) -> Self {

@@ -1,10 +1,10 @@
 //! Who gets which connection: writers take turns on one, and each reader has its own.
 
-use std::cell::{RefCell, RefMut};
+use std::cell::{Cell, RefCell, RefMut};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use parking_lot::{Mutex, ReentrantMutex, ReentrantMutexGuard};
+use parking_lot::{Mutex, MutexGuard, ReentrantMutex, ReentrantMutexGuard};
 use rusqlite::Connection;
 
 use super::{Ending, Link};
@@ -42,7 +42,7 @@ impl Pool {
             let writer = self.lock_writer()?;
             return work(&*writer.try_borrow().map_err(|_| Error::InsideTransaction)?);
         };
-        let mut free = self.readers.iter().find_map(|slot| slot.0.try_lock());
+        let mut free = self.free_reader();
         match free.as_deref_mut().unwrap_or(&mut None) {
             Some(link) => work(link),
             empty => work(empty.insert(self.connect_reader(target)?)),
@@ -85,6 +85,14 @@ impl Pool {
         } else {
             Ok(())
         }
+    }
+
+    /// A thread returns to the slot that it last had, whose pages are in its core's cache.
+    fn free_reader(&self) -> Option<MutexGuard<'_, Option<Link>>> {
+        thread_local!(static LAST_SLOT: Cell<usize> = const { Cell::new(0) });
+
+        let mut slots = [LAST_SLOT.get()].into_iter().chain(0..READERS);
+        slots.find_map(|slot| self.readers[slot].0.try_lock().inspect(|_| LAST_SLOT.set(slot)))
     }
 
     fn lock_writer(&self) -> Result<ReentrantMutexGuard<'_, RefCell<Link>>> {

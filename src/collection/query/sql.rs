@@ -1,5 +1,6 @@
 //! The one place that writes a collection's SQL. Names come from a `Table`; values are bound.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use rusqlite::types::{ToSqlOutput, ValueRef};
@@ -20,20 +21,21 @@ enum Parameter {
 /// A statement and the values of its last parameters. Any before those are given to `prepare`.
 pub(crate) struct Sql {
     table: &'static Table,
-    pub(crate) text: String,
+    pub(crate) text: Cow<'static, str>,
     parameters: Vec<Parameter>,
 }
 
 impl Sql {
     pub(crate) fn select(table: &'static Table, query: &Query) -> Result<Self> {
-        let mut sql = Self::new(table, select_all(table));
+        let mut sql = Self::new(table, &Selects::of(table).all);
         sql.rows(query, true)?;
         Ok(sql)
     }
 
     /// Takes the value to look for.
     pub(crate) fn find(table: &'static Table, query: &Query, position: usize) -> Result<Self> {
-        Self::new(table, select_all(table)).of_row(position, query)
+        let text = Cow::Borrowed(Selects::of(table).by_column[position].as_str());
+        Self { table, text, parameters: Vec::new() }.in_view(query)
     }
 
     pub(crate) fn count(table: &'static Table, query: &Query) -> Result<Self> {
@@ -69,14 +71,15 @@ impl Sql {
         if positions.is_empty() {
             sql.column(KEY).push(" = ").column(KEY);
         }
-        sql.of_row(KEY, query)
+        sql.where_equal(KEY);
+        sql.in_view(query)
     }
 
     /// Takes the key.
     pub(crate) fn delete(table: &'static Table, query: &Query) -> Result<Self> {
         let mut sql = Self::new(table, "DELETE FROM ");
-        sql.name(table.name);
-        sql.of_row(KEY, query)
+        sql.name(table.name).where_equal(KEY);
+        sql.in_view(query)
     }
 
     /// Selects the key of the row that holds a unique value. Takes each part of that value.
@@ -110,12 +113,15 @@ impl Sql {
     fn new(table: &'static Table, start: &str) -> Self {
         let mut text = String::with_capacity(start.len() + 128);
         text.push_str(start);
-        Self { table, text, parameters: Vec::new() }
+        Self { table, text: text.into(), parameters: Vec::new() }
     }
 
-    /// Ends the statement with a test for the one row that has a given value, if it is in view.
-    fn of_row(mut self, position: usize, query: &Query) -> Result<Self> {
-        self.push(" WHERE ").column(position).push(" = ?");
+    fn where_equal(&mut self, position: usize) -> &mut Self {
+        self.push(" WHERE ").column(position).push(" = ?")
+    }
+
+    /// Ends a statement about one row with a test that the row is in view.
+    fn in_view(mut self, query: &Query) -> Result<Self> {
         if query.is_page() {
             self.push(" AND ").within(query)?;
         } else if let Some(condition) = &query.condition {
@@ -213,8 +219,11 @@ impl Sql {
     /// A column in the form in which its values compare rightly.
     fn comparable(&mut self, position: usize) -> &mut Self {
         match self.table.columns[position].kind {
-            // With the Z, "…07.5Z" would sort before "…07Z".
-            Kind::Time => self.push("rtrim(").column(position).push(", 'Z')"),
+            // As stored, "…07.5Z" would sort before "…07Z", and differ from "…07.500Z".
+            Kind::Time => {
+                self.push("substr(").column(position).push(", 1, 19) || ");
+                self.push("rtrim(substr(").column(position).push(", 20), '.0Z')")
+            }
             // Another tool may have written spaces into it.
             Kind::Json => self.push("json(").column(position).push(")"),
             _ => self.column(position),
@@ -233,7 +242,7 @@ impl Sql {
     }
 
     fn name(&mut self, name: &'static str) -> &mut Self {
-        push_quoted(&mut self.text, name);
+        push_quoted(self.text.to_mut(), name);
         self
     }
 
@@ -243,17 +252,27 @@ impl Sql {
     }
 
     fn push(&mut self, text: &str) -> &mut Self {
-        self.text.push_str(text);
+        self.text.to_mut().push_str(text);
         self
     }
 }
 
-fn select_all(table: &'static Table) -> &'static str {
-    table.select.get_or_init(|| {
-        let mut sql = Sql::new(table, "SELECT ");
-        sql.columns(0..table.columns.len(), "").push(" FROM ").name(table.name);
-        sql.text
-    })
+/// A table's commonest statements, written once so that a look-up need not.
+#[derive(Debug)]
+pub(crate) struct Selects {
+    all: String,
+    by_column: Vec<String>,
+}
+
+impl Selects {
+    fn of(table: &'static Table) -> &'static Self {
+        table.selects.get_or_init(|| {
+            let mut all = Sql::new(table, "SELECT ");
+            all.columns(0..table.columns.len(), "").push(" FROM ").name(table.name);
+            let by = |at: usize| Sql::new(table, &all.text).where_equal(at).text.to_string();
+            Self { by_column: (0..table.columns.len()).map(by).collect(), all: all.text.into() }
+        })
+    }
 }
 
 pub(crate) fn push_quoted(sql: &mut String, name: &str) {

@@ -8,6 +8,7 @@ mod stored;
 mod timestamp;
 
 use rusqlite::types::ValueRef;
+use serde::de::DeserializeOwned;
 
 pub use nested::Json;
 pub(crate) use stored::Stored;
@@ -51,7 +52,7 @@ pub trait FieldType: Codec {
 }
 
 /// The private half of [`FieldType`].
-pub trait Codec: Sized {
+pub trait Codec: DeserializeOwned {
     const KIND: Kind;
     const NULLABLE: bool = false;
 

@@ -22,7 +22,9 @@ impl<T: Codec> Codec for Vec<T> {
     }
 
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
-        list_from_json(text_of(cell)?, &mut |_| {})
+        let json = text_of(cell)?;
+        // The slower way reads what other tools write, such as 2.0 for 2, and names a bad item.
+        serde_json::from_str(json).or_else(|_| list_from_json(json, &mut |_| {}))
     }
 
     fn from_json(json: &str, ignored: OnIgnored<'_>) -> Result<Self, Misfit> {
