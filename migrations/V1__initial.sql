@@ -49,14 +49,12 @@ CREATE TABLE users (
     -- NOCASE folds ASCII only, so other letters must arrive in lower case with composed accents.
     CONSTRAINT email_is_in_lower_case_and_composed CHECK (
         length(email) = length(CAST(email AS BLOB)) OR (
-            email NOT GLOB '*[À-ÖØ-ÞĂĄĆČĎĐĒĖĘĚĞĪĮİĽŁŃŇŐŒŘŚŞŠŢŤŪŮŰŲŸŹŻŽȘȚΆΈ-ΏΑ-ΫςЀ-Я]*'
+            email NOT GLOB '*[À-ÖØ-ÞĂĄĆČĎĐĒĖĘĚĞĪĮİĽŁŃŇŐŒŘŚŞŠŢŤŪŮŰŲŸŹŻŽȘȚΆΈ-ΊΌΎΏΑ-ΡΣ-ΫςЀ-Я]*'
             AND lower(email) NOT GLOB '*[aeiou][' || char(768, 769, 770, 771, 776) || ']*'
         )
     ),
     CONSTRAINT password_hash_is_bcrypt CHECK (
-        length(password_hash) = 60
-        AND password_hash GLOB '$2[aby]$[0-3][0-9]$*'
-        AND substr(password_hash, 8) NOT GLOB '*[^./A-Za-z0-9]*'
+        length(password_hash) = 60 AND password_hash GLOB '$2[aby]$[0-3][0-9]$*'
     ),
     CONSTRAINT active_is_0_or_1 CHECK (active IN (0, 1)),
     CONSTRAINT created_at_is_rfc_3339_in_utc CHECK (
