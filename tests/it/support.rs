@@ -1,0 +1,202 @@
+//! What many tests share.
+
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Barrier;
+
+use proptest::test_runner::{Config, RngSeed};
+use serde_json::{Value, json};
+use tablekeep::rusqlite::Connection;
+use tablekeep::rusqlite::types::FromSql;
+use tablekeep::*;
+use tempfile::TempDir;
+
+pub const PASSWORD: &str = "Str0ng!pass";
+pub const NEW_PASSWORD: &str = "N3w!password";
+/// Of `PASSWORD`, at cost 4.
+pub const HASH: &str = "$2a$04$vOChsgOV7cmON54Zo637b.4/bL7eX7ji.mDQKRX3.TycsOBazG6dG";
+pub const ADA: &str = "ada@example.com";
+
+macro_rules! assert_err {
+    ($outcome:expr, $pattern:pat $(if $guard:expr)?) => {
+        match $outcome {
+            Err($pattern) $(if $guard)? => {}
+            other => panic!("expected {}, got {other:?}", stringify!($pattern $(if $guard)?)),
+        }
+    };
+}
+
+#[track_caller]
+pub fn assert_contains(text: impl ToString, wanted: &str) {
+    let text = text.to_string();
+    assert!(text.contains(wanted), "{wanted:?} is not in {text:?}");
+}
+
+/// A database file in a folder of its own.
+pub struct TestDb {
+    database: Database,
+    pub path: PathBuf,
+    pub folder: TempDir,
+}
+
+impl TestDb {
+    pub fn new() -> Self {
+        let (folder, path) = unused_path();
+        Self { database: Database::open(&path).unwrap(), path, folder }
+    }
+
+    /// Opens the file that a SQL dump makes.
+    pub fn restored(dump: &str) -> Self {
+        let (folder, path) = unused_path();
+        Connection::open(&path).unwrap().execute_batch(dump).unwrap();
+        Self { database: Database::open(&path).unwrap(), path, folder }
+    }
+
+    /// Ada is user 1.
+    pub fn with_ada() -> (Self, UserCollection) {
+        let db = Self::new();
+        let users = db.users();
+        users.create_user("Ada", ADA, PASSWORD).unwrap();
+        (db, users)
+    }
+
+    pub fn with_elements() -> (Self, ElementCollection) {
+        let db = Self::new();
+        let elements = ElementCollectionInitializer::generate(&db).unwrap();
+        (db, elements)
+    }
+
+    pub fn users(&self) -> UserCollection {
+        UserCollection::new(self).with_policy(quick())
+    }
+
+    /// The users, through a handle that shares nothing with this one.
+    pub fn reopened_users(&self) -> UserCollection {
+        UserCollection::new(&Database::open(&self.path).unwrap()).with_policy(quick())
+    }
+
+    /// A connection such as the sqlite3 shell has.
+    pub fn shell(&self) -> Connection {
+        Connection::open(&self.path).unwrap()
+    }
+
+    #[track_caller]
+    pub fn sql(&self, sql: &str) {
+        self.shell().execute_batch(sql).unwrap();
+    }
+
+    #[track_caller]
+    pub fn value<T: FromSql>(&self, sql: &str) -> T {
+        self.shell().query_row(sql, [], |row| row.get(0)).unwrap()
+    }
+
+    /// Whether the text is in the file or its log.
+    pub fn holds(&self, text: &str) -> bool {
+        // Another process reads them, since closing a file here would drop SQLite's locks on it.
+        let search = Command::new("grep").args(["-rqF", text]).arg(self.folder.path()).status();
+        search.unwrap().success()
+    }
+}
+
+impl Deref for TestDb {
+    type Target = Database;
+
+    fn deref(&self) -> &Database {
+        &self.database
+    }
+}
+
+pub fn unused_path() -> (TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("test.db");
+    (folder, path)
+}
+
+pub fn quick() -> Policy {
+    Policy::default().bcrypt_cost(4)
+}
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, ..Config::default() }
+}
+
+pub fn input(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/inputs").join(name)
+}
+
+pub fn account(id: i64) -> Value {
+    json!({"id": id, "name": format!("User {id}"), "email": format!("u{id}@example.com"), "password": HASH})
+}
+
+pub fn accounts(ids: impl IntoIterator<Item = i64>) -> String {
+    let line =
+        |id| format!(r#"{{"id":{id},"email":"u{id}@example.com","password":"{HASH}"}}"#) + "\n";
+    ids.into_iter().map(line).collect()
+}
+
+pub fn import(users: &UserCollection, json: impl ToString) -> Result<ImportReport> {
+    users.import(json.to_string().as_bytes(), ImportOptions::new())
+}
+
+pub fn counts(report: &ImportReport) -> [u64; 3] {
+    [report.added, report.updated, report.skipped]
+}
+
+#[track_caller]
+pub fn refusal(outcome: Result<ImportReport>) -> ImportError {
+    match outcome {
+        Err(Error::Import(error)) => error,
+        other => panic!("expected a refusal, got {other:?}"),
+    }
+}
+
+pub fn exported<R: Record>(view: &Collection<R>, options: ExportOptions) -> String {
+    let mut json = Vec::new();
+    view.export(&mut json, options).unwrap();
+    String::from_utf8(json).unwrap()
+}
+
+/// Everything that is stored about the accounts.
+pub fn dump(users: &UserCollection) -> String {
+    exported(users, ExportOptions::new().with_hashes(true))
+}
+
+pub fn ids(users: &UserCollection) -> Vec<i64> {
+    users.to_vec().unwrap().iter().map(User::id).collect()
+}
+
+pub fn symbols(elements: &ElementCollection) -> String {
+    elements.to_vec().unwrap().iter().map(Element::symbol).collect::<Vec<_>>().join(" ")
+}
+
+/// Runs the work on so many threads, which all start at the same moment.
+pub fn at_once<T: Send>(threads: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let (start, work) = (&Barrier::new(threads), &work);
+    std::thread::scope(|scope| {
+        let run = |index| {
+            scope.spawn(move || {
+                start.wait();
+                work(index)
+            })
+        };
+        let handles: Vec<_> = (0..threads).map(run).collect();
+        handles.into_iter().map(|handle| handle.join().unwrap()).collect()
+    })
+}
+
+/// Runs the calling test again in a new process, in which `child_path` gives this path.
+pub fn child(test: &str, path: &Path) -> Command {
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command.args([test, "--exact", "--nocapture", "--quiet"]).env("TABLEKEEP_TEST_CHILD", path);
+    command
+}
+
+pub fn child_path() -> Option<PathBuf> {
+    std::env::var_os("TABLEKEEP_TEST_CHILD").map(Into::into)
+}
+
+/// How often a stress test repeats. `TABLEKEEP_ROUNDS` asks for a longer run.
+pub fn rounds(usual: usize) -> usize {
+    std::env::var("TABLEKEEP_ROUNDS").map_or(usual, |count| count.parse().unwrap())
+}
