@@ -1,0 +1,47 @@
+//! Runs tablekeep beside its peers on the same data, and prints Markdown tables of ratios.
+//!
+//! Name groups as arguments to run only those. `docs/performance.md` describes the method.
+
+mod bulk;
+mod by_hand;
+mod data;
+mod login;
+mod lookup;
+mod measure;
+mod query;
+mod startup;
+
+use anyhow::{Result, ensure};
+
+use data::Data;
+
+type Group = fn(&Data) -> Result<()>;
+
+const GROUPS: [(&str, Group); 6] = [
+    ("lookup", lookup::run),
+    ("query", query::run),
+    ("import", bulk::import),
+    ("export", bulk::export),
+    ("login", login::run),
+    ("startup", startup::run),
+];
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let [flag, job, database, json] = &arguments[..]
+        && flag == bulk::CHILD_FLAG
+    {
+        return bulk::child(job, database.as_ref(), json.as_ref());
+    }
+
+    let names = GROUPS.map(|(name, _)| name);
+    ensure!(arguments.iter().all(|name| names.contains(&&**name)), "the groups are {names:?}");
+    let data = Data::new()?;
+    for (name, run) in GROUPS {
+        if arguments.is_empty() || arguments.iter().any(|wanted| wanted == name) {
+            measure::print_heading(name);
+            run(&data)?;
+        }
+    }
+    Ok(())
+}
