@@ -1,10 +1,14 @@
-//! User accounts and JSON-seeded reference tables in one ordinary SQLite file.
+// A link's first definition wins, so these replace the README's links to files.
+#![doc = include_str!("guide_links.md")]
+#![doc = include_str!("../README.md")]
 
 mod check;
 mod collection;
 mod database;
 mod elements;
 mod error;
+#[cfg(any(doc, doctest))]
+pub mod guide;
 mod json;
 mod users;
 
