@@ -29,8 +29,9 @@ CREATE TABLE elements (
     CONSTRAINT number_is_positive CHECK (number > 0),
     CONSTRAINT name_is_not_empty CHECK (name <> ''),
     CONSTRAINT symbol_is_not_empty CHECK (symbol <> ''),
-    CONSTRAINT shells_is_a_json_list CHECK (json_type(shells) = 'array'),
-    CONSTRAINT ionization_energies_is_a_json_list CHECK (json_type(ionization_energies) = 'array')
+    -- No JSON function: with trusted_schema off, SQLite 3.40 calls a file that uses one malformed.
+    CONSTRAINT shells_is_a_json_list CHECK (shells GLOB '[[]*]'),
+    CONSTRAINT ionization_energies_is_a_json_list CHECK (ionization_energies GLOB '[[]*]')
 ) STRICT;
 
 CREATE UNIQUE INDEX tablekeep_elements_name ON elements (name);

@@ -27,7 +27,7 @@ const TABLES: [&str; 6] = [
 
 /// Each migration's checksum without and with refinery's `int8-versions` feature. Any crate in a
 /// build can switch that on, and a file must open in builds of both kinds.
-const CHECKSUMS: [[u64; 2]; 1] = [[10686269049009242185, 11675421417124412554]];
+const CHECKSUMS: [[u64; 2]; 1] = [[8401580983129481799, 8152278722408007079]];
 
 static MIGRATIONS: LazyLock<Vec<Migration>> = LazyLock::new(|| {
     let mut migrations = embedded::migrations::runner().get_migrations().clone();

@@ -5,7 +5,7 @@ CREATE TABLE tablekeep_schema_history(
              name VARCHAR(255),
              applied_on VARCHAR(255),
              checksum VARCHAR(255));
-INSERT INTO tablekeep_schema_history VALUES(1,'initial','2026-12-21T14:13:21.38744873Z','10686269049009242185');
+INSERT INTO tablekeep_schema_history VALUES(1,'initial','2026-12-21T14:13:21.38744873Z','8401580983129481799');
 CREATE TABLE elements (
     number INTEGER PRIMARY KEY,
     name TEXT NOT NULL COLLATE NOCASE,
@@ -37,8 +37,9 @@ CREATE TABLE elements (
     CONSTRAINT number_is_positive CHECK (number > 0),
     CONSTRAINT name_is_not_empty CHECK (name <> ''),
     CONSTRAINT symbol_is_not_empty CHECK (symbol <> ''),
-    CONSTRAINT shells_is_a_json_list CHECK (json_type(shells) = 'array'),
-    CONSTRAINT ionization_energies_is_a_json_list CHECK (json_type(ionization_energies) = 'array')
+    -- No JSON function: with trusted_schema off, SQLite 3.40 calls a file that uses one malformed.
+    CONSTRAINT shells_is_a_json_list CHECK (shells GLOB '[[]*]'),
+    CONSTRAINT ionization_energies_is_a_json_list CHECK (ionization_energies GLOB '[[]*]')
 ) STRICT;
 INSERT INTO elements VALUES(2,'Helium','He',4.0026020000000004372,'colorless gas',4.2220000000000004192,'noble gas','colorless',0.16400000000000000688,'Pierre Janssen, Norman Lockyer',NULL,20.786000000000001363,'Norman Lockyer',1,'Gas','https://github.com/lmmentel/mendeleev',NULL,'Seen in sunlight before it was found on Earth. As a liquid it cools superconducting magnets.',18,1,'[2]',18,'s','1s2',NULL,NULL,'[2372.3,5250.5]');
 INSERT INTO elements VALUES(26,'Iron','Fe',55.844999999999998863,'gray metal that rusts in damp air',3134.150000000000091,'transition metal','gray',7.8700000000000001065,NULL,1811.150000000000091,25.10000000000000142,NULL,4,'Solid','https://github.com/lmmentel/mendeleev',NULL,'The chief part of steel and of the Earth''s core, and the oxygen carrier in blood. Known since antiquity.',8,4,'[2,8,14,2]',8,'d','1s2 2s2 2p6 3s2 3p6 3d6 4s2',14.569000000000000838,1.830000000000000071,'[762.47,1563.0,2957.4,5298.0,7236.4,9550.6,12057.0,14575.0,22539.0,25289.0]');

@@ -37,6 +37,28 @@ fn the_schema_refuses_bad_rows_from_any_tool() {
 }
 
 #[test]
+fn the_schema_calls_no_json_function_since_older_readers_distrust_them() {
+    let schema: String = TestDb::new().value("SELECT group_concat(sql) FROM sqlite_schema");
+    let last_word = |text| str::rsplit(text, |c: char| !c.is_alphanumeric() && c != '_').next();
+    let called: Vec<&str> = schema.split('(').filter_map(last_word).collect();
+    assert!(called.contains(&"julianday"));
+    assert!(!called.iter().any(|name| name.starts_with("json")), "{called:?}");
+}
+
+#[test]
+fn a_list_needs_brackets_and_check_finds_what_is_wrong_inside_them() {
+    let (db, elements) = TestDb::with_elements();
+    let set = |text| db.shell().execute("UPDATE elements SET shells = ? WHERE number = 3", [text]);
+    for text in ["2, 1", "{}", "[2, 1", ""] {
+        assert_contains(set(text).unwrap_err(), "shells_is_a_json_list");
+    }
+
+    set("[2; 1]").unwrap();
+    assert_contains(&db.check().unwrap().problems[0], "shells");
+    assert_contains(elements.find_by_symbol("Li").unwrap_err(), "shells");
+}
+
+#[test]
 fn every_address_that_the_library_normalizes_fits_the_schema() {
     let db = TestDb::new();
     let letters = ('\u{a1}'..'\u{530}').map(String::from);
