@@ -39,7 +39,9 @@ impl Link {
         // SQLite falls back to reading where the file is write-protected.
         let flags = OpenFlags::default() - OpenFlags::SQLITE_OPEN_CREATE;
         let connection = Connection::open_with_flags(target, flags)?;
-        connection.busy_timeout(timeout)?;
+        // rusqlite's `busy_timeout` method does not link against a SQLite older than 3.44.
+        let milliseconds = i32::try_from(timeout.as_millis()).unwrap_or(i32::MAX);
+        connection.pragma_update(None, "busy_timeout", milliseconds)?;
         connection.set_prepared_statement_cache_capacity(64);
         // Otherwise a quoted name that matches no column is read as a string.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;

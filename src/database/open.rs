@@ -13,8 +13,8 @@ use super::migrations::{self, Schema};
 use super::{Database, Link, Pool};
 use crate::error::{Error, OpenProblem, Result};
 
-/// The first SQLite with STRICT tables.
-const OLDEST_SQLITE: i32 = 3_037_000;
+/// The oldest SQLite that the tests have passed on, which is Debian 12's.
+const OLDEST_SQLITE: i32 = 3_040_000;
 /// SQLite counts its timeout in 32-bit milliseconds.
 const LONGEST_TIMEOUT: Duration = Duration::from_millis(i32::MAX as u64);
 

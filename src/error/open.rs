@@ -25,7 +25,7 @@ pub enum OpenProblem {
     #[error("its migration history in `tablekeep_schema_history` is damaged: {0}")]
     DamagedHistory(String),
     /// The system's SQLite, of this version, is too old.
-    #[error("SQLite {0} is linked, and 3.37 or later is needed")]
+    #[error("SQLite {0} is linked, and 3.40 or later is needed")]
     OldSqlite(&'static str),
     /// The system or SQLite failed.
     #[error(transparent)]

@@ -1,7 +1,5 @@
 //! Logging in, and the hashes of other systems.
 
-use std::time::Duration;
-
 use serde_json::json;
 use tablekeep::*;
 
@@ -92,7 +90,7 @@ fn no_lock_is_held_while_a_login_hashes() {
     let (db, users) = TestDb::with_ada();
     db.sql(&format!("UPDATE users SET password_hash = '{}'", HASH.replace("$04$", "$13$")));
     let shell = db.shell();
-    shell.busy_timeout(Duration::from_secs(60)).unwrap();
+    shell.pragma_update(None, "busy_timeout", 60_000).unwrap();
     let hashing = "SELECT count(*) FROM tablekeep_login_attempts WHERE in_progress";
     std::thread::scope(|scope| {
         let login = scope.spawn(|| users.attempt_login(ADA, "wrong"));
