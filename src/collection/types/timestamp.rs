@@ -37,12 +37,8 @@ impl Timestamp {
         if fraction.bytes().take_while(u8::is_ascii_digit).count() > 9 {
             return Err("is finer than a nanosecond".into());
         }
-        // SQL databases put a space before the time, and shorten or leave out the offset.
-        let from_sql = || {
-            let (date, time) = text.split_once(' ')?;
-            ["Z", ":00"].into_iter().find_map(|end| rfc_3339(&format!("{date}T{time}{end}")))
-        };
-        Self::checked(rfc_3339(text).or_else(from_sql).ok_or(AMBIGUOUS)?.checked_to_utc())
+        let time = rfc_3339(text).or_else(|| rfc_3339(&respelled(text)?));
+        Self::checked(time.ok_or(AMBIGUOUS)?.checked_to_utc())
     }
 
     fn checked(time: Option<UtcDateTime>) -> Result<Self, Misfit> {
@@ -61,6 +57,24 @@ impl Timestamp {
         let nanoseconds = i128::from(i64::from_json(milliseconds, &mut |_| {})?) * 1_000_000;
         Self::checked(UtcDateTime::from_unix_timestamp_nanos(nanoseconds).ok())
     }
+}
+
+/// Rewrites the times of SQL databases and of `strftime`, which may have a space before the clock
+/// or the offset, and may shorten the offset.
+fn respelled(text: &str) -> Option<String> {
+    let (date, rest) = text.split_once([' ', 'T'])?;
+    let zone = rest.trim_start_matches(|c| matches!(c, '0'..='9' | ':' | '.'));
+    let clock = rest.strip_suffix(zone)?;
+    let offset = match zone.trim_start() {
+        // With a `T`, ISO 8601 makes this a local time of an unknown place.
+        "" if text.contains('T') => return None,
+        "" | "UTC" => "Z".into(),
+        zone => match zone.split_at_checked(3)? {
+            (hours, "") => format!("{hours}:00"),
+            (hours, minutes) => format!("{hours}:{}", minutes.strip_prefix(':').unwrap_or(minutes)),
+        },
+    };
+    Some(format!("{date}T{clock}{offset}"))
 }
 
 fn sole_member<'a>(json: &'a str, wanted: &str) -> Result<&'a str, Misfit> {
