@@ -16,7 +16,6 @@ const SETTINGS: &str = "
     PRAGMA synchronous = FULL;
     PRAGMA fullfsync = ON;
     PRAGMA journal_size_limit = 67108864;
-    PRAGMA cache_size = -16384;
 ";
 
 /// What becomes of a write that succeeds.

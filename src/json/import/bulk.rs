@@ -44,6 +44,8 @@ pub(super) fn load_with<T>(
         return load();
     }
 
+    // This also bounds each thread of the sort that builds an index.
+    link.execute_batch("PRAGMA cache_size = -16384")?;
     let indexes = link
         .prepare(DEFERRABLE_INDEXES)?
         .query_map([table.name, table.columns[KEY].name], |row| Ok((row.get(0)?, row.get(1)?)))?
