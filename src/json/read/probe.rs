@@ -15,18 +15,22 @@ pub(super) fn object(window: &[u8], keys: &Keys) -> Likeness {
 
 /// How like a record the first item is, of the array that starts the window.
 pub(super) fn array(window: &[u8], keys: &Keys) -> Likeness {
-    window.strip_prefix(b"[").map_or(Likeness::None, |items| object(items.trim_ascii_start(), keys))
+    inside_array(window).map_or(Likeness::None, |items| object(items, keys))
 }
 
 pub(super) fn is_empty_array(window: &[u8]) -> bool {
-    window.strip_prefix(b"[").is_some_and(|items| items.trim_ascii_start().starts_with(b"]"))
+    inside_array(window).is_some_and(|items| items.starts_with(b"]"))
+}
+
+/// What follows an array's opening bracket and any blanks.
+fn inside_array(window: &[u8]) -> Option<&[u8]> {
+    window.strip_prefix(b"[").map(<[u8]>::trim_ascii_start)
 }
 
 /// Whether the value that starts the window has objects in it, which might be unrecognised records.
 pub(super) fn holds_objects(window: &[u8]) -> bool {
-    let is_list_of_objects = |value: &[u8]| {
-        value.strip_prefix(b"[").is_some_and(|items| items.trim_ascii_start().starts_with(b"{"))
-    };
+    let is_list_of_objects =
+        |value: &[u8]| inside_array(value).is_some_and(|items| items.starts_with(b"{"));
     let mut holds = is_list_of_objects(window);
     each_member(window, |_, value| holds |= value.starts_with(b"{") || is_list_of_objects(value));
     holds
