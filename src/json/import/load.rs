@@ -15,7 +15,7 @@ use crate::collection::table::{KEY, Table};
 use crate::collection::types::Cell;
 use crate::database::Link;
 use crate::error::{Error, ImportError, ImportHint, Result};
-use crate::json::read::missing;
+use crate::json::read::require_complete;
 
 pub(super) fn write(
     link: &Link,
@@ -140,11 +140,7 @@ impl<'a> Loader<'a> {
 
     fn insert(&mut self, parked: &Parked<'_>) -> Result<()> {
         let (table, cells) = (self.table, &parked.cells);
-        if let Some(position) =
-            (0..cells.len()).find(|&at| cells[at].is_none() && table.is_required(at))
-        {
-            return Err(parked.refuse(missing(&table.columns[position])));
-        }
+        require_complete(table, cells).map_err(|error| parked.refuse(error))?;
         let refuse_key = |cause: &str| {
             let name = table.columns[KEY].name;
             parked.refuse(

@@ -2,7 +2,7 @@
 
 use super::IgnoredKeys;
 use super::keys::{Keys, Target};
-use crate::collection::table::Column;
+use crate::collection::table::Table;
 use crate::collection::types::raw::{self, Member};
 use crate::collection::types::{Cell, Kind};
 use crate::error::{ImportError, ImportHint};
@@ -21,10 +21,12 @@ impl Draft {
     }
 }
 
-pub(crate) fn missing(column: &Column) -> ImportError {
-    ImportError::new("is missing or null")
-        .in_field(column.name)
-        .with_hint(ImportHint::Map(column.name))
+/// Refuses a record that leaves out a field which a new row needs.
+pub(crate) fn require_complete<T>(table: &Table, cells: &[Option<T>]) -> Result<(), ImportError> {
+    let missing = (0..cells.len()).find(|&at| cells[at].is_none() && table.is_required(at));
+    let Some(position) = missing else { return Ok(()) };
+    let name = table.columns[position].name;
+    Err(ImportError::new("is missing or null").in_field(name).with_hint(ImportHint::Map(name)))
 }
 
 /// Reads the records of one file.
@@ -52,10 +54,10 @@ impl Drafter<'_> {
         {
             cells[position] = Some(Cell::Text(name.into()));
         }
-        match (0..cells.len()).find(|&at| cells[at].is_none() && table.is_required(at)) {
-            Some(position) if !self.keys.allows_partial => Err(missing(&table.columns[position])),
-            _ => Ok(cells),
+        if !self.keys.allows_partial {
+            require_complete(table, &cells)?;
         }
+        Ok(cells)
     }
 
     fn read_members(

@@ -10,7 +10,7 @@ mod scan;
 mod shape;
 
 pub(crate) use draft::Draft;
-pub(super) use draft::missing;
+pub(super) use draft::require_complete;
 pub(super) use ignored::IgnoredKeys;
 pub(super) use keys::Keys;
 pub(super) use shape::read_records;
