@@ -9,7 +9,7 @@ mod elements;
 mod error;
 #[cfg(any(doc, doctest))]
 pub mod guide;
-mod json;
+mod transfer;
 mod users;
 
 pub use check::CheckReport;
@@ -21,8 +21,8 @@ pub use elements::{Element, ElementCollection, ElementCollectionInitializer};
 pub use error::{
     EmailProblem, Error, HashProblem, ImportError, ImportHint, OpenProblem, PasswordRule, Result,
 };
-pub use json::import::{ImportOptions, ImportProgress, ImportReport, OnConflict};
-pub use json::{ExportFormat, ExportOptions};
+pub use transfer::import::{ImportOptions, ImportProgress, ImportReport, OnConflict};
+pub use transfer::{ExportFormat, ExportOptions};
 pub use users::{
     Authenticator, EmailPolicy, NewUser, Password, Policy, Throttle, User, UserCollection,
     UserCollectionInitializer, UserFields,

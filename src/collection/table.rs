@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 
 use rusqlite::types::ValueRef;
 
-use super::query::sql::Selects;
 use super::types::{Cell, FieldType, Kind, Misfit, OnIgnored, Stored};
 use crate::error::{Error, Result};
 
@@ -22,13 +21,14 @@ pub struct Table {
     pub(crate) columns: &'static [Column],
     /// For `users` alone: keys are generated, and this table lists those never to be used again.
     pub(crate) retired_keys: Option<&'static str>,
-    pub(super) selects: OnceLock<Selects>,
+    /// The statement that finds a row by each column, written once so that a look-up need not.
+    pub(super) finds: OnceLock<Vec<String>>,
 }
 
 impl Table {
     /// A table whose records bring their own keys.
     pub const fn new(name: &'static str, columns: &'static [Column]) -> Self {
-        Self { name, columns, retired_keys: None, selects: OnceLock::new() }
+        Self { name, columns, retired_keys: None, finds: OnceLock::new() }
     }
 
     pub(crate) const fn with_generated_keys(mut self, retired_keys: &'static str) -> Self {

@@ -6,8 +6,8 @@ use std::path::Path;
 use super::ElementCollection;
 use crate::database::Database;
 use crate::error::Result;
-use crate::json::import::{Finish, OnConflict};
-use crate::json::seed::open_file;
+use crate::transfer::import::{Finish, OnConflict};
+use crate::transfer::seed::open_file;
 
 const PERIODIC_TABLE: &str = include_str!("../../resources/periodic_table.json");
 

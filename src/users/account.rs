@@ -4,11 +4,11 @@ use rusqlite::types::ValueRef;
 
 use super::User;
 use super::collection::name_taken_email;
+use super::email::normalize;
+use super::login::throttle;
+use super::passwords::rules::refuse_missed;
 use super::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
-use super::security::throttle;
 use super::user::PasswordEdit;
-use super::validation::email::normalize;
-use super::validation::password::refuse_missed;
 use crate::collection::table::KEY;
 use crate::collection::{Collection, Record};
 use crate::database::{Access, Link, Source};

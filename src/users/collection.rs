@@ -2,9 +2,9 @@
 
 use rusqlite::types::ValueRef;
 
+use super::email::normalize;
+use super::login::throttle;
 use super::row::EMAIL;
-use super::security::throttle;
-use super::validation::email::normalize;
 use super::{Password, Policy, User};
 use crate::collection::Collection;
 use crate::collection::types::Timestamp;

@@ -7,8 +7,8 @@ use super::UserCollection;
 use super::import::HASHED_ONLY;
 use crate::database::Database;
 use crate::error::Result;
-use crate::json::import::OnConflict;
-use crate::json::seed::open_file;
+use crate::transfer::import::OnConflict;
+use crate::transfer::seed::open_file;
 
 const SAMPLE_USERS: &str = include_str!("../../resources/users.json");
 

@@ -2,18 +2,19 @@
 
 mod account;
 mod collection;
+mod email;
 mod import;
 mod initializer;
 mod login;
+mod passwords;
 mod policy;
 mod row;
-mod security;
 mod user;
-mod validation;
 
 pub use collection::{NewUser, UserCollection};
 pub use initializer::UserCollectionInitializer;
+pub use login::Authenticator;
+pub use passwords::Password;
 pub use policy::{EmailPolicy, Policy, Throttle};
 pub use row::UserFields;
-pub use security::{Authenticator, Password};
 pub use user::User;

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use super::security::Password;
-use super::validation::{email, password};
+use super::email;
+use super::passwords::Password;
+use super::passwords::rules;
 use crate::error::{Error, Result};
 
 /// A run of failures is forgotten this long after its last attempt, so no wait can be longer.
@@ -74,7 +75,7 @@ impl Policy {
     }
 
     pub(super) fn check_password(&self, plaintext: &str) -> Result<()> {
-        password::refuse_missed(password::missed_rules(plaintext))?;
+        rules::refuse_missed(rules::missed_rules(plaintext))?;
         Password::check_storable(plaintext)
     }
 

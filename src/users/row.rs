@@ -1,8 +1,9 @@
 //! `User` as a row. It does not use `record!`, which would open the hash to queries and to writes.
 
+use super::email;
+use super::passwords::imported;
 use super::user::Edits;
-use super::validation::email;
-use super::{Password, Policy, User, import};
+use super::{Password, Policy, User};
 use crate::collection::query::Field;
 use crate::collection::table::{Column, Table};
 use crate::collection::types::{Cell, Timestamp};
@@ -22,7 +23,7 @@ const COLUMNS: [Column; 6] = [
         ..Column::of::<String>("email", &["email_address"])
     },
     Column {
-        parse: import::parse_password,
+        parse: imported::parse_password,
         secret: Some(["password", "hash"]),
         ..Column::of::<String>(
             "password_hash",

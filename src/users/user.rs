@@ -6,8 +6,8 @@ use std::hash::{Hash, Hasher};
 use serde::Serialize;
 
 use super::Password;
-use super::validation::email::normalize;
-use super::validation::password::missed_rules;
+use super::email::normalize;
+use super::passwords::rules::missed_rules;
 use crate::collection::types::Timestamp;
 use crate::error::{Error, PasswordRule, Result};
 

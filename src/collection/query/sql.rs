@@ -27,14 +27,16 @@ pub(crate) struct Sql {
 
 impl Sql {
     pub(crate) fn select(table: &'static Table, query: &Query) -> Result<Self> {
-        let mut sql = Self::new(table, &Selects::of(table).all);
+        let mut sql = Self::select_all(table);
         sql.rows(query, true)?;
         Ok(sql)
     }
 
     /// Takes the value to look for.
     pub(crate) fn find(table: &'static Table, query: &Query, position: usize) -> Result<Self> {
-        let text = Cow::Borrowed(Selects::of(table).by_column[position].as_str());
+        let by = |at: usize| Self::select_all(table).where_equal(at).text.to_string();
+        let finds = table.finds.get_or_init(|| (0..table.columns.len()).map(by).collect());
+        let text = Cow::Borrowed(finds[position].as_str());
         Self { table, text, parameters: Vec::new() }.in_view(query)
     }
 
@@ -114,6 +116,12 @@ impl Sql {
         let mut text = String::with_capacity(start.len() + 128);
         text.push_str(start);
         Self { table, text: text.into(), parameters: Vec::new() }
+    }
+
+    fn select_all(table: &'static Table) -> Self {
+        let mut sql = Self::new(table, "SELECT ");
+        sql.columns(0..table.columns.len(), "").push(" FROM ").name(table.name);
+        sql
     }
 
     fn where_equal(&mut self, position: usize) -> &mut Self {
@@ -254,24 +262,6 @@ impl Sql {
     fn push(&mut self, text: &str) -> &mut Self {
         self.text.to_mut().push_str(text);
         self
-    }
-}
-
-/// A table's commonest statements, written once so that a look-up need not.
-#[derive(Debug)]
-pub(crate) struct Selects {
-    all: String,
-    by_column: Vec<String>,
-}
-
-impl Selects {
-    fn of(table: &'static Table) -> &'static Self {
-        table.selects.get_or_init(|| {
-            let mut all = Sql::new(table, "SELECT ");
-            all.columns(0..table.columns.len(), "").push(" FROM ").name(table.name);
-            let by = |at: usize| Sql::new(table, &all.text).where_equal(at).text.to_string();
-            Self { by_column: (0..table.columns.len()).map(by).collect(), all: all.text.into() }
-        })
     }
 }
 

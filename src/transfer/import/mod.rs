@@ -13,7 +13,7 @@ use crate::collection::schema::unique_keys;
 use crate::collection::{Collection, Editable, Record};
 use crate::database::{Ending, Link, Source};
 use crate::error::{Error, Result};
-pub(crate) use crate::json::read::Draft;
+pub(crate) use crate::transfer::read::Draft;
 pub use options::{ImportOptions, OnConflict};
 pub use report::{ImportProgress, ImportReport};
 pub(crate) use stage::{Finish, Staged, Watched};

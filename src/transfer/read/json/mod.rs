@@ -1,13 +1,17 @@
 //! Finds the records in a file of any accepted shape, and hands them over one at a time.
 
+mod cursor;
+mod probe;
+mod scan;
+
 use std::io::Read;
 
-use super::cursor::Cursor;
 use super::draft::{Draft, Drafter};
 use super::keys::{Keys, Likeness};
-use super::{IgnoredKeys, encoding, probe, scan};
+use super::{IgnoredKeys, encoding};
 use crate::collection::types::raw;
 use crate::error::{Error, ImportError, ImportHint, Result, listed};
+use cursor::Cursor;
 
 /// Reads the whole input, and passes each record at `pointer` to `accept`.
 pub(crate) fn read_records(

@@ -15,7 +15,7 @@ use crate::collection::table::{KEY, Table};
 use crate::collection::types::Cell;
 use crate::database::Link;
 use crate::error::{Error, ImportError, ImportHint, Result};
-use crate::json::read::require_complete;
+use crate::transfer::read::require_complete;
 
 pub(super) fn write(
     link: &Link,

@@ -6,15 +6,15 @@ use std::thread;
 
 use parking_lot::Mutex;
 
+use super::email;
+use super::passwords::LOWEST_COST;
 use super::row::{EMAIL, PASSWORD_HASH};
-use super::security::{LOWEST_COST, cost_of, foreign};
-use super::validation::email;
 use super::{Password, User};
-use crate::collection::types::{Cell, Misfit, OnIgnored, raw};
+use crate::collection::types::Cell;
 use crate::collection::{Collection, Record};
 use crate::database::Source;
 use crate::error::{Error, ImportError, ImportHint, Result};
-use crate::json::import::{Draft, Finish, ImportOptions, ImportReport, Staged};
+use crate::transfer::import::{Draft, Finish, ImportOptions, ImportReport, Staged};
 
 /// Accepts accounts whose passwords are already hashed.
 pub(super) const HASHED_ONLY: Finish<'_> =
@@ -43,37 +43,6 @@ impl<S: Source> Collection<User, S> {
         };
         let staged = Staged::read(User::table(), json, &mut options, &finish)?;
         self.load(staged, options, |_| Ok(true))
-    }
-}
-
-/// Reads a hash as text. What may be plaintext comes back as a blob, which the table would refuse,
-/// and which `finish` hashes or refuses before the record is parked.
-pub(super) fn parse_password(json: &str, ignored: OnIgnored<'_>) -> Result<Cell, Misfit> {
-    let is_called_hash = json.starts_with('{');
-    let members = if is_called_hash { raw::distinct_members(json)? } else { Vec::new() };
-    let (hashes, others): (Vec<_>, Vec<_>) =
-        members.iter().partition(|(key, _)| key.trim().eq_ignore_ascii_case("hash"));
-    others.iter().for_each(|(key, _)| ignored(key));
-    let text = match hashes[..] {
-        [(_, inner)] => raw::text(inner, "a hash")?,
-        _ if is_called_hash => return Err("must have one key `hash`".into()),
-        _ => raw::text(json, "a hash")?,
-    };
-
-    let trimmed = text.trim();
-    let unprefixed = trimmed.strip_prefix("{bcrypt}").or_else(|| trimmed.strip_prefix("bcrypt$"));
-    let hash = unprefixed.unwrap_or(trimmed);
-    let is_bcrypt =
-        matches!(hash.as_bytes(), [b'$', b'2', b'$', ..] | [b'$', b'2', b'a'..=b'z', b'$', ..]);
-    if is_bcrypt || unprefixed.is_some() {
-        return cost_of(hash)
-            .map(|_| Cell::Text(hash.into()))
-            .map_err(|problem| problem.to_string());
-    }
-    match foreign::scheme_of(hash) {
-        Some(scheme) => Err(format!("holds {scheme} hash, and only bcrypt can be imported")),
-        None if is_called_hash || hash.is_empty() => Err("is not a bcrypt hash".into()),
-        None => Ok(Cell::Blob(text.as_bytes().into())),
     }
 }
 

@@ -11,7 +11,7 @@ use crate::collection::spool::{Cells, Spool, SpoolWriter};
 use crate::collection::table::{KEY, Table};
 use crate::collection::types::Cell;
 use crate::error::{Error, ImportError, Result};
-use crate::json::read::{IgnoredKeys, Keys, read_records};
+use crate::transfer::read::{IgnoredKeys, Keys, read_records};
 
 /// A collection's own last step on its records, run on up to `batch` of them at a time.
 pub(crate) struct Finish<'a> {

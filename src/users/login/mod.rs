@@ -1,15 +1,19 @@
 //! Checking a password against the database, throttled and in constant work.
 
+mod authenticator;
+pub(super) mod throttle;
+
+pub use authenticator::Authenticator;
 use rusqlite::types::ValueRef;
 
+use super::email::normalize;
 use super::row::PASSWORD_HASH;
-use super::security::throttle::Attempt;
-use super::validation::email::normalize;
-use super::{Authenticator, Password, User};
+use super::{Password, User};
 use crate::collection::Collection;
 use crate::collection::table::KEY;
 use crate::database::{Access, Link};
 use crate::error::{Error, Result};
+use throttle::Attempt;
 
 /// Logging in.
 impl Collection<User> {
@@ -104,7 +108,7 @@ fn check(user: Option<User>, password: &str, cost: u32) -> Result<User> {
 
 #[cfg(test)]
 mod tests {
-    use crate::users::security::ROUNDS;
+    use crate::users::passwords::ROUNDS;
     use crate::{Database, Error, Policy, UserCollection};
 
     const PASSWORD: &str = "Str0ng!pass";

@@ -5,9 +5,9 @@ use std::io::Read;
 
 use serde::de::IgnoredAny;
 
-use super::encoding::read_failed;
 use super::scan::{self, DEEPEST_NESTING, LARGEST_VALUE, Slip};
 use crate::error::{Error, ImportError, Result};
+use crate::transfer::read::encoding::read_failed;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 

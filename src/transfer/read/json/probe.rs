@@ -3,8 +3,8 @@
 //! A window may end in mid-value. Faults only end the look: the real reading meets and reports them.
 
 use super::cursor::Cursor;
-use super::keys::{Keys, Likeness};
 use crate::error::Result;
+use crate::transfer::read::keys::{Keys, Likeness};
 
 /// How like a record the object that starts the window is.
 pub(super) fn object(window: &[u8], keys: &Keys) -> Likeness {
