@@ -128,7 +128,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     }
 
     fn verified(link: &Link) -> Result<&Link> {
-        link.verify_once::<R>(|| schema::verify(link, R::table()))?;
+        link.remembered::<R, ()>(|| schema::verify(link, R::table()))?;
         Ok(link)
     }
 

@@ -6,7 +6,7 @@ use std::{fs, io};
 use rusqlite::Connection;
 use rusqlite::backup::{Backup, StepResult};
 
-use super::open::sidecar;
+use super::connect::sidecar;
 use super::{Access, Database};
 use crate::error::{Error, Result};
 
@@ -35,13 +35,7 @@ impl Database {
 
         let partial = tempfile::NamedTempFile::with_prefix_in(".tablekeep-", folder);
         let partial = partial.map_err(failed())?.into_temp_path();
-        let mut copy = Connection::open(&partial)?;
-        // One step, because a backup in several restarts after every write.
-        match self.reading(|link| Ok(Backup::new(link, &mut copy)?.step(-1)?))? {
-            StepResult::Done => {}
-            _ => return Err(Error::Busy),
-        }
-        copy.execute_batch("PRAGMA journal_mode = DELETE")?;
+        let copy = self.reading(|link| copy_to(link, &partial))?;
         copy.close().map_err(|(_, error)| error)?;
 
         partial.persist_noclobber(&path).map_err(|refused| failed()(refused.error))?;
@@ -50,4 +44,15 @@ impl Database {
         }
         Ok(())
     }
+}
+
+/// Copies the pages of a database into an empty file, and returns a connection to that.
+pub(crate) fn copy_to(source: &Connection, file: &Path) -> Result<Connection> {
+    let mut copy = Connection::open(file)?;
+    // One step, because a backup in several restarts after every write.
+    if Backup::new(source, &mut copy)?.step(-1)? != StepResult::Done {
+        return Err(Error::Busy);
+    }
+    copy.execute_batch("PRAGMA journal_mode = DELETE")?;
+    Ok(copy)
 }

@@ -1,15 +1,15 @@
 //! One configured connection, and the scopes that work on it runs in.
 
-use std::any::TypeId;
-use std::cell::RefCell;
+use std::any::{Any, TypeId};
+use std::cell::{Cell, RefCell};
 use std::ops::Deref;
-use std::path::Path;
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
 
-use rusqlite::config::DbConfig;
-use rusqlite::{Connection, OpenFlags};
+use rusqlite::Connection;
 
-use crate::error::{Error, Result};
+use super::Shared;
+use crate::error::{Error, Result, is_foreign_key, naming_fields};
 
 const SETTINGS: &str = "
     PRAGMA foreign_keys = ON;
@@ -25,27 +25,35 @@ pub enum Ending {
     RollBack,
 }
 
-/// A connection that remembers which record types it has checked against their tables.
+/// The state of a file that is read without locks. A change means that a writer has come.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Stamp {
+    pub(super) modified: Option<SystemTime>,
+    pub(super) has_log: bool,
+}
+
+/// A connection that remembers what it has found out about tables, until the schema changes.
 #[derive(Debug)]
 pub struct Link {
     pub(super) connection: Connection,
-    verified: RefCell<Vec<TypeId>>,
+    pub(crate) shared: Arc<Shared>,
+    pub(super) stamp: Option<Stamp>,
+    findings: RefCell<Vec<(TypeId, Box<dyn Any + Send>)>>,
+    /// How many changes the handle had made, and the file's version, when those were found.
+    found_after: Cell<u64>,
+    schema_version: Cell<i64>,
 }
 
 impl Link {
-    /// Opens an existing file, or `:memory:`, without reading it yet.
-    pub(super) fn connect(target: &Path, timeout: Duration) -> rusqlite::Result<Self> {
-        // SQLite falls back to reading where the file is write-protected.
-        let flags = OpenFlags::default() - OpenFlags::SQLITE_OPEN_CREATE;
-        let connection = Connection::open_with_flags(target, flags)?;
-        // rusqlite's `busy_timeout` method does not link against a SQLite older than 3.44.
+    pub(super) fn new(connection: Connection, shared: Arc<Shared>, stamp: Option<Stamp>) -> Self {
+        let (findings, found_after, schema_version) = Default::default();
+        Self { connection, shared, stamp, findings, found_after, schema_version }
+    }
+
+    /// rusqlite's `busy_timeout` method does not link against a SQLite older than 3.44.
+    pub(super) fn wait_up_to(&self, timeout: Duration) -> rusqlite::Result<()> {
         let milliseconds = i32::try_from(timeout.as_millis()).unwrap_or(i32::MAX);
-        connection.pragma_update(None, "busy_timeout", milliseconds)?;
-        connection.set_prepared_statement_cache_capacity(64);
-        // Otherwise a quoted name that matches no column is read as a string.
-        connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
-        rusqlite::vtab::array::load_module(&connection)?;
-        Ok(Self { connection, verified: RefCell::default() })
+        self.pragma_update(None, "busy_timeout", milliseconds)
     }
 
     /// Applies our settings, and drops whatever an earlier user of the connection left behind.
@@ -53,20 +61,32 @@ impl Link {
         if !self.is_autocommit() {
             self.execute_batch("ROLLBACK")?;
         }
-        self.verified.take();
+        self.forget();
         self.execute_batch(SETTINGS)
     }
 
-    /// Runs `verify` unless it has already passed for `T` on this connection.
-    pub(crate) fn verify_once<T: 'static>(
+    /// What `examine` has found out about `T` on this connection, running it if need be.
+    pub(crate) fn remembered<T: 'static, F: Copy + Send + 'static>(
         &self,
-        verify: impl FnOnce() -> Result<()>,
-    ) -> Result<()> {
-        if !self.verified.borrow().contains(&TypeId::of::<T>()) {
-            verify()?;
-            self.verified.borrow_mut().push(TypeId::of::<T>());
+        examine: impl FnOnce() -> Result<F>,
+    ) -> Result<F> {
+        let changes = self.shared.schema_changes();
+        if self.found_after.replace(changes) != changes {
+            self.forget();
         }
-        Ok(())
+        let subject = TypeId::of::<T>();
+        if let Some((_, found)) = self.findings.borrow().iter().find(|(of, _)| *of == subject)
+            && let Some(found) = found.downcast_ref()
+        {
+            return Ok(*found);
+        }
+        let found = examine()?;
+        self.findings.borrow_mut().push((subject, Box::new(found)));
+        Ok(found)
+    }
+
+    pub(crate) fn forget(&self) {
+        self.findings.take();
     }
 
     /// Runs several reads against one state of the database.
@@ -109,10 +129,17 @@ impl Link {
         };
         self.run(begin)?;
         let mut undo = self.on_exit(undo);
+        let version = self
+            .prepare_cached("PRAGMA schema_version")
+            .and_then(|mut version| version.query_row([], |row| row.get(0)));
+        let version = version.map_err(Error::from)?;
+        if self.schema_version.replace(version) != version {
+            self.forget();
+        }
         let value = work()?;
         self.require_transaction()?;
         if ending == Ending::Commit {
-            self.run(commit)?;
+            self.run(commit).map_err(|error| self.naming_deferred_key(error))?;
             undo.sql.clear();
         }
         Ok(value)
@@ -126,6 +153,17 @@ impl Link {
     /// Runs `sql` when the guard is dropped, whether by a return, an error or a panic.
     pub(crate) fn on_exit(&self, sql: impl Into<String>) -> OnExit<'_> {
         OnExit { link: self, sql: sql.into() }
+    }
+
+    /// A failed commit leaves its transaction open, so the row at fault can still be found.
+    fn naming_deferred_key(&self, error: Error) -> Error {
+        let sql = "SELECT orphan.`table` || '.' || key.`from`
+                   FROM pragma_foreign_key_check AS orphan
+                   JOIN pragma_foreign_key_list(orphan.`table`) AS key ON key.id = orphan.fkid";
+        if !is_foreign_key(&error) {
+            return error;
+        }
+        naming_fields(error, self.query_row(sql, [], |row| row.get(0)).ok())
     }
 
     fn run(&self, sql: &str) -> Result<()> {

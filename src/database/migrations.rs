@@ -1,5 +1,6 @@
 //! Reads a file's migration history without trusting it, and brings the schema up to date.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use refinery::Migration;
@@ -15,19 +16,10 @@ mod embedded {
 
 const HISTORY: &str = "tablekeep_schema_history";
 
-/// The tables that every version of the schema has.
-const TABLES: [&str; 6] = [
-    "elements",
-    "users",
-    "tablekeep_deleted_users",
-    "tablekeep_login_attempts",
-    "tablekeep_login_salt",
-    "tablekeep_seeds",
-];
-
 /// Each migration's checksum without and with refinery's `int8-versions` feature. Any crate in a
 /// build can switch that on, and a file must open in builds of both kinds.
-const CHECKSUMS: [[u64; 2]; 1] = [[8401580983129481799, 8152278722408007079]];
+const CHECKSUMS: [[u64; 2]; 2] =
+    [[8401580983129481799, 8152278722408007079], [3781209665173735989, 0]];
 
 static MIGRATIONS: LazyLock<Vec<Migration>> = LazyLock::new(|| {
     let mut migrations = embedded::migrations::runner().get_migrations().clone();
@@ -40,8 +32,9 @@ static MIGRATIONS: LazyLock<Vec<Migration>> = LazyLock::new(|| {
 pub(super) enum Schema {
     /// The file holds other programs' tables and none of ours.
     Absent,
-    /// The file is empty, or from an earlier release.
-    Behind,
+    Empty,
+    /// The file is from an earlier release, and has had this many migrations.
+    Behind(usize),
     Current,
 }
 
@@ -51,7 +44,8 @@ pub(super) fn inspect(link: &Link) -> Result<Schema, OpenProblem> {
         let names = object_names(link)?;
         Ok(match applied_count(link, &names)? {
             0 if !names.is_empty() => Schema::Absent,
-            count if count < MIGRATIONS.len() => Schema::Behind,
+            0 => Schema::Empty,
+            count if count < MIGRATIONS.len() => Schema::Behind(count),
             _ => Schema::Current,
         })
     })
@@ -70,6 +64,47 @@ pub(super) fn migrate(link: &Link) -> Result<(), OpenProblem> {
     })
 }
 
+/// SQL that makes empty tables in memory for those that later migrations add, so that a file of an
+/// earlier format can be read as it is. SQLite looks for a table in the file first.
+pub(super) fn stand_ins(applied: usize) -> String {
+    let create = |table: &str| format!("CREATE TABLE tablekeep_stand_ins.{table};");
+    let tables: String = created("TABLE", applied..MIGRATIONS.len()).map(create).collect();
+    format!("ATTACH ':memory:' AS tablekeep_stand_ins; {tables}")
+}
+
+/// The triggers of the file's format that it has lost, as it does when a host rebuilds a table.
+pub(crate) fn missing_triggers(connection: &Connection) -> rusqlite::Result<Vec<&'static str>> {
+    let count = format!("SELECT count(*) FROM {HISTORY}");
+    let applied: u32 = connection.query_row(&count, [], |row| row.get(0))?;
+    let mut stored =
+        connection.prepare("SELECT 1 FROM sqlite_schema WHERE type = 'trigger' AND name = ?")?;
+    let mut missing = Vec::new();
+    for name in created("TRIGGER", 0..applied as usize).map(first_word) {
+        if !stored.exists([name])? {
+            missing.push(name);
+        }
+    }
+    Ok(missing)
+}
+
+/// Whether only this crate's own declarations may reach the table.
+pub(crate) fn is_guarded(table: &str) -> bool {
+    let table = table.to_ascii_lowercase();
+    table == "users" || table.starts_with("tablekeep_")
+}
+
+/// What follows each `CREATE {kind}` in these migrations, up to its first semicolon.
+fn created(kind: &str, versions: Range<usize>) -> impl Iterator<Item = &'static str> {
+    let start = format!("CREATE {kind} ");
+    let sql = MIGRATIONS.iter().take(versions.end).skip(versions.start).filter_map(Migration::sql);
+    let statements = sql.flat_map(|sql| sql.split(';'));
+    statements.filter_map(move |statement| Some(statement.split_once(&start)?.1))
+}
+
+fn first_word(sql: &str) -> &str {
+    sql.split(' ').next().unwrap_or_default()
+}
+
 fn object_names(connection: &Connection) -> rusqlite::Result<Vec<String>> {
     let sql = "SELECT lower(name) FROM sqlite_schema WHERE type <> 'trigger'";
     connection.prepare(sql)?.query_map([], |row| row.get(0))?.collect()
@@ -82,7 +117,7 @@ fn applied_count(connection: &Connection, names: &[String]) -> Result<usize, Ope
         if has("tablekeep_seeds") {
             return damaged("the table is missing".into());
         }
-        let foreign = TABLES.into_iter().find(|table| has(table));
+        let foreign = created("TABLE", 0..1).map(first_word).find(|table| has(table));
         return foreign.map_or(Ok(0), |table| Err(OpenProblem::ForeignTable(table.into())));
     }
 
@@ -97,7 +132,8 @@ fn applied_count(connection: &Connection, names: &[String]) -> Result<usize, Ope
             return damaged(format!("the entry for migration {version} is not the released one"));
         }
     }
-    match (history.last(), TABLES.into_iter().find(|table| !has(table))) {
+    let missing = created("TABLE", 0..history.len()).map(first_word).find(|table| !has(table));
+    match (history.last(), missing) {
         (None, _) => damaged("it is empty".into()),
         (Some(last), _) if history.len() > MIGRATIONS.len() => {
             Err(OpenProblem::NewerVersion(last.version))

@@ -1,22 +1,28 @@
 //! The SQLite file: opening, connections, migrations, transactions and backup.
 
 mod backup;
+mod connect;
 mod link;
 mod migrations;
 mod open;
 mod pool;
+mod shared;
 mod transaction;
 
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use rusqlite::Connection;
 
 use crate::error::{Error, Result};
+pub(crate) use backup::copy_to;
 pub(crate) use link::{Ending, Link};
+pub(crate) use migrations::{is_guarded, missing_triggers};
 pub use open::OpenOptions;
 use pool::Pool;
+pub(crate) use shared::{Shared, micros};
 pub(crate) use transaction::Access;
 pub use transaction::{Source, Transaction};
 
@@ -85,10 +91,24 @@ impl Database {
     {
         self.pool.lend_writer(|connection| run(connection).map_err(|e| Error::Migration(e.into())))
     }
+
+    /// For tests: moves forward the clock by which this handle and its clones expire sessions,
+    /// tokens and the throttle's waits. Other handles and processes keep theirs.
+    pub fn advance_clock(&self, by: Duration) {
+        self.shared().advance_clock(by);
+    }
+
+    /// Makes a write that may be lost: it waits neither for another writer nor for the disk.
+    pub(crate) fn write_if_free(&self, work: impl FnOnce(&Link) -> Result<()>) -> Result<()> {
+        self.pool.write_if_free(work)
+    }
 }
 
 impl fmt::Debug for Database {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Database").field("path", &self.pool.path()).finish_non_exhaustive()
+        formatter
+            .debug_struct("Database")
+            .field("path", &self.shared().path)
+            .finish_non_exhaustive()
     }
 }

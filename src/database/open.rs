@@ -1,16 +1,17 @@
 //! The one path by which a database is opened: create, inspect, switch to WAL, migrate.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use std::{fs, io, thread};
 
 use parking_lot::Mutex;
-use rusqlite::ErrorCode;
+use rusqlite::MAIN_DB;
 use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
 
+use super::connect::{Connector, has_logged_pages};
 use super::migrations::{self, Schema};
-use super::{Database, Link, Pool};
+use super::{Database, Link, Pool, Shared};
 use crate::error::{Error, OpenProblem, Result};
 
 /// The oldest SQLite that the tests have passed on, which is Debian 12's.
@@ -30,12 +31,20 @@ const LONGEST_TIMEOUT: Duration = Duration::from_millis(i32::MAX as u64);
 pub struct OpenOptions {
     create: bool,
     read_only: bool,
+    upgrade: bool,
+    memory_map: bool,
     busy_timeout: Duration,
 }
 
 impl Default for OpenOptions {
     fn default() -> Self {
-        Self { create: true, read_only: false, busy_timeout: Duration::from_secs(5) }
+        Self {
+            create: true,
+            read_only: false,
+            upgrade: true,
+            memory_map: false,
+            busy_timeout: Duration::from_secs(5),
+        }
     }
 }
 
@@ -50,12 +59,27 @@ impl OpenOptions {
         Self { create, ..self }
     }
 
-    /// Opens an up-to-date file for queries only. Writes give [`Error::ReadOnly`]. Default: no.
+    /// Opens a file of any released format for queries only, and changes nothing in it.
+    /// Writes give [`Error::ReadOnly`]. Default: no.
     ///
-    /// If the file is in WAL mode and its folder is write-protected, SQLite can take no locks, and
-    /// nothing else may write to the file while it is open.
+    /// If the file is in WAL mode, nothing has it open, and it or its folder is write-protected,
+    /// SQLite can take no locks, and nothing else may write to the file during a call.
     pub fn read_only(self, read_only: bool) -> Self {
         Self { read_only, ..self }
+    }
+
+    /// Whether to bring a file of an earlier format up to date, after which earlier releases no
+    /// longer open it. Otherwise it is refused as [`OpenProblem::NotMigrated`]. Default: yes.
+    pub fn upgrade(self, upgrade: bool) -> Self {
+        Self { upgrade, ..self }
+    }
+
+    /// Reads through a memory map, which makes look-ups in a large file quicker. Default: no.
+    ///
+    /// It is off because a failing disk, or a file that another program cuts short, then kills the
+    /// process with a signal where it would have given an error.
+    pub fn memory_map(self, memory_map: bool) -> Self {
+        Self { memory_map, ..self }
     }
 
     /// How long a write waits for another thread, and then for another process, before it gives
@@ -74,57 +98,58 @@ impl OpenOptions {
     }
 
     pub(super) fn open_in_memory(&self) -> Result<Database> {
-        let name = Path::new(":memory:");
         let open = || {
-            let link = self.connect(name)?;
+            let connector = self.connector(Shared::default())?;
+            let link = connector.connect()?;
             migrations::migrate(&link)?;
-            self.finish(link, None)
+            finish(link, connector)
         };
-        open().map_err(|problem| open_error(name, problem))
+        open().map_err(|problem| open_error(Path::new(":memory:"), problem))
     }
 
     fn open_file(&self, path: &Path) -> Result<Database, OpenProblem> {
-        // Absolute, since readers connect later, when the working directory may have changed.
-        let mut target = std::path::absolute(path).map_err(Error::io("resolve the path"))?;
-        self.ensure_file(&target)?;
-
-        let has_log = fs::metadata(sidecar(&target, "-wal")).is_ok_and(|log| log.len() > 0);
-        let mut link = self.connect(&target)?;
+        self.ensure_file(&std::path::absolute(path).map_err(Error::io("resolve the path"))?)?;
+        // Readers connect later, when the working directory may have changed.
+        let path = fs::canonicalize(path).map_err(Error::io("resolve the path"))?;
+        let has_log = has_logged_pages(&path);
+        let mut connector = self.connector(Shared::of_file(path))?;
+        let link = connector.connect()?;
         // Closing would fold a crashed writer's log into a file that we may yet refuse.
         link.set_db_config(SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, has_log)?;
-        if self.read_only && !has_log && cannot_create_log(&link) {
-            target = immutable_uri(&target);
-            link = self.connect(&target)?;
-        }
 
         let schema = migrations::inspect(&link)?;
-        if (self.read_only && schema != Schema::Current)
-            || (!self.create && schema == Schema::Absent)
-        {
-            return Err(OpenProblem::NotMigrated);
+        let is_protected = link.is_readonly(MAIN_DB)?;
+        match schema {
+            Schema::Absent if self.read_only || !self.create => Err(OpenProblem::NotMigrated)?,
+            Schema::Empty if self.read_only => Err(OpenProblem::NotMigrated)?,
+            Schema::Behind(_) if !self.read_only && !self.upgrade => Err(OpenProblem::NotMigrated)?,
+            Schema::Behind(applied) if self.read_only || is_protected => {
+                connector.stand_ins = migrations::stand_ins(applied);
+                link.execute_batch(&connector.stand_ins)?;
+            }
+            _ => {}
         }
         if self.read_only {
             link.execute_batch("PRAGMA query_only = ON")?;
-        } else {
-            link.set_db_config(SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
-            self.switch_to_wal(&link)?;
-            if schema != Schema::Current {
-                migrations::migrate(&link)?;
-            }
+            return finish(link, connector);
         }
-        self.finish(link, Some(target))
+        link.set_db_config(SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
+        if link.stamp.is_none() {
+            self.switch_to_wal(&link)?;
+        }
+        if schema != Schema::Current && connector.stand_ins.is_empty() {
+            migrations::migrate(&link)?;
+        }
+        finish(link, connector)
     }
 
-    fn connect(&self, target: &Path) -> Result<Link, OpenProblem> {
+    fn connector(&self, shared: Shared) -> Result<Connector, OpenProblem> {
         if rusqlite::version_number() < OLDEST_SQLITE {
             return Err(OpenProblem::OldSqlite(rusqlite::version()));
         }
-        Ok(Link::connect(target, self.busy_timeout)?)
-    }
-
-    fn finish(&self, link: Link, target: Option<PathBuf>) -> Result<Database, OpenProblem> {
-        link.reset()?;
-        Ok(Database { pool: Arc::new(Pool::new(link, target, self.busy_timeout)) })
+        let &Self { read_only, memory_map, busy_timeout: timeout, .. } = self;
+        let shared = Arc::new(shared);
+        Ok(Connector { shared, timeout, read_only, memory_map, stand_ins: String::new() })
     }
 
     fn ensure_file(&self, path: &Path) -> Result<(), OpenProblem> {
@@ -159,6 +184,11 @@ impl OpenOptions {
     }
 }
 
+fn finish(link: Link, connector: Connector) -> Result<Database, OpenProblem> {
+    link.reset()?;
+    Ok(Database { pool: Arc::new(Pool::new(link, connector)) })
+}
+
 /// `Busy` and `ReadOnly` stay bare, so that callers match them in one way everywhere.
 fn open_error(path: &Path, problem: OpenProblem) -> Error {
     match problem {
@@ -173,27 +203,4 @@ fn create_private(path: &Path) -> io::Result<()> {
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     options.write(true).create(true).open(path).map(drop)
-}
-
-/// The path of one of the files that SQLite keeps beside a database.
-pub(super) fn sidecar(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()).into_os_string();
-    name.push(suffix);
-    name.into()
-}
-
-/// Even reading a WAL database creates its log, which a write-protected folder forbids.
-fn cannot_create_log(link: &Link) -> bool {
-    link.execute_batch("SELECT 1 FROM sqlite_schema").is_err_and(|error| {
-        error.sqlite_error().is_some_and(|error| {
-            error.code == ErrorCode::CannotOpen
-                || error.extended_code == rusqlite::ffi::SQLITE_READONLY_DIRECTORY
-        })
-    })
-}
-
-fn immutable_uri(path: &Path) -> PathBuf {
-    let bytes = path.as_os_str().as_encoded_bytes();
-    let escaped: String = bytes.iter().map(|byte| format!("%{byte:02X}")).collect();
-    format!("file:{escaped}?immutable=1").into()
 }

@@ -1,12 +1,12 @@
 //! Who gets which connection: writers take turns on one, and each reader has its own.
 
 use std::cell::{Cell, RefCell, RefMut};
-use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use parking_lot::{Mutex, MutexGuard, ReentrantMutex, ReentrantMutexGuard};
 use rusqlite::Connection;
 
+use super::connect::Connector;
 use super::{Ending, Link};
 use crate::error::{Error, Result};
 
@@ -22,30 +22,24 @@ pub(super) struct Pool {
     readers: [Slot; READERS],
     /// Reentrant, so that a thread can tell that it would be waiting for itself.
     writer: ReentrantMutex<RefCell<Link>>,
-    /// What further connections open. A database in memory has none.
-    target: Option<PathBuf>,
-    timeout: Duration,
+    pub(super) connector: Connector,
 }
 
 impl Pool {
-    pub(super) fn new(writer: Link, target: Option<PathBuf>, timeout: Duration) -> Self {
+    pub(super) fn new(writer: Link, connector: Connector) -> Self {
         let writer = ReentrantMutex::new(RefCell::new(writer));
-        Self { readers: Default::default(), writer, target, timeout }
-    }
-
-    pub(super) fn path(&self) -> Option<&Path> {
-        self.target.as_deref()
+        Self { readers: Default::default(), writer, connector }
     }
 
     pub(super) fn read<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
-        let Some(target) = &self.target else {
+        if self.connector.shared.path.is_none() {
             let writer = self.lock_writer()?;
             return work(&*writer.try_borrow().map_err(|_| Error::InsideTransaction)?);
-        };
+        }
         let mut free = self.free_reader();
         match free.as_deref_mut().unwrap_or(&mut None) {
-            Some(link) => work(link),
-            empty => work(empty.insert(self.connect_reader(target)?)),
+            Some(link) if !self.connector.is_outdated(link) => work(link),
+            slot => work(slot.insert(self.connector.connect_reader()?)),
         }
     }
 
@@ -60,6 +54,20 @@ impl Pool {
         link.atomically(ending, || work(&link))
     }
 
+    /// Makes a write that may be lost: it waits neither for another writer nor for the disk.
+    pub(super) fn write_if_free(&self, work: impl FnOnce(&Link) -> Result<()>) -> Result<()> {
+        self.refuse_reentry()?;
+        let writer = self.writer.try_lock().ok_or(Error::Busy)?;
+        let link = writer.borrow();
+        let _restore = link.on_exit(format!(
+            "PRAGMA synchronous = FULL; PRAGMA busy_timeout = {}",
+            self.connector.timeout.as_millis()
+        ));
+        link.wait_up_to(Duration::ZERO)?;
+        link.execute_batch("PRAGMA synchronous = NORMAL")?;
+        link.atomically(Ending::Commit, || work(&link))
+    }
+
     pub(super) fn lend_writer<T>(
         &self,
         work: impl FnOnce(&mut Connection) -> Result<T>,
@@ -70,6 +78,7 @@ impl Pool {
             fn drop(&mut self) {
                 // A connection broken enough to fail here fails its next call too.
                 let _ = self.0.reset();
+                self.0.shared.note_schema_change();
             }
         }
 
@@ -96,13 +105,6 @@ impl Pool {
     }
 
     fn lock_writer(&self) -> Result<ReentrantMutexGuard<'_, RefCell<Link>>> {
-        self.writer.try_lock_for(self.timeout).ok_or(Error::Busy)
-    }
-
-    fn connect_reader(&self, target: &Path) -> Result<Link> {
-        let link = Link::connect(target, self.timeout)?;
-        link.reset()?;
-        link.execute_batch("PRAGMA query_only = ON")?;
-        Ok(link)
+        self.writer.try_lock_for(self.connector.timeout).ok_or(Error::Busy)
     }
 }

@@ -2,7 +2,7 @@
 
 use rusqlite::Connection;
 
-use super::{Database, Ending, Link};
+use super::{Database, Ending, Link, Shared};
 use crate::error::{Error, Result};
 
 /// An open write transaction. Collections join it with [`within`](crate::Collection::within).
@@ -63,6 +63,8 @@ impl Source for &Transaction<'_> {}
 
 /// The private half of [`Source`].
 pub trait Access {
+    fn shared(&self) -> &Shared;
+
     fn reading<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T>;
 
     /// Runs `work` all or nothing, under the write lock.
@@ -73,6 +75,10 @@ pub trait Access {
 }
 
 impl Access for Database {
+    fn shared(&self) -> &Shared {
+        &self.pool.connector.shared
+    }
+
     fn reading<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
         self.pool.read(work)
     }
@@ -87,6 +93,10 @@ impl Access for Database {
 }
 
 impl Access for &Transaction<'_> {
+    fn shared(&self) -> &Shared {
+        &self.link.shared
+    }
+
     fn reading<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
         self.link.require_transaction()?;
         work(self.link)

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::listed;
+
 /// What is wrong with an email address. Displays as the rest of "the email address …".
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -43,6 +45,24 @@ pub enum PasswordRule {
     Digit,
     /// One of `!@#$%^&*()<>?`.
     Symbol,
+    /// As many characters as the policy asks of a passphrase.
+    PassphraseLength,
+    /// Not being one of the commonest passwords.
+    NotCommon,
+    /// Not being a repetition, or a run along the alphabet, the digits or the keyboard.
+    NotRepetitive,
+    /// Being more than the person's name or address.
+    NotPersonal,
+    /// Being more than the policy's [own words](crate::Policy::forbidden_words).
+    NotForbidden,
+}
+
+pub(super) fn needs(missed: &[PasswordRule], shortest: usize) -> String {
+    let words = |rule: &PasswordRule| match rule {
+        PasswordRule::PassphraseLength => format!("at least {shortest} characters"),
+        rule => rule.to_string(),
+    };
+    listed(&missed.iter().map(words).collect::<Vec<_>>())
 }
 
 impl fmt::Display for PasswordRule {
@@ -53,11 +73,16 @@ impl fmt::Display for PasswordRule {
             Self::LowerCase => "a lower-case letter",
             Self::Digit => "a digit",
             Self::Symbol => "one of !@#$%^&*()<>?",
+            Self::PassphraseLength => "more characters",
+            Self::NotCommon => "to be less common",
+            Self::NotRepetitive => "to be more than a repetition or a sequence",
+            Self::NotPersonal => "to be more than your name or address",
+            Self::NotForbidden => "to be more than words that anyone would guess here",
         })
     }
 }
 
-/// Why a bcrypt hash cannot be used. Displays as the rest of "the hash …".
+/// Why a hash cannot be used. Displays as the rest of "the hash …".
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum HashProblem {
@@ -73,4 +98,16 @@ pub enum HashProblem {
     /// Its cost is over 18, so that one check could take hours.
     #[error("has a cost of {0}, over the limit of 18")]
     CostTooHigh(u32),
+    /// It starts as another system's hash does, and a part is missing or cannot be read.
+    #[error("is malformed")]
+    MalformedImport,
+    /// Its digest is so short that a wrong password might match.
+    #[error("is malformed: its digest is too short")]
+    ShortDigest,
+    /// Checking it would take more memory or time than the limits allow.
+    #[error("asks for more memory or time than the limits allow")]
+    TooCostly,
+    /// It is another system's, and this build cannot check those.
+    #[error("needs tablekeep's `foreign-hashes` feature")]
+    NeedsFeature,
 }

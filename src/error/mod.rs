@@ -1,6 +1,7 @@
 //! The crate's one error type, and the details that its variants carry.
 
 mod account;
+mod fields;
 mod import;
 mod open;
 
@@ -11,13 +12,14 @@ use std::time::Duration;
 use rusqlite::ErrorCode;
 
 pub use account::{EmailProblem, HashProblem, PasswordRule};
+pub(crate) use fields::{is_foreign_key, message_of, naming_fields};
 pub use import::{ImportError, ImportHint};
 pub use open::OpenProblem;
 
 /// A result whose error is this crate's [`Error`] unless another is named.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Everything that can go wrong. No variant holds a password, a hash or an email address.
+/// Everything that can go wrong. No variant holds a password, a hash, a token or an address.
 ///
 /// Any call that touches the database can give the *storage errors*: [`Busy`](Self::Busy),
 /// [`Full`](Self::Full), [`Sqlite`](Self::Sqlite), [`Io`](Self::Io), [`Open`](Self::Open),
@@ -41,11 +43,13 @@ pub enum Error {
     },
 
     /// A new password misses at least one rule.
-    #[error("the password needs {}", listed(missed))]
+    #[error("the password needs {}", account::needs(missed, *shortest))]
     #[non_exhaustive]
     PasswordTooSimple {
         /// Every rule that it misses.
         missed: Vec<PasswordRule>,
+        /// The fewest characters that the policy accepts.
+        shortest: usize,
     },
 
     /// A new password is over 71 bytes, past which bcrypt would ignore the rest.
@@ -60,12 +64,27 @@ pub enum Error {
     #[error("wrong email address or password")]
     UserAuthenticationFailed,
 
-    /// Too many logins in a row have failed for this address. The password was not checked.
-    #[error("too many failed attempts; try again in {} s", retry_after.as_secs())]
+    /// The password is right, but the policy requires a confirmed address and this one is not.
+    #[error("the email address has not been confirmed; follow the link that was sent to it")]
+    #[non_exhaustive]
+    EmailNotConfirmed {
+        /// The account, for which another confirmation can be requested.
+        id: i64,
+    },
+
+    /// A mailed token is expired, spent, malformed or for another purpose. It does not say which.
+    #[error("the link is not valid, or no longer; ask for a new one")]
+    InvalidToken,
+
+    /// Too many logins in a row have failed for this address, or too many tokens have been asked
+    /// for it within an hour. Nothing was checked or made.
+    #[error("too many {counted}; try again in {} s", retry_after.as_secs())]
     #[non_exhaustive]
     TooManyAttempts {
         /// How long to wait, rounded up to whole seconds.
         retry_after: Duration,
+        /// What there were too many of, in words.
+        counted: &'static str,
     },
 
     /// A stored hash cannot be checked. Setting a new password repairs the account.
@@ -105,11 +124,13 @@ pub enum Error {
     },
 
     /// Another record has the same key, or the same value in a unique field.
-    #[error("a record with the same key or unique value already exists")]
+    /// [`fields`](Self::fields) says which.
+    #[error("a record with the same key or unique value{} already exists", fields::in_fields(.0))]
     Duplicate(#[source] rusqlite::Error),
 
     /// A foreign key, CHECK, NOT NULL or trigger refused the change.
-    #[error("the change breaks a constraint")]
+    /// [`fields`](Self::fields) says where.
+    #[error("the change breaks a constraint{}", fields::in_fields(.0))]
     Constraint(#[source] rusqlite::Error),
 
     /// A field given by name is not in the collection's whitelist.
@@ -170,7 +191,7 @@ pub enum Error {
         reason: String,
     },
 
-    /// A JSON file was refused, and nothing was written.
+    /// A file was refused, and nothing was written.
     #[error(transparent)]
     Import(#[from] ImportError),
 

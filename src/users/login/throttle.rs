@@ -47,7 +47,7 @@ impl<'a> Attempt<'a> {
             if tally.in_progress == 0 || started.elapsed() > LONGEST_CHECK {
                 let retry_after =
                     Duration::from_secs(wait.as_secs() + u64::from(wait.subsec_nanos() > 0));
-                return Err(Error::TooManyAttempts { retry_after });
+                return Err(Error::TooManyAttempts { retry_after, counted: "failed attempts" });
             }
             thread::sleep(POLL);
         }

@@ -15,5 +15,5 @@ pub(crate) fn missed_rules(password: &str) -> Vec<PasswordRule> {
 }
 
 pub(crate) fn refuse_missed(missed: Vec<PasswordRule>) -> Result<()> {
-    if missed.is_empty() { Ok(()) } else { Err(Error::PasswordTooSimple { missed }) }
+    if missed.is_empty() { Ok(()) } else { Err(Error::PasswordTooSimple { missed, shortest: 8 }) }
 }

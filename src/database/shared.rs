@@ -1,0 +1,50 @@
+//! What all the connections of one handle have in common.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering};
+use std::time::{Duration, SystemTime};
+
+/// Longer spans count as this, about 3,000 years, so that no sum of times overflows.
+const LONGEST_SPAN: i64 = 100_000_000_000_000_000;
+
+#[derive(Debug, Default)]
+pub struct Shared {
+    /// The file's canonical path. A database in memory has none.
+    pub(super) path: Option<PathBuf>,
+    clock_offset: AtomicI64,
+    schema_changes: AtomicU64,
+}
+
+impl Shared {
+    pub(super) fn of_file(path: PathBuf) -> Self {
+        Self { path: Some(path), ..Self::default() }
+    }
+
+    /// Microseconds since 1970, by this handle's clock.
+    pub(crate) fn now(&self) -> i64 {
+        SystemTime::UNIX_EPOCH.elapsed().map_or(0, micros)
+            + self.clock_offset.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn advance_clock(&self, by: Duration) {
+        let advanced = |offset: i64| Some((offset + micros(by)).min(LONGEST_SPAN));
+        let _ = self.clock_offset.fetch_update(Ordering::Relaxed, Ordering::Relaxed, advanced);
+    }
+
+    /// Makes every connection look at its tables again.
+    pub(crate) fn note_schema_change(&self) {
+        self.schema_changes.fetch_add(1, Ordering::Release);
+    }
+
+    pub(super) fn schema_changes(&self) -> u64 {
+        self.schema_changes.load(Ordering::Acquire)
+    }
+
+    pub(crate) fn is_same_database(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || (self.path.is_some() && self.path == other.path)
+    }
+}
+
+pub(crate) fn micros(span: Duration) -> i64 {
+    span.as_micros().try_into().unwrap_or(i64::MAX).min(LONGEST_SPAN)
+}
