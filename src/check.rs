@@ -1,14 +1,16 @@
 //! Examines a whole database, which takes knowing every table in it.
 
-use rusqlite::{Connection, ErrorCode};
+use std::collections::BTreeMap;
 
-use crate::collection::{Collection, Record};
-use crate::database::Database;
-use crate::elements::Element;
+use rusqlite::MAIN_DB;
+
+use crate::collection::check::{BROKEN_KEYS, MOST_PROBLEMS, messages, or_damage};
+use crate::database::{Access, Database, Link, copy_to, missing_triggers};
+use crate::elements::ElementCollection;
 use crate::error::{Error, Result};
-use crate::users::User;
+use crate::users::UserCollection;
 
-const MOST_PROBLEMS: usize = 100;
+const INTEGRITY: &str = "SELECT * FROM pragma_integrity_check WHERE integrity_check <> 'ok'";
 
 /// What [`Database::check`] found.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -17,62 +19,52 @@ const MOST_PROBLEMS: usize = 100;
 pub struct CheckReport {
     /// The first 100 problems, each in words that name its place. Empty if the database is sound.
     pub problems: Vec<String>,
+    /// How many accounts have a hash of each scheme. Those without a password are under `none`.
+    pub schemes: BTreeMap<String, u64>,
 }
 
 impl Database {
     /// Runs SQLite's integrity and foreign-key checks on the whole file, and reads every element
     /// and user, looking for rows that the library could not read, find or log in.
     ///
+    /// A file that cannot be written to is copied into the temporary folder for this.
+    ///
     /// # Errors
     /// A [storage error](Error) that stops the check. Damage is no error; it is in the report.
     pub fn check(&self) -> Result<CheckReport> {
+        let mut report = CheckReport::default();
         let steps = [
-            self.read(|connection| messages(connection, INTEGRITY)),
-            self.read(|connection| messages(connection, FOREIGN_KEYS)),
-            bad_rows(self, |_: &Element| None),
-            bad_rows(self, User::defect),
+            self.reading(integrity),
+            self.reading(|link| messages(link, BROKEN_KEYS, [None::<&str>])),
+            self.reading(lost_triggers),
+            ElementCollection::new(self).bad_rows(|_| {}),
+            UserCollection::new(self).bad_rows(|user| {
+                if let Some(scheme) = user.password().scheme_name() {
+                    *report.schemes.entry(scheme.into()).or_default() += 1;
+                }
+            }),
         ];
-        let mut problems = Vec::new();
         for step in steps {
-            problems.extend(step.or_else(|error| damage(error).map(|problem| vec![problem]))?);
+            report.problems.extend(or_damage(step)?);
         }
-        problems.dedup();
-        problems.truncate(MOST_PROBLEMS);
-        Ok(CheckReport { problems })
+        report.problems.dedup();
+        report.problems.truncate(MOST_PROBLEMS);
+        Ok(report)
     }
 }
 
-const INTEGRITY: &str = "SELECT * FROM pragma_integrity_check WHERE integrity_check <> 'ok'";
-const FOREIGN_KEYS: &str = "
-    SELECT printf('row %s of `%s` refers to a missing row of `%s`', ifnull(rowid, '?'), \"table\", parent)
-    FROM pragma_foreign_key_check";
-
-fn messages(connection: &Connection, sql: &str) -> rusqlite::Result<Vec<String>> {
-    connection.prepare(sql)?.query_map([], |row| row.get(0))?.take(MOST_PROBLEMS).collect()
-}
-
-fn bad_rows<R: Record>(
-    database: &Database,
-    defect: fn(&R) -> Option<String>,
-) -> Result<Vec<String>> {
-    let rows = Collection::<R>::new(database).iter();
-    let problems = rows
-        .filter_map(|row| row.map_or_else(|error| Some(damage(error)), |row| defect(&row).map(Ok)));
-    problems.take(MOST_PROBLEMS).collect()
-}
-
-/// Puts an error into words if it is about the data, and passes any other on.
-fn damage(error: Error) -> Result<String> {
-    match &error {
-        Error::UnreadableRow { .. } | Error::Declaration { .. } => Ok(error.to_string()),
-        Error::Sqlite(cause)
-            if matches!(
-                cause.sqlite_error_code(),
-                Some(ErrorCode::DatabaseCorrupt | ErrorCode::Unknown)
-            ) =>
-        {
-            Ok(cause.to_string())
-        }
-        _ => Err(error),
+/// SQLite does not load the CHECKs of a file that it cannot write to, so it would pass any row.
+fn integrity(link: &Link) -> Result<Vec<String>> {
+    if !link.is_readonly(MAIN_DB)? {
+        return messages(link, INTEGRITY, []);
     }
+    let folder = tempfile::tempdir().map_err(Error::io("make a temporary folder"))?;
+    messages(&copy_to(link, &folder.path().join("copy.db"))?, INTEGRITY, [])
+}
+
+fn lost_triggers(link: &Link) -> Result<Vec<String>> {
+    Ok(missing_triggers(link)?
+        .iter()
+        .map(|name| format!("the trigger `{name}` on `users` is missing"))
+        .collect())
 }

@@ -9,13 +9,16 @@ mod elements;
 mod error;
 #[cfg(any(doc, doctest))]
 pub mod guide;
+mod hex;
 mod transfer;
 mod users;
 
 pub use check::CheckReport;
-pub use collection::query::{Field, Filter, Operand, Order, Ordered, Test, Value};
-pub use collection::types::{FieldType, Json, Timestamp};
-pub use collection::{Collection, Editable, Iter, Record};
+pub use collection::query::{
+    Change, Field, Filter, IgnoringCase, Operand, Order, Ordered, Test, Value,
+};
+pub use collection::types::{Bytes, CustomField, Date, FieldType, Json, Number, Text, Timestamp};
+pub use collection::{Collection, Definition, Editable, Indexed, Iter, Join, OnDelete, Record};
 pub use database::{Database, OpenOptions, Source, Transaction};
 pub use elements::{Element, ElementCollection, ElementCollectionInitializer};
 pub use error::{
@@ -24,16 +27,20 @@ pub use error::{
 pub use transfer::import::{ImportOptions, ImportProgress, ImportReport, OnConflict};
 pub use transfer::{ExportFormat, ExportOptions};
 pub use users::{
-    Authenticator, EmailPolicy, NewUser, Password, Policy, Throttle, User, UserCollection,
+    Authenticator, EmailPolicy, Lifetimes, MailToken, NewUser, Password, PasswordPolicy, Policy,
+    Session, SessionCollection, Throttle, Token, TokenPurpose, User, UserCollection,
     UserCollectionInitializer, UserFields,
 };
 
 /// The SQLite binding whose connections this crate lends, so that you need not depend on it.
 pub use rusqlite;
 
-/// What [`record!`] expands to. Not for any other use, and free to change.
+/// What the macros expand to. Not for any other use, and free to change.
 #[doc(hidden)]
 pub mod __private {
+    #[allow(deprecated)]
+    pub use crate::collection::declare::SERDE_RENAME;
     pub use crate::collection::table::{Column, Table};
+    pub use crate::collection::types::custom::variant;
     pub use crate::collection::{RowReader, RowWriter};
 }

@@ -8,9 +8,9 @@ use std::mem;
 use rusqlite::types::ValueRef;
 
 use super::query::Query;
-use super::query::sql::{Sql, cell_at};
 use super::record::decode;
 use super::spool::{Spool, SpoolWriter};
+use super::sql::{Sql, cell_at};
 use super::table::KEY;
 use super::{Collection, Record};
 use crate::database::{Database, Source};
@@ -49,7 +49,8 @@ impl<R: Record, S: Source> Iter<R, S> {
     fn start(&self) -> Result<State> {
         let mut query = self.view.query.clone();
         if query.resumes_cheaply() {
-            query.last_key = Some(self.view.scalar(&Sql::last_key(R::table()))?);
+            query.last_key =
+                Some(self.view.one_row(&Sql::last_key(R::table()), |row| Ok(row.get(0)?))?);
             return Ok(State::Paging(query));
         }
         let mut spool = SpoolWriter::new();

@@ -1,11 +1,20 @@
 //! The generic repository: records, their fields, and views that compile to SQL.
 
+mod aggregate;
+pub(crate) mod blame;
+pub(crate) mod check;
+pub(crate) mod declare;
+mod define;
+mod dependents;
 mod iter;
+mod join;
+pub(crate) mod keys;
 pub(crate) mod query;
 mod read;
 mod record;
 pub(crate) mod schema;
 pub(crate) mod spool;
+pub(crate) mod sql;
 pub(crate) mod table;
 pub(crate) mod types;
 mod write;
@@ -13,10 +22,14 @@ mod write;
 use std::fmt;
 
 use crate::database::{Database, Ending, Link, Source, Transaction};
-use crate::error::Result;
+use crate::error::{Error, Result};
+pub use define::{Definition, Indexed, OnDelete};
 pub use iter::Iter;
-use query::{Condition, Filter, Order, Query, Value};
+pub use join::Join;
+use query::{Condition, Filter, Node, Order, Query, Value};
 pub use record::{Editable, Record, RowReader, RowWriter};
+use schema::Traits;
+use types::Cell;
 
 /// A view of one table's records, in key order unless another order is set.
 ///
@@ -119,17 +132,32 @@ impl<R: Record, S: Source> Collection<R, S> {
         self.view(Query::default())
     }
 
+    /// The records whose keys a statement selects, given this value.
+    pub(crate) fn among(&self, select_keys: &'static str, value: Cell) -> Self {
+        self.view(self.query.and(Condition::leaf(Node::KeyIn(select_keys, value))))
+    }
+
     pub(crate) fn reading<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
-        self.source.reading(|link| Self::verified(link).and_then(work))
+        self.source.reading(|link| {
+            Self::traits(link)?;
+            work(link).or_else(|error| {
+                // Another process may have changed the table since this connection looked.
+                if matches!(error, Error::Sqlite(_)) {
+                    link.forget();
+                    Self::traits(link)?;
+                }
+                Err(error)
+            })
+        })
     }
 
     pub(crate) fn writing<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
-        self.source.writing(Ending::Commit, |link| Self::verified(link).and_then(work))
+        self.source.writing(Ending::Commit, |link| Self::traits(link).and_then(|_| work(link)))
     }
 
-    fn verified(link: &Link) -> Result<&Link> {
-        link.remembered::<R, ()>(|| schema::verify(link, R::table()))?;
-        Ok(link)
+    /// Fails unless the table fits its declaration.
+    pub(crate) fn traits(link: &Link) -> Result<Traits> {
+        link.remembered::<R, _>(|| schema::verify(link, R::table()))
     }
 
     fn view(&self, query: Query) -> Self {

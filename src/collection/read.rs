@@ -2,10 +2,11 @@
 
 use rusqlite::types::ValueRef;
 
-use super::query::sql::{Sql, cell_at};
-use super::query::{Operand, Query};
+use super::query::{Operand, Query, ToCell};
 use super::record::decode;
+use super::sql::{Sql, cell_at};
 use super::table::KEY;
+use super::types::Cell;
 use super::{Collection, Iter, Record};
 use crate::database::{Link, Source};
 use crate::error::Result;
@@ -22,12 +23,42 @@ impl<R: Record, S: Source> Collection<R, S> {
         self.reading(|link| self.find_on(link, KEY, (&key).into()))
     }
 
+    /// What [`find`](Self::find) gives for each key, in the order of the keys, from one snapshot.
+    ///
+    /// # Errors
+    /// A [storage error](crate::Error).
+    pub fn find_many(
+        &self,
+        keys: impl IntoIterator<Item: Operand<R::Key>>,
+    ) -> Result<Vec<Option<R>>> {
+        let keys = keys.into_iter().map(|key| key.cell().unwrap_or(Cell::Null));
+        let mut keys: Vec<(usize, Cell)> = keys.enumerate().collect();
+        // Neighbouring keys share pages.
+        keys.sort_unstable_by(|(_, left), (_, right)| match (left, right) {
+            (Cell::Integer(left), Cell::Integer(right)) => left.cmp(right),
+            (Cell::Text(left), Cell::Text(right)) => left.cmp(right),
+            _ => (*left == Cell::Null).cmp(&(*right == Cell::Null)),
+        });
+        let mut found: Vec<Option<R>> = keys.iter().map(|_| None).collect();
+        let sql = Sql::find(R::table(), &self.query, KEY)?;
+        self.reading(|link| {
+            link.snapshot(|| {
+                let mut statement = sql.prepare(link, &[ValueRef::Null])?;
+                for (place, key) in &keys {
+                    statement.raw_bind_parameter(1, key)?;
+                    found[*place] = first_record(&mut statement)?;
+                }
+                Ok(found)
+            })
+        })
+    }
+
     /// Counts the records.
     ///
     /// # Errors
     /// A [storage error](crate::Error).
     pub fn len(&self) -> Result<usize> {
-        self.count(&self.query)
+        self.reading(|link| self.count_on(link, &self.query))
     }
 
     /// Whether there are no records. It stops at the first one.
@@ -35,7 +66,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Errors
     /// A [storage error](crate::Error).
     pub fn is_empty(&self) -> Result<bool> {
-        Ok(self.count(&self.query.slice(0, 1))? == 0)
+        Ok(self.reading(|link| self.count_on(link, &self.query.slice(0, 1)))? == 0)
     }
 
     /// The record at this place in the view's order, from 0. Use [`iter`](Self::iter) to get many.
@@ -70,7 +101,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Errors
     /// [`Error::InvalidQuery`](crate::Error::InvalidQuery).
     pub fn sql(&self) -> Result<String> {
-        Ok(Sql::select(R::table(), &self.query)?.text.into())
+        Ok(Sql::select(R::table(), &self.query, &[])?.text.into())
     }
 
     /// SQLite's plan for [`sql`](Self::sql), a step a line. The wording is SQLite's, and may change.
@@ -78,7 +109,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Errors
     /// A [storage error](crate::Error).
     pub fn plan(&self) -> Result<String> {
-        let mut sql = Sql::select(R::table(), &self.query)?;
+        let mut sql = Sql::select(R::table(), &self.query, &[])?;
         sql.text.to_mut().insert_str(0, "EXPLAIN QUERY PLAN ");
         self.reading(|link| {
             // EXPLAIN never looks at the file, so make the connection notice any new index first.
@@ -105,37 +136,41 @@ impl<R: Record, S: Source> Collection<R, S> {
     ) -> Result<Option<R>> {
         let mut statement =
             Sql::find(R::table(), &self.query, position)?.prepare(link, &[value])?;
-        let mut rows = statement.raw_query();
-        rows.next()?.map(|row| decode(|position| cell_at(row, position))).transpose()
+        first_record(&mut statement)
     }
 
     /// Visits a query's rows, all from one snapshot.
     pub(crate) fn for_each_row(
         &self,
         query: &Query,
-        mut visit: impl FnMut(&rusqlite::Row<'_>) -> Result<()>,
+        visit: impl FnMut(&rusqlite::Row<'_>) -> Result<()>,
     ) -> Result<()> {
-        let sql = Sql::select(R::table(), query)?;
-        self.reading(|link| {
-            let mut statement = sql.prepare(link, &[])?;
-            let mut rows = statement.raw_query();
-            while let Some(row) = rows.next()? {
-                visit(row)?;
-            }
+        let sql = Sql::select(R::table(), query, &[])?;
+        self.reading(|link| sql.for_each_row(link, visit))
+    }
+
+    pub(super) fn count_on(&self, link: &Link, query: &Query) -> Result<usize> {
+        let mut count = 0;
+        Sql::count(R::table(), query)?.for_each_row(link, |row| {
+            count = row.get::<_, i64>(0)?.try_into().unwrap_or(usize::MAX);
             Ok(())
-        })
+        })?;
+        Ok(count)
     }
 
-    fn count(&self, query: &Query) -> Result<usize> {
-        let count: i64 = self.scalar(&Sql::count(R::table(), query)?)?;
-        Ok(count.try_into().unwrap_or(usize::MAX))
-    }
-
-    pub(super) fn scalar<T: rusqlite::types::FromSql>(&self, sql: &Sql) -> Result<T> {
+    pub(super) fn one_row<T>(
+        &self,
+        sql: &Sql,
+        read: impl FnOnce(&rusqlite::Row<'_>) -> Result<T>,
+    ) -> Result<T> {
         self.reading(|link| {
             let mut statement = sql.prepare(link, &[])?;
             let mut rows = statement.raw_query();
-            Ok(rows.next()?.ok_or(rusqlite::Error::QueryReturnedNoRows)?.get(0)?)
+            read(rows.next()?.ok_or(rusqlite::Error::QueryReturnedNoRows)?)
         })
     }
+}
+
+fn first_record<R: Record>(statement: &mut rusqlite::Statement<'_>) -> Result<Option<R>> {
+    statement.raw_query().next()?.map(|row| decode(|position| cell_at(row, position))).transpose()
 }

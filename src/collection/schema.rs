@@ -1,89 +1,148 @@
-//! What the file says about a table: whether it fits its declaration, and which columns are unique.
+//! What the file says about a table: its columns, indexes and keys, and whether it fits its declaration.
 
-use rusqlite::Connection;
+use rusqlite::{Connection, OptionalExtension};
 
 use super::table::{Column, KEY, Table};
 use super::types::Kind;
-use crate::error::{Error, Result};
+use crate::database::is_guarded;
+use crate::error::Result;
 
-struct StoredColumn {
-    name: String,
+/// What statements must allow for in a table that fits its declaration.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Traits {
+    /// It says `ON CONFLICT`, with which a write could drop or delete a row and still succeed.
+    pub(crate) hides_conflicts: bool,
+    /// It says `AUTOINCREMENT`, so SQLite notes the highest key that it has ever had.
+    pub(crate) notes_last_key: bool,
+    /// It has a foreign key that is not checked before the commit.
+    pub(crate) defers_checks: bool,
+    pub(crate) refers_to_itself: bool,
+}
+
+pub(crate) struct StoredColumn {
+    pub(crate) name: String,
     declared_type: String,
     not_null: bool,
-    has_default: bool,
+    /// As SQL.
+    pub(crate) default: Option<String>,
     in_primary_key: bool,
 }
 
 /// Refuses a declaration that disagrees with its table, or that reaches for one of ours.
-pub(super) fn verify(connection: &Connection, table: &Table) -> Result<()> {
-    let stored = connection
-        .prepare_cached(
-            "SELECT name, upper(type), \"notnull\", dflt_value, pk FROM pragma_table_info(?)",
-        )?
-        .query_map([table.name], |row| {
-            Ok(StoredColumn {
-                name: row.get(0)?,
-                declared_type: row.get(1)?,
-                not_null: row.get(2)?,
-                has_default: row.get::<_, Option<String>>(3)?.is_some(),
-                in_primary_key: row.get(4)?,
-            })
-        })?
-        .collect::<rusqlite::Result<Vec<_>>>()?;
-    compare(table, &stored).map_err(|reason| Error::Declaration { table: table.name, reason })
-}
-
-fn compare(table: &Table, stored: &[StoredColumn]) -> Result<(), String> {
-    let name = table.name.to_ascii_lowercase();
-    if (name == "users" && table.retired_keys.is_none()) || name.starts_with("tablekeep_") {
-        return Err("it belongs to tablekeep; reach accounts through `UserCollection`".into());
-    }
+pub(super) fn verify(connection: &Connection, table: &Table) -> Result<Traits> {
+    refuse_guarded(table)?;
+    let stored = columns(connection, table)?;
     if stored.is_empty() {
-        return Err("there is no such table; create it with `Database::migrate`".into());
+        return Err(
+            table.misdeclared("there is no such table; create it with `Collection::define`")
+        );
     }
-
-    let key_width = stored.iter().filter(|column| column.in_primary_key).count();
-    for (position, column) in table.columns.iter().enumerate() {
-        let problem = match stored.iter().find(|found| found.name.eq_ignore_ascii_case(column.name))
-        {
-            None => "is missing".into(),
-            Some(found) if !holds(&found.declared_type, column.kind) => {
-                format!("is {}, and the field needs {}", found.declared_type, sql_type(column))
-            }
-            Some(found) if position == KEY => {
-                if column.nullable || !matches!(column.kind, Kind::Integer | Kind::Text) {
-                    "is the key, so its field must be text or an integer".into()
-                } else if !found.in_primary_key || key_width > 1 {
-                    "is the key, so it must be the PRIMARY KEY".into()
-                } else {
-                    continue;
-                }
-            }
-            Some(found) => match (found.not_null, column.nullable) {
-                (true, true) => "is NOT NULL, and the field is an Option".into(),
-                (false, false) => "may be null; make it NOT NULL, or the field an Option".into(),
-                _ => continue,
-            },
-        };
-        return Err(format!("the column `{}` {problem}", column.name));
+    if let Some(column) = table.columns.iter().find(|column| find(&stored, column).is_none()) {
+        return Err(table.misdeclared(format!("the column `{}` is missing", column.name)));
     }
-
-    let unfilled = stored.iter().find(|found| {
-        found.not_null && !found.has_default && column_named(table, &found.name).is_none()
-    });
-    unfilled.map_or(Ok(()), |found| {
-        Err(format!("the column `{}` is NOT NULL with no default, and has no field", found.name))
+    if let Some(misfit) = misfit(connection, table, &stored)? {
+        return Err(table.misdeclared(misfit));
+    }
+    let sql = definition(connection, table.name)?.to_ascii_uppercase();
+    Ok(Traits {
+        hides_conflicts: has_word(&sql, "CONFLICT"),
+        notes_last_key: has_word(&sql, "AUTOINCREMENT"),
+        defers_checks: has_word(&sql, "DEFERRED"),
+        refers_to_itself: connection
+            .prepare_cached(
+                "SELECT 1 FROM pragma_foreign_key_list(?1) WHERE `table` = ?1 COLLATE NOCASE",
+            )?
+            .exists([table.name])?,
     })
 }
 
+pub(super) fn refuse_guarded(table: &Table) -> Result<()> {
+    if is_guarded(table.name) && !table.generates_keys {
+        return Err(table.misdeclared("it belongs to tablekeep; use the library's own collection"));
+    }
+    Ok(())
+}
+
+/// The SQL that made a table or an index, or else nothing.
+pub(crate) fn definition(connection: &Connection, name: &str) -> Result<String> {
+    let sql = "SELECT sql FROM sqlite_schema WHERE name = ? COLLATE NOCASE AND type <> 'trigger'";
+    let found = connection.prepare_cached(sql)?.query_row([name], |row| row.get(0)).optional()?;
+    Ok(Option::flatten(found).unwrap_or_default())
+}
+
+pub(crate) fn words(sql: &str) -> impl Iterator<Item = &str> {
+    sql.split(|character: char| !character.is_alphanumeric() && character != '_')
+}
+
+fn has_word(sql: &str, wanted: &str) -> bool {
+    words(sql).any(|word| word == wanted)
+}
+
+pub(crate) fn columns(connection: &Connection, table: &Table) -> Result<Vec<StoredColumn>> {
+    // The pragma alone would answer from what this connection last saw of the schema.
+    connection.prepare_cached("SELECT 1 FROM sqlite_schema")?.exists([])?;
+    let sql = "SELECT name, upper(type), `notnull`, dflt_value, pk FROM pragma_table_info(?)";
+    rows(connection, sql, table.name, |row| {
+        Ok(StoredColumn {
+            name: row.get(0)?,
+            declared_type: row.get(1)?,
+            not_null: row.get(2)?,
+            default: row.get(3)?,
+            in_primary_key: row.get(4)?,
+        })
+    })
+}
+
+pub(crate) fn find<'a>(stored: &'a [StoredColumn], column: &Column) -> Option<&'a StoredColumn> {
+    stored.iter().find(|found| found.name.eq_ignore_ascii_case(column.name))
+}
+
+/// How the stored columns disagree with the declaration, leaving aside any that are missing.
+pub(super) fn misfit(
+    connection: &Connection,
+    table: &Table,
+    stored: &[StoredColumn],
+) -> Result<Option<String>> {
+    let sql = "SELECT 1 FROM pragma_table_list(?) WHERE strict";
+    let is_strict = connection.prepare_cached(sql)?.exists([table.name])?;
+    let key_width = stored.iter().filter(|column| column.in_primary_key).count();
+    let problem = |found: &StoredColumn| {
+        let Some(position) = table.column_named(&found.name) else {
+            let is_unfilled = found.not_null && found.default.is_none();
+            return is_unfilled.then(|| "is NOT NULL with no default, and has no field".into());
+        };
+        let column = &table.columns[position];
+        if !holds(&found.declared_type, is_strict, column.kind) {
+            let needed = column.kind.sql_type();
+            return Some(format!("is {}, and the field needs {needed}", found.declared_type));
+        }
+        let problem = match (position, found.not_null, column.nullable) {
+            (KEY, ..) if !column.can_be_key() => {
+                "is the key, so its field must be text or an integer"
+            }
+            (KEY, ..) if !found.in_primary_key || key_width > 1 => {
+                "is the key, so it must be the PRIMARY KEY"
+            }
+            (KEY, ..) => return None,
+            (_, true, true) => "is NOT NULL, and the field is an Option",
+            (_, false, false) => "may be null; make it NOT NULL, or the field an Option",
+            _ => return None,
+        };
+        Some(problem.into())
+    };
+    Ok(stored
+        .iter()
+        .find_map(|found| Some(format!("the column `{}` {}", found.name, problem(found)?))))
+}
+
 /// Whether values of this kind come back unchanged, by SQLite's rules of column affinity.
-fn holds(declared_type: &str, kind: Kind) -> bool {
+fn holds(declared_type: &str, is_strict: bool, kind: Kind) -> bool {
     let has = |parts: &[&str]| parts.iter().any(|part| declared_type.contains(part));
     match kind {
-        _ if matches!(declared_type, "" | "ANY") => true,
-        _ if has(&["INT"]) => matches!(kind, Kind::Integer | Kind::Bool),
-        _ if has(&["CHAR", "CLOB", "TEXT"]) => matches!(kind, Kind::Text | Kind::Time | Kind::Json),
-        _ if has(&["BLOB"]) => false,
+        _ if declared_type.is_empty() || (is_strict && declared_type == "ANY") => true,
+        _ if has(&["INT"]) => kind.sql_type() == "INTEGER",
+        _ if has(&["CHAR", "CLOB", "TEXT"]) => kind.sql_type() == "TEXT",
+        _ if has(&["BLOB"]) => kind == Kind::Blob,
         _ if has(&["REAL", "FLOA", "DOUB"]) => kind == Kind::Float,
         // What is left is NUMERIC, which turns text that looks like a number into one.
         Kind::Text | Kind::Json => false,
@@ -91,52 +150,97 @@ fn holds(declared_type: &str, kind: Kind) -> bool {
     }
 }
 
-fn sql_type(column: &Column) -> &'static str {
-    match column.kind {
-        Kind::Bool | Kind::Integer => "INTEGER",
-        Kind::Float => "REAL",
-        Kind::Text | Kind::Time | Kind::Json => "TEXT",
-    }
-}
-
-fn column_named(table: &Table, name: &str) -> Option<usize> {
-    table.columns.iter().position(|column| column.name.eq_ignore_ascii_case(name))
-}
-
 /// Columns whose values, together, no two rows share.
 #[derive(Debug)]
 pub(crate) struct UniqueKey(pub(crate) Vec<KeyPart>);
 
-#[derive(Debug)]
-pub(crate) struct KeyPart {
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct KeyPart {
     pub(crate) position: usize,
     pub(crate) ignores_case: bool,
+}
+
+pub(crate) struct StoredIndex {
+    pub(crate) name: String,
+    pub(crate) is_unique: bool,
+    is_primary: bool,
+    pub(crate) is_partial: bool,
+    /// `None` is an expression, or a column that has no field.
+    pub(crate) parts: Vec<Option<KeyPart>>,
+}
+
+impl StoredIndex {
+    /// The parts, if it covers every row and only declared columns.
+    pub(crate) fn plain_parts(&self) -> Option<Vec<KeyPart>> {
+        self.parts.iter().map(|part| part.filter(|_| !self.is_partial)).collect()
+    }
+}
+
+pub(crate) fn indexes(connection: &Connection, table: &Table) -> Result<Vec<StoredIndex>> {
+    let sql =
+        "SELECT name, `unique`, origin = 'pk', partial FROM pragma_index_list(?) ORDER BY name";
+    let mut indexes = rows(connection, sql, table.name, |row| {
+        let (name, is_unique, is_primary, is_partial) = row.try_into()?;
+        Ok(StoredIndex { name, is_unique, is_primary, is_partial, parts: Vec::new() })
+    })?;
+    let sql = "SELECT name, upper(coll) = 'NOCASE' FROM pragma_index_xinfo(?) WHERE key";
+    for index in &mut indexes {
+        index.parts = rows(connection, sql, &index.name, |row| {
+            let (name, ignores_case): (Option<String>, bool) = row.try_into()?;
+            let position = name.and_then(|name| table.column_named(&name));
+            Ok(position.map(|position| KeyPart { position, ignores_case }))
+        })?;
+    }
+    Ok(indexes)
 }
 
 /// The primary key, then each unique index that covers every row and only declared columns.
 pub(crate) fn unique_keys(connection: &Connection, table: &Table) -> Result<Vec<UniqueKey>> {
     let mut keys = vec![UniqueKey(vec![KeyPart { position: KEY, ignores_case: false }])];
-    let mut indexes = connection.prepare_cached(
-        "SELECT name, origin = 'pk' FROM pragma_index_list(?)
-         WHERE \"unique\" AND NOT partial ORDER BY name",
-    )?;
-    let mut columns = connection.prepare_cached(
-        "SELECT name, upper(coll) = 'NOCASE' FROM pragma_index_xinfo(?) WHERE key",
-    )?;
-
-    for index in indexes.query_map([table.name], |row| Ok((row.get(0)?, row.get(1)?)))? {
-        let (index, is_primary): (String, bool) = index?;
-        let parts = columns.query_map([index], |row| {
-            let position =
-                row.get::<_, Option<String>>(0)?.and_then(|name| column_named(table, &name));
-            let ignores_case = row.get(1)?;
-            Ok(position.map(|position| KeyPart { position, ignores_case }))
-        })?;
-        match parts.collect::<rusqlite::Result<Option<Vec<KeyPart>>>>()? {
-            Some(parts) if is_primary => keys[0] = UniqueKey(parts),
+    for index in indexes(connection, table)?.iter().filter(|index| index.is_unique) {
+        match index.plain_parts() {
+            Some(parts) if index.is_primary => keys[0] = UniqueKey(parts),
             Some(parts) => keys.push(UniqueKey(parts)),
             None => {}
         }
     }
     Ok(keys)
+}
+
+#[derive(Debug)]
+pub(crate) struct ForeignKey {
+    pub(crate) child: String,
+    pub(crate) parent: String,
+    /// Each of the child's columns, with the parent's that it refers to.
+    pub(crate) columns: Vec<(String, String)>,
+    pub(crate) on_delete: String,
+}
+
+/// The foreign keys that lead from or to a table.
+pub(crate) fn foreign_keys(connection: &Connection, table: &str) -> Result<Vec<ForeignKey>> {
+    let sql = "
+        SELECT key.seq, child.name, key.`table`, key.on_delete, key.`from`, coalesce(key.`to`,
+            (SELECT name FROM pragma_table_info(key.`table`) WHERE pk = key.seq + 1), 'rowid')
+        FROM sqlite_schema AS child, pragma_foreign_key_list(child.name) AS key
+        WHERE child.type = 'table' AND ? COLLATE NOCASE IN (child.name, key.`table`)
+        ORDER BY child.name, key.id, key.seq";
+    let mut keys: Vec<ForeignKey> = Vec::new();
+    for (place, child, parent, on_delete, from, to) in
+        rows(connection, sql, table, |row| row.try_into())?
+    {
+        match (keys.last_mut(), place) {
+            (Some(key), 1_i64..) => key.columns.push((from, to)),
+            _ => keys.push(ForeignKey { child, parent, columns: vec![(from, to)], on_delete }),
+        }
+    }
+    Ok(keys)
+}
+
+fn rows<T>(
+    connection: &Connection,
+    sql: &str,
+    name: &str,
+    read: impl FnMut(&rusqlite::Row<'_>) -> rusqlite::Result<T>,
+) -> Result<Vec<T>> {
+    Ok(connection.prepare_cached(sql)?.query_map([name], read)?.collect::<Result<_, _>>()?)
 }

@@ -19,8 +19,11 @@ type Normalize = fn(&str) -> Cow<'_, str>;
 pub struct Table {
     pub(crate) name: &'static str,
     pub(crate) columns: &'static [Column],
-    /// For `users` alone: keys are generated, and this table lists those never to be used again.
-    pub(crate) retired_keys: Option<&'static str>,
+    /// Whether keys are the database's own, so that a record need not bring one. Only this crate's
+    /// declarations say so, and only those may reach a guarded table.
+    pub(crate) generates_keys: bool,
+    /// What an export with secrets adds to a record, unless it is null.
+    pub(crate) attachments: &'static [Attachment],
     /// The statement that finds a row by each column, written once so that a look-up need not.
     pub(super) finds: OnceLock<Vec<String>>,
 }
@@ -28,12 +31,26 @@ pub struct Table {
 impl Table {
     /// A table whose records bring their own keys.
     pub const fn new(name: &'static str, columns: &'static [Column]) -> Self {
-        Self { name, columns, retired_keys: None, finds: OnceLock::new() }
+        Self { name, columns, generates_keys: false, attachments: &[], finds: OnceLock::new() }
     }
 
-    pub(crate) const fn with_generated_keys(mut self, retired_keys: &'static str) -> Self {
-        self.retired_keys = Some(retired_keys);
+    pub(crate) const fn with_generated_keys(mut self) -> Self {
+        self.generates_keys = true;
         self
+    }
+
+    pub(crate) const fn with_attachments(mut self, attachments: &'static [Attachment]) -> Self {
+        self.attachments = attachments;
+        self
+    }
+
+    /// The column that SQLite knows by this name, secret or not.
+    pub(crate) fn column_named(&self, name: &str) -> Option<usize> {
+        self.columns.iter().position(|column| column.name.eq_ignore_ascii_case(name))
+    }
+
+    pub(crate) fn misdeclared(&self, reason: impl Into<String>) -> Error {
+        Error::Declaration { table: self.name, reason: reason.into() }
     }
 
     /// The columns that may be filtered on, sorted on and exported, with their positions.
@@ -68,7 +85,7 @@ impl Table {
     /// Whether an imported record must give this column.
     pub(crate) fn is_required(&self, position: usize) -> bool {
         let column = &self.columns[position];
-        let is_generated = position == KEY && self.retired_keys.is_some();
+        let is_generated = position == KEY && self.generates_keys;
         !column.nullable && column.default.is_none() && !is_generated
     }
 
@@ -86,6 +103,23 @@ impl Table {
     }
 }
 
+/// A value that belongs to a row and is kept in another table.
+#[derive(Debug)]
+pub(crate) struct Attachment {
+    pub(crate) name: &'static str,
+    pub(crate) kind: Kind,
+    pub(crate) select: &'static str,
+}
+
+/// Another table, each of whose rows belongs to a record.
+pub(crate) struct Dependents {
+    pub(crate) table: &'static str,
+    /// The column with the record's key.
+    pub(crate) owner: &'static str,
+    /// What to select of it. Its alias is `d`.
+    pub(crate) columns: &'static str,
+}
+
 /// A declared field: its column, its whitelist entry and its JSON keys.
 #[derive(Debug)]
 pub struct Column {
@@ -96,8 +130,6 @@ pub struct Column {
     pub(crate) parse: Parse,
     /// Other JSON keys for the field.
     pub(crate) aliases: &'static [&'static str],
-    /// JSON keys that hold a boolean field's opposite.
-    pub(crate) opposites: &'static [&'static str],
     /// What a new row gets if its record gives no value.
     pub(crate) default: Option<fn() -> Cell>,
     /// Brings text to the form in which it is stored, before it is compared.
@@ -115,11 +147,14 @@ impl Column {
             nullable: T::NULLABLE,
             parse: |json, ignored| T::from_json(json, ignored)?.to_cell(),
             aliases,
-            opposites: &[],
             default: None,
             normalize: None,
             secret: None,
         }
+    }
+
+    pub(crate) fn can_be_key(&self) -> bool {
+        !self.nullable && matches!(self.kind, Kind::Integer | Kind::Text)
     }
 
     pub(crate) fn invalid(&self, reason: impl Into<Misfit>) -> Error {

@@ -1,59 +1,169 @@
-//! Adding, updating and deleting single records.
+//! Adding, updating and deleting records.
 
 use std::borrow::Borrow;
 
-use rusqlite::types::ValueRef;
+use rusqlite::types::{ToSqlOutput, ValueRef};
 
-use super::query::Operand;
-use super::query::sql::Sql;
-use super::record::encode;
+use super::blame::{Attempted, blame, called_off};
+use super::query::{Change, Operand};
+use super::record::{each_cell, encode};
+use super::sql::Sql;
 use super::table::KEY;
-use super::{Collection, Editable, Record};
+use super::types::{Cell, Codec, Number};
+use super::{Collection, Editable, Record, keys};
 use crate::database::{Link, Source};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// Writing.
 impl<R: Editable, S: Source> Collection<R, S> {
     /// Adds a record to the table.
     ///
     /// # Errors
-    /// [`Error::Duplicate`](crate::Error::Duplicate),
-    /// [`Error::InvalidValue`](crate::Error::InvalidValue), or a [storage error](crate::Error).
+    /// [`Error::Duplicate`], [`Error::InvalidValue`], or a [storage error](Error).
     pub fn add(&self, record: impl Borrow<R>) -> Result<()> {
         let cells = encode(record.borrow())?;
-        let values: Vec<_> = cells.iter().map(ValueRef::from).collect();
-        self.writing(|link| Self::insert_on(link, &values))
+        self.writing(|link| Self::insert_on(link, &positioned(&cells)))
+    }
+
+    /// Adds the record that the closure makes for the next key, and returns that key.
+    ///
+    /// No row of the table has had the key before. The closure runs under the write lock.
+    ///
+    /// # Errors
+    /// As [`add`](Self::add); also [`Error::InvalidValue`] if the record has another key, or the
+    /// key's type has no value left.
+    pub fn add_new(&self, make: impl FnOnce(R::Key) -> R) -> Result<R::Key>
+    where
+        R::Key: Number<Total = i64>,
+    {
+        let column = &R::table().columns[KEY];
+        let used_up = || column.invalid("has no value left to take");
+        self.writing(|link| {
+            let next = keys::highest(link, R::table())?.checked_add(1).ok_or_else(used_up)?;
+            let key = || R::Key::from_cell(ValueRef::Integer(next)).map_err(|_| used_up());
+            let cells = encode(&make(key()?))?;
+            if cells[KEY] != Cell::Integer(next) {
+                return Err(column.invalid("is not the key that the closure was given"));
+            }
+            Self::insert_on(link, &positioned(&cells))?;
+            keys::note_highest(link, R::table(), Self::traits(link)?)?;
+            key()
+        })
+    }
+
+    /// Adds every record, or none, and returns their number. It keeps none of them in memory, and
+    /// holds the write lock while the iterator runs.
+    ///
+    /// # Errors
+    /// As [`add`](Self::add).
+    pub fn add_all(&self, records: impl IntoIterator<Item: Borrow<R>>) -> Result<usize> {
+        self.writing(|link| {
+            let mut insert =
+                Sql::insert(R::table(), Self::traits(link)?, &[]).prepare(link, &[])?;
+            records.into_iter().try_fold(0, |count, record| {
+                each_cell(record.borrow(), |position, cell| {
+                    Ok(insert.raw_bind_parameter(position + 1, ToSqlOutput::Borrowed(cell))?)
+                })?;
+                match insert.raw_execute() {
+                    Ok(0) => Err(called_off()),
+                    Ok(_) => Ok(count + 1),
+                    Err(error) => {
+                        let cells = encode(record.borrow())?;
+                        Err(blame(
+                            link,
+                            R::table(),
+                            Attempted::Write(&positioned(&cells)),
+                            error.into(),
+                        ))
+                    }
+                }
+            })
+        })
     }
 
     /// Overwrites, in place, the record that has this one's key.
     ///
     /// # Errors
-    /// [`Error::NotFound`](crate::Error::NotFound) if the view has no such key, or as
-    /// [`add`](Self::add).
+    /// [`Error::NotFound`] if the view has no such key, or as [`add`](Self::add).
     pub fn update(&self, record: impl Borrow<R>) -> Result<()> {
         let cells = encode(record.borrow())?;
-        let changes: Vec<_> = cells.iter().map(ValueRef::from).enumerate().skip(1).collect();
-        self.writing(|link| self.update_on(link, (&cells[KEY]).into(), &changes))
+        self.writing(|link| self.update_on(link, (&cells[KEY]).into(), &positioned(&cells)[1..]))
+    }
+
+    /// [Updates](Self::update) the record if the view has its key, and otherwise adds it.
+    ///
+    /// # Errors
+    /// As [`add`](Self::add). A key that is stored outside the view is a duplicate.
+    pub fn upsert(&self, record: impl Borrow<R>) -> Result<()> {
+        let cells = encode(record.borrow())?;
+        let values = positioned(&cells);
+        self.writing(|link| match self.update_on(link, values[KEY].1, &values[1..]) {
+            Err(Error::NotFound { .. }) => Self::insert_on(link, &values),
+            outcome => outcome,
+        })
+    }
+
+    /// [Sets](crate::Field::set) fields in every record of the view, and returns their number.
+    ///
+    /// # Errors
+    /// As [`add`](Self::add).
+    pub fn update_all<C: IntoIterator<Item = Change<R>>>(
+        &self,
+        changes: impl FnOnce(&R::Fields) -> C,
+    ) -> Result<usize> {
+        let settings = changes(&R::FIELDS).into_iter().map(|change| change.setting);
+        let (positions, cells): (Vec<usize>, Vec<Cell>) = settings.collect::<Result<_>>()?;
+        let values: Vec<_> = cells.iter().map(ValueRef::from).collect();
+        let changes: Vec<_> = positions.iter().copied().zip(values.iter().copied()).collect();
+        self.writing(|link| {
+            let sql = Sql::update_all(R::table(), Self::traits(link)?, &self.query, &positions)?;
+            Self::execute(link, &sql, &values, Attempted::Write(&changes))
+        })
     }
 }
 
+/// Deleting.
 impl<R: Record, S: Source> Collection<R, S> {
     /// Deletes the record with this key. A deleted user's id is never used again.
     ///
     /// # Errors
-    /// [`Error::NotFound`](crate::Error::NotFound) if the view has no such key;
-    /// [`Error::Constraint`](crate::Error::Constraint) if a foreign key still needs the record; or
-    /// another [storage error](crate::Error).
+    /// [`Error::NotFound`] if the view has no such key; [`Error::Constraint`] if a foreign key still
+    /// needs the record; or another [storage error](Error).
     pub fn delete(&self, key: impl Operand<R::Key>) -> Result<()> {
-        let table = R::table();
-        let key = key.cell().map_err(|reason| table.columns[KEY].invalid(reason))?;
-        let sql = Sql::delete(table, &self.query)?;
-        self.writing(|link| Self::change_one(link, &sql, &[(&key).into()], (&key).into()))
+        let key = key.cell().map_err(|reason| R::table().columns[KEY].invalid(reason))?;
+        let (key, sql) = (ValueRef::from(&key), Sql::delete(R::table(), &self.query)?);
+        self.writing(|link| {
+            keys::note_highest(link, R::table(), Self::traits(link)?)?;
+            let count = Self::execute(link, &sql, &[key], Attempted::Delete(Some(key)))?;
+            self.require_changed(link, key, count)
+        })
     }
 
-    pub(crate) fn insert_on(link: &Link, values: &[ValueRef<'_>]) -> Result<()> {
-        Sql::insert(R::table()).prepare(link, values)?.raw_execute()?;
-        Ok(())
+    /// Deletes every record of the view, or none, and returns their number.
+    ///
+    /// # Errors
+    /// [`Error::Constraint`] if a foreign key still needs one, or another [storage error](Error).
+    pub fn delete_all(&self) -> Result<usize> {
+        let sql = Sql::delete_all(R::table(), &self.query)?;
+        self.writing(|link| {
+            let traits = Self::traits(link)?;
+            keys::note_highest(link, R::table(), traits)?;
+            // SQLite does not count a row that a cascade from another has reached first.
+            let in_view =
+                traits.refers_to_itself.then(|| self.count_on(link, &self.query)).transpose()?;
+            let count = Self::execute(link, &sql, &[], Attempted::Delete(None))?;
+            Ok(in_view.unwrap_or(count))
+        })
+    }
+
+    /// Takes a value for each column.
+    pub(crate) fn insert_on(link: &Link, row: &[(usize, ValueRef<'_>)]) -> Result<()> {
+        let values: Vec<_> = row.iter().map(|&(_, value)| value).collect();
+        let sql = Sql::insert(R::table(), Self::traits(link)?, &[]);
+        match Self::execute(link, &sql, &values, Attempted::Write(row))? {
+            0 => Err(called_off()),
+            _ => Ok(()),
+        }
     }
 
     /// Sets the columns at these positions, in the record in view that has this key.
@@ -65,18 +175,31 @@ impl<R: Record, S: Source> Collection<R, S> {
     ) -> Result<()> {
         let (positions, mut values): (Vec<_>, Vec<_>) = changes.iter().copied().unzip();
         values.push(key);
-        Self::change_one(link, &Sql::update(R::table(), &self.query, &positions)?, &values, key)
+        let sql = Sql::update(R::table(), Self::traits(link)?, &self.query, &positions)?;
+        let count = Self::execute(link, &sql, &values, Attempted::Write(changes))?;
+        self.require_changed(link, key, count)
     }
 
-    fn change_one(
+    fn execute(
         link: &Link,
         sql: &Sql,
         values: &[ValueRef<'_>],
-        key: ValueRef<'_>,
-    ) -> Result<()> {
-        match sql.prepare(link, values)?.raw_execute()? {
-            0 => Err(R::table().not_found(key)),
-            _ => Ok(()),
-        }
+        attempted: Attempted<'_>,
+    ) -> Result<usize> {
+        let outcome = sql.prepare(link, values)?.raw_execute();
+        outcome.map_err(|error| blame(link, R::table(), attempted, error.into()))
     }
+
+    fn require_changed(&self, link: &Link, key: ValueRef<'_>, count: usize) -> Result<()> {
+        if count > 0 {
+            return Ok(());
+        }
+        let mut find = Sql::find(R::table(), &self.query, KEY)?.prepare(link, &[key])?;
+        let is_there = find.raw_query().next()?.is_some();
+        Err(if is_there { called_off() } else { R::table().not_found(key) })
+    }
+}
+
+fn positioned(cells: &[Cell]) -> Vec<(usize, ValueRef<'_>)> {
+    cells.iter().map(ValueRef::from).enumerate().collect()
 }

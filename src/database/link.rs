@@ -146,7 +146,7 @@ impl Link {
     }
 
     /// SQLite may roll back by itself after an error, and later writes would then commit singly.
-    pub(super) fn require_transaction(&self) -> Result<()> {
+    pub(crate) fn require_transaction(&self) -> Result<()> {
         if self.is_autocommit() { Err(Error::TransactionEnded) } else { Ok(()) }
     }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::ElementCollection;
 use crate::database::Database;
 use crate::error::Result;
-use crate::transfer::import::{Finish, OnConflict};
+use crate::transfer::import::{NoRules, OnConflict};
 use crate::transfer::seed::open_file;
 
 const PERIODIC_TABLE: &str = include_str!("../../resources/periodic_table.json");
@@ -24,7 +24,7 @@ impl ElementCollectionInitializer {
     /// A [storage error](crate::Error).
     pub fn generate(database: &Database) -> Result<ElementCollection> {
         let elements = ElementCollection::new(database);
-        elements.seed_bundled(PERIODIC_TABLE, &Finish::NONE)?;
+        elements.seed_bundled(PERIODIC_TABLE, &mut NoRules)?;
         Ok(elements)
     }
 
@@ -35,7 +35,7 @@ impl ElementCollectionInitializer {
     /// [`Error::Import`](crate::Error::Import), or a [storage error](crate::Error).
     pub fn from_reader(database: &Database, json: impl Read) -> Result<ElementCollection> {
         let elements = ElementCollection::new(database);
-        elements.seed_stream(json, OnConflict::Update, &Finish::NONE)?;
+        elements.seed_stream(json, OnConflict::Update, &mut NoRules)?;
         Ok(elements)
     }
 

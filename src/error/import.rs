@@ -1,4 +1,4 @@
-//! Why a JSON file was refused, and where.
+//! Why a file was refused, and where.
 
 use std::fmt;
 
@@ -13,6 +13,8 @@ struct Details {
     line: Option<u64>,
     field: Option<String>,
     hint: Option<ImportHint>,
+    /// What else a dry run has found.
+    further: Vec<ImportError>,
 }
 
 /// An [`ImportOptions`](crate::ImportOptions) setting that would get past a refusal.
@@ -29,9 +31,22 @@ pub enum ImportHint {
     HashPlaintext,
     /// Skip or update conflicting records.
     OnConflict,
+    /// Name the file's encoding.
+    Encoding,
+    /// Say whether commas in numbers are decimal marks.
+    DecimalComma,
+    /// Raise the limit on a record's size.
+    LargestRecord,
+    /// Say which field identifies a record.
+    IdentifyBy,
+    /// Allow accounts without a password.
+    AllowNoPassword,
 }
 
 impl ImportError {
+    /// A dry run stops when it has found this many problems.
+    pub const MOST_PROBLEMS: usize = 1000;
+
     pub(crate) fn new(cause: impl Into<String>) -> Self {
         Self(Box::new(Details { cause: cause.into(), ..Details::default() }))
     }
@@ -55,6 +70,34 @@ impl ImportError {
     pub(crate) fn with_hint(mut self, hint: ImportHint) -> Self {
         self.0.hint = Some(hint);
         self
+    }
+
+    pub(crate) fn without_hint(mut self) -> Self {
+        self.0.hint = None;
+        self
+    }
+
+    pub(crate) fn with_further(mut self, further: Vec<Self>) -> Self {
+        self.0.further = further;
+        self
+    }
+
+    /// This problem and all others that a dry run has found, grouped by their field and cause.
+    pub fn by_cause(&self) -> Vec<Vec<Self>> {
+        // Causes that differ only in a number, such as that of an earlier record, are one.
+        let kind =
+            |error: &Self| (error.0.field.clone(), error.0.cause.replace(char::is_numeric, ""));
+        let mut groups: Vec<(_, Vec<Self>)> = Vec::new();
+        for error in
+            [self.clone().with_further(Vec::new())].into_iter().chain(self.0.further.clone())
+        {
+            let kind = kind(&error);
+            match groups.iter_mut().find(|(known, _)| *known == kind) {
+                Some((_, group)) => group.push(error),
+                None => groups.push((kind, vec![error])),
+            }
+        }
+        groups.into_iter().map(|(_, group)| group).collect()
     }
 
     /// The record's number, from 1, unless the fault lies outside every record.
@@ -92,9 +135,12 @@ impl fmt::Display for ImportError {
             write!(formatter, "`{}` ", field.escape_debug())?;
         }
         formatter.write_str(&self.0.cause)?;
-        match self.hint() {
-            Some(hint) => write!(formatter, "; {hint}"),
-            None => Ok(()),
+        if let Some(hint) = self.hint() {
+            write!(formatter, "; {hint}")?;
+        }
+        match self.0.further.len() {
+            0 => Ok(()),
+            further => write!(formatter, " (the first of {} problems)", further + 1),
         }
     }
 }
@@ -107,6 +153,16 @@ impl fmt::Display for ImportHint {
             Self::Map(field) => write!(formatter, "if another key holds it, map that to `{field}`"),
             Self::HashPlaintext => write!(formatter, "if it is plaintext, ask to have it hashed"),
             Self::OnConflict => write!(formatter, "choose to skip or update on a conflict"),
+            Self::Encoding => write!(formatter, "or name its encoding, such as windows-1252"),
+            Self::DecimalComma => write!(formatter, "say whether the file has decimal commas"),
+            Self::LargestRecord => write!(formatter, "if that is its true size, raise the limit"),
+            Self::IdentifyBy => write!(formatter, "say which field identifies a record"),
+            Self::AllowNoPassword => {
+                write!(
+                    formatter,
+                    "allow such accounts in without a password, which a reset then sets"
+                )
+            }
         }
     }
 }

@@ -1,8 +1,10 @@
-//! JSON in and out of any collection.
+//! JSON and CSV in and out of any collection.
 
 mod export;
+mod formula;
 pub(crate) mod import;
-mod read;
+mod prune;
+pub(crate) mod read;
 pub(crate) mod seed;
 
 pub use export::{ExportFormat, ExportOptions};

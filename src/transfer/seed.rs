@@ -6,10 +6,12 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use super::import::{Finish, ImportOptions, ImportReport, OnConflict, Staged, Watched};
+use super::import::{ImportOptions, ImportReport, OnConflict, Pending, Rules, Watched};
+use super::prune::Tracking;
 use crate::collection::{Collection, Editable, Record};
 use crate::database::{Link, Source};
 use crate::error::{Error, Result};
+use crate::hex;
 
 /// A row of `tablekeep_seeds`: the load is due unless its source was last loaded with this digest.
 struct Mark<'a> {
@@ -30,21 +32,40 @@ impl<R: Editable, S: Source> Collection<R, S> {
     /// # Errors
     /// As [`import`](Self::import).
     pub fn seed(&self, json: impl AsRef<[u8]>) -> Result<ImportReport> {
-        let json = json.as_ref();
-        let digest = hex(Self::hasher().chain_update(json));
-        self.seed_unless(&Mark { source: LATEST, digest: &digest }, OnConflict::Update, |options| {
-            Staged::read(R::table(), json, options, &Finish::NONE)
+        self.seed_latest(json.as_ref(), false)
+    }
+
+    /// Like [`seed`](Self::seed), and also deletes the rows that an earlier seed has added and this
+    /// JSON no longer has. Rows that came in any other way stay, even if a seed has updated them.
+    ///
+    /// # Errors
+    /// As [`import`](Self::import); [`Error::Constraint`] if a foreign key still needs such a row.
+    pub fn seed_and_prune(&self, json: impl AsRef<[u8]>) -> Result<ImportReport> {
+        self.seed_latest(json.as_ref(), true)
+    }
+
+    fn seed_latest(&self, json: &[u8], prunes: bool) -> Result<ImportReport> {
+        let digest = hex::encode(&Self::hasher().chain_update(json).finalize())
+            + if prunes { " pruned" } else { "" };
+        let (mark, options) = (
+            Mark { source: LATEST, digest: &digest },
+            ImportOptions::new().on_conflict(OnConflict::Update),
+        );
+        self.seed_unless(&mark, &mut Tracking::<R>::new(prunes), |rules| {
+            self.stage(json, options, rules)
         })
     }
 }
 
 impl<R: Record, S: Source> Collection<R, S> {
     /// Loads the crate's own data once in a database's life, and leaves stored rows alone.
-    pub(crate) fn seed_bundled(&self, json: &str, finish: &Finish<'_>) -> Result<()> {
-        let stage = |options: &mut ImportOptions<'_>| {
-            Staged::read(R::table(), json.as_bytes(), options, finish)
-        };
-        self.seed_unless(&Mark { source: "bundled", digest: "" }, OnConflict::Skip, stage).map(drop)
+    pub(crate) fn seed_bundled(&self, json: &str, rules: &mut dyn Rules) -> Result<()> {
+        let (mark, options) = (
+            Mark { source: "bundled", digest: "" },
+            ImportOptions::new().on_conflict(OnConflict::Skip),
+        );
+        self.seed_unless(&mark, rules, |rules| self.stage(json.as_bytes(), options, rules))
+            .map(drop)
     }
 
     /// Updating follows the latest content. Skipping loads each content once, so that no row that
@@ -53,26 +74,21 @@ impl<R: Record, S: Source> Collection<R, S> {
         &self,
         json: impl Read,
         on_conflict: OnConflict,
-        finish: &Finish<'_>,
+        rules: &mut dyn Rules,
     ) -> Result<()> {
         let mut hasher = Self::hasher();
         let json = Watched(json, |chunk: &[u8]| hasher.update(chunk));
-        let staged = Staged::read(
-            R::table(),
-            json,
-            &mut ImportOptions::new().on_conflict(on_conflict),
-            finish,
-        )?;
-        let digest = hex(hasher);
+        let pending = self.stage(json, ImportOptions::new().on_conflict(on_conflict), rules)?;
+        let digest = hex::encode(&hasher.finalize());
         let source = if on_conflict == OnConflict::Update { LATEST } else { &digest };
-        self.seed_unless(&Mark { source, digest: &digest }, on_conflict, |_| Ok(staged)).map(drop)
+        self.seed_unless(&Mark { source, digest: &digest }, rules, |_| Ok(pending)).map(drop)
     }
 
-    fn seed_unless(
+    fn seed_unless<'o>(
         &self,
         mark: &Mark<'_>,
-        on_conflict: OnConflict,
-        stage: impl FnOnce(&mut ImportOptions<'_>) -> Result<Staged>,
+        rules: &mut dyn Rules,
+        stage: impl FnOnce(&mut dyn Rules) -> Result<Pending<'o>>,
     ) -> Result<ImportReport> {
         let row = [R::table().name, mark.source, mark.digest];
         let sql = "SELECT 1 FROM tablekeep_seeds WHERE (table_name, source, digest) = (?, ?, ?)";
@@ -85,8 +101,7 @@ impl<R: Record, S: Source> Collection<R, S> {
                        ON CONFLICT DO UPDATE SET digest = ?3 WHERE digest <> ?3";
             Ok(link.execute(sql, row)? == 1)
         };
-        let mut options = ImportOptions::new().on_conflict(on_conflict);
-        self.load(stage(&mut options)?, options, claim)
+        self.load(stage(rules)?, rules, claim)
     }
 
     /// Starts with the fields, so that a field added to the declaration gets filled.
@@ -94,10 +109,6 @@ impl<R: Record, S: Source> Collection<R, S> {
         let names = R::table().columns.iter().map(|column| column.name);
         names.fold(Sha256::new(), |hasher, name| hasher.chain_update(name).chain_update(","))
     }
-}
-
-fn hex(hasher: Sha256) -> String {
-    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 pub(crate) fn open_file(path: &Path) -> Result<File> {

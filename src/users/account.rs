@@ -5,28 +5,27 @@ use rusqlite::types::ValueRef;
 use super::User;
 use super::collection::name_taken_email;
 use super::email::normalize;
-use super::login::throttle;
-use super::passwords::rules::refuse_missed;
+use super::passwords::Password;
 use super::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
-use super::user::PasswordEdit;
-use crate::collection::table::KEY;
-use crate::collection::{Collection, Record};
+use super::throttle;
+use crate::collection::Collection;
 use crate::database::{Access, Link, Source};
 use crate::error::{Error, Result};
 
 /// Administering passwords.
 impl Collection<User> {
-    /// Sets a password without asking for the current one, and clears the account's failed logins.
+    /// Sets a password without asking for the current one, ends the account's sessions, and clears its
+    /// failed logins.
     ///
     /// # Errors
     /// [`Error::NotFound`], or those that [`create_user`](Self::create_user) has for a password.
     pub fn set_password(&self, id: i64, password: &str) -> Result<()> {
         self.source.refuse_inside_transaction()?;
-        self.require(id)?;
-        let password = self.settings.hash_new_password(password)?;
+        let password =
+            self.settings.hash_new_password(password, self.require(id)?.name_and_email())?;
         self.writing(|link| {
             self.unlock_on(link, id)?;
-            self.update_on(link, ValueRef::Integer(id), &[(PASSWORD_HASH, password.hash().into())])
+            self.set_hash(link, id, &password)
         })
     }
 }
@@ -42,6 +41,11 @@ impl<S: Source> Collection<User, S> {
     /// [`Error::InvalidEmail`]; for a changed password, [`Error::PasswordTooSimple`],
     /// [`Error::UncheckedPassword`] or [`Error::StalePassword`]; or a [storage error](Error).
     pub fn save(&self, user: &mut User) -> Result<()> {
+        let plaintext = user.edits.password.as_ref().and_then(|edit| edit.plaintext.as_deref());
+        let password = match plaintext.filter(|_| self.settings.cost != Password::WORKLOAD) {
+            Some(plaintext) => Password::with_cost(plaintext, self.settings.cost)?,
+            None => user.password.clone(),
+        };
         *user = self.writing(|link| {
             let (stored, table) = (self.require_on(link, user.id)?, self.unfiltered());
             let email = normalize(&user.email);
@@ -50,10 +54,7 @@ impl<S: Source> Collection<User, S> {
                 changes.push((NAME, user.name.as_str().into()));
             }
             if user.edits.email && email != normalize(&stored.email) {
-                if table.find_on(link, EMAIL, email.as_ref().into())?.is_some() {
-                    return Err(Error::EmailNotAvailable);
-                }
-                self.settings.check_email(&email)?;
+                self.check_new_email_on(link, &email)?;
                 changes.push((EMAIL, email.as_ref().into()));
             }
             let edit = user
@@ -62,8 +63,14 @@ impl<S: Source> Collection<User, S> {
                 .as_ref()
                 .filter(|_| user.password.hash() != stored.password.hash());
             if let Some(edit) = edit {
-                check_password_edit(edit, &stored)?;
-                changes.push((PASSWORD_HASH, user.password.hash().into()));
+                self.settings.check_password(
+                    plaintext.ok_or(Error::UncheckedPassword)?,
+                    user.name_and_email(),
+                )?;
+                if edit.replaces.as_ref().map(Password::hash) != Some(stored.password.hash()) {
+                    return Err(Error::StalePassword);
+                }
+                changes.push((PASSWORD_HASH, password.hash().into()));
             }
             table
                 .update_on(link, ValueRef::Integer(user.id), &changes)
@@ -76,7 +83,8 @@ impl<S: Source> Collection<User, S> {
         Ok(())
     }
 
-    /// Stops the account from logging in. It keeps its address and its password.
+    /// Stops the account from logging in, and ends its sessions and tokens. It keeps its address, its
+    /// password and its roles.
     ///
     /// # Errors
     /// [`Error::NotFound`], or a [storage error](Error).
@@ -100,15 +108,6 @@ impl<S: Source> Collection<User, S> {
         self.writing(|link| self.unlock_on(link, id))
     }
 
-    pub(super) fn require(&self, id: i64) -> Result<User> {
-        self.reading(|link| self.require_on(link, id))
-    }
-
-    fn require_on(&self, link: &Link, id: i64) -> Result<User> {
-        let key = ValueRef::Integer(id);
-        self.find_on(link, KEY, key)?.ok_or_else(|| User::table().not_found(key))
-    }
-
     fn unlock_on(&self, link: &Link, id: i64) -> Result<()> {
         throttle::clear(link, &normalize(&self.require_on(link, id)?.email))
     }
@@ -116,13 +115,5 @@ impl<S: Source> Collection<User, S> {
     fn set_active(&self, id: i64, active: bool) -> Result<()> {
         let change = (ACTIVE, ValueRef::Integer(active.into()));
         self.writing(|link| self.update_on(link, ValueRef::Integer(id), &[change]))
-    }
-}
-
-fn check_password_edit(edit: &PasswordEdit, stored: &User) -> Result<()> {
-    refuse_missed(edit.missed.clone().ok_or(Error::UncheckedPassword)?)?;
-    match &edit.replaces {
-        Some(read) if read.hash() == stored.password.hash() => Ok(()),
-        _ => Err(Error::StalePassword),
     }
 }

@@ -3,15 +3,27 @@
 use rusqlite::types::ValueRef;
 
 use super::email::normalize;
-use super::login::throttle;
 use super::row::EMAIL;
+use super::throttle;
 use super::{Password, Policy, User};
-use crate::collection::Collection;
+use crate::collection::table::KEY;
 use crate::collection::types::Timestamp;
-use crate::database::{Access, Source};
+use crate::collection::{Collection, Record};
+use crate::database::{Access, Link, Source};
 use crate::error::{Error, Result};
 
-/// The accounts, in id order. [`Collection`] documents what all collections share.
+/// The accounts, in id order. [`Collection`] documents its methods, with those of all collections.
+///
+/// | To | Call |
+/// |---|---|
+/// | Create | [`create_user`](Collection::create_user), [`register`](Collection::register), [`create_user_without_password`](Collection::create_user_without_password), [`prepare_user`](Collection::prepare_user), [`check_new_email`](Collection::check_new_email) |
+/// | Find | [`find_by_id`](Collection::find_by_id), [`find_by_email`](Collection::find_by_email), [`filter`](Collection::filter) |
+/// | Log in | [`attempt_login`](Collection::attempt_login), then [`sessions`](Collection::sessions) |
+/// | Change a password | [`change_password`](Collection::change_password), [`set_password`](Collection::set_password), [`request_password_reset`](Collection::request_password_reset), [`reset_password`](Collection::reset_password) |
+/// | Confirm an address | [`request_email_confirmation`](Collection::request_email_confirmation), [`request_email_change`](Collection::request_email_change), [`confirm_email`](Collection::confirm_email), [`is_email_confirmed`](Collection::is_email_confirmed) |
+/// | Give roles | [`grant_role`](Collection::grant_role), [`revoke_role`](Collection::revoke_role), [`roles`](Collection::roles), [`has_role`](Collection::has_role), [`with_role`](Collection::with_role) |
+/// | Administer | [`save`](Collection::save), [`disable`](Collection::disable), [`enable`](Collection::enable), [`unlock`](Collection::unlock), [`delete`](Collection::delete), [`with_policy`](Collection::with_policy) |
+/// | Move in or out | [`import`](Collection#method.import-1), [`export`](Collection::export) |
 ///
 /// Every write goes through a method that applies the [`Policy`]. The generic ones do not exist:
 ///
@@ -27,9 +39,9 @@ pub type UserCollection = Collection<User>;
 #[derive(Debug, Clone)]
 #[must_use = "nothing is stored until this is passed to `add`"]
 pub struct NewUser {
-    name: String,
-    email: String,
-    password: Password,
+    pub(super) name: String,
+    pub(super) email: String,
+    pub(super) password: Password,
 }
 
 /// Creating accounts. These hash, so they do not exist within a transaction.
@@ -51,16 +63,9 @@ impl Collection<User> {
     /// As [`create_user`](Self::create_user).
     pub fn prepare_user(&self, name: &str, email: &str, password: &str) -> Result<NewUser> {
         self.source.refuse_inside_transaction()?;
-        let email = normalize(email).into_owned();
-        if self.unfiltered().find_by_email(&email)?.is_some() {
-            return Err(Error::EmailNotAvailable);
-        }
-        self.settings.check_email(&email)?;
-        Ok(NewUser {
-            name: name.into(),
-            email,
-            password: self.settings.hash_new_password(password)?,
-        })
+        self.check_new_email(email)?;
+        let password = self.settings.hash_new_password(password, [name, email])?;
+        Ok(NewUser { name: name.into(), email: normalize(email).into(), password })
     }
 }
 
@@ -89,11 +94,40 @@ impl<S: Source> Collection<User, S> {
         self.reading(|link| self.find_on(link, EMAIL, normalize(email).as_ref().into()))
     }
 
+    /// Checks that a new account could have this address, before a password is asked for.
+    ///
+    /// # Errors
+    /// [`Error::EmailNotAvailable`], [`Error::InvalidEmail`], or a [storage error](Error).
+    pub fn check_new_email(&self, email: &str) -> Result<()> {
+        self.reading(|link| self.check_new_email_on(link, &normalize(email)))
+    }
+
+    /// Stores a new, active account that has no password, and returns its id. It is for invitations,
+    /// and for people who log in elsewhere. A reset gives it a password.
+    ///
+    /// # Errors
+    /// As [`check_new_email`](Self::check_new_email).
+    pub fn create_user_without_password(&self, name: &str, email: &str) -> Result<i64> {
+        self.check_new_email(email)?;
+        self.add(NewUser {
+            name: name.into(),
+            email: normalize(email).into(),
+            password: Password::none(),
+        })
+    }
+
     /// Stores a prepared account and returns its id.
     ///
     /// # Errors
     /// [`Error::EmailNotAvailable`] if the address has been taken since, or a [storage error](Error).
     pub fn add(&self, user: NewUser) -> Result<i64> {
+        self.writing(|link| {
+            throttle::clear(link, &user.email)?;
+            Self::add_on(link, &user)
+        })
+    }
+
+    pub(super) fn add_on(link: &Link, user: &NewUser) -> Result<i64> {
         let created_at = Timestamp::now().to_string();
         let row = [
             ValueRef::Null,
@@ -103,12 +137,32 @@ impl<S: Source> Collection<User, S> {
             ValueRef::Integer(1),
             created_at.as_str().into(),
         ];
-        self.writing(|link| {
-            Self::insert_on(link, &row).map_err(name_taken_email)?;
-            let id = link.last_insert_rowid();
-            throttle::clear(link, &user.email)?;
-            Ok(id)
-        })
+        Self::insert_on(link, &row.into_iter().enumerate().collect::<Vec<_>>())
+            .map_err(name_taken_email)?;
+        Ok(link.last_insert_rowid())
+    }
+
+    pub(super) fn check_new_email_on(&self, link: &Link, normalized: &str) -> Result<()> {
+        match self.unfiltered().find_on(link, EMAIL, normalized.into())? {
+            Some(_) => Err(Error::EmailNotAvailable),
+            None => self.settings.check_email(normalized),
+        }
+    }
+
+    pub(super) fn require(&self, id: i64) -> Result<User> {
+        self.reading(|link| self.require_on(link, id))
+    }
+
+    pub(super) fn require_on(&self, link: &Link, id: i64) -> Result<User> {
+        let key = ValueRef::Integer(id);
+        self.find_on(link, KEY, key)?.ok_or_else(|| User::table().not_found(key))
+    }
+
+    /// The stored user, unless the account has been disabled, or its hash has changed, since this
+    /// copy was read.
+    pub(super) fn still_admitted(&self, link: &Link, read: &User) -> Result<Option<User>> {
+        let stored = self.find_on(link, KEY, ValueRef::Integer(read.id))?;
+        Ok(stored.filter(|user| user.active && user.password.hash() == read.password.hash()))
     }
 }
 

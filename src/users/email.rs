@@ -6,10 +6,22 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use crate::error::EmailProblem;
-use crate::users::EmailPolicy;
 
 /// The longest address that SMTP carries (RFC 5321), in bytes.
 const LONGEST: usize = 254;
+
+/// Which addresses a new or edited account may have. Imports need only a name, an `@` and a domain.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EmailPolicy {
+    /// Only ASCII letters, digits and underscores in the name and in each domain label, and a
+    /// top-level domain of 2 to 24 letters: `ada_1@shop.co.uk`.
+    #[default]
+    WordCharacters,
+    /// The addresses that people really have: also dots, hyphens, `+`, apostrophes and the letters
+    /// of any script. Not quoted names or IP addresses. A public service wants this one.
+    Standard,
+}
 
 /// The form in which an address is stored and compared: trimmed, in lower case, composed (NFC).
 ///

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::UserCollection;
-use super::import::HASHED_ONLY;
+use super::import::Accounts;
 use crate::database::Database;
 use crate::error::Result;
 use crate::transfer::import::OnConflict;
@@ -29,7 +29,7 @@ impl UserCollectionInitializer {
     /// A [storage error](crate::Error).
     pub fn generate(database: &Database) -> Result<UserCollection> {
         let users = UserCollection::new(database);
-        users.seed_bundled(SAMPLE_USERS, &HASHED_ONLY)?;
+        users.seed_bundled(SAMPLE_USERS, &mut Accounts::for_seeding())?;
         Ok(users)
     }
 
@@ -42,7 +42,7 @@ impl UserCollectionInitializer {
     /// [`Error::Import`](crate::Error::Import), or a [storage error](crate::Error).
     pub fn from_reader(database: &Database, json: impl Read) -> Result<UserCollection> {
         let users = UserCollection::new(database);
-        users.seed_stream(json, OnConflict::Skip, &HASHED_ONLY)?;
+        users.seed_stream(json, OnConflict::Skip, &mut Accounts::for_seeding())?;
         Ok(users)
     }
 

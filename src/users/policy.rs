@@ -1,35 +1,19 @@
 //! The settings that a user collection applies.
 
-use std::time::Duration;
-
-use super::email;
-use super::passwords::Password;
-use super::passwords::rules;
+use super::email::{self, EmailPolicy};
+use super::lifetimes::Lifetimes;
+use super::passwords::rules::{Rules, SHORTEST};
+use super::passwords::{Password, PasswordPolicy};
+use super::throttle::Throttle;
 use crate::error::{Error, Result};
-
-/// A run of failures is forgotten this long after its last attempt, so no wait can be longer.
-pub(super) const MEMORY: Duration = Duration::from_secs(24 * 60 * 60);
-
-/// Which addresses a new or edited account may have. Imports need only a name, an `@` and a domain.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum EmailPolicy {
-    /// Only ASCII letters, digits and underscores in the name and in each domain label, and a
-    /// top-level domain of 2 to 24 letters: `ada_1@shop.co.uk`.
-    #[default]
-    WordCharacters,
-    /// The addresses that people really have: also dots, hyphens, `+`, apostrophes and the letters
-    /// of any script. Not quoted names or IP addresses. A public service wants this one.
-    Standard,
-}
 
 /// The rules of a [`UserCollection`](crate::UserCollection). They are not stored in the database.
 ///
 /// ```
-/// use tablekeep::{EmailPolicy, Policy, Throttle};
+/// use tablekeep::{Policy, Throttle};
 ///
-/// let policy = Policy::default()
-///     .email(EmailPolicy::Standard)
+/// let policy = Policy::recommended()
+///     .require_confirmed_email(true)
 ///     .bcrypt_cost(13)
 ///     .throttle(Some(Throttle::default().failures(5)));
 /// ```
@@ -40,6 +24,10 @@ pub struct Policy {
     email: EmailPolicy,
     pub(super) cost: u32,
     pub(super) throttle: Option<Throttle>,
+    passwords: Rules,
+    pub(super) lifetimes: Lifetimes,
+    pub(super) most_sessions: u32,
+    pub(super) requires_confirmation: bool,
 }
 
 impl Default for Policy {
@@ -48,14 +36,44 @@ impl Default for Policy {
             email: EmailPolicy::default(),
             cost: Password::WORKLOAD,
             throttle: Some(Throttle::default()),
+            passwords: Rules::default(),
+            lifetimes: Lifetimes::default(),
+            most_sessions: 100,
+            requires_confirmation: false,
         }
     }
 }
 
 impl Policy {
+    /// What a new program wants: the default with [`EmailPolicy::Standard`] and
+    /// [`PasswordPolicy::Passphrase`].
+    pub fn recommended() -> Self {
+        Self::default().email(EmailPolicy::Standard).password(PasswordPolicy::Passphrase)
+    }
+
     /// Which addresses to accept. Default: [`EmailPolicy::WordCharacters`].
     pub fn email(self, email: EmailPolicy) -> Self {
         Self { email, ..self }
+    }
+
+    /// Which passwords to accept. Default: [`PasswordPolicy::Composition`].
+    pub fn password(mut self, policy: PasswordPolicy) -> Self {
+        self.passwords.policy = policy;
+        self
+    }
+
+    /// The fewest characters in a [passphrase](PasswordPolicy::Passphrase). Default: 15.
+    /// Fewer than 8 counts as 8.
+    pub fn shortest_passphrase(mut self, characters: usize) -> Self {
+        self.passwords.shortest_passphrase = characters.max(SHORTEST);
+        self
+    }
+
+    /// Words that a [passphrase](PasswordPolicy::Passphrase) must be more than, such as the name of
+    /// your product.
+    pub fn forbidden_words(mut self, words: &'static [&'static str]) -> Self {
+        self.passwords.forbidden_words = words;
+        self
     }
 
     /// The cost of new hashes, from 4 to 18; each step doubles the work. Default: 12.
@@ -70,63 +88,33 @@ impl Policy {
         Self { throttle, ..self }
     }
 
+    /// How long new sessions and mailed tokens last.
+    pub fn lifetimes(self, lifetimes: Lifetimes) -> Self {
+        Self { lifetimes, ..self }
+    }
+
+    /// How many sessions an account may have; one more ends the least recently used. Default: 100.
+    /// 0 counts as 1.
+    pub fn most_sessions(self, sessions: u32) -> Self {
+        Self { most_sessions: sessions.max(1), ..self }
+    }
+
+    /// Whether logging in and starting a session need a confirmed address. Default: no.
+    pub fn require_confirmed_email(self, requires_confirmation: bool) -> Self {
+        Self { requires_confirmation, ..self }
+    }
+
     pub(super) fn check_email(&self, normalized: &str) -> Result<()> {
         email::check(normalized, self.email).map_err(|problem| Error::InvalidEmail { problem })
     }
 
-    pub(super) fn check_password(&self, plaintext: &str) -> Result<()> {
-        rules::refuse_missed(rules::missed_rules(plaintext))?;
-        Password::check_storable(plaintext)
+    /// `owner` is the name and the address of the person.
+    pub(super) fn check_password(&self, plaintext: &str, owner: [&str; 2]) -> Result<()> {
+        self.passwords.check(plaintext, owner)
     }
 
-    pub(super) fn hash_new_password(&self, plaintext: &str) -> Result<Password> {
-        self.check_password(plaintext)?;
+    pub(super) fn hash_new_password(&self, plaintext: &str, owner: [&str; 2]) -> Result<Password> {
+        self.check_password(plaintext, owner)?;
         Password::with_cost(plaintext, self.cost)
-    }
-}
-
-/// How failed logins for one address are slowed down.
-///
-/// By default, after 10 failures in a row the next attempt must wait 30 seconds. Each further
-/// failure doubles the wait, up to 15 minutes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-#[must_use]
-pub struct Throttle {
-    pub(super) failures: u32,
-    first_wait: Duration,
-    longest_wait: Duration,
-}
-
-impl Default for Throttle {
-    fn default() -> Self {
-        Self {
-            failures: 10,
-            first_wait: Duration::from_secs(30),
-            longest_wait: Duration::from_secs(15 * 60),
-        }
-    }
-}
-
-impl Throttle {
-    /// How many failures in a row start the waiting. 0 counts as 1.
-    pub fn failures(self, failures: u32) -> Self {
-        Self { failures: failures.max(1), ..self }
-    }
-
-    /// The wait after that many failures.
-    pub fn first_wait(self, first_wait: Duration) -> Self {
-        Self { first_wait, ..self }
-    }
-
-    /// The wait at which the doubling stops. More than 24 hours counts as 24 hours.
-    pub fn longest_wait(self, longest_wait: Duration) -> Self {
-        Self { longest_wait: longest_wait.min(MEMORY), ..self }
-    }
-
-    pub(super) fn wait_after(&self, failures: u32) -> Duration {
-        failures.checked_sub(self.failures).map_or(Duration::ZERO, |extra| {
-            self.first_wait.saturating_mul(2_u32.saturating_pow(extra)).min(self.longest_wait)
-        })
     }
 }

@@ -5,8 +5,8 @@ use super::passwords::imported;
 use super::user::Edits;
 use super::{Password, Policy, User};
 use crate::collection::query::Field;
-use crate::collection::table::{Column, Table};
-use crate::collection::types::{Cell, Timestamp};
+use crate::collection::table::{Attachment, Column, Table};
+use crate::collection::types::{Cell, Kind, Timestamp};
 use crate::collection::{Record, RowReader, RowWriter};
 use crate::error::Result;
 
@@ -14,6 +14,7 @@ pub(super) const NAME: usize = 1;
 pub(super) const EMAIL: usize = 2;
 pub(super) const PASSWORD_HASH: usize = 3;
 pub(super) const ACTIVE: usize = 4;
+pub(super) const CREATED_AT: usize = 5;
 
 const COLUMNS: [Column; 6] = [
     Column::of::<i64>("id", &[]),
@@ -32,7 +33,6 @@ const COLUMNS: [Column; 6] = [
     },
     Column {
         default: Some(|| Cell::Integer(1)),
-        opposites: &["blocked", "disabled", "is_blocked", "is_disabled"],
         ..Column::of::<bool>("active", &["is_active", "enabled"])
     },
     Column {
@@ -41,7 +41,21 @@ const COLUMNS: [Column; 6] = [
     },
 ];
 
-static TABLE: Table = Table::new("users", &COLUMNS).with_generated_keys("tablekeep_deleted_users");
+const ATTACHMENTS: [Attachment; 2] = [
+    Attachment {
+        name: "email_confirmed",
+        kind: Kind::Bool,
+        select: "(SELECT 1 FROM tablekeep_confirmations WHERE user_id = users.id AND email = users.email)",
+    },
+    Attachment {
+        name: "roles",
+        kind: Kind::Json,
+        select: "(SELECT nullif(json_group_array(role), '[]') FROM tablekeep_roles WHERE user_id = users.id)",
+    },
+];
+
+static TABLE: Table =
+    Table::new("users", &COLUMNS).with_generated_keys().with_attachments(&ATTACHMENTS);
 
 /// The fields that a query on users may use. The password's hash is not among them:
 ///
@@ -91,16 +105,21 @@ impl Record for User {
             active: row.take()?,
             created_at: row.take()?,
             edits: Edits::default(),
+            password_given: None,
         })
     }
 
     /// Used for paging only, which has no need of the hash.
-    fn to_row(&self, row: &mut RowWriter) -> Result<()> {
+    fn to_row(&self, row: &mut RowWriter<'_>) -> Result<()> {
         row.put(&self.id)?;
         row.put(&self.name)?;
         row.put(&self.email)?;
         row.put(&None::<String>)?;
         row.put(&self.active)?;
         row.put(&self.created_at)
+    }
+
+    fn defect(&self) -> Option<String> {
+        self.flaw()
     }
 }

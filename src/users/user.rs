@@ -5,11 +5,11 @@ use std::hash::{Hash, Hasher};
 
 use serde::Serialize;
 
-use super::Password;
 use super::email::normalize;
-use super::passwords::rules::missed_rules;
+use super::passwords::NO_PASSWORD;
+use super::passwords::Password;
 use crate::collection::types::Timestamp;
-use crate::error::{Error, PasswordRule, Result};
+use crate::error::{Error, Result};
 
 /// An account. Setters change this copy only, until it is [saved](crate::Collection::save).
 ///
@@ -26,6 +26,9 @@ pub struct User {
     pub(super) created_at: Timestamp,
     #[serde(skip)]
     pub(super) edits: Edits,
+    /// When the password was given, in microseconds since 1970, if this copy comes from a login.
+    #[serde(skip)]
+    pub(super) password_given: Option<i64>,
 }
 
 /// What has been set since the user was read. Saving writes only that, so a stale copy undoes nothing.
@@ -40,8 +43,8 @@ pub(super) struct Edits {
 pub(super) struct PasswordEdit {
     /// The password that was read, which must still be the stored one.
     pub(super) replaces: Option<Password>,
-    /// The rules that the plaintext missed, or `None` if only a hash was given.
-    pub(super) missed: Option<Vec<PasswordRule>>,
+    /// Kept until the save, since only then is the policy known. `None` if only a hash was given.
+    pub(super) plaintext: Option<String>,
 }
 
 impl User {
@@ -53,7 +56,7 @@ impl User {
         email: impl Into<String>,
         password: Password,
     ) -> Self {
-        let edit = PasswordEdit { replaces: None, missed: None };
+        let edit = PasswordEdit { replaces: None, plaintext: None };
         let edits = Edits { name: true, email: true, password: Some(edit.into()) };
         let created_at = Timestamp::now();
         Self {
@@ -64,6 +67,7 @@ impl User {
             active: true,
             created_at,
             edits,
+            password_given: None,
         }
     }
 
@@ -100,6 +104,11 @@ impl User {
         &self.password
     }
 
+    /// False for an account that has no password, and so cannot log in with one.
+    pub fn has_password(&self) -> bool {
+        self.password.hash() != NO_PASSWORD
+    }
+
     /// False if the account is [disabled](crate::Collection::disable).
     pub fn active(&self) -> bool {
         self.active
@@ -113,6 +122,7 @@ impl User {
     /// Makes this copy stand for another account. A stored id never changes.
     pub fn set_id(&mut self, id: i64) {
         self.id = id;
+        self.password_given = None;
     }
 
     /// Sets the name.
@@ -132,29 +142,35 @@ impl User {
         self.edit_password(password, None);
     }
 
-    /// Hashes and sets the password. Saving applies the complexity rules to it.
+    /// Hashes and sets the password. Saving applies the policy's rules and cost to it, so this copy
+    /// holds the plaintext until then.
     ///
     /// # Errors
     /// As [`Password::new`].
     pub fn set_plaintext_password(&mut self, password: &str) -> Result<()> {
-        self.edit_password(Password::new(password)?, Some(missed_rules(password)));
+        self.edit_password(Password::new(password)?, Some(password.into()));
         Ok(())
     }
 
     /// Why this stored account could never log in, if another tool has left it so.
-    pub(crate) fn defect(&self) -> Option<String> {
+    pub(super) fn flaw(&self) -> Option<String> {
         let id = self.id;
-        if let Err(problem) = self.password.cost() {
+        if let Err(problem) = Password::examine(self.password.hash()) {
             return Some(Error::DamagedHash { id, problem }.to_string());
         }
         (!normalize(&self.email).eq_ignore_ascii_case(&self.email))
             .then(|| format!("the address of user {id} is not trimmed, in lower case and composed"))
     }
 
-    fn edit_password(&mut self, password: Password, missed: Option<Vec<PasswordRule>>) {
+    fn edit_password(&mut self, password: Password, plaintext: Option<String>) {
         let previous = std::mem::replace(&mut self.password, password);
         let replaces = self.edits.password.take().map_or(Some(previous), |edit| edit.replaces);
-        self.edits.password = Some(PasswordEdit { replaces, missed }.into());
+        self.edits.password = Some(PasswordEdit { replaces, plaintext }.into());
+    }
+
+    /// What a password must be more than.
+    pub(super) fn name_and_email(&self) -> [&str; 2] {
+        [&self.name, &self.email]
     }
 
     fn identity(&self) -> (i64, &str, &str) {

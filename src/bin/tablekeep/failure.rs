@@ -4,7 +4,7 @@ use std::process::ExitCode;
 use std::{fmt, io};
 
 use console::style;
-use tablekeep::{EmailProblem, Error, ImportHint, OpenProblem};
+use tablekeep::{EmailProblem, Error, ImportError, ImportHint, OpenProblem};
 
 use crate::output::{escaped, note};
 
@@ -27,15 +27,10 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
         return ExitCode::SUCCESS;
     }
 
-    // SQLite's message has a source of its own that only repeats it as a code.
-    let last = error.chain().position(|cause| cause.is::<tablekeep::rusqlite::Error>());
-    let causes: Vec<_> =
-        error.chain().take(last.map_or(usize::MAX, |at| at + 1)).map(ToString::to_string).collect();
-    note(format!("{} {}", style("error:").red().bold().for_stderr(), escaped(&causes.join(": "))));
-
     let ours = error.downcast_ref::<Error>();
-    if let Some(step) = ours.and_then(next_step) {
-        note(format!("{} {}", style("try:").bold().for_stderr(), escaped(&step)));
+    match ours {
+        Some(Error::Import(refusal)) => report_problems(&refusal.by_cause()),
+        _ => explain(&in_our_words(error), ours.and_then(next_step)),
     }
     let is_bad_query = matches!(
         ours,
@@ -44,22 +39,73 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
     ExitCode::from(if is_bad_query || error.is::<Usage>() { 2 } else { 1 })
 }
 
+fn explain(message: &str, step: Option<String>) {
+    note(format!("{} {}", style("error:").red().bold().for_stderr(), escaped(message)));
+    if let Some(step) = step {
+        note(format!("{} {}", style("try:").bold().for_stderr(), escaped(&step)));
+    }
+}
+
+/// Names the command's flags where the library names its Rust items.
+fn in_our_words(error: &anyhow::Error) -> String {
+    // SQLite's message has a source of its own that only repeats it as a code.
+    let last = error.chain().position(|cause| cause.is::<tablekeep::rusqlite::Error>());
+    let causes: Vec<_> =
+        error.chain().take(last.map_or(usize::MAX, |at| at + 1)).map(ToString::to_string).collect();
+    causes.join(": ").replace("`EmailPolicy::Standard`", "--policy recommended")
+}
+
+/// The first problem of each cause in full, and the records of the others.
+fn report_problems(groups: &[Vec<ImportError>]) {
+    for group in groups {
+        let [first, others @ ..] = &group[..] else { continue };
+        explain(&first.to_string(), first.hint().and_then(flags_for));
+        if !others.is_empty() {
+            let records: Vec<_> =
+                others.iter().filter_map(ImportError::record).map(|at| at.to_string()).collect();
+            note(format!("{} more like it, in records {}", others.len(), records.join(", ")));
+        }
+    }
+    match groups.iter().map(Vec::len).sum() {
+        ..=1 => {}
+        ImportError::MOST_PROBLEMS => {
+            note(format!("Stopped at {} problems.", ImportError::MOST_PROBLEMS))
+        }
+        count => note(format!("{count} problems in all.")),
+    }
+}
+
 fn next_step(error: &Error) -> Option<String> {
-    Some(match error {
+    let step = match error {
         Error::Open { problem: OpenProblem::Missing | OpenProblem::NotMigrated, .. } => {
-            "tablekeep init, or --db with another path".into()
+            "tablekeep init, or --db with another path"
         }
         Error::InvalidEmail { problem: EmailProblem::NeedsStandardPolicy, .. } => {
-            "--email-policy standard".into()
+            "--email-policy standard"
         }
-        Error::Import(refusal) => match refusal.hint()? {
-            ImportHint::At(pointer) => format!("--at {}", shell_word(pointer)),
-            ImportHint::Ignore(key) => format!("--ignore {}", shell_word(key)),
-            ImportHint::Map(field) => format!("--map {field}=SOURCE"),
-            ImportHint::HashPlaintext => "--hash-plaintext".into(),
-            ImportHint::OnConflict => "--on-conflict skip, or --on-conflict update".into(),
-            _ => return None,
-        },
+        _ => return None,
+    };
+    Some(step.into())
+}
+
+fn flags_for(hint: &ImportHint) -> Option<String> {
+    Some(match hint {
+        ImportHint::At(pointer) => format!("--at {}", shell_word(pointer)),
+        ImportHint::Ignore(key) => format!("--ignore {}", shell_word(key)),
+        ImportHint::Map("password_hash") => {
+            "--map password_hash=SOURCE, or --allow-no-password".into()
+        }
+        ImportHint::Map("email") => "--map email=SOURCE, or --skip-without-email".into(),
+        ImportHint::Map(field) => format!("--map {field}=SOURCE"),
+        ImportHint::HashPlaintext => "--hash-plaintext".into(),
+        ImportHint::OnConflict => "--on-conflict skip, or --on-conflict update".into(),
+        ImportHint::Encoding => "--encoding windows-1252, or the file's own".into(),
+        ImportHint::DecimalComma => "--decimal-comma, or --decimal-comma=false".into(),
+        ImportHint::LargestRecord => "--largest-record MIB".into(),
+        ImportHint::IdentifyBy => {
+            "--identify-by email if they are two people, or --identify-by id if one".into()
+        }
+        ImportHint::AllowNoPassword => "--allow-no-password".into(),
         _ => return None,
     })
 }

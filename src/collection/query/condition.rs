@@ -66,6 +66,9 @@ impl<V> Test<V> {
 #[derive(Debug)]
 pub(crate) enum Node {
     Test(usize, Test<Cell>),
+    EqualIgnoringCase(usize, Cell),
+    /// The key is among those that this statement, which takes one value, selects.
+    KeyIn(&'static str, Cell),
     All(Vec<Condition>),
     Any(Vec<Condition>),
     Not(Condition),
@@ -79,7 +82,7 @@ pub(crate) enum Node {
 /// A node with its measures. Past a limit it collapses, so no tree is ever too deep to walk.
 #[derive(Debug, Clone)]
 pub(crate) struct Condition {
-    pub(super) node: Arc<Node>,
+    pub(in crate::collection) node: Arc<Node>,
     tests: usize,
     nesting: usize,
 }
@@ -97,15 +100,19 @@ impl Condition {
             Test::Ne(Cell::Null) => Test::IsNotNull,
             other => other,
         };
-        Self::new(Node::Test(position, test), 1, 0)
+        Self::leaf(Node::Test(position, test))
+    }
+
+    pub(crate) fn leaf(node: Node) -> Self {
+        Self::new(node, 1, 0)
     }
 
     pub(crate) fn never() -> Self {
-        Self::new(Node::Never, 1, 0)
+        Self::leaf(Node::Never)
     }
 
     pub(crate) fn invalid(reason: impl ToString) -> Self {
-        Self::new(Node::Invalid(reason.to_string()), 1, 0)
+        Self::leaf(Node::Invalid(reason.to_string()))
     }
 
     pub(super) fn within(page: Query) -> Self {
@@ -135,10 +142,10 @@ impl Condition {
 
     pub(super) fn builds_a_list(&self) -> bool {
         match &*self.node {
-            Node::Test(_, Test::IsIn(_)) | Node::Within(_) => true,
+            Node::Test(_, Test::IsIn(_)) | Node::Within(_) | Node::KeyIn(..) => true,
             Node::All(parts) | Node::Any(parts) => parts.iter().any(Self::builds_a_list),
             Node::Not(inner) => inner.builds_a_list(),
-            Node::Test(..) | Node::Never | Node::Invalid(_) => false,
+            Node::Test(..) | Node::EqualIgnoringCase(..) | Node::Never | Node::Invalid(_) => false,
         }
     }
 

@@ -1,4 +1,4 @@
-//! Filters and orders, tied to the record type whose fields they name.
+//! Filters, orders and changes, tied to the record type whose fields they name.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -6,6 +6,7 @@ use std::ops::Not;
 
 use super::{Condition, Sort};
 use crate::collection::Record;
+use crate::collection::types::Cell;
 use crate::error::Result;
 
 /// A condition on records of the type `R`, for [`Collection::filter`](crate::Collection::filter).
@@ -91,5 +92,24 @@ impl<R> Clone for Order<R> {
 impl<R> fmt::Debug for Order<R> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{}:{}", self.field, if self.descending { "desc" } else { "asc" })
+    }
+}
+
+/// A new value for a field of `R`, from [`Field::set`](crate::Field::set).
+#[must_use]
+pub struct Change<R> {
+    pub(in crate::collection) setting: Result<(usize, Cell)>,
+    record: PhantomData<fn() -> R>,
+}
+
+impl<R> Change<R> {
+    pub(super) fn new(setting: Result<(usize, Cell)>) -> Self {
+        Self { setting, record: PhantomData }
+    }
+}
+
+impl<R> fmt::Debug for Change<R> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Change").finish_non_exhaustive()
     }
 }

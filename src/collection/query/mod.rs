@@ -3,7 +3,7 @@
 mod by_name;
 mod condition;
 mod filter;
-pub(crate) mod sql;
+mod operand;
 mod typed;
 mod value;
 
@@ -11,21 +11,23 @@ use super::table::{KEY, Table};
 use super::types::Cell;
 pub use condition::Test;
 pub(super) use condition::{Condition, Node};
-pub use filter::{Filter, Order};
-pub use typed::{Field, Operand, Ordered};
+pub use filter::{Change, Filter, Order};
+pub(super) use operand::ToCell;
+pub use operand::{Operand, Ordered};
+pub use typed::{Field, IgnoringCase};
 pub use value::Value;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Sort {
-    position: usize,
-    descending: bool,
+    pub(super) position: usize,
+    pub(super) descending: bool,
 }
 
 const BY_KEY: Sort = Sort { position: KEY, descending: false };
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Query {
-    condition: Option<Condition>,
+    pub(super) condition: Option<Condition>,
     order: Vec<Sort>,
     /// The row after which the page starts, in column order.
     pub(super) after: Option<Vec<Cell>>,
@@ -70,12 +72,12 @@ impl Query {
             && !self.condition.as_ref().is_some_and(Condition::builds_a_list)
     }
 
-    fn is_page(&self) -> bool {
+    pub(super) fn is_page(&self) -> bool {
         self.after.is_some() || self.offset > 0 || self.limit.is_some()
     }
 
     /// The order asked for, ending in the key so that no two rows tie.
-    fn total_order(&self) -> Vec<Sort> {
+    pub(super) fn total_order(&self) -> Vec<Sort> {
         let until_key = self.order.iter().position(|sort| sort.position == KEY);
         match until_key {
             Some(end) => self.order[..=end].to_vec(),
@@ -84,7 +86,7 @@ impl Query {
     }
 
     /// Selects the rows that come after `row`: equal in some leading sorts, and later in the next.
-    fn following(&self, table: &Table, row: &[Cell]) -> Condition {
+    pub(super) fn following(&self, table: &Table, row: &[Cell]) -> Condition {
         let test = |position: usize, test: Test<Cell>| Condition::test(table, position, test);
         let mut later = Condition::never();
         let mut tied: Option<Condition> = None;

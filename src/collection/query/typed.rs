@@ -3,10 +3,11 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::{Condition, Filter, Order, Test};
+use super::operand::ToCell;
+use super::{Change, Condition, Filter, Node, Operand, Order, Ordered, Test};
 use crate::collection::Record;
 use crate::collection::table::without_raw_prefix;
-use crate::collection::types::{Cell, Codec, FieldType, Json, Misfit, Timestamp};
+use crate::collection::types::{Cell, FieldType, Misfit};
 use crate::error::Result;
 
 /// The field of the type `T` in records of the type `R`, as a query's closure is given it.
@@ -48,6 +49,12 @@ impl<R, T> Field<R, T> {
 }
 
 impl<R: Record, T: FieldType> Field<R, T> {
+    /// Gives the field this value, in [`update_all`](crate::Collection::update_all). An optional
+    /// field takes a bare value or an `Option`.
+    pub fn set(&self, value: impl Operand<T>) -> Change<R> {
+        Change::new(self.located(value.cell()))
+    }
+
     /// Equal to the value.
     pub fn eq(&self, value: impl Operand<T::Plain>) -> Filter<R> {
         self.test(Test::Eq(value.cell()))
@@ -63,9 +70,18 @@ impl<R: Record, T: FieldType> Field<R, T> {
         self.test(Test::IsIn(values.into_iter().map(|value| value.cell()).collect()))
     }
 
+    pub(in crate::collection) fn position(&self) -> Result<usize> {
+        R::table().require(self.name)
+    }
+
+    fn located(&self, cell: Result<Cell, Misfit>) -> Result<(usize, Cell)> {
+        let position = self.position()?;
+        Ok((position, cell.map_err(|why| R::table().columns[position].invalid(why))?))
+    }
+
     fn test(&self, test: Test<Result<Cell, Misfit>>) -> Filter<R> {
         let table = R::table();
-        let condition = table.require(self.name).and_then(|position| {
+        let condition = self.position().and_then(|position| {
             let test =
                 test.try_map(|cell| cell).map_err(|why| table.columns[position].invalid(why))?;
             Ok(Condition::test(table, position, test))
@@ -124,6 +140,11 @@ impl<R: Record, T: FieldType<Plain: Ordered>> Field<R, T> {
 }
 
 impl<R: Record, T: FieldType<Plain = String>> Field<R, T> {
+    /// The field without regard to ASCII letter case, to index or to compare.
+    pub fn ignoring_case(&self) -> IgnoringCase<R> {
+        IgnoringCase(Field::named(self.name))
+    }
+
     /// Containing the text, ignoring ASCII letter case. `%` and `_` are plain characters.
     pub fn contains(&self, text: impl Operand<String>) -> Filter<R> {
         self.test(Test::Contains(text.cell()))
@@ -141,64 +162,23 @@ impl<R, T> fmt::Debug for Field<R, T> {
     }
 }
 
-/// A field type that can be sorted: every one but lists and [`Json`]. Sealed.
-pub trait Ordered: FieldType {}
+impl<R, T> Copy for Field<R, T> {}
 
-macro_rules! ordered {
-    ($($type:ty)*) => {$(impl Ordered for $type {})*};
-}
-
-ordered!(String bool f64 i8 i16 i32 i64 u8 u16 u32 u64 Timestamp);
-
-/// A value to compare with a field of the type `T`: a `T` or a `&T`, a `&str` for text, an array
-/// for a list, or the bare value for [`Json`]. Sealed.
-#[diagnostic::on_unimplemented(
-    message = "a field of the type `{T}` cannot be compared with `{Self}`"
-)]
-pub trait Operand<T>: ToCell<T> {}
-
-impl<T, V: ToCell<T>> Operand<T> for V {}
-
-/// The private half of [`Operand`].
-#[diagnostic::on_unimplemented(
-    message = "a field of the type `{T}` cannot be compared with `{Self}`"
-)]
-pub trait ToCell<T> {
-    fn cell(self) -> Result<Cell, Misfit>;
-}
-
-impl<T: FieldType> ToCell<T> for T {
-    fn cell(self) -> Result<Cell, Misfit> {
-        self.to_cell()
+impl<R, T> Clone for Field<R, T> {
+    fn clone(&self) -> Self {
+        *self
     }
 }
 
-impl<T: FieldType> ToCell<T> for &T {
-    fn cell(self) -> Result<Cell, Misfit> {
-        self.to_cell()
-    }
-}
+/// A text field that compares without regard to ASCII letter case, from [`Field::ignoring_case`].
+#[derive(Debug)]
+pub struct IgnoringCase<R>(pub(in crate::collection) Field<R, String>);
 
-impl ToCell<String> for &str {
-    fn cell(self) -> Result<Cell, Misfit> {
-        Ok(Cell::Text(self.into()))
-    }
-}
-
-impl ToCell<String> for &&str {
-    fn cell(self) -> Result<Cell, Misfit> {
-        (*self).to_owned().to_cell()
-    }
-}
-
-impl<T: FieldType, const N: usize> ToCell<Vec<T>> for [T; N] {
-    fn cell(self) -> Result<Cell, Misfit> {
-        Vec::from(self).to_cell()
-    }
-}
-
-impl<T: serde::Serialize + serde::de::DeserializeOwned> ToCell<Json<T>> for T {
-    fn cell(self) -> Result<Cell, Misfit> {
-        Json(self).to_cell()
+impl<R: Record> IgnoringCase<R> {
+    /// Equal to the text. An index that ignores case serves this.
+    pub fn eq(&self, text: impl Operand<String>) -> Filter<R> {
+        let cell = self.0.located(text.cell());
+        let node = cell.map(|(position, cell)| Node::EqualIgnoringCase(position, cell));
+        Filter::new(node.map_or_else(Condition::invalid, Condition::leaf))
     }
 }

@@ -5,12 +5,12 @@ use serde_json::Value as Tree;
 
 use super::{Condition, Test};
 use crate::collection::table::Table;
-use crate::collection::types::{Json, Stored, Timestamp};
+use crate::collection::types::{Bytes, Codec, Date, Json, Stored, Text, Timestamp};
 
 /// A value for [`Collection::where`](crate::Collection::where), made by `From`.
 ///
-/// Text, numbers, booleans, [`Timestamp`]s and [`Json`] convert, and so do options and lists of
-/// them. Name the type of a bare `None`, as in `None::<f64>`; any type will do.
+/// Text, numbers, booleans, and the other [field types](crate::FieldType) convert, and so do
+/// options and lists of them. Name the type of a bare `None`, as in `None::<f64>`; any type will do.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Value(
     /// `None` is a value that equals nothing, such as NaN.
@@ -54,11 +54,24 @@ macro_rules! from_serializable {
 }
 
 from_serializable!(bool, i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
-from_serializable!(&str, String, Timestamp, Tree);
+from_serializable!(&str, String, Timestamp, Date, Bytes, Tree);
 
 impl From<f64> for Value {
     fn from(float: f64) -> Self {
         Self(serde_json::Number::from_f64(float).map(Tree::Number))
+    }
+}
+
+impl From<f32> for Value {
+    fn from(float: f32) -> Self {
+        let cell = float.to_cell().ok();
+        Self(cell.and_then(|cell| serde_json::to_value(Stored(f32::KIND, (&cell).into())).ok()))
+    }
+}
+
+impl<T: std::fmt::Display> From<Text<T>> for Value {
+    fn from(value: Text<T>) -> Self {
+        value.0.to_string().into()
     }
 }
 

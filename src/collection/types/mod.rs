@@ -1,16 +1,22 @@
 //! The types that a field can have, and how each moves between Rust, SQLite and JSON.
 
+mod bytes;
+pub(crate) mod custom;
+mod date;
 mod nested;
-mod number;
+pub(crate) mod number;
 pub(crate) mod raw;
 mod scalar;
 mod stored;
 mod timestamp;
 
 use rusqlite::types::ValueRef;
-use serde::de::DeserializeOwned;
 
+pub use bytes::Bytes;
+pub use custom::{CustomField, Text};
+pub use date::Date;
 pub use nested::Json;
+pub use scalar::Number;
 pub(crate) use stored::Stored;
 pub use timestamp::Timestamp;
 
@@ -31,34 +37,67 @@ pub enum Kind {
     Float,
     Text,
     Time,
+    Date,
     Json,
+    Blob,
 }
 
-/// A type that a [`record!`](crate::record) field can have. Sealed.
+impl Kind {
+    pub(crate) fn sql_type(self) -> &'static str {
+        match self {
+            Self::Bool | Self::Integer => "INTEGER",
+            Self::Float => "REAL",
+            Self::Text | Self::Time | Self::Date | Self::Json => "TEXT",
+            Self::Blob => "BLOB",
+        }
+    }
+}
+
+/// A type that a [`record!`](crate::record) field can have.
 ///
 /// | Rust | Column |
 /// |---|---|
 /// | `String` | `TEXT` |
 /// | `i8` to `i64`, `u8` to `u64` (up to `i64::MAX`) | `INTEGER` |
-/// | `f64` (finite) | `REAL` |
+/// | `f32`, `f64` (finite) | `REAL` |
 /// | `bool` | `INTEGER`, 0 or 1 |
 /// | [`Timestamp`] | `TEXT`, RFC 3339 in UTC |
+/// | [`Date`] | `TEXT`, as `2021-03-04` |
+/// | [`Bytes`] | `BLOB` |
+/// | [`Text<T>`] of any type with `Display` and `FromStr` | `TEXT` |
+/// | your newtype or plain enum, by [`field_type!`](crate::field_type) | its inner type's, or `TEXT` |
 /// | `Vec<T>` of any of these | `TEXT`, a JSON array |
 /// | [`Json<T>`] of any serde type | `TEXT`, JSON |
 /// | `Option<T>` | the same, without `NOT NULL` |
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be stored in a field",
+    note = "wrap it in `Json<_>` if it has serde, or in `Text<_>` if it has `Display` and `FromStr`",
+    note = "declare a newtype or a plain enum with `field_type!`, and use `u64` for `usize`"
+)]
 pub trait FieldType: Codec {
     /// The type without its `Option`, which is what filters compare with.
     type Plain: FieldType;
 }
 
 /// The private half of [`FieldType`].
-pub trait Codec: DeserializeOwned {
+#[diagnostic::on_unimplemented(message = "`{Self}` cannot be stored in a field; see `FieldType`")]
+pub trait Codec: Sized {
     const KIND: Kind;
     const NULLABLE: bool = false;
 
     fn to_cell(&self) -> Result<Cell, Misfit>;
 
+    /// The cell without a copy, for a type that would need one.
+    fn as_cell(&self) -> Option<ValueRef<'_>> {
+        None
+    }
+
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit>;
+
+    /// A quick way to read a list as we write it, for a type that has one.
+    fn list_from_stored(_json: &str) -> Option<Vec<Self>> {
+        None
+    }
 
     /// Reads well-formed JSON, accepting each spelling that can have only one meaning.
     fn from_json(json: &str, ignored: OnIgnored<'_>) -> Result<Self, Misfit>;
@@ -76,6 +115,10 @@ impl<T: Codec> Codec for Option<T> {
         self.as_ref().map_or(Ok(Cell::Null), T::to_cell)
     }
 
+    fn as_cell(&self) -> Option<ValueRef<'_>> {
+        self.as_ref()?.as_cell()
+    }
+
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
         match cell {
             ValueRef::Null => Ok(None),
@@ -88,9 +131,20 @@ impl<T: Codec> Codec for Option<T> {
             return Ok(None);
         }
         match T::from_json(json, ignored) {
-            Err(_) if raw::is_blank(json) => Ok(None),
+            Err(_) if raw::is_unknown(json) => Ok(None),
             value => value.map(Some),
         }
+    }
+}
+
+/// Copies a value. Text that is not UTF-8, which only another tool can have stored, is mended.
+pub(crate) fn owned(cell: ValueRef<'_>) -> Cell {
+    match cell {
+        ValueRef::Null => Cell::Null,
+        ValueRef::Integer(integer) => Cell::Integer(integer),
+        ValueRef::Real(float) => Cell::Real(float),
+        ValueRef::Text(text) => Cell::Text(String::from_utf8_lossy(text).into()),
+        ValueRef::Blob(bytes) => Cell::Blob(bytes.into()),
     }
 }
 

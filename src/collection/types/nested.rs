@@ -6,7 +6,7 @@ use rusqlite::types::ValueRef;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, Codec, FieldType, Kind, Misfit, OnIgnored, Stored, raw, text_of};
+use super::{Cell, Codec, FieldType, Kind, Misfit, OnIgnored, Stored, number, raw, text_of};
 
 impl<T: FieldType> FieldType for Vec<T> {
     type Plain = Self;
@@ -24,7 +24,7 @@ impl<T: Codec> Codec for Vec<T> {
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
         let json = text_of(cell)?;
         // The slower way reads what other tools write, such as 2.0 for 2, and names a bad item.
-        serde_json::from_str(json).or_else(|_| list_from_json(json, &mut |_| {}))
+        T::list_from_stored(json).map_or_else(|| list_from_json(json, &mut |_| {}), Ok)
     }
 
     fn from_json(json: &str, ignored: OnIgnored<'_>) -> Result<Self, Misfit> {
@@ -91,12 +91,24 @@ impl<T: Serialize + DeserializeOwned> Codec for Json<T> {
     }
 
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
-        serde_json::from_str(text_of(cell)?).map_err(does_not_fit)
+        let json = text_of(cell)?;
+        let value = serde_json::from_str(json).map_err(does_not_fit)?;
+        // A `u128` keeps what a float would round.
+        let is_kept =
+            |number: &str| serde_json::to_string(&value).is_ok_and(|v| v.contains(number));
+        if number::first_rounded(json).is_none_or(is_kept) {
+            Ok(value)
+        } else {
+            Err(number::ROUNDED.into())
+        }
     }
 
     fn from_json(json: &str, ignored: OnIgnored<'_>) -> Result<Self, Misfit> {
         let tree: serde_json::Value = serde_json::from_str(json).map_err(does_not_fit)?;
         refuse_repeated_keys(json)?;
+        if number::first_rounded(json).is_some() {
+            return Err(number::ROUNDED.into());
+        }
         let mut read = |tree: &serde_json::Value| {
             serde_ignored::deserialize(tree, |path| ignored(&path.to_string()))
         };

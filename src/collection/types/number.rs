@@ -1,8 +1,11 @@
 //! Decimal text to numbers, refusing whatever would be rounded.
 
+use std::borrow::Cow;
+
 use super::Misfit;
 
 pub(super) const OUT_OF_RANGE: &str = "is out of range";
+pub(super) const ROUNDED: &str = "has a number that would be rounded; write it as text";
 
 /// Reads `12`, `12.0` and `1.2e1` alike, without passing through a float.
 pub(super) fn integer(text: &str) -> Result<i64, Misfit> {
@@ -21,7 +24,8 @@ pub(super) fn integer(text: &str) -> Result<i64, Misfit> {
 /// Reads the nearest float, unless that overflows, vanishes or changes a whole number.
 pub(super) fn float(text: &str) -> Result<f64, Misfit> {
     const NOT_A_NUMBER: &str = "is not a number such as 1234.5";
-    let decimal = Decimal::parse(text).ok_or(NOT_A_NUMBER)?;
+    let text = &*without_uncertainty(text);
+    let decimal = Decimal::parse(text).ok_or_else(|| non_finite(text).unwrap_or(NOT_A_NUMBER))?;
     let value: f64 = text.parse().map_err(|_| NOT_A_NUMBER)?;
     if !value.is_finite() || (value == 0.0 && !decimal.digits.is_empty()) {
         return Err(OUT_OF_RANGE.into());
@@ -33,6 +37,43 @@ pub(super) fn float(text: &str) -> Result<f64, Misfit> {
         return Err("has more digits than a float can hold".into());
     }
     Ok(value)
+}
+
+/// Says that the text starts with `NaN` or `Infinity`, if it does.
+pub(crate) fn non_finite(text: &str) -> Option<&'static str> {
+    let word = text.trim_start_matches(['-', '+']).split(|c: char| !c.is_alphanumeric()).next()?;
+    match word.to_ascii_lowercase().as_str() {
+        "nan" => Some("is NaN, which cannot be stored; write null for an unknown value"),
+        "inf" | "infinity" => Some("is Infinity, which cannot be stored"),
+        _ => None,
+    }
+}
+
+/// `1.008(1)` is 1.008, give or take 1 in the last digit.
+fn without_uncertainty(text: &str) -> Cow<'_, str> {
+    let split = || {
+        let (value, rest) = text.split_once('(')?;
+        let (digits, exponent) = rest.split_once(')')?;
+        let is_measured = !value.is_empty() && digits.parse::<u32>().is_ok();
+        (is_measured && (exponent.is_empty() || exponent.starts_with(['e', 'E'])))
+            .then(|| [value, exponent].concat())
+    };
+    split().map_or(text.into(), Cow::Owned)
+}
+
+/// The first number in well-formed JSON that neither a 64-bit integer nor a float holds.
+pub(super) fn first_rounded(json: &str) -> Option<&str> {
+    let (mut in_string, mut escaped) = (false, false);
+    let ends_number = move |character: char| {
+        in_string ^= character == '"' && !escaped;
+        escaped = in_string && character == '\\' && !escaped;
+        in_string || !matches!(character, '0'..='9' | '-' | '+' | '.' | 'e' | 'E')
+    };
+    let is_rounded = |number: &&str| {
+        let is_exact = number.parse::<i64>().is_ok() || number.parse::<u64>().is_ok();
+        number.len() > 1 && !is_exact && float(number).is_err()
+    };
+    json.split(ends_number).find(is_rounded)
 }
 
 /// `digits` × 10^`exponent`, with no zero at either end of the digits.

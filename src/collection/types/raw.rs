@@ -44,6 +44,16 @@ pub(crate) fn items(json: &str) -> serde_json::Result<Vec<&str>> {
     Ok(serde_json::from_str::<Vec<&RawValue>>(json)?.into_iter().map(RawValue::get).collect())
 }
 
+/// The members of an object, or the items of an array under their indexes. `None` for other values.
+pub(crate) fn children(json: &str) -> Option<serde_json::Result<Vec<Member<'_>>>> {
+    let indexed = |(index, item): (usize, _)| (index.to_string().into(), item);
+    match json.as_bytes().first()? {
+        b'{' => Some(members(json)),
+        b'[' => Some(items(json).map(|items| items.into_iter().enumerate().map(indexed).collect())),
+        _ => None,
+    }
+}
+
 /// A key that the object has more than once.
 pub(crate) fn repeated_key<'a>(members: &'a [Member<'_>]) -> Option<&'a str> {
     let mut keys = members.iter().map(|(key, _)| &**key);
@@ -81,6 +91,23 @@ pub(crate) fn is_number(json: &str) -> bool {
 /// Whether this is null or an empty string, the two ways in which files say "unknown".
 pub(crate) fn is_blank(json: &str) -> bool {
     json == "null" || text(json, "").is_ok_and(|text| text.trim().is_empty())
+}
+
+/// Whether this is blank, or a word with which tables mark a missing number or time.
+pub(crate) fn is_unknown(json: &str) -> bool {
+    let is_mark = |text: &str| {
+        ["", "n/a", "na", "#n/a", "null", "\\n"].iter().any(|mark| text.eq_ignore_ascii_case(mark))
+    };
+    json == "null" || text(json, "").is_ok_and(|text| is_mark(text.trim()))
+}
+
+/// Writes text as a JSON string.
+pub(crate) fn push_string(json: &mut String, text: &str) {
+    if text.bytes().fold(false, |found, byte| found | matches!(byte, ..0x20 | b'"' | b'\\')) {
+        json.push_str(&serde_json::Value::from(text).to_string());
+    } else {
+        json.extend(["\"", text, "\""]);
+    }
 }
 
 /// Names a value's type. Messages use this in place of the value, which might be a secret.

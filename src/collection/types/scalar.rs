@@ -20,15 +20,33 @@ impl Codec for String {
         text_of(cell).map(str::to_owned)
     }
 
+    fn as_cell(&self) -> Option<ValueRef<'_>> {
+        Some(self.as_str().into())
+    }
+
+    fn list_from_stored(json: &str) -> Option<Vec<Self>> {
+        serde_json::from_str(json).ok()
+    }
+
     fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
         raw::text(json, "text").map(Into::into)
     }
+}
+
+/// A field type that can be added up: an integer, a float, or a newtype of one.
+pub trait Number: FieldType {
+    /// The type of a sum: `i64` or `f64`.
+    type Total: FieldType;
 }
 
 macro_rules! integers {
     ($($integer:ty)*) => {$(
         impl FieldType for $integer {
             type Plain = Self;
+        }
+
+        impl Number for $integer {
+            type Total = i64;
         }
 
         impl Codec for $integer {
@@ -43,6 +61,10 @@ macro_rules! integers {
                     ValueRef::Integer(integer) => in_range(integer),
                     other => Err(unexpected(other, "an integer")),
                 }
+            }
+
+            fn list_from_stored(json: &str) -> Option<Vec<Self>> {
+                serde_json::from_str(json).ok()
             }
 
             fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
@@ -81,6 +103,46 @@ impl Codec for f64 {
     fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
         number::float(raw::text(json, "a number")?.trim())
     }
+
+    fn list_from_stored(json: &str) -> Option<Vec<Self>> {
+        serde_json::from_str(json).ok()
+    }
+}
+
+impl Number for f64 {
+    type Total = f64;
+}
+
+impl FieldType for f32 {
+    type Plain = Self;
+}
+
+impl Number for f32 {
+    type Total = f64;
+}
+
+/// Goes by way of the shortest decimal, so that the shell shows 0.1 and not 0.100000001490116.
+impl Codec for f32 {
+    const KIND: Kind = Kind::Float;
+
+    fn to_cell(&self) -> Result<Cell, Misfit> {
+        self.to_string().parse().unwrap_or(f64::NAN).to_cell()
+    }
+
+    fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
+        narrowed(f64::from_cell(cell)?)
+    }
+
+    fn from_json(json: &str, ignored: OnIgnored<'_>) -> Result<Self, Misfit> {
+        narrowed(f64::from_json(json, ignored)?)
+    }
+}
+
+fn narrowed(wide: f64) -> Result<f32, Misfit> {
+    // Not `as`, which would round a second time.
+    let narrow: f32 = wide.to_string().parse().unwrap_or(f32::NAN);
+    let fits = narrow.is_finite() && (narrow != 0.0 || wide == 0.0);
+    if fits { Ok(narrow) } else { Err(OUT_OF_RANGE.into()) }
 }
 
 /// SQLite would store NaN as null, and JSON cannot write it or an infinity.

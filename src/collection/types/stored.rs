@@ -4,7 +4,7 @@ use rusqlite::types::ValueRef;
 use serde::ser::Error as _;
 use serde::{Serialize, Serializer};
 
-use super::{Codec, Kind, text_of};
+use super::{Bytes, Codec, Kind, number, text_of};
 
 /// Serializes a cell straight from SQLite's memory. One that is not of its kind is an error.
 pub(crate) struct Stored<'a>(pub(crate) Kind, pub(crate) ValueRef<'a>);
@@ -17,9 +17,16 @@ impl Serialize for Stored<'_> {
             Kind::Bool => bool::from_cell(cell).map(|value| out.serialize_bool(value)),
             Kind::Integer => i64::from_cell(cell).map(|value| out.serialize_i64(value)),
             Kind::Float => f64::from_cell(cell).map(|value| out.serialize_f64(value)),
-            Kind::Text | Kind::Time => text_of(cell).map(|text| out.serialize_str(text)),
+            Kind::Blob => Bytes::from_cell(cell).map(|bytes| bytes.serialize(out)),
+            Kind::Text | Kind::Time | Kind::Date => {
+                text_of(cell).map(|text| out.serialize_str(text))
+            }
             Kind::Json => text_of(cell)
-                .and_then(|json| serde_json::from_str(json).map_err(|_| "is not JSON".into()))
+                .and_then(|json| match serde_json::from_str(json) {
+                    Err(_) => Err("is not JSON".into()),
+                    Ok(_) if number::first_rounded(json).is_some() => Err(number::ROUNDED.into()),
+                    Ok(tree) => Ok(tree),
+                })
                 .map(|tree: serde_json::Value| tree.serialize(out)),
         };
         written.map_err(S::Error::custom)?

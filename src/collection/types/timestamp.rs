@@ -13,6 +13,8 @@ use super::{Cell, Codec, FieldType, Kind, Misfit, OnIgnored, number, raw, text_o
 use crate::error::Error;
 
 const AMBIGUOUS: &str = "is not an unambiguous time; write it as 2021-03-04T05:06:07Z";
+/// As milliseconds this is April 1970, and as seconds the year 2286.
+const FEWEST_MILLISECONDS: i64 = 10_000_000_000;
 
 /// An instant in the years 0 to 9999. It displays, serializes and is stored as RFC 3339 in UTC.
 ///
@@ -41,6 +43,25 @@ impl Timestamp {
         Self::checked(time.ok_or(AMBIGUOUS)?.checked_to_utc())
     }
 
+    /// Microseconds since 1970. Those past the year 9999 count as its end.
+    pub(crate) fn from_micros(micros: i64) -> Self {
+        let time = UtcDateTime::from_unix_timestamp_nanos(i128::from(micros.max(0)) * 1000);
+        Self(time.unwrap_or(UtcDateTime::MAX))
+    }
+
+    /// Reads seconds or milliseconds since 1970, in ranges that no year or packed date reaches.
+    fn from_epoch(text: &str) -> Option<Result<Self, Misfit>> {
+        let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+        let (whole, places) = match whole.parse::<i64>().ok()? {
+            seconds @ 100_000_000..FEWEST_MILLISECONDS => (seconds, 9),
+            milliseconds @ 300_000_000_000..10_000_000_000_000 => (milliseconds, 6),
+            _ => return None,
+        };
+        let digits = format!("{whole}{fraction:0<places$}");
+        let nanoseconds = digits.parse().ok().filter(|_| fraction.len() <= places)?;
+        Some(Self::checked(UtcDateTime::from_unix_timestamp_nanos(nanoseconds).ok()))
+    }
+
     fn checked(time: Option<UtcDateTime>) -> Result<Self, Misfit> {
         let writable = time.filter(|time| (0..=9999).contains(&time.year()));
         writable.map(Self).ok_or_else(|| number::OUT_OF_RANGE.into())
@@ -54,20 +75,23 @@ impl Timestamp {
         }
         let milliseconds =
             if raw::is_number(date) { date } else { sole_member(date, "$numberLong")? };
-        let nanoseconds = i128::from(i64::from_json(milliseconds, &mut |_| {})?) * 1_000_000;
+        let milliseconds = i64::from_json(milliseconds, &mut |_| {})?;
+        if (1..FEWEST_MILLISECONDS).contains(&milliseconds) {
+            return Err("would be early in 1970: `$date` counts milliseconds, not seconds".into());
+        }
+        let nanoseconds = i128::from(milliseconds) * 1_000_000;
         Self::checked(UtcDateTime::from_unix_timestamp_nanos(nanoseconds).ok())
     }
 }
 
 /// Rewrites the times of SQL databases and of `strftime`, which may have a space before the clock
-/// or the offset, and may shorten the offset.
+/// or the offset, and may shorten the offset. A time without one is in UTC.
 fn respelled(text: &str) -> Option<String> {
-    let (date, rest) = text.split_once([' ', 'T'])?;
+    let (date, rest) = text.split_once([' ', 'T']).unwrap_or((text, "00:00"));
     let zone = rest.trim_start_matches(|c| matches!(c, '0'..='9' | ':' | '.'));
     let clock = rest.strip_suffix(zone)?;
     let offset = match zone.trim_start() {
-        // With a `T`, ISO 8601 makes this a local time of an unknown place.
-        "" if text.contains('T') => return None,
+        "" if clock.len() == 5 => ":00Z".into(),
         "" | "UTC" => "Z".into(),
         zone => match zone.split_at_checked(3)? {
             (hours, "") => format!("{hours}:00"),
@@ -87,7 +111,8 @@ fn sole_member<'a>(json: &'a str, wanted: &str) -> Result<&'a str, Misfit> {
 impl FromStr for Timestamp {
     type Err = Error;
 
-    /// Reads RFC 3339, or `YYYY-MM-DD HH:MM:SS` as UTC. Other text is [`Error::InvalidValue`].
+    /// Reads RFC 3339, or else a time without an offset or a date alone, both as UTC.
+    /// Other text is [`Error::InvalidValue`].
     fn from_str(text: &str) -> Result<Self, Error> {
         Self::parse(text).map_err(|reason| Error::InvalidValue { field: "timestamp", reason })
     }
@@ -156,6 +181,7 @@ impl Codec for Timestamp {
         if json.starts_with('{') {
             return Self::from_mongo(json);
         }
-        Self::parse(raw::text(json, "a time")?.trim())
+        let text = raw::text(json, "a time")?;
+        Self::from_epoch(text.trim()).unwrap_or_else(|| Self::parse(text.trim()))
     }
 }

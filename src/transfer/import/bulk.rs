@@ -1,62 +1,92 @@
 //! Makes a large load quick, inside its transaction and without giving up a constraint.
 
-use crate::collection::query::sql::push_quoted;
-use crate::collection::table::{KEY, Table};
+use super::rules::Rules;
+use super::target::Target;
+use crate::collection::schema;
+use crate::collection::sql::quoted;
+use crate::collection::table::KEY;
 use crate::database::Link;
 use crate::error::Result;
 
 /// Below this many records, none of this pays.
 const LARGE: u64 = 10_000;
 
-/// The table's own indexes, unless a trigger or a foreign key might need them during the load.
-const DEFERRABLE_INDEXES: &str = "
-    SELECT name, sql FROM sqlite_schema
-    WHERE type = 'index' AND tbl_name = ?1 COLLATE NOCASE AND sql IS NOT NULL
-    AND NOT EXISTS (
-        SELECT 1 FROM (SELECT * FROM sqlite_schema UNION ALL SELECT * FROM sqlite_temp_schema)
-        WHERE type = 'trigger' AND tbl_name = ?1 COLLATE NOCASE AND name NOT GLOB 'tablekeep_*'
-    )
-    AND NOT EXISTS (
-        SELECT 1 FROM sqlite_schema AS child, pragma_foreign_key_list(child.name) AS reference
-        WHERE child.type = 'table' AND reference.\"table\" = ?1 COLLATE NOCASE
-        AND reference.\"to\" <> ?2 COLLATE NOCASE
-    )";
+const HOST_TRIGGERS: &str = "
+    SELECT 1 FROM (SELECT * FROM sqlite_schema UNION ALL SELECT * FROM sqlite_temp_schema)
+    WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE AND name NOT GLOB 'tablekeep_*'";
 
 /// Runs `load`, which writes `count` records.
 ///
 /// Into an empty table it writes them first and builds the indexes afterwards, since one sort is
-/// far cheaper than as many inserts at random places.
+/// far cheaper than as many inserts at random places. It also leaves out CHECKs that are proven.
 pub(super) fn load_with<T>(
     link: &Link,
-    table: &Table,
+    target: &Target,
+    rules: &mut dyn Rules,
     count: u64,
     is_empty: bool,
-    load: impl FnOnce() -> Result<T>,
+    load: impl FnOnce(&mut dyn Rules) -> Result<T>,
 ) -> Result<T> {
     if count < LARGE {
-        return load();
+        return load(rules);
     }
     let cache_size: i64 = link.pragma_query_value(None, "cache_size", |row| row.get(0))?;
-    let _restore = link.on_exit(format!("PRAGMA cache_size = {cache_size}; PRAGMA threads = 0"));
+    let _restore = link.on_exit(format!(
+        "PRAGMA cache_size = {cache_size}; PRAGMA threads = 0; PRAGMA ignore_check_constraints = OFF"
+    ));
     // SQLite refuses to drop an index while the caller is part-way through a query of its own.
-    if !is_empty || link.is_busy() {
-        link.execute_batch("PRAGMA cache_size = -65536")?;
-        return load();
+    let is_ours_alone =
+        !link.is_busy() && !link.prepare(HOST_TRIGGERS)?.exists([target.table.name])?;
+    if is_ours_alone && has_only(link, target, rules.proven_checks())? {
+        link.execute_batch("PRAGMA ignore_check_constraints = ON")?;
+    }
+    if !is_empty || !is_ours_alone {
+        link.execute_batch("PRAGMA cache_size = -40960")?;
+        return load(rules);
     }
 
     // This also bounds each thread of the sort that builds an index.
-    link.execute_batch("PRAGMA cache_size = -16384")?;
-    let indexes = link
-        .prepare(DEFERRABLE_INDEXES)?
-        .query_map([table.name, table.columns[KEY].name], |row| Ok((row.get(0)?, row.get(1)?)))?
-        .collect::<rusqlite::Result<Vec<(String, String)>>>()?;
-    for (name, _) in &indexes {
-        let mut drop = String::from("DROP INDEX ");
-        push_quoted(&mut drop, name);
-        link.execute_batch(&drop)?;
+    link.execute_batch("PRAGMA cache_size = -8192")?;
+    let mut names = deferrable_indexes(link, target)?;
+    names.extend(rules.idle_trigger().map(String::from));
+    let mut creates = Vec::new();
+    let mut stored =
+        link.prepare("SELECT type, sql FROM sqlite_schema WHERE name = ? AND sql IS NOT NULL")?;
+    for name in names {
+        let found = stored
+            .query_map([&name], |row| row.try_into())?
+            .collect::<Result<Vec<(String, String)>, _>>()?;
+        for (kind, create) in found {
+            link.execute_batch(&format!("DROP {kind} {}", quoted(&name)))?;
+            creates.push(create);
+        }
     }
-    let loaded = load()?;
+    let loaded = load(rules)?;
     link.execute_batch("PRAGMA threads = 2")?;
-    indexes.iter().try_for_each(|(_, create)| link.execute_batch(create))?;
+    creates.iter().try_for_each(|create| link.execute_batch(create))?;
     Ok(loaded)
+}
+
+/// Whether the table has these CHECKs and no others.
+fn has_only(link: &Link, target: &Target, checks: &[&str]) -> Result<bool> {
+    let sql = schema::definition(link, target.table.name)?;
+    let count = schema::words(&sql).filter(|word| word.eq_ignore_ascii_case("check")).count();
+    Ok(count > 0 && count == checks.len() && checks.iter().all(|name| sql.contains(name)))
+}
+
+/// The indexes that neither a foreign key nor the search for conflicts needs during the load.
+fn deferrable_indexes(link: &Link, target: &Target) -> Result<Vec<String>> {
+    let table = target.table;
+    let keys = schema::foreign_keys(link, table.name)?;
+    let incoming = keys.iter().filter(|key| key.parent.eq_ignore_ascii_case(table.name));
+    let mut referred_to =
+        incoming.flat_map(|key| &key.columns).map(|(_, to)| table.column_named(to));
+    if target.traits.refers_to_itself || referred_to.any(|position| position != Some(KEY)) {
+        return Ok(Vec::new());
+    }
+    let indexes = schema::indexes(link, table)?.into_iter();
+    Ok(indexes
+        .filter(|index| !index.is_unique || index.plain_parts().is_some())
+        .map(|index| index.name)
+        .collect())
 }

@@ -3,8 +3,8 @@
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, params};
 
-use super::Staged;
-use super::stage::Parked;
+use super::problems::Problems;
+use super::stage::{Parked, Staged};
 use crate::collection::schema::UniqueKey;
 use crate::collection::spool::encode;
 use crate::collection::table::Table;
@@ -38,7 +38,11 @@ impl FirstSeen {
     }
 }
 
-pub(super) fn refuse_repeats(staged: &mut Staged, keys: &[UniqueKey]) -> Result<()> {
+pub(super) fn refuse_repeats(
+    staged: &mut Staged,
+    keys: &[UniqueKey],
+    problems: &mut Problems,
+) -> Result<()> {
     let (table, seen) = (staged.table, FirstSeen::new()?);
     staged.for_each(|parked| {
         for (number, key) in keys.iter().enumerate() {
@@ -56,7 +60,8 @@ pub(super) fn refuse_repeats(staged: &mut Staged, keys: &[UniqueKey]) -> Result<
                 let error = ImportError::new(format!(
                     "is a duplicate: it repeats that of record {earlier}"
                 ));
-                return Err(parked.refuse(error.in_field(&field_names(table, key))));
+                return problems
+                    .check(Err(parked.refuse(error.in_field(&field_names(table, key)))));
             }
         }
         Ok(())
@@ -65,8 +70,7 @@ pub(super) fn refuse_repeats(staged: &mut Staged, keys: &[UniqueKey]) -> Result<
 
 /// The record's values for a unique key, unless one is absent or null and so conflicts with nothing.
 pub(super) fn unique_value<'a>(parked: &Parked<'a>, key: &UniqueKey) -> Option<Vec<ValueRef<'a>>> {
-    let given = |position: usize| parked.cells[position].filter(|&value| value != ValueRef::Null);
-    key.0.iter().map(|part| given(part.position)).collect()
+    key.0.iter().map(|part| parked.value(part.position)).collect()
 }
 
 pub(super) fn field_names(table: &Table, key: &UniqueKey) -> String {

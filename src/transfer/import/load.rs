@@ -1,216 +1,299 @@
 //! The second stage of an import: parked records become rows, under the write lock.
 
 use rusqlite::CachedStatement;
-use rusqlite::types::{ToSqlOutput, ValueRef};
+use rusqlite::types::ValueRef;
 
+use super::bulk;
 use super::duplicates::{FirstSeen, field_names, unique_value};
-use super::report::PROGRESS_STEP;
-use super::stage::Parked;
-use super::{ImportOptions, ImportProgress, ImportReport, OnConflict, Staged, bulk};
+use super::options::{ImportOptions, OnConflict};
+use super::orphans::Orphans;
+use super::problems::Problems;
+use super::report::{ImportProgress, ImportReport, PROGRESS_STEP};
+use super::rules::Rules;
+use super::stage::{Parked, Staged};
+use super::target::Target;
+use crate::collection::blame::{Attempted, blame, called_off};
+use crate::collection::keys;
 use crate::collection::query::Query;
-use crate::collection::query::sql::{Sql, bind};
-use crate::collection::schema::UniqueKey;
 use crate::collection::spool::encode;
-use crate::collection::table::{KEY, Table};
+use crate::collection::sql::{Sql, bind};
+use crate::collection::table::KEY;
 use crate::collection::types::Cell;
 use crate::database::Link;
-use crate::error::{Error, ImportError, ImportHint, Result};
-use crate::transfer::read::require_complete;
+use crate::error::{Error, ImportError, ImportHint, Result, is_foreign_key};
+use crate::transfer::read::missing;
 
 pub(super) fn write(
     link: &Link,
     staged: &mut Staged,
-    keys: &[UniqueKey],
+    target: &Target,
     options: &mut ImportOptions<'_>,
+    rules: &mut dyn Rules,
+    problems: &mut Problems,
 ) -> Result<ImportReport> {
-    let (table, total) = (staged.table, staged.count);
+    let (table, total, mut report) = (target.table, staged.count, staged.report.clone());
+    rules.begin(link, &mut report)?;
     let last_key: Cell = link.query_row(&Sql::last_key(table).text, [], |row| row.get(0))?;
     let is_empty = last_key == Cell::Null;
+    if target.traits.refers_to_itself {
+        // A statement compiled while foreign keys were put off keeps its row when one then fails.
+        link.flush_prepared_statement_cache();
+    }
 
-    bulk::load_with(link, table, total, is_empty, || {
-        let on_conflict = options.on_conflict;
-        let mut loader = Loader::new(link, staged, keys, on_conflict, is_empty)?;
+    bulk::load_with(link, target, rules, total, is_empty, |rules| {
+        let mut loader =
+            Loader::new(link, target, rules, options.on_conflict, is_empty, &mut report)?;
+        loader.last_key = loader.last_key.max(staged.highest_key);
+        let mut records = 0;
         staged.for_each(|parked| {
-            loader.write(parked).map_err(|error| match error {
-                Error::Constraint(cause) | Error::Duplicate(cause) => {
-                    parked.refuse(ImportError::new(format!("the table refuses it: {cause}")))
-                }
-                other => other,
-            })?;
-            if parked.record % PROGRESS_STEP == 0 || parked.record == total {
-                options.report(ImportProgress::Writing { records: parked.record, total });
+            if !problems.has_refused(parked.record) {
+                problems.check(loader.write(parked))?;
+                // A trigger's RAISE(ROLLBACK) ends a dry run's transaction, and with it the run.
+                link.require_transaction()
+                    .map_err(|_| parked.refuse(ImportError::new("the import cannot go on")))?;
+            }
+            records += 1;
+            if records % PROGRESS_STEP == 0 || records == total {
+                options.report(ImportProgress::Writing { records, total });
             }
             Ok(())
         })?;
-        Ok(loader.report)
-    })
+        loader.orphans.map_or(Ok(()), |orphans| orphans.refuse_remaining(link, problems))
+    })?;
+    rules.end(link, &mut report)?;
+    Ok(report)
 }
 
 struct Loader<'a> {
     link: &'a Link,
-    table: &'static Table,
+    target: &'a Target,
+    rules: &'a mut dyn Rules,
     on_conflict: OnConflict,
     insert: CachedStatement<'a>,
-    /// Each unique key with the query for the row that holds a value of it. None if no row can.
-    holders: Vec<(&'a UniqueKey, CachedStatement<'a>)>,
-    /// Asks whether a key is retired, if any is.
-    is_retired: Option<CachedStatement<'a>>,
+    /// For each unique key, the query for the row that holds a value of it. None if no row can.
+    holders: Vec<CachedStatement<'a>>,
     updated_rows: Option<FirstSeen>,
-    defaults: Vec<Cell>,
-    /// The highest key stored, retired, given out, or anywhere in the file.
+    orphans: Option<Orphans>,
+    /// Whether foreign keys have been put off, so that a child may come before its parent.
+    has_put_keys_off: bool,
+    /// What to bind for each field that a record leaves out. `None` is a field that it must give.
+    defaults: Vec<Option<Cell>>,
+    /// The highest key stored, given out, or anywhere in the file, if keys are generated.
     last_key: i64,
-    report: ImportReport,
+    report: &'a mut ImportReport,
 }
+
+/// A stored row that shares a unique value with a record: which of the keys that is, and its own.
+type Rival = (usize, Cell);
 
 impl<'a> Loader<'a> {
     fn new(
         link: &'a Link,
-        staged: &Staged,
-        keys: &'a [UniqueKey],
+        target: &'a Target,
+        rules: &'a mut dyn Rules,
         on_conflict: OnConflict,
         is_empty: bool,
+        report: &'a mut ImportReport,
     ) -> Result<Self> {
-        let table = staged.table;
-        let mut holders = Vec::new();
-        for key in keys.iter().filter(|_| !is_empty) {
-            holders.push((key, Sql::holder(table, key).prepare(link, &[])?));
-        }
-
-        let (mut last_key, mut is_retired) = (staged.highest_key, None);
-        if let Some(retired) = table.retired_keys {
-            let sql = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = ?";
-            last_key = last_key.max(link.query_row(sql, [table.name], |row| row.get(0))?);
-            if link.prepare(&format!("SELECT 1 FROM {retired}"))?.exists([])? {
-                is_retired =
-                    Some(link.prepare_cached(&format!("SELECT 1 FROM {retired} WHERE rowid = ?"))?);
-            }
-        }
-
+        let (table, required) = (target.table, target.required());
+        let holders = target
+            .keys
+            .iter()
+            .filter(|_| !is_empty)
+            .map(|key| Sql::holder(table, key).prepare(link, &[]));
+        let default = |position: usize| match table.columns[position].default {
+            Some(make) => Some(make()),
+            None if required.contains(&position) => rules.default_for(position),
+            None => Some(Cell::Null),
+        };
         Ok(Self {
             link,
-            table,
+            target,
             on_conflict,
-            insert: Sql::insert(table).prepare(link, &[])?,
-            holders,
-            is_retired,
+            insert: Sql::insert(table, target.traits, &target.defaults).prepare(link, &[])?,
+            holders: holders.collect::<Result<_>>()?,
             updated_rows: (on_conflict == OnConflict::Update).then(FirstSeen::new).transpose()?,
-            defaults: table
-                .columns
-                .iter()
-                .map(|c| c.default.map_or(Cell::Null, |make| make()))
-                .collect(),
-            last_key,
-            report: ImportReport {
-                ignored_keys: staged.ignored_keys.clone(),
-                ..ImportReport::default()
-            },
+            orphans: target.checks_deferred_keys.then(|| Orphans::new(link, table)).transpose()?,
+            has_put_keys_off: false,
+            defaults: (0..table.columns.len()).map(default).collect(),
+            last_key: if table.generates_keys { keys::highest(link, table)? } else { 0 },
+            rules,
+            report,
         })
     }
 
     fn write(&mut self, parked: &Parked<'_>) -> Result<()> {
         let rivals = self.rivals(parked)?;
-        match (rivals.first(), self.on_conflict) {
-            (None, _) => self.insert(parked),
-            (Some(_), OnConflict::Skip) => {
-                self.report.skipped += 1;
-                Ok(())
+        let identifies =
+            |(key, _): &&Rival| self.target.identifying.is_none_or(|chosen| chosen == *key);
+        let outcome = match (rivals.iter().find(identifies), &rivals[..], self.on_conflict) {
+            (None, [], _) => self.insert(parked, parked.cells[KEY]),
+            (None, [(KEY, _)], _) if self.target.table.generates_keys => self.insert(parked, None),
+            (None, [.., (key, _)], _) => {
+                Err(self.refuse(parked, *key, "belongs to another stored row"))
             }
-            (Some((_, row)), OnConflict::Update) => self.update(parked, row, &rivals),
-            (Some((key, _)), OnConflict::Fail) => Err(self.conflict(parked, key)),
-        }
+            (Some((key, _)), _, OnConflict::Fail) => {
+                let error = ImportError::new("is already stored").with_hint(ImportHint::OnConflict);
+                Err(parked.refuse(
+                    error.in_field(&field_names(self.target.table, &self.target.keys[*key])),
+                ))
+            }
+            (Some((_, row)), _, OnConflict::Skip) => {
+                self.report.skipped += 1;
+                self.rules.meet(self.link, parked, row.into(), self.report)
+            }
+            (Some(rival), _, OnConflict::Update) => self.update(parked, rival, &rivals),
+        };
+        outcome.map_err(|error| match &error {
+            Error::Constraint(cause) | Error::Duplicate(cause) => {
+                parked.refuse(ImportError::new(format!("the table refuses it: {cause}")))
+            }
+            _ => error,
+        })
     }
 
-    /// The keys of the stored rows that share a unique value with the record.
-    fn rivals(&mut self, parked: &Parked<'_>) -> Result<Vec<(&'a UniqueKey, Cell)>> {
+    fn rivals(&mut self, parked: &Parked<'_>) -> Result<Vec<Rival>> {
         let mut rivals = Vec::new();
-        for (key, holder) in &mut self.holders {
-            let Some(value) = unique_value(parked, key) else { continue };
+        for (number, holder) in self.holders.iter_mut().enumerate() {
+            let Some(value) = unique_value(parked, &self.target.keys[number]) else { continue };
             bind(holder, value.into_iter())?;
             if let Some(row) = holder.raw_query().next()? {
-                rivals.push((*key, row.get(0)?));
+                rivals.push((number, row.get(0)?));
             }
         }
         Ok(rivals)
     }
 
-    fn conflict(&self, parked: &Parked<'_>, key: &UniqueKey) -> Error {
-        let error = ImportError::new("is already stored").in_field(&field_names(self.table, key));
-        parked.refuse(error.with_hint(ImportHint::OnConflict))
-    }
-
-    fn insert(&mut self, parked: &Parked<'_>) -> Result<()> {
-        let (table, cells) = (self.table, &parked.cells);
-        require_complete(table, cells).map_err(|error| parked.refuse(error))?;
-        let refuse_key = |cause: &str| {
-            let name = table.columns[KEY].name;
-            parked.refuse(
-                ImportError::new(cause).in_field(name).with_hint(ImportHint::Ignore(name.into())),
-            )
-        };
-        if let Some((is_retired, key)) = self.is_retired.as_mut().zip(cells[KEY])
-            && is_retired.exists([ToSqlOutput::Borrowed(key)])?
+    fn insert(&mut self, parked: &Parked<'_>, key: Option<ValueRef<'_>>) -> Result<()> {
+        let table = self.target.table;
+        if let Some(position) = (0..self.defaults.len())
+            .find(|&at| self.defaults[at].is_none() && parked.value(at).is_none())
         {
-            if self.on_conflict != OnConflict::Skip {
-                return Err(refuse_key("belonged to a deleted account, and is never used again"));
-            }
+            return Err(parked.refuse(missing(table, position)));
+        }
+        if let Some(objection) = self.rules.objection(self.link, parked)? {
             self.report.skipped += 1;
-            return Ok(());
+            return if self.on_conflict == OnConflict::Skip {
+                Ok(())
+            } else {
+                Err(parked.refuse(objection))
+            };
         }
-        if cells[KEY].is_none() {
-            self.last_key = self
-                .last_key
-                .checked_add(1)
-                .ok_or_else(|| refuse_key("has no value left to take"))?;
-            self.defaults[KEY] = Cell::Integer(self.last_key);
-        }
-
-        let values = cells
+        let key = match key {
+            Some(key) => key,
+            None => {
+                let next = self.last_key.checked_add(1);
+                self.last_key =
+                    next.ok_or_else(|| self.refuse(parked, KEY, "has no value left to take"))?;
+                ValueRef::Integer(self.last_key)
+            }
+        };
+        let defaults = self
+            .defaults
             .iter()
-            .zip(&self.defaults)
-            .map(|(given, default)| given.unwrap_or(default.into()));
-        bind(&mut self.insert, values)?;
-        self.insert.raw_execute()?;
+            .map(|default| default.as_ref().map_or(ValueRef::Null, ValueRef::from));
+        let others =
+            defaults.enumerate().skip(1).map(|(at, default)| parked.value(at).unwrap_or(default));
+        bind(&mut self.insert, [key].into_iter().chain(others))?;
+        match self.execute(parked, |loader| Ok(loader.insert.raw_execute()?)) {
+            Err(Error::Duplicate(_))
+                if self.on_conflict == OnConflict::Skip && self.target.has_hidden_keys =>
+            {
+                self.report.skipped += 1;
+                return Ok(());
+            }
+            outcome => outcome?,
+        }
         self.report.added += 1;
-        Ok(())
+        self.rules.written(self.link, parked, key, true, self.report)
     }
 
     fn update(
         &mut self,
         parked: &Parked<'_>,
-        row: &Cell,
-        rivals: &[(&UniqueKey, Cell)],
+        (matched_by, row): &Rival,
+        rivals: &[Rival],
     ) -> Result<()> {
-        let refuse = |key: &UniqueKey, cause: &str| {
-            Err(parked.refuse(ImportError::new(cause).in_field(&field_names(self.table, key))))
-        };
-        let matched_by = rivals[0].0;
+        let &Target { table, traits, identifying, .. } = self.target;
         // A generated key is the database's own, so a file's may differ. Any other is the record's.
-        let has_other_key = parked.cells[KEY].is_some() && matched_by.0[0].position != KEY;
-        if has_other_key && self.table.retired_keys.is_none() {
-            return refuse(matched_by, "belongs to a stored row with another key");
-        }
-        if let Some((key, _)) = rivals.iter().find(|(_, other)| other != row) {
-            return refuse(key, "belongs to a stored row with another key");
+        let key_may_differ = identifying.is_some_and(|chosen| chosen != KEY);
+        let has_other_key = parked.cells[KEY].is_some()
+            && *matched_by != KEY
+            && !table.generates_keys
+            && !key_may_differ;
+        let mut others =
+            rivals.iter().filter(|(key, other)| other != row && !(*key == KEY && key_may_differ));
+        if let Some(&key) =
+            has_other_key.then_some(matched_by).or(others.next().map(|(key, _)| key))
+        {
+            return Err(self.refuse(parked, key, "belongs to a stored row with another key"));
         }
         let mut identity = Vec::new();
         encode(Some(row.into()), &mut identity);
         if let Some(seen) = &self.updated_rows
             && let Some(earlier) = seen.note(&identity, parked.record)?
         {
-            return refuse(
-                matched_by,
-                &format!("picks the stored row that record {earlier} has updated"),
-            );
+            let cause = format!("picks the stored row that record {earlier} has updated");
+            return Err(self.refuse(parked, *matched_by, &cause));
         }
+        self.rules.meet(self.link, parked, row.into(), self.report)?;
 
-        let given =
-            parked.cells.iter().enumerate().skip(1).filter_map(|(at, cell)| Some((at, (*cell)?)));
-        let (positions, mut values): (Vec<usize>, Vec<ValueRef<'_>>) = given.unzip();
+        let given = |position: usize| {
+            let value = if table.columns[position].nullable {
+                parked.cells[position]
+            } else {
+                parked.value(position)
+            };
+            Some((position, value.filter(|_| parked.implied != Some(position))?))
+        };
+        let (positions, mut values): (Vec<_>, Vec<_>) =
+            (1..table.columns.len()).filter_map(given).unzip();
         values.push(row.into());
-        Sql::update(self.table, &Query::default(), &positions)?
-            .prepare(self.link, &values)?
-            .raw_execute()?;
+        let mut update = Sql::update(table, traits, &Query::default(), &positions)?
+            .prepare(self.link, &values)?;
+        self.execute(parked, |_| Ok(update.raw_execute()?))?;
         self.report.updated += 1;
-        Ok(())
+        self.rules.written(self.link, parked, row.into(), false, self.report)
+    }
+
+    /// Runs a statement that must change one row.
+    fn execute(
+        &mut self,
+        parked: &Parked<'_>,
+        mut run: impl FnMut(&mut Self) -> Result<usize>,
+    ) -> Result<()> {
+        let table = self.target.table;
+        let mut outcome = run(self);
+        if outcome.as_ref().is_err_and(is_foreign_key)
+            && self.target.traits.refers_to_itself
+            && !self.has_put_keys_off
+        {
+            // This lasts until the transaction ends. Switching it off would forget the violations.
+            self.link.execute_batch("PRAGMA defer_foreign_keys = ON")?;
+            self.has_put_keys_off = true;
+            if self.orphans.is_none() {
+                self.orphans = Some(Orphans::new(self.link, table)?);
+            }
+            outcome = run(self);
+        }
+        match outcome {
+            Ok(0) => Err(called_off()),
+            Ok(_) => {
+                self.orphans.as_mut().map_or(Ok(()), |orphans| orphans.watch(self.link, parked))
+            }
+            Err(error) => {
+                let values: Vec<_> = (0..table.columns.len())
+                    .filter_map(|at| Some((at, parked.value(at)?)))
+                    .collect();
+                Err(blame(self.link, table, Attempted::Write(&values), error))
+            }
+        }
+    }
+
+    fn refuse(&self, parked: &Parked<'_>, key: usize, cause: &str) -> Error {
+        parked.refuse(
+            ImportError::new(cause)
+                .in_field(&field_names(self.target.table, &self.target.keys[key])),
+        )
     }
 }

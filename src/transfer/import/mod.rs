@@ -4,63 +4,105 @@ mod bulk;
 mod duplicates;
 mod load;
 mod options;
+mod orphans;
+mod problems;
 mod report;
+mod rules;
 mod stage;
+mod target;
 
 use std::io::Read;
 
-use crate::collection::schema::unique_keys;
 use crate::collection::{Collection, Editable, Record};
 use crate::database::{Ending, Link, Source};
 use crate::error::{Error, Result};
-pub(crate) use crate::transfer::read::Draft;
 pub use options::{ImportOptions, OnConflict};
+use problems::Problems;
 pub use report::{ImportProgress, ImportReport};
-pub(crate) use stage::{Finish, Staged, Watched};
+pub(crate) use rules::{NoRules, Rules};
+use stage::Staged;
+pub(crate) use stage::{Parked, Watched};
+use target::Target;
 
 /// Importing.
 impl<R: Editable, S: Source> Collection<R, S> {
-    /// Imports JSON into the table, all or nothing, in bounded memory.
+    /// Imports JSON or CSV into the table, all or nothing, in bounded memory.
     ///
     /// The [guide](crate::guide::import_export) lists the accepted forms and the limits.
     ///
     /// # Errors
     /// [`Error::Import`] with the place and cause; [`Error::UnknownField`] for a mapping to no
     /// field; or a [storage error](Error).
-    pub fn import(&self, json: impl Read, mut options: ImportOptions<'_>) -> Result<ImportReport> {
-        let staged = Staged::read(R::table(), json, &mut options, &Finish::NONE)?;
-        self.load(staged, options, |_| Ok(true))
+    pub fn import(&self, input: impl Read, options: ImportOptions<'_>) -> Result<ImportReport> {
+        self.import_with(input, options, &mut NoRules)
     }
 }
 
+/// A file that has been read, and that waits to be written.
+pub(crate) struct Pending<'o> {
+    staged: Staged,
+    target: Target,
+    options: ImportOptions<'o>,
+    problems: Problems,
+}
+
 impl<R: Record, S: Source> Collection<R, S> {
-    /// Writes staged records, if `is_wanted` still says so once the write lock is held.
+    pub(crate) fn import_with(
+        &self,
+        input: impl Read,
+        options: ImportOptions<'_>,
+        rules: &mut dyn Rules,
+    ) -> Result<ImportReport> {
+        self.load(self.stage(input, options, rules)?, rules, |_| Ok(true))
+    }
+
+    pub(crate) fn stage<'o>(
+        &self,
+        input: impl Read,
+        mut options: ImportOptions<'o>,
+        rules: &mut dyn Rules,
+    ) -> Result<Pending<'o>> {
+        let is_nested = self.source.refuse_inside_transaction().is_err();
+        let target = self.reading(|link| {
+            Target::of(link, R::table(), Self::traits(link)?, &options, is_nested)
+        })?;
+        let mut problems = Problems::new(options.dry_run);
+        match Staged::read(R::table(), target.required(), input, &mut options, rules, &mut problems)
+        {
+            Ok(staged) => Ok(Pending { staged, target, options, problems }),
+            Err(error) => problems.conclude(Err(error)),
+        }
+    }
+
+    /// Writes the records, if `is_wanted` still says so once the write lock is held.
     pub(crate) fn load(
         &self,
-        mut staged: Staged,
-        mut options: ImportOptions<'_>,
+        pending: Pending<'_>,
+        rules: &mut dyn Rules,
         is_wanted: impl FnOnce(&Link) -> Result<bool>,
     ) -> Result<ImportReport> {
-        let keys = self.reading(|link| unique_keys(link, R::table()))?;
+        let Pending { mut staged, target, mut options, mut problems } = pending;
         // Skipping or updating would hide a record that repeats an earlier one. Failing cannot,
         // so there the slow search for it waits until the table has refused something.
-        let searches_first = options.on_conflict != OnConflict::Fail;
-        if searches_first {
-            duplicates::refuse_repeats(&mut staged, &keys)?;
-        }
-
+        let searches_first = options.on_conflict != OnConflict::Fail || options.dry_run;
         let ending = if options.dry_run { Ending::RollBack } else { Ending::Commit };
-        let outcome = self.source.writing(ending, |link| {
-            if is_wanted(link)? {
-                load::write(link, &mut staged, &keys, &mut options)
-            } else {
-                Ok(ImportReport::default())
+        let run = || {
+            if searches_first {
+                duplicates::refuse_repeats(&mut staged, &target.keys, &mut problems)?;
             }
-        });
-
-        if !searches_first && matches!(outcome, Err(Error::Import(_) | Error::Duplicate(_))) {
-            duplicates::refuse_repeats(&mut staged, &keys)?;
-        }
-        outcome
+            let outcome = self.source.writing(ending, |link| {
+                if is_wanted(link)? {
+                    load::write(link, &mut staged, &target, &mut options, rules, &mut problems)
+                } else {
+                    Ok(ImportReport::default())
+                }
+            });
+            if !searches_first && matches!(outcome, Err(Error::Import(_) | Error::Duplicate(_))) {
+                duplicates::refuse_repeats(&mut staged, &target.keys, &mut problems)?;
+            }
+            outcome
+        };
+        let outcome = run();
+        problems.conclude(outcome)
     }
 }

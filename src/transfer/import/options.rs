@@ -1,8 +1,10 @@
 //! How to import.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
-use super::ImportProgress;
+use super::report::ImportProgress;
+use crate::transfer::read::Settings;
 
 /// What to do with a record whose key, or value in a unique field, a stored row already has.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -34,12 +36,11 @@ pub enum OnConflict {
 #[must_use]
 pub struct ImportOptions<'a> {
     pub(crate) on_conflict: OnConflict,
-    pub(super) pointer: String,
-    pub(super) mappings: Vec<(String, String)>,
-    pub(super) ignored: Vec<String>,
-    pub(super) strict: bool,
+    pub(super) reading: Settings,
+    pub(crate) identified_by: Option<String>,
     pub(crate) dry_run: bool,
-    pub(crate) hash_plaintext: bool,
+    /// The options that only one kind of collection has, by name.
+    switches: BTreeSet<&'static str>,
     progress: Option<Box<dyn FnMut(ImportProgress) + Send + 'a>>,
 }
 
@@ -55,41 +56,87 @@ impl<'a> ImportOptions<'a> {
     }
 
     /// Reads the records at this JSON pointer (RFC 6901), such as `/2/data`.
-    pub fn at(self, pointer: impl Into<String>) -> Self {
-        Self { pointer: pointer.into(), ..self }
+    pub fn at(mut self, pointer: impl Into<String>) -> Self {
+        self.reading.pointer = pointer.into();
+        self
     }
 
     /// Takes a field from this key in place of its usual ones. Dots lead into objects and lists,
     /// as in `emails.0.value`. A source that no record has refuses the file.
     pub fn map(mut self, field: impl Into<String>, source: impl Into<String>) -> Self {
-        self.mappings.push((field.into(), source.into()));
+        self.reading.mappings.push((field.into(), source.into(), false));
+        self
+    }
+
+    /// Like [`map`](Self::map), for a key that holds the opposite of a boolean field.
+    ///
+    /// A key whose sense is known, as `blocked` is for the `active` of users, keeps it under both.
+    pub fn map_inverted(mut self, field: impl Into<String>, source: impl Into<String>) -> Self {
+        self.reading.mappings.push((field.into(), source.into(), true));
         self
     }
 
     /// Leaves out this key or dotted path, without reporting or refusing it.
     pub fn ignore(mut self, source: impl Into<String>) -> Self {
-        self.ignored.push(source.into());
+        self.reading.ignored.push(source.into());
         self
     }
 
     /// Refuses a key that is no field, where the default is to report it.
-    pub fn strict(self, strict: bool) -> Self {
-        Self { strict, ..self }
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.reading.strict = strict;
+        self
     }
 
-    /// Does everything, and then rolls back.
+    /// Does everything, and then rolls back. It goes on past a faulty record, so that its error
+    /// has [every problem](crate::ImportError::by_cause).
     pub fn dry_run(self, dry_run: bool) -> Self {
         Self { dry_run, ..self }
     }
 
-    /// For users: hashes plaintext passwords on all cores, where the default is to refuse them.
-    pub fn hash_plaintext(self, hash_plaintext: bool) -> Self {
-        Self { hash_plaintext, ..self }
+    /// Says which unique field tells whether a record is a stored row. By default any of them does.
+    ///
+    /// Where keys are generated, as the ids of users are, a new record whose key is taken then gets
+    /// another.
+    pub fn identify_by(self, field: impl Into<String>) -> Self {
+        Self { identified_by: Some(field.into()), ..self }
+    }
+
+    /// Reads a file in a legacy encoding, such as `windows-1252`, by its name in the WHATWG
+    /// Encoding Standard. UTF-8 and UTF-16 need none.
+    pub fn encoding(mut self, label: impl Into<String>) -> Self {
+        self.reading.encoding = Some(label.into());
+        self
+    }
+
+    /// For CSV whose numbers leave a doubt: whether their decimal mark is the comma or the point.
+    pub fn decimal_comma(mut self, decimal_comma: bool) -> Self {
+        self.reading.decimal_comma = Some(decimal_comma);
+        self
+    }
+
+    /// The most bytes in one record, which is in memory as a whole. Default: 16 MiB.
+    pub fn largest_record(mut self, bytes: usize) -> Self {
+        self.reading.largest_record = bytes;
+        self
     }
 
     /// Calls back as the import goes on, and at the end of each stage.
     pub fn on_progress(self, callback: impl FnMut(ImportProgress) + Send + 'a) -> Self {
         Self { progress: Some(Box::new(callback)), ..self }
+    }
+
+    pub(crate) fn switched(mut self, name: &'static str, is_on: bool) -> Self {
+        if is_on {
+            self.switches.insert(name)
+        } else {
+            self.switches.remove(name)
+        };
+        self
+    }
+
+    pub(crate) fn is_on(&self, name: &str) -> bool {
+        self.switches.contains(name)
     }
 
     pub(super) fn report(&mut self, progress: ImportProgress) {

@@ -1,5 +1,7 @@
 //! What an import tells its caller.
 
+use std::collections::BTreeMap;
+
 /// How many records pass between two progress reports.
 pub(super) const PROGRESS_STEP: u64 = 4096;
 
@@ -11,10 +13,28 @@ pub struct ImportReport {
     pub added: u64,
     /// Records that were written over a stored row.
     pub updated: u64,
-    /// Records that were passed over because of a conflict.
+    /// Records that were passed over because of a conflict, or on request.
     pub skipped: u64,
+    /// Rows that [`seed_and_prune`](crate::Collection::seed_and_prune) has deleted.
+    pub removed: u64,
     /// Every key in the file that is no field, sorted. Nested ones are dotted paths.
     pub ignored_keys: Vec<String>,
+    /// What only one kind of collection counts: by subject, and within that by name.
+    tallies: BTreeMap<&'static str, BTreeMap<String, u64>>,
+}
+
+impl ImportReport {
+    pub(crate) fn count(&mut self, subject: &'static str, name: &str, more: u64) {
+        let tally = self.tallies.entry(subject).or_default();
+        match tally.get_mut(name) {
+            Some(count) => *count += more,
+            None => _ = tally.insert(name.into(), more),
+        }
+    }
+
+    pub(crate) fn tally(&self, subject: &str) -> BTreeMap<String, u64> {
+        self.tallies.get(subject).cloned().unwrap_or_default()
+    }
 }
 
 /// How far an import has come.

@@ -5,91 +5,99 @@ use std::io::{self, Read};
 
 use rusqlite::types::ValueRef;
 
-use super::report::PROGRESS_STEP;
-use super::{Draft, ImportOptions, ImportProgress, OnConflict};
+use super::options::{ImportOptions, OnConflict};
+use super::problems::Problems;
+use super::report::{ImportProgress, ImportReport, PROGRESS_STEP};
 use crate::collection::spool::{Cells, Spool, SpoolWriter};
 use crate::collection::table::{KEY, Table};
 use crate::collection::types::Cell;
 use crate::error::{Error, ImportError, Result};
-use crate::transfer::read::{IgnoredKeys, Keys, read_records};
+use crate::transfer::read::{Draft, Drafter, Keys, ReadRules, read_records};
 
-/// A collection's own last step on its records, run on up to `batch` of them at a time.
-pub(crate) struct Finish<'a> {
-    pub(crate) batch: usize,
-    pub(crate) apply: &'a dyn Fn(&mut [Draft]) -> Result<()>,
-}
-
-impl Finish<'_> {
-    pub(crate) const NONE: Self = Self { batch: 1, apply: &|_| Ok(()) };
-}
-
-pub(crate) struct Staged {
+pub(super) struct Staged {
     pub(super) table: &'static Table,
     spool: Spool,
     pub(super) count: u64,
     /// The highest integer key in the file, above which new keys are safe to give out.
     pub(super) highest_key: i64,
-    pub(super) ignored_keys: Vec<String>,
+    pub(super) report: ImportReport,
 }
 
-/// A parked record.
-pub(super) struct Parked<'a> {
+/// A [`Draft`] that has been parked.
+pub(crate) struct Parked<'a> {
     pub(super) record: u64,
-    line: u64,
-    pub(super) cells: Cells<'a>,
+    pub(super) line: u64,
+    pub(super) implied: Option<usize>,
+    pub(crate) cells: Cells<'a>,
 }
 
-impl Parked<'_> {
-    pub(super) fn refuse(&self, error: ImportError) -> Error {
+impl<'a> Parked<'a> {
+    /// The value at a position, unless it is absent or null.
+    pub(crate) fn value(&self, position: usize) -> Option<ValueRef<'a>> {
+        self.cells.get(position).copied().flatten().filter(|&value| value != ValueRef::Null)
+    }
+
+    pub(crate) fn refuse(&self, error: ImportError) -> Error {
         error.in_record(self.record).on_line(self.line).into()
     }
 }
 
 impl Staged {
-    pub(crate) fn read(
+    /// `required` are the fields for which neither the declaration nor the table has a default.
+    pub(super) fn read(
         table: &'static Table,
+        required: Vec<usize>,
         input: impl Read,
         options: &mut ImportOptions<'_>,
-        finish: &Finish<'_>,
+        rules: &mut dyn ReadRules,
+        problems: &mut Problems,
     ) -> Result<Self> {
-        let allows_partial = options.on_conflict == OnConflict::Update;
-        let keys = Keys::new(table, &options.mappings, &options.ignored, allows_partial)?;
-        let mut ignored = IgnoredKeys::new(options.strict);
-        let pointer = options.pointer.clone();
+        let (settings, allows_partial) =
+            (options.reading.clone(), options.on_conflict == OnConflict::Update);
+        let keys =
+            Keys::new(table, &settings, required, allows_partial, rules.derived(), &rules.marks())?;
         let bytes = Counter::new(0);
+        let input = Watched(input, |chunk: &[u8]| bytes.update(|sum| sum + chunk.len() as u64));
 
         let (mut spool, mut count, mut highest_key) = (SpoolWriter::new(), 0, 0);
-        let mut park = |batch: &mut Vec<Draft>, is_last: bool| -> Result<()> {
-            (finish.apply)(batch)?;
-            for draft in batch.drain(..) {
-                if let Some(Cell::Integer(key)) = draft.cells[KEY] {
-                    highest_key = highest_key.max(key);
+        let mut park =
+            |rules: &mut dyn ReadRules, batch: &mut Vec<Draft>, is_last: bool| -> Result<()> {
+                rules.finish(batch)?;
+                for draft in batch.drain(..) {
+                    if let Some(Cell::Integer(key)) = draft.cells[KEY] {
+                        highest_key = highest_key.max(key);
+                    }
+                    let cells = draft.cells.iter().map(|cell| cell.as_ref().map(ValueRef::from));
+                    let place =
+                        [Some(draft.record), Some(draft.line), draft.implied.map(|at| at as u64)];
+                    spool.push(cells.chain(
+                        place.map(|number| Some(ValueRef::Integer(number?.cast_signed()))),
+                    ))?;
+                    count += 1;
                 }
-                let cells = draft.cells.iter().map(|cell| cell.as_ref().map(ValueRef::from));
-                spool.push(cells.chain([Some(ValueRef::Integer(draft.line.cast_signed()))]))?;
-                count += 1;
-            }
-            // Batches are for slow work, where each deserves a report.
-            if is_last || finish.batch > 1 || count % PROGRESS_STEP == 0 {
-                options.report(ImportProgress::Reading { records: count, bytes: bytes.get() });
-            }
-            Ok(())
-        };
+                // Batches are for slow work, where each deserves a report.
+                if is_last || rules.batch() > 1 || count % PROGRESS_STEP == 0 {
+                    options.report(ImportProgress::Reading { records: count, bytes: bytes.get() });
+                }
+                Ok(())
+            };
 
-        let mut batch = Vec::new();
-        let input = Watched(input, |chunk: &[u8]| bytes.update(|sum| sum + chunk.len() as u64));
-        read_records(input, &pointer, &keys, &mut ignored, &mut |draft| {
-            batch.push(draft);
-            if batch.len() < finish.batch { Ok(()) } else { park(&mut batch, false) }
-        })?;
-        park(&mut batch, true)?;
-        Ok(Self {
-            table,
-            spool: spool.finish()?,
-            count,
-            highest_key,
-            ignored_keys: ignored.into_sorted(),
-        })
+        let (mut batch, mut report) = (Vec::new(), ImportReport::default());
+        let mut accept = |rules: &mut dyn ReadRules, outcome: Result<Draft, ImportError>| {
+            match outcome {
+                Ok(draft) if draft.is_skipped => report.skipped += 1,
+                Ok(draft) => batch.push(draft),
+                Err(problem) => problems.note(problem)?,
+            }
+            if batch.len() < rules.batch() { Ok(()) } else { park(rules, &mut batch, false) }
+        };
+        let mut drafter = Drafter::new(&keys, settings.strict, rules, &mut accept);
+        read_records(input, &settings, &mut drafter)?;
+        let Drafter { ignored, seen, .. } = drafter;
+        rules.conclude(&seen).into_iter().try_for_each(|problem| problems.note(problem))?;
+        park(rules, &mut batch, true)?;
+        report.ignored_keys = ignored.into_sorted();
+        Ok(Self { table, spool: spool.finish()?, count, highest_key, report })
     }
 
     /// Visits the records from the first. This can be done any number of times.
@@ -98,12 +106,11 @@ impl Staged {
         mut visit: impl FnMut(&Parked<'_>) -> Result<()>,
     ) -> Result<()> {
         self.spool.rewind()?;
-        let mut record = 0;
         while let Some(mut cells) = self.spool.next_row()? {
-            record += 1;
-            let line =
-                cells.pop().flatten().and_then(|line| line.as_i64().ok()).unwrap_or_default();
-            visit(&Parked { record, line: line.cast_unsigned(), cells })?;
+            let mut last = || cells.pop()??.as_i64().ok().map(i64::cast_unsigned);
+            let (implied, line, record) =
+                (last().map(|at| at as usize), last().unwrap_or(0), last().unwrap_or(0));
+            visit(&Parked { record, line, implied, cells })?;
         }
         Ok(())
     }

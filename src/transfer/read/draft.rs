@@ -1,108 +1,213 @@
-//! One JSON object turned into the values of a row.
+//! One record's keys and values turned into the values of a row.
 
-use super::IgnoredKeys;
+use std::borrow::Cow;
+
+use super::ignored::IgnoredKeys;
 use super::keys::{Keys, Target};
 use crate::collection::table::Table;
 use crate::collection::types::raw::{self, Member};
 use crate::collection::types::{Cell, Kind};
-use crate::error::{ImportError, ImportHint};
+use crate::error::{ImportError, ImportHint, Result};
 
-/// A record's values in column order. `None` is a field that the record does not give.
+/// The dotted path of a key that is no field, and the JSON text of its value.
+pub(crate) type Leftover<'a> = Member<'a>;
+
+/// A record's values in column order, and after them any that a collection's rules add.
+/// `None` is a field that the record does not give.
 pub(crate) struct Draft {
     pub(crate) record: u64,
     pub(crate) line: u64,
     pub(crate) cells: Vec<Option<Cell>>,
+    /// A field that only the record's place in the file gives, and that so overwrites nothing.
+    pub(crate) implied: Option<usize>,
+    /// Whether the rules have left the record out.
+    pub(crate) is_skipped: bool,
 }
 
-impl Draft {
-    /// Gives a refusal this record's place.
-    pub(crate) fn locate(&self, error: ImportError) -> ImportError {
-        error.in_record(self.record).on_line(self.line)
+/// What a collection adds to the reading of its records.
+pub(crate) trait ReadRules {
+    /// A field that no key gives directly, and that `complete` works out.
+    fn derived(&self) -> Option<usize> {
+        None
+    }
+
+    /// Further paths that `complete` reads, each with the field that it stands for.
+    fn marks(&self) -> Vec<(&'static str, usize)> {
+        Vec::new()
+    }
+
+    /// A required field that may be left out until the whole file has been seen.
+    fn settled_later(&self) -> Option<usize> {
+        None
+    }
+
+    /// Whether to go on without a value that does not fit its field, in a record with these members.
+    fn forgives(&self, _position: usize, _members: &[Member<'_>]) -> bool {
+        false
+    }
+
+    /// Finishes a record, and takes from the leftovers those that it has used.
+    fn complete(
+        &mut self,
+        _keys: &Keys,
+        _draft: &mut Draft,
+        _rest: &mut Vec<Leftover<'_>>,
+    ) -> Result<(), ImportError> {
+        Ok(())
+    }
+
+    /// Whether a hint may advise ignoring this key.
+    fn may_ignore(&self, _key: &str) -> bool {
+        true
+    }
+
+    /// How many drafts `finish` should be given at a time.
+    fn batch(&self) -> usize {
+        1
+    }
+
+    /// Does any slow work on drafts.
+    fn finish(&mut self, _drafts: &mut [Draft]) -> Result<()> {
+        Ok(())
+    }
+
+    /// The problems that only the whole file shows. `seen` says which fields any record had a key for.
+    fn conclude(&mut self, _seen: &[bool]) -> Vec<ImportError> {
+        Vec::new()
     }
 }
 
-/// Refuses a record that leaves out a field which a new row needs.
-pub(crate) fn require_complete<T>(table: &Table, cells: &[Option<T>]) -> Result<(), ImportError> {
-    let missing = (0..cells.len()).find(|&at| cells[at].is_none() && table.is_required(at));
-    let Some(position) = missing else { return Ok(()) };
+/// The refusal of a record that leaves out a field which a new row needs.
+pub(crate) fn missing(table: &Table, position: usize) -> ImportError {
     let name = table.columns[position].name;
-    Err(ImportError::new("is missing or null").in_field(name).with_hint(ImportHint::Map(name)))
+    ImportError::new("is missing or null").in_field(name).with_hint(ImportHint::Map(name))
 }
 
-/// Reads the records of one file.
-pub(super) struct Drafter<'a> {
+type Accept<'a> = &'a mut dyn FnMut(&mut dyn ReadRules, Result<Draft, ImportError>) -> Result<()>;
+
+/// Reads the records of one file, and passes each on, or else what is wrong with it.
+pub(crate) struct Drafter<'a> {
     pub(super) keys: &'a Keys,
-    pub(super) ignored: &'a mut IgnoredKeys,
+    rules: &'a mut dyn ReadRules,
+    accept: Accept<'a>,
+    pub(crate) ignored: IgnoredKeys,
     /// For each column, whether any record has had a key for it.
-    pub(super) seen: Vec<bool>,
+    pub(crate) seen: Vec<bool>,
+    pub(super) count: u64,
 }
 
-impl Drafter<'_> {
+/// One record as it is being read.
+struct Reading<'r, 'j> {
+    members: &'r [Member<'j>],
+    cells: Vec<Option<Cell>>,
+    rest: Vec<Leftover<'j>>,
+}
+
+impl<'a> Drafter<'a> {
+    pub(crate) fn new(
+        keys: &'a Keys,
+        strict: bool,
+        rules: &'a mut dyn ReadRules,
+        accept: Accept<'a>,
+    ) -> Self {
+        let seen = vec![false; keys.table.columns.len()];
+        Self { keys, rules, accept, ignored: IgnoredKeys::new(strict), seen, count: 0 }
+    }
+
+    /// Counts a record that starts on this line, and passes on what has come of it.
+    pub(super) fn emit(&mut self, line: u64, outcome: Result<Draft, ImportError>) -> Result<()> {
+        self.count += 1;
+        let outcome = outcome.map_err(|error| match error.hint() {
+            Some(ImportHint::Ignore(key)) if !self.rules.may_ignore(key) => error.without_hint(),
+            _ => error,
+        });
+        (self.accept)(
+            self.rules,
+            outcome.map_err(|error| error.in_record(self.count).on_line(line)),
+        )
+    }
+
     /// `own_name` is the key under which the record stood, in a file that is keyed by name.
-    pub(super) fn cells(
+    pub(super) fn draft(
         &mut self,
+        line: u64,
         members: &[Member<'_>],
         own_name: Option<&str>,
-    ) -> Result<Vec<Option<Cell>>, ImportError> {
+    ) -> Result<Draft, ImportError> {
         let table = self.keys.table;
-        let mut cells = vec![None; table.columns.len()];
-        self.read_members(members, "", &mut cells)?;
+        let mut reading =
+            Reading { members, cells: vec![None; table.columns.len()], rest: Vec::new() };
+        self.read_members(members, "", &mut reading)?;
+
+        let Reading { cells, mut rest, .. } = reading;
+        let mut draft =
+            Draft { record: self.count + 1, line, cells, implied: None, is_skipped: false };
+        self.rules.complete(self.keys, &mut draft, &mut rest)?;
+        rest.iter().try_for_each(|(path, _)| self.ignored.note(path))?;
 
         if let Some((name, position)) = own_name.zip(table.position("name"))
             && table.columns[position].kind == Kind::Text
-            && matches!(cells[position], None | Some(Cell::Null))
+            && matches!(draft.cells[position], None | Some(Cell::Null))
+            && is_a_name(name, members)
         {
-            cells[position] = Some(Cell::Text(name.into()));
+            draft.cells[position] = Some(Cell::Text(name.into()));
+            draft.implied = Some(position);
         }
-        if !self.keys.allows_partial {
-            require_complete(table, &cells)?;
+        let is_missing =
+            |&&at: &&usize| draft.cells[at].is_none() && self.rules.settled_later() != Some(at);
+        match self.keys.required.iter().find(is_missing) {
+            Some(&position) if !self.keys.allows_partial && !draft.is_skipped => {
+                Err(missing(table, position))
+            }
+            _ => Ok(draft),
         }
-        Ok(cells)
     }
 
-    fn read_members(
+    fn read_members<'j>(
         &mut self,
-        members: &[Member<'_>],
+        members: &[Member<'j>],
         parent: &str,
-        cells: &mut [Option<Cell>],
+        reading: &mut Reading<'_, 'j>,
     ) -> Result<(), ImportError> {
         if let Some(key) = raw::repeated_key(members) {
             return Err(ImportError::new("is given twice").in_field(&format!("{parent}{key}")));
         }
         members.iter().try_for_each(|(key, json)| match parent {
-            "" => self.read_value(key, json, cells),
-            _ => self.read_value(&format!("{parent}{key}"), json, cells),
+            "" => self.read_value(key.clone(), json, reading),
+            _ => self.read_value(format!("{parent}{key}").into(), json, reading),
         })
     }
 
-    fn read_value(
+    fn read_value<'j>(
         &mut self,
-        path: &str,
-        json: &str,
-        cells: &mut [Option<Cell>],
+        path: Cow<'j, str>,
+        json: &'j str,
+        reading: &mut Reading<'_, 'j>,
     ) -> Result<(), ImportError> {
-        let Some(rule) = self.keys.rule(path) else { return self.ignored.note(path) };
+        let Some(rule) = self.keys.rule(&path) else {
+            reading.rest.push((path, json));
+            return Ok(());
+        };
         for &target in &rule.targets {
-            self.read_field(path, json, target, &mut cells[target.position])?;
+            self.read_field(&path, json, target, reading)?;
         }
-        if !rule.has_children {
+        if let Some(position) = rule.feeds {
+            self.seen[position] = true;
+            reading.rest.push((path, json));
             return Ok(());
         }
-        let children = match json.as_bytes().first() {
-            Some(b'{') => raw::members(json),
-            Some(b'[') => raw::items(json).map(|items| {
-                items
-                    .into_iter()
-                    .enumerate()
-                    .map(|(at, item)| (at.to_string().into(), item))
-                    .collect()
-            }),
-            _ if json == "null" || !rule.targets.is_empty() => return Ok(()),
-            _ => return self.ignored.note(path),
-        };
-        let children =
-            children.map_err(|_| ImportError::new("has a malformed key").in_field(path))?;
-        self.read_members(&children, &format!("{path}."), cells)
+        match rule.has_children.then(|| raw::children(json)) {
+            Some(Some(children)) => {
+                let children = children
+                    .map_err(|_| ImportError::new("has a malformed key").in_field(&path))?;
+                return self.read_members(&children, &format!("{path}."), reading);
+            }
+            Some(None) if json != "null" && rule.targets.is_empty() => {
+                reading.rest.push((path, json))
+            }
+            _ => {}
+        }
+        Ok(())
     }
 
     fn read_field(
@@ -110,38 +215,46 @@ impl Drafter<'_> {
         path: &str,
         json: &str,
         target: Target,
-        slot: &mut Option<Cell>,
+        reading: &mut Reading<'_, '_>,
     ) -> Result<(), ImportError> {
-        let table = self.keys.table;
-        let column = &table.columns[target.position];
+        let column = &self.keys.table.columns[target.position];
         self.seen[target.position] = true;
-        let refuse = |cause: String| {
-            let error = ImportError::new(cause).in_field(path);
-            let is_optional = !table.is_required(target.position);
-            if is_optional { error.with_hint(ImportHint::Ignore(path.into())) } else { error }
-        };
-
-        let mut noted = Ok(());
         let parsed = (column.parse)(json, &mut |inner| {
-            if noted.is_ok() && self.keys.rule(&format!("{path}.{inner}")).is_none() {
-                noted = self.ignored.note(&format!("{path}.{inner}"));
+            let path = format!("{path}.{inner}");
+            if self.keys.rule(&path).is_none() {
+                reading.rest.push((path.into(), "null"));
             }
         });
+        let ignorable =
+            |error: ImportError| error.in_field(path).with_hint(ImportHint::Ignore(path.into()));
         let cell = match parsed {
             Ok(Cell::Integer(bit)) if target.inverted => Cell::Integer(1 - bit),
             Ok(cell) => cell,
             Err(_) if raw::is_blank(json) => return Ok(()),
-            Err(misfit) => return Err(refuse(misfit)),
+            Err(_) if self.rules.forgives(target.position, reading.members) => {
+                return self.ignored.note(path);
+            }
+            Err(misfit) if self.keys.required.contains(&target.position) => {
+                return Err(ImportError::new(misfit).in_field(path));
+            }
+            Err(misfit) => return Err(ignorable(ImportError::new(misfit))),
         };
-        match slot {
-            None | Some(Cell::Null) => *slot = Some(cell),
+        match &mut reading.cells[target.position] {
+            slot @ (None | Some(Cell::Null)) => *slot = Some(cell),
             Some(earlier) if cell == *earlier || cell == Cell::Null => {}
             Some(_) => {
-                let error =
-                    ImportError::new(format!("gives `{}` a second, different value", column.name));
-                return Err(error.in_field(path).with_hint(ImportHint::Ignore(path.into())));
+                let cause = format!("gives `{}` a second, different value", column.name);
+                return Err(ignorable(ImportError::new(cause)));
             }
         }
-        noted
+        Ok(())
     }
+}
+
+/// A file may as well be keyed by a number, a symbol or an address.
+fn is_a_name(key: &str, members: &[Member<'_>]) -> bool {
+    let is_key = |json: &str| {
+        raw::text(json, "").is_ok_and(|text| text.trim().eq_ignore_ascii_case(key.trim()))
+    };
+    key.parse::<i64>().is_err() && !members.iter().any(|(_, json)| is_key(json))
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::error::{ImportError, ImportHint};
 
-const MOST_KEYS: usize = 1000;
+pub(super) const MOST_KEYS: usize = 1000;
 const LONGEST_KEY: usize = 1024;
 
 pub(crate) struct IgnoredKeys {
@@ -17,7 +17,7 @@ impl IgnoredKeys {
         Self { keys: BTreeSet::new(), strict }
     }
 
-    pub(super) fn note(&mut self, key: &str) -> Result<(), ImportError> {
+    pub(crate) fn note(&mut self, key: &str) -> Result<(), ImportError> {
         if self.keys.contains(key) {
             Ok(())
         } else if key.len() > LONGEST_KEY {

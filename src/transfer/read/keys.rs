@@ -1,12 +1,14 @@
-//! Which JSON key, in whatever style, stands for which field.
+//! Which key, in whatever style, stands for which field.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use super::settings::Settings;
 use crate::collection::table::{Column, KEY, Table};
-use crate::error::Result;
+use crate::collection::types::Kind;
+use crate::error::{Result, listed};
 
-/// What to do with the value at one path. With neither fields nor children, it is dropped on request.
+/// What to do with the value at one path.
 #[derive(Debug, Default)]
 pub(super) struct Rule {
     pub(super) targets: Vec<Target>,
@@ -14,12 +16,23 @@ pub(super) struct Rule {
     pub(super) has_children: bool,
     /// The fields that paths inside this one are mapped to.
     fields_inside: Vec<usize>,
+    /// The derived field that it is mapped to, which a collection's rules read it for.
+    pub(super) feeds: Option<usize>,
+    pub(super) is_dropped: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Target {
     pub(super) position: usize,
     pub(super) inverted: bool,
+}
+
+/// A field that the caller takes from a source of their own.
+#[derive(Debug, Clone)]
+pub(crate) struct Mapping {
+    pub(crate) position: usize,
+    pub(crate) source: String,
+    pub(crate) inverted: bool,
 }
 
 /// How far an object's keys suggest that it is a record.
@@ -37,28 +50,33 @@ pub(super) enum Likeness {
 pub(crate) struct Keys {
     pub(super) table: &'static Table,
     rules: BTreeMap<String, Rule>,
-    /// Fields such as `a_b` and `ab`, which only their exact spelling tells apart.
-    exact_only: Vec<&'static str>,
-    /// The fields that the caller has mapped, with their sources.
-    pub(crate) mapped: Vec<(usize, String)>,
+    /// Each field's name as the rules spell it. Fields such as `a_b` and `ab` keep their own.
+    spellings: Vec<(&'static str, String)>,
+    pub(crate) mapped: Vec<Mapping>,
+    /// Keys that suggest a field although they are none, since a collection's rules read them.
+    marks: Vec<(String, usize)>,
+    /// The fields that a record is known by.
+    pub(super) required: Vec<usize>,
     /// Whether a record may leave out required fields, because it may update a stored row.
     pub(super) allows_partial: bool,
 }
 
 impl Keys {
+    /// `derived` is a field that no key gives directly. `marks` are paths with the fields they suggest.
     pub(crate) fn new(
         table: &'static Table,
-        mappings: &[(String, String)],
-        ignored: &[String],
+        settings: &Settings,
+        required: Vec<usize>,
         allows_partial: bool,
+        derived: Option<usize>,
+        marks: &[(&str, usize)],
     ) -> Result<Self> {
         let names = || table.columns.iter().map(|column| column.name);
-        let exact_only =
-            names().filter(|a| names().any(|b| *a != b && fold(a) == fold(b))).collect();
-        let mut keys =
-            Self { table, rules: BTreeMap::new(), exact_only, mapped: Vec::new(), allows_partial };
-
-        for (field, source) in mappings {
+        let spelled = |name: &'static str| {
+            let has_twin = names().any(|other| other != name && fold(other) == fold(name));
+            (name, if has_twin { name.into() } else { fold(name).into() })
+        };
+        let mapping = |(field, source, inverted): &(String, String, bool)| {
             let is_meant =
                 |column: &Column| column.name == field || column.aliases.contains(&&**field);
             let position = table
@@ -66,26 +84,50 @@ impl Keys {
                 .iter()
                 .position(is_meant)
                 .ok_or_else(|| table.unknown_field(field))?;
-            keys.mapped.push((position, source.clone()));
-        }
+            if *inverted && table.columns[position].kind != Kind::Bool {
+                return Err(
+                    table.columns[position].invalid("is no boolean, so it cannot be inverted")
+                );
+            }
+            Ok(Mapping { position, source: source.clone(), inverted: *inverted })
+        };
+        let with_first_key = |&(path, position): &(&str, usize)| {
+            [path, path.split('.').next().unwrap_or(path)].map(|key| (fold(key).into(), position))
+        };
+        let mut keys = Self {
+            table,
+            rules: BTreeMap::new(),
+            spellings: names().map(spelled).collect(),
+            mapped: settings.mappings.iter().map(mapping).collect::<Result<_>>()?,
+            marks: marks.iter().flat_map(with_first_key).collect(),
+            required,
+            allows_partial,
+        };
+
         for (position, column) in table.columns.iter().enumerate() {
-            if keys.mapped.iter().any(|&(mapped, _)| mapped == position) {
+            if keys.is_mapped(position) || derived == Some(position) {
                 continue;
             }
-            keys.rule_mut(column.name, None).targets.push(Target { position, inverted: false });
-            for (aliases, inverted) in [(column.aliases, false), (column.opposites, true)] {
-                for alias in aliases.iter().filter(|alias| names().all(|name| name != **alias)) {
-                    keys.rule_mut(alias, Some(position))
-                        .targets
-                        .push(Target { position, inverted });
-                }
+            let aliases = column.aliases.iter().filter(|alias| names().all(|name| name != **alias));
+            for key in [&column.name].into_iter().chain(aliases) {
+                keys.rule_mut(key, Some(position))
+                    .targets
+                    .push(Target { position, inverted: false });
             }
         }
-        for path in ignored {
-            keys.rule_mut(path, None).targets.clear();
+        for path in &settings.ignored {
+            let rule = keys.rule_mut(path, None);
+            rule.targets.clear();
+            rule.is_dropped = true;
         }
-        for (position, path) in keys.mapped.clone() {
-            keys.rule_mut(&path, Some(position)).targets.push(Target { position, inverted: false });
+        for Mapping { position, source, inverted } in keys.mapped.clone() {
+            let rule = keys.rule_mut(&source, Some(position));
+            rule.is_dropped = false;
+            if derived == Some(position) {
+                rule.feeds = derived;
+            } else {
+                rule.targets.push(Target { position, inverted });
+            }
         }
         Ok(keys)
     }
@@ -94,19 +136,41 @@ impl Keys {
         self.rules.get(&*self.spelling(path))
     }
 
+    pub(crate) fn is_mapped(&self, position: usize) -> bool {
+        self.mapped.iter().any(|mapping| mapping.position == position)
+    }
+
     /// Whether the caller has asked to leave this key out.
-    pub(super) fn is_dropped(&self, key: &str) -> bool {
-        self.rule(key).is_some_and(|rule| rule.targets.is_empty() && !rule.has_children)
+    pub(crate) fn is_dropped(&self, key: &str) -> bool {
+        self.rule(key).is_some_and(|rule| rule.is_dropped && !rule.has_children)
+    }
+
+    /// Whether a record of this kind is expected to have this key.
+    pub(super) fn knows(&self, key: &str) -> bool {
+        self.rule(key).is_some() || self.marked_by(key).next().is_some()
+    }
+
+    /// The fields that a record needs, as "`a` and `b`".
+    pub(super) fn required_names(&self) -> String {
+        let name = |&position: &usize| format!("`{}`", self.table.columns[position].name);
+        listed(&self.required.iter().map(name).collect::<Vec<_>>())
+    }
+
+    fn marked_by(&self, key: &str) -> impl Iterator<Item = usize> {
+        let key = fold(key).into_owned();
+        self.marks.iter().filter(move |(mark, _)| *mark == key).map(|&(_, position)| position)
     }
 
     pub(super) fn likeness<'k>(&self, keys: impl Iterator<Item = &'k str>) -> Likeness {
         let mut named = vec![false; self.table.columns.len()];
-        for rule in keys.filter_map(|key| self.rule(key)) {
-            let direct = rule.targets.iter().map(|target| &target.position);
-            direct.chain(&rule.fields_inside).for_each(|&position| named[position] = true);
+        for key in keys {
+            if let Some(rule) = self.rule(key) {
+                let direct = rule.targets.iter().map(|target| &target.position);
+                direct.chain(&rule.fields_inside).for_each(|&position| named[position] = true);
+            }
+            self.marked_by(key).for_each(|position| named[position] = true);
         }
-        let required: Vec<usize> =
-            (0..named.len()).filter(|&at| self.table.is_required(at)).collect();
+        let required = &self.required;
         let is_mark = |&at: &usize| required.len() == 1 || self.table.columns[at].name != "name";
         if required.iter().all(|&at| named[at]) {
             Likeness::Complete
@@ -131,13 +195,14 @@ impl Keys {
         self.rules.entry(self.spelling(path).into()).or_default()
     }
 
-    fn spelling<'k>(&self, path: &'k str) -> Cow<'k, str> {
-        if self.exact_only.contains(&path) { path.into() } else { fold(path) }
+    fn spelling<'k>(&'k self, path: &'k str) -> Cow<'k, str> {
+        let field = self.spellings.iter().find(|(name, _)| *name == path);
+        field.map_or_else(|| fold(path), |(_, spelling)| spelling.into())
     }
 }
 
 /// `atomicMass`, `Atomic Mass` and `atomic_mass` fold alike. `_id` is not `id`.
-fn fold(path: &str) -> Cow<'_, str> {
+pub(crate) fn fold(path: &str) -> Cow<'_, str> {
     if path.bytes().all(|byte| byte.is_ascii_lowercase()) {
         return path.into();
     }

@@ -1,109 +1,143 @@
 //! Checking a password against the database, throttled and in constant work.
 
 mod authenticator;
-pub(super) mod throttle;
 
 pub use authenticator::Authenticator;
 use rusqlite::types::ValueRef;
 
 use super::email::normalize;
+use super::passwords::check_cost;
 use super::row::PASSWORD_HASH;
+use super::throttle::Attempt;
 use super::{Password, User};
 use crate::collection::Collection;
-use crate::collection::table::KEY;
 use crate::database::{Access, Link};
 use crate::error::{Error, Result};
-use throttle::Attempt;
 
 /// Logging in.
 impl Collection<User> {
     /// The user in this view who has this address and password.
     ///
     /// An unknown address, a wrong password and a disabled account give the same error after the
-    /// same hashing work. A success upgrades a hash whose cost is below the policy's, if it can.
+    /// same hashing work. A success replaces a hash that is another system's, or of a cost below the
+    /// policy's, if it can.
     ///
     /// # Errors
-    /// [`Error::UserAuthenticationFailed`], [`Error::TooManyAttempts`], [`Error::DamagedHash`],
-    /// [`Error::InvalidCost`], or a [storage error](Error). With the throttle on, no password is
-    /// checked until the attempt has been counted, which takes a write.
+    /// [`Error::UserAuthenticationFailed`], [`Error::TooManyAttempts`], [`Error::EmailNotConfirmed`],
+    /// [`Error::DamagedHash`], [`Error::InvalidCost`], or a [storage error](Error). With the throttle
+    /// on, no password is checked until the attempt has been counted, which takes a write.
     pub fn attempt_login(&self, email: &str, password: &str) -> Result<User> {
-        let mut user = self.authenticate(email, password)?;
-        let cost = self.settings.cost;
-        if user.password.cost().is_ok_and(|stored| stored < cost)
-            && let Ok(stronger) = Password::rehash(password, cost)
-            && self
-                .writing(|link| self.swap_hash(link, &user, &stronger))
-                .is_ok_and(|swapped| swapped)
-        {
-            user.password = stronger;
+        let admit = |user: &User| self.reading(|link| self.require_confirmation(link, user));
+        let mut user = self.authenticate(email, password, admit)?;
+        if let Some(better) = user.password.upgraded(password, self.settings.cost) {
+            match self.writing(|link| self.rehash(link, &user, &better)) {
+                Ok(true) => user.password = better,
+                // If another login has got there first, a session needs the hash that it has left.
+                Ok(false) => {
+                    let stored =
+                        self.find_by_id(user.id)?.filter(|now| now.password.matches(password));
+                    user.password = stored.map_or(user.password, |stored| stored.password);
+                }
+                Err(_) => {}
+            }
         }
+        user.password_given = Some(self.source.shared().now());
         Ok(user)
     }
 
-    /// Changes a user's password, given the current one. That check is a login, and is throttled.
+    /// Changes a user's password, given the current one, and ends all of the user's sessions.
+    /// That check is a login, and is throttled.
     ///
     /// # Errors
     /// [`Error::NotFound`]; for the new password, those of [`create_user`](Self::create_user); for
     /// the current one, those of [`attempt_login`](Self::attempt_login).
     pub fn change_password(&self, id: i64, current: &str, new: &str) -> Result<()> {
-        let email = self.require(id)?.email;
-        self.settings.check_password(new)?;
+        let user = self.require(id)?;
+        self.settings.check_password(new, user.name_and_email())?;
+        let hash = || Password::with_cost(new, self.settings.cost);
+        self.given_password(&user, current, hash, |link, password| {
+            self.set_hash(link, id, &password)
+        })
+    }
+
+    /// Checks a user's password as a login does, runs `prepare`, and then runs `write` while that
+    /// password is still the stored one.
+    pub(super) fn given_password<P, T>(
+        &self,
+        user: &User,
+        password: &str,
+        prepare: impl Fn() -> Result<P>,
+        write: impl Fn(&Link, P) -> Result<T>,
+    ) -> Result<T> {
         // A second round, because a login elsewhere may have upgraded the hash in the meantime.
         for _ in 0..2 {
-            let user = self.authenticate(&email, current)?;
-            let password = self.settings.hash_new_password(new)?;
-            if user.id == id && self.writing(|link| self.swap_hash(link, &user, &password))? {
-                return Ok(());
+            let checked = self.authenticate(&user.email, password, |_| Ok(()))?;
+            let prepared = prepare()?;
+            let written = self.writing(|link| {
+                let stored =
+                    self.still_admitted(link, &checked)?.filter(|stored| stored.id == user.id);
+                stored.map(|_| write(link, prepared)).transpose()
+            })?;
+            if let Some(value) = written {
+                return Ok(value);
             }
         }
         Err(Error::UserAuthenticationFailed)
     }
 
-    fn authenticate(&self, email: &str, password: &str) -> Result<User> {
+    /// A refusal by `admit` counts as a failure, so that the throttle does not give it away.
+    fn authenticate(
+        &self,
+        email: &str,
+        password: &str,
+        admit: impl Fn(&User) -> Result<()>,
+    ) -> Result<User> {
         self.source.refuse_inside_transaction()?;
         let (policy, address) = (&self.settings, normalize(email));
-        Password::check_cost(policy.cost)?;
+        check_cost(policy.cost)?;
         let attempt =
             policy.throttle.map(|throttle| Attempt::begin(&self.source, &throttle, &address));
         let attempt = attempt.transpose()?;
         // Read only now, since the throttle may have kept this waiting.
-        let verdict =
-            self.find_by_email(&address).and_then(|user| check(user, password, policy.cost));
+        let verdict = self
+            .find_by_email(&address)
+            .and_then(|user| check(user, password, policy.cost))
+            .and_then(|user| admit(&user).map(|()| user));
         if let Some(attempt) = attempt {
             attempt.end(verdict.is_ok());
         }
         verdict
     }
 
-    /// Replaces the hash, unless it has changed or the account has been disabled since it was read.
-    fn swap_hash(&self, link: &Link, read: &User, new: &Password) -> Result<bool> {
-        let stored = self.find_on(link, KEY, ValueRef::Integer(read.id))?;
-        let is_unchanged =
-            stored.is_some_and(|user| user.active && user.password.hash() == read.password.hash());
+    /// Replaces the hash of an unchanged password, which ends no session.
+    fn rehash(&self, link: &Link, read: &User, better: &Password) -> Result<bool> {
+        let is_unchanged = self.still_admitted(link, read)?.is_some();
         if is_unchanged {
-            self.update_on(
-                link,
-                ValueRef::Integer(read.id),
-                &[(PASSWORD_HASH, new.hash().into())],
-            )?;
+            link.execute("INSERT INTO tablekeep_rehashing VALUES (?)", [read.id])?;
+            self.set_hash(link, read.id, better)?;
+            link.execute("DELETE FROM tablekeep_rehashing", [])?;
         }
         Ok(is_unchanged)
+    }
+
+    pub(super) fn set_hash(&self, link: &Link, id: i64, password: &Password) -> Result<()> {
+        self.update_on(link, ValueRef::Integer(id), &[(PASSWORD_HASH, password.hash().into())])
     }
 }
 
 /// A failure takes the work of one hash at `cost`, whatever its reason.
 fn check(user: Option<User>, password: &str, cost: u32) -> Result<User> {
-    let mut spent = None;
-    if let Some(user) = user {
-        spent = Some(
-            user.password.cost().map_err(|problem| Error::DamagedHash { id: user.id, problem })?,
-        );
-        if Authenticator::authenticate(&user, password) {
-            return Ok(user);
-        }
+    let Some(user) = user else {
+        Password::none().opens(password, false, cost);
+        return Err(Error::UserAuthenticationFailed);
+    };
+    Password::examine(user.password.hash())
+        .map_err(|problem| Error::DamagedHash { id: user.id, problem })?;
+    if user.password.opens(password, user.active, cost) {
+        Ok(user)
+    } else {
+        Err(Error::UserAuthenticationFailed)
     }
-    Password::waste_time(spent, cost);
-    Err(Error::UserAuthenticationFailed)
 }
 
 #[cfg(test)]
@@ -127,8 +161,10 @@ mod tests {
         users
             .disable(at_cost(&db, 5).create_user("", "off@example.com", PASSWORD).unwrap())
             .unwrap();
+        users.create_user_without_password("", "none@example.com").unwrap();
 
         for (email, password) in [
+            ("none@example.com", "!"),
             ("unknown@example.com", PASSWORD),
             ("current@example.com", "wrong"),
             ("current@example.com", "with\0nul"),
@@ -150,7 +186,7 @@ mod tests {
         let read = users.attempt_login("ada@example.com", PASSWORD).unwrap();
         users.set_password(id, "N3w!password").unwrap();
 
-        assert!(!users.writing(|link| users.swap_hash(link, &read, read.password())).unwrap());
+        assert!(!users.writing(|link| users.rehash(link, &read, read.password())).unwrap());
         assert!(users.attempt_login("ada@example.com", "N3w!password").is_ok());
     }
 }

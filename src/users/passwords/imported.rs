@@ -1,35 +1,111 @@
 //! What the password in an imported record is.
 
-use super::{cost_of, lookalike};
-use crate::collection::types::{Cell, Misfit, OnIgnored, raw};
+use std::borrow::Cow;
 
-/// Reads a hash as text. What may be plaintext comes back as a blob, which the table would refuse,
-/// and which `finish` hashes or refuses before the record is parked.
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+pub(crate) use super::lookalike::scheme_of as unsupported_scheme;
+use super::placeholder::{self, Placeholder};
+use super::{NO_PASSWORD, Password, Scheme};
+use crate::collection::types::{Cell, Misfit, OnIgnored, raw};
+use crate::hex;
+
+/// What libraries put before a hash to name its scheme, with how that hash then starts.
+const LABELS: [(&str, &str); 6] = [
+    ("{bcrypt}", ""),
+    ("bcrypt$", ""),
+    ("{BLF-CRYPT}", ""),
+    ("{CRYPT}", "$2"),
+    ("{argon2}", "$argon2"),
+    ("argon2", "$argon2"),
+];
+
+/// Reads a hash as text, and an unknown password as null. What may be plaintext comes back as a
+/// blob, which the table would refuse, and which is hashed or refused before the record is parked.
 pub(crate) fn parse_password(json: &str, ignored: OnIgnored<'_>) -> Result<Cell, Misfit> {
     let is_called_hash = json.starts_with('{');
-    let members = if is_called_hash { raw::distinct_members(json)? } else { Vec::new() };
-    let (hashes, others): (Vec<_>, Vec<_>) =
-        members.iter().partition(|(key, _)| key.trim().eq_ignore_ascii_case("hash"));
-    others.iter().for_each(|(key, _)| ignored(key));
-    let text = match hashes[..] {
-        [(_, inner)] => raw::text(inner, "a hash")?,
-        _ if is_called_hash => return Err("must have one key `hash`".into()),
-        _ => raw::text(json, "a hash")?,
-    };
-
-    let trimmed = text.trim();
-    let unprefixed = trimmed.strip_prefix("{bcrypt}").or_else(|| trimmed.strip_prefix("bcrypt$"));
-    let hash = unprefixed.unwrap_or(trimmed);
-    let is_bcrypt =
-        matches!(hash.as_bytes(), [b'$', b'2', b'$', ..] | [b'$', b'2', b'a'..=b'z', b'$', ..]);
-    if is_bcrypt || unprefixed.is_some() {
-        return cost_of(hash)
-            .map(|_| Cell::Text(hash.into()))
-            .map_err(|problem| problem.to_string());
+    let json = if is_called_hash { hash_member(json, ignored)? } else { json };
+    if json == "null" {
+        return Ok(Cell::Null);
     }
-    match lookalike::scheme_of(hash) {
-        Some(scheme) => Err(format!("holds {scheme} hash, and only bcrypt can be imported")),
-        None if is_called_hash || hash.is_empty() => Err("is not a bcrypt hash".into()),
+    let text = raw::text(json, "a hash")?;
+    let bare = unwrapped(text.trim());
+    if let Some(hash) = claimed_hash(&bare) {
+        return checked(hash);
+    }
+    // Unix locks an account with a mark before its hash.
+    let is_locked =
+        bare.strip_prefix(['!', '*']).is_some_and(|rest| rest.starts_with('$') && rest.len() > 24);
+    match placeholder::of(&bare) {
+        _ if is_locked => Ok(Cell::Text(NO_PASSWORD.into())),
+        Some(Placeholder::Locked) => Ok(Cell::Text(NO_PASSWORD.into())),
+        Some(Placeholder::Unknown) => Ok(Cell::Null),
+        None if unsupported_scheme(&bare).is_some() => Ok(Cell::Blob(bare.as_bytes().into())),
+        None if is_called_hash => Err("is not a bcrypt hash".into()),
         None => Ok(Cell::Blob(text.as_bytes().into())),
+    }
+}
+
+/// Meteor keeps a bare bcrypt hash of the password's SHA-256, which is stored as Django writes that.
+pub(crate) fn parse_meteor_password(json: &str, _: OnIgnored<'_>) -> Result<Cell, Misfit> {
+    checked(&format!("bcrypt_sha256${}", raw::text(json, "a hash")?.trim()))
+}
+
+fn hash_member<'a>(json: &'a str, ignored: OnIgnored<'_>) -> Result<&'a str, Misfit> {
+    let is_hash = |key: &str| {
+        ["hash", "password_hash", "passwordHash"]
+            .iter()
+            .any(|name| key.trim().eq_ignore_ascii_case(name))
+    };
+    let (hashes, others): (Vec<_>, Vec<_>) =
+        raw::distinct_members(json)?.into_iter().partition(|(key, _)| is_hash(key));
+    others.iter().for_each(|(key, _)| ignored(key));
+    match hashes[..] {
+        [(_, inner)] => Ok(inner),
+        _ => Err("must have one key `hash`".into()),
+    }
+}
+
+/// Undoes what exports do to a hash that was held as bytes: quotes, hexadecimal or base 64.
+fn unwrapped(text: &str) -> Cow<'_, str> {
+    if text.starts_with('$') {
+        return text.into();
+    }
+    let quoted = ['\'', '"'].into_iter().find_map(|quote| {
+        text.strip_prefix(['b', 'u']).unwrap_or(text).strip_prefix(quote)?.strip_suffix(quote)
+    });
+    let text = quoted.unwrap_or(text);
+    let digits = text.strip_prefix("\\x").or(text.strip_prefix("0x")).unwrap_or(text);
+    let bytes = hex::decode(digits).or_else(|| BASE64_STANDARD.decode(text).ok());
+    let decoded = bytes.and_then(|bytes| String::from_utf8(bytes).ok());
+    decoded
+        .filter(|inner| claimed_hash(inner).or(unsupported_scheme(inner)).is_some())
+        .map_or(text.into(), Cow::from)
+}
+
+/// The hash, if the text starts as one of a scheme that can be imported.
+fn claimed_hash(text: &str) -> Option<&str> {
+    let unlabelled = |(label, start): &(&str, &str)| {
+        text.strip_prefix(label).filter(|hash| hash.starts_with(start))
+    };
+    let is_hash = match Scheme::of(text) {
+        // A plaintext password may start with `$2`.
+        Some(Scheme::Bcrypt) => {
+            matches!(text.as_bytes()[2..], [b'$', ..] | [b'a'..=b'z', b'$', ..])
+        }
+        Some(_) => text.len() >= 24,
+        None => return LABELS.iter().find_map(unlabelled),
+    };
+    is_hash.then_some(text)
+}
+
+fn checked(hash: &str) -> Result<Cell, Misfit> {
+    match (Password::examine(hash), Scheme::of(hash)) {
+        (Ok(_), _) => Ok(Cell::Text(hash.into())),
+        (Err(problem), None | Some(Scheme::Bcrypt)) => Err(problem.to_string()),
+        (Err(problem), Some(scheme)) => {
+            let article = if scheme.name().starts_with('A') { "an" } else { "a" };
+            Err(format!("holds {article} {} hash that {problem}", scheme.name()))
+        }
     }
 }

@@ -17,7 +17,7 @@ const SCHEMES: [(&str, &[&str]); 5] = [
 /// No hash in use is shorter, and most passwords are.
 const SHORTEST_HASH: usize = 24;
 
-/// Names the scheme, with its article, if the text looks like a hash that is not bcrypt's.
+/// Names the scheme, with its article, if text that cannot be imported looks like a hash.
 pub(crate) fn scheme_of(text: &str) -> Option<&'static str> {
     if text.starts_with("{noop}") {
         return Some("another system's");
@@ -28,7 +28,9 @@ pub(crate) fn scheme_of(text: &str) -> Option<&'static str> {
     let lower = text.to_ascii_lowercase();
     let known =
         SCHEMES.iter().find(|(_, starts)| starts.iter().any(|start| lower.starts_with(start)));
-    let is_other = is_tagged(&lower) || is_bare_digest(&lower);
+    let wraps_one =
+        ["$2a$", "$2b$", "$2y$", "$argon2", "pbkdf2"].iter().any(|start| lower.contains(start));
+    let is_other = wraps_one || is_tagged(&lower) || is_bare_digest(&lower);
     known.map(|&(name, _)| name).or(is_other.then_some("another system's"))
 }
 
@@ -47,7 +49,8 @@ fn is_tagged(text: &str) -> bool {
 
 /// MD5 or SHA in hexadecimal (MySQL puts a star before it, Joomla a salt after), or in base 64.
 fn is_bare_digest(text: &str) -> bool {
-    let hex = text.trim_start_matches('*').split(':').next().unwrap_or_default();
+    let digits = text.trim_start_matches('*').trim_start_matches("\\x").trim_start_matches("0x");
+    let hex = digits.split(':').next().unwrap_or_default();
     let is_hex = matches!(hex.len(), 32 | 40 | 56 | 64 | 96 | 128)
         && hex.bytes().all(|b| b.is_ascii_hexdigit());
     let is_base64 = matches!(text.len(), 24 | 28 | 44 | 68 | 88)

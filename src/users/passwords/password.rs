@@ -1,18 +1,16 @@
-//! A bcrypt hash. All use of the bcrypt crate is here.
+//! A password's hash.
 
 use std::fmt;
+use std::time::Instant;
 
-use bcrypt::{BcryptError, HashParts, Version};
+use super::bcrypt;
+#[cfg(feature = "foreign-hashes")]
+use super::foreign::Foreign;
+use super::scheme::{NO_PASSWORD, Scheme};
+use crate::error::{HashProblem, Result};
 
-use crate::error::{Error, HashProblem, Result};
-
-pub(crate) const LOWEST_COST: u32 = 4;
-const HIGHEST_COST: u32 = 18;
-
-/// bcrypt reads 72 bytes. Leaving room for its closing NUL means that nothing appended can match.
-const LONGEST_PASSWORD: usize = 71;
-
-/// A salted bcrypt hash, and nothing else. It applies no complexity rules; collections do.
+/// A salted hash, and nothing else: bcrypt's, unless it has been imported and not yet used.
+/// It applies no complexity rules; collections do.
 ///
 /// It cannot be made from a hash or serialized, and `Debug` hides it.
 #[derive(Clone)]
@@ -27,8 +25,9 @@ impl Password {
     /// Hashes a password at the cost [`WORKLOAD`](Self::WORKLOAD), with a fresh salt.
     ///
     /// # Errors
-    /// [`Error::PasswordTooLong`] or [`Error::PasswordContainsNul`]; nothing is ever truncated.
-    /// [`Error::Io`] if the system has no randomness to give.
+    /// [`PasswordTooLong`](crate::Error::PasswordTooLong) or
+    /// [`PasswordContainsNul`](crate::Error::PasswordContainsNul); nothing is ever truncated.
+    /// [`Io`](crate::Error::Io) if the system has no randomness to give.
     pub fn new(plaintext: &str) -> Result<Self> {
         Self::with_cost(plaintext, Self::WORKLOAD)
     }
@@ -44,33 +43,25 @@ impl Password {
     /// Whether this is a hash of the password. Never, if the password has a NUL or the hash is damaged.
     #[must_use]
     pub fn matches(&self, plaintext: &str) -> bool {
-        // Verifying truncates, as did the system that made an imported hash of a long password.
+        let is_match = match Scheme::of(&self.hash) {
+            None | Some(Scheme::NoPassword) => false,
+            Some(Scheme::Bcrypt) => bcrypt::verify(plaintext, &self.hash),
+            Some(scheme) => {
+                Foreign::parse(scheme, &self.hash).is_ok_and(|hash| hash.verify(plaintext))
+            }
+        };
         // NULs are refused after the work, so that the refusal takes no less time than any other.
-        self.cost().is_ok_and(|cost| {
-            count_work(cost);
-            bcrypt::verify(plaintext, &self.hash).unwrap_or(false) && !plaintext.contains('\0')
-        })
+        is_match && !plaintext.contains('\0')
     }
 
-    /// The hash itself.
+    /// The hash itself, or `!` for an account without a password.
     pub fn hash(&self) -> &str {
         &self.hash
     }
 
     pub(in crate::users) fn with_cost(plaintext: &str, cost: u32) -> Result<Self> {
-        Self::check_storable(plaintext)?;
-        Self::rehash(plaintext, cost)
-    }
-
-    /// Hashes a password that has just matched, and so may be as long as it was imported.
-    pub(in crate::users) fn rehash(plaintext: &str, cost: u32) -> Result<Self> {
-        Self::check_cost(cost)?;
-        count_work(cost);
-        let parts = bcrypt::hash_with_result(plaintext, cost).map_err(|error: BcryptError| {
-            Error::io("get a random salt")(std::io::Error::other(error))
-        })?;
-        // jBCrypt refuses `$2b$`, and for passwords of this length the two are the same algorithm.
-        Ok(Self { hash: parts.format_for_version(Version::TwoA) })
+        bcrypt::check_storable(plaintext)?;
+        bcrypt::hash(plaintext, cost).map(Self::stored)
     }
 
     /// Wraps what the database holds, damaged or not, so that the account can still be repaired.
@@ -78,35 +69,52 @@ impl Password {
         Self { hash }
     }
 
-    pub(in crate::users) fn cost(&self) -> Result<u32, HashProblem> {
-        cost_of(&self.hash)
+    pub(crate) fn scheme_name(&self) -> Option<&'static str> {
+        Scheme::of(&self.hash).map(Scheme::name)
     }
 
-    pub(in crate::users) fn check_storable(plaintext: &str) -> Result<()> {
-        if plaintext.len() > LONGEST_PASSWORD {
-            Err(Error::PasswordTooLong)
-        } else if plaintext.contains('\0') {
-            Err(Error::PasswordContainsNul)
-        } else {
-            Ok(())
+    pub(in crate::users) fn none() -> Self {
+        Self::stored(NO_PASSWORD.into())
+    }
+
+    /// The scheme of a hash that is well formed, and can be verified within the limits.
+    pub(in crate::users) fn examine(hash: &str) -> Result<Scheme, HashProblem> {
+        match Scheme::of(hash) {
+            None | Some(Scheme::Bcrypt) => bcrypt::cost_of(hash).map(|_| Scheme::Bcrypt),
+            Some(Scheme::NoPassword) => Ok(Scheme::NoPassword),
+            Some(scheme) => Foreign::parse(scheme, hash).map(|_| scheme),
         }
     }
 
-    pub(in crate::users) fn check_cost(cost: u32) -> Result<()> {
-        if (LOWEST_COST..=HIGHEST_COST).contains(&cost) {
-            Ok(())
-        } else {
-            Err(Error::InvalidCost { cost })
+    /// Whether the password matches and `admits` holds. A refusal takes at least the time of one
+    /// bcrypt hash at `cost`, whatever its reason.
+    pub(in crate::users) fn opens(&self, plaintext: &str, admits: bool, cost: u32) -> bool {
+        let started = Instant::now();
+        if self.matches(plaintext) && admits {
+            return true;
         }
+        match Scheme::of(&self.hash) {
+            None | Some(Scheme::NoPassword | Scheme::Bcrypt) => {
+                bcrypt::make_up_rounds(bcrypt::cost_of(&self.hash).ok(), cost);
+            }
+            Some(_) => bcrypt::make_up_time(started.elapsed(), cost),
+        }
+        false
     }
 
-    /// Hashes until the work done equals one hash at `cost`, after one at `spent` or none at all.
-    pub(in crate::users) fn waste_time(spent: Option<u32>, cost: u32) {
-        // Each cost doubles the last, so 2^spent + 2^spent + 2^(spent+1) + … + 2^(cost-1) = 2^cost.
-        for cost in spent.map_or(cost..cost + 1, |spent| spent..cost) {
-            count_work(cost);
-            let _ = std::hint::black_box(bcrypt::hash_with_salt("no account", cost, [0; 16]));
-        }
+    /// A better hash of the password that has just matched, if one is due and would lock nobody out.
+    pub(in crate::users) fn upgraded(&self, plaintext: &str, cost: u32) -> Option<Self> {
+        let hash = match Scheme::of(&self.hash)? {
+            // The old hash has truncated a long password in the same way.
+            Scheme::Bcrypt if bcrypt::cost_of(&self.hash).ok()? < cost => {
+                bcrypt::hash(plaintext, cost)
+            }
+            Scheme::Bcrypt => return None,
+            // WordPress trims, so spaces around this one may or may not be typed next time.
+            Scheme::WordPress if plaintext.trim() != plaintext => return None,
+            _ => return Self::with_cost(plaintext, cost).ok(),
+        };
+        hash.ok().map(Self::stored)
     }
 }
 
@@ -116,33 +124,17 @@ impl fmt::Debug for Password {
     }
 }
 
-/// A hash's cost, if it is a hash that can be verified in reasonable time.
-pub(crate) fn cost_of(hash: &str) -> Result<u32, HashProblem> {
-    let [b'$', b'2', variant, b'$', tens @ b'0'..=b'9', ones @ b'0'..=b'9', b'$', body @ ..] =
-        hash.as_bytes()
-    else {
-        return Err(HashProblem::Malformed);
-    };
-    let cost = u32::from(tens - b'0') * 10 + u32::from(ones - b'0');
-    match variant {
-        b'x' => Err(HashProblem::FaultyVariant),
-        _ if cost > HIGHEST_COST => Err(HashProblem::CostTooHigh(cost)),
-        _ if cost >= LOWEST_COST && hash.parse::<HashParts>().is_ok() => Ok(cost),
-        _ if body.iter().all(|byte| byte.is_ascii_alphanumeric() || b"./".contains(byte)) => {
-            Err(HashProblem::Malformed)
-        }
-        _ => Err(HashProblem::Alphabet),
+/// Without the feature, no hash of another system can be read.
+#[cfg(not(feature = "foreign-hashes"))]
+enum Foreign {}
+
+#[cfg(not(feature = "foreign-hashes"))]
+impl Foreign {
+    fn parse(_: Scheme, _: &str) -> Result<Self, HashProblem> {
+        Err(HashProblem::NeedsFeature)
+    }
+
+    fn verify(&self, _: &str) -> bool {
+        match *self {}
     }
 }
-
-#[cfg(not(test))]
-fn count_work(_cost: u32) {}
-
-/// Lets tests compare the work of two logins without timing them.
-#[cfg(test)]
-fn count_work(cost: u32) {
-    ROUNDS.set(ROUNDS.get() + (1 << cost));
-}
-
-#[cfg(test)]
-thread_local!(pub(in crate::users) static ROUNDS: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });

@@ -1,19 +1,65 @@
-//! The complexity rules for a new password.
+//! The rules for a new password.
 
+use super::{check_storable, passphrase};
 use crate::error::{Error, PasswordRule, Result};
 
-pub(crate) fn missed_rules(password: &str) -> Vec<PasswordRule> {
+/// No policy accepts fewer characters.
+pub(crate) const SHORTEST: usize = 8;
+
+/// Which passwords an account may be given. Imports are not held to it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PasswordPolicy {
+    /// At least 8 characters, with a letter of each case, a digit and one of `!@#$%^&*()<>?`.
+    #[default]
+    Composition,
+    /// After NIST SP 800-63B-4: at least 15 characters of any kind, and nothing that is common,
+    /// repetitive, or little more than the person's name or address.
+    Passphrase,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Rules {
+    pub(crate) policy: PasswordPolicy,
+    pub(crate) shortest_passphrase: usize,
+    pub(crate) forbidden_words: &'static [&'static str],
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self { policy: PasswordPolicy::default(), shortest_passphrase: 15, forbidden_words: &[] }
+    }
+}
+
+impl Rules {
+    /// `owner` is the name and the address of the person.
+    pub(crate) fn check(&self, password: &str, owner: [&str; 2]) -> Result<()> {
+        let (verdicts, shortest) = match self.policy {
+            PasswordPolicy::Composition => (composition(password), SHORTEST),
+            PasswordPolicy::Passphrase => {
+                // First, since that bounds the work of the rest.
+                check_storable(password)?;
+                let shortest = self.shortest_passphrase;
+                (passphrase::verdicts(password, shortest, &owner, self.forbidden_words), shortest)
+            }
+        };
+        let missed: Vec<_> =
+            verdicts.into_iter().filter(|&(_, is_met)| !is_met).map(|(rule, _)| rule).collect();
+        if missed.is_empty() {
+            check_storable(password)
+        } else {
+            Err(Error::PasswordTooSimple { missed, shortest })
+        }
+    }
+}
+
+fn composition(password: &str) -> [(PasswordRule, bool); 5] {
     let has = |wanted: fn(char) -> bool| password.chars().any(wanted);
-    let rules = [
-        (PasswordRule::Length, password.chars().nth(7).is_some()),
+    [
+        (PasswordRule::Length, password.chars().nth(SHORTEST - 1).is_some()),
         (PasswordRule::UpperCase, has(char::is_uppercase)),
         (PasswordRule::LowerCase, has(char::is_lowercase)),
         (PasswordRule::Digit, has(|character| character.is_ascii_digit())),
         (PasswordRule::Symbol, has(|character| "!@#$%^&*()<>?".contains(character))),
-    ];
-    rules.into_iter().filter(|&(_, is_met)| !is_met).map(|(rule, _)| rule).collect()
-}
-
-pub(crate) fn refuse_missed(missed: Vec<PasswordRule>) -> Result<()> {
-    if missed.is_empty() { Ok(()) } else { Err(Error::PasswordTooSimple { missed, shortest: 8 }) }
+    ]
 }

@@ -36,7 +36,7 @@ impl Shell {
     /// The arguments are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_tablekeep"));
-        for name in ["TABLEKEEP_DB", "CARGO", "NO_COLOR", "CLICOLOR_FORCE"] {
+        for name in ["TABLEKEEP_DB", "TABLEKEEP_POLICY", "CARGO", "NO_COLOR", "CLICOLOR_FORCE"] {
             command.env_remove(name);
         }
         command.args(arguments.split_whitespace()).current_dir(self.0.path());

@@ -30,7 +30,9 @@ fn a_refusal_suggests_the_option_that_gets_past_it() {
 #[test]
 fn the_report_counts_records_and_names_ignored_keys() {
     let shell = Shell::loaded();
-    let json = accounts(2..=3).replace("{", r#"{"role":1,"#);
+    let stored = shell.run("users export --with-hashes --format jsonl").succeeds().out;
+    let json = format!("{}\n{}", stored.lines().last().unwrap(), accounts([3]))
+        .replace(r#"{"id""#, r#"{"role":1,"id""#);
     shell.pipe(&json, "users import -").fails(1, "try: --on-conflict");
     shell.pipe(&json, "users import - --strict").fails(1, "`role`");
     assert_eq!(

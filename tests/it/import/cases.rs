@@ -63,7 +63,7 @@ fn a_hosted_services_export() {
         people(name, ImportOptions::new()),
         ["1:  - ada@example.com", "2:  - bo@example.com (disabled)"]
     );
-    assert_eq!(load(name, ImportOptions::new()).1.unwrap().ignored_keys, ["_id", "email_verified"]);
+    assert_eq!(load(name, ImportOptions::new()).1.unwrap().ignored_keys, ["_id"]);
 }
 
 #[test]

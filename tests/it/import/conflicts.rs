@@ -13,12 +13,12 @@ fn import_with(db: &TestDb, on_conflict: OnConflict, json: Value) -> Result<Impo
 fn a_conflict_fails_the_whole_file_or_is_skipped() {
     let (db, users) = TestDb::with_ada();
     let before = dump(&users);
-    let json = json!([account(2), account(1), {"email": "ADA@example.com", "password": HASH}]);
+    let json = json!([account(2), {"id": 1, "email": "ADA@example.com", "password": HASH}]);
     let error = refusal(import_with(&db, OnConflict::Fail, json.clone()));
     assert_eq!((error.record(), error.field()), (Some(2), Some("id")));
     assert_eq!((error.hint(), dump(&users)), (Some(&ImportHint::OnConflict), before.clone()));
 
-    assert_eq!(counts(&import_with(&db, OnConflict::Skip, json).unwrap()), [1, 0, 2]);
+    assert_eq!(counts(&import_with(&db, OnConflict::Skip, json).unwrap()), [1, 0, 1]);
     assert_eq!((ids(&users), dump(&users.limit(1))), (vec![1, 2], before));
 }
 
@@ -82,7 +82,8 @@ fn a_dry_run_reports_and_writes_nothing() {
     let (db, users) = TestDb::with_ada();
     let options = ImportOptions::new().on_conflict(OnConflict::Update).dry_run(true);
     let before = dump(&users);
-    assert_eq!(counts(&users.import(accounts(1..=3).as_bytes(), options).unwrap()), [2, 1, 0]);
+    let report = users.import(accounts(1..=3).replace("u1@", "ada@").as_bytes(), options).unwrap();
+    assert_eq!((counts(&report), report.passwords_replaced()), ([2, 1, 0], 1));
     assert_eq!(dump(&users), before);
     assert_eq!(db.users().create_user("", "bo@example.com", PASSWORD).unwrap(), 2);
 }

@@ -37,7 +37,8 @@ fn an_endless_value_meets_a_limit() {
         ("", "{\"a\":", "64 levels"),
     ] {
         let input = endless(start, |_| piece.repeat(1000));
-        assert_contains(refusal(db.users().import(input, ImportOptions::new())), limit);
+        let options = ImportOptions::new().largest_record(1 << 20);
+        assert_contains(refusal(db.users().import(input, options)), limit);
     }
 }
 
@@ -70,9 +71,9 @@ fn a_record_may_be_as_large_and_deep_as_the_limits() {
         format!(r#"{{"email": "{ADA}", "password": "{HASH}", "deep": {inner}}}"#)
     };
     let db = TestDb::new();
-    assert_contains(refusal(import(&db.users(), sized((1 << 20) + 1))), "1 MiB");
+    assert_contains(refusal(import(&db.users(), sized((16 << 20) + 1))), "16 MiB");
     assert_contains(refusal(import(&db.users(), nested(65))), "64 levels");
-    assert_eq!(import(&db.users(), sized(1 << 20)).unwrap().added, 1);
+    assert_eq!(import(&db.users(), sized(16 << 20)).unwrap().added, 1);
     assert_eq!(import(&db.users(), nested(64)).unwrap().added, 1);
 }
 

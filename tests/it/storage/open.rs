@@ -84,7 +84,7 @@ fn refused_after(sql: &str) -> OpenProblem {
 #[test]
 fn a_file_from_a_newer_version_is_refused() {
     let problem = refused_after(
-        "INSERT INTO tablekeep_schema_history SELECT 99, 'later', applied_on, '1' FROM tablekeep_schema_history",
+        "INSERT INTO tablekeep_schema_history SELECT 99, 'later', applied_on, '1' FROM tablekeep_schema_history LIMIT 1",
     );
     assert_contains(&problem, "newer version");
     assert!(matches!(problem, OpenProblem::NewerVersion(99)));
@@ -97,7 +97,7 @@ fn a_damaged_history_is_refused() {
         "UPDATE tablekeep_schema_history SET checksum = '1'",
         "UPDATE tablekeep_schema_history SET applied_on = 'yesterday'",
         "UPDATE tablekeep_schema_history SET name = NULL",
-        "UPDATE tablekeep_schema_history SET version = 0",
+        "UPDATE tablekeep_schema_history SET version = 0 WHERE version = 1",
         "ALTER TABLE tablekeep_schema_history DROP COLUMN checksum",
         "DELETE FROM tablekeep_schema_history",
         "DROP TABLE tablekeep_schema_history",

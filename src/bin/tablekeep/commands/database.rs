@@ -4,12 +4,12 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use tablekeep::{
-    Database, ElementCollectionInitializer, UserCollection, UserCollectionInitializer,
+    CheckReport, Database, ElementCollectionInitializer, UserCollection, UserCollectionInitializer,
 };
 
 use crate::arguments::Globals;
 use crate::failure::shell_word;
-use crate::output::{escaped, note, print_json, print_line};
+use crate::output::{escaped, note, print_json, print_line, tallied};
 
 pub fn init(globals: &Globals, sample_users: bool) -> Result<()> {
     let database = Database::open(&globals.db)?;
@@ -51,16 +51,24 @@ pub fn backup(globals: &Globals, destination: &Path) -> Result<()> {
 }
 
 pub fn check(globals: &Globals) -> Result<()> {
-    let problems = globals.open_to_read()?.check()?.problems;
+    let CheckReport { problems, schemes, .. } = globals.open_to_read()?.check()?;
+    let is_moving = schemes.keys().any(|scheme| scheme != "bcrypt");
     // The status must tell of problems even if nobody is reading them.
     let printed = if globals.wants_json() {
-        print_json(&serde_json::json!({ "problems": problems }))
+        let mut report = serde_json::json!({ "problems": problems });
+        if is_moving {
+            report["schemes"] = serde_json::json!(schemes);
+        }
+        print_json(&report)
     } else {
         problems
             .iter()
             .flat_map(|problem| problem.lines())
             .try_for_each(|line| print_line(escaped(line)))
     };
+    if is_moving {
+        note(format!("accounts by hash: {}", tallied(&schemes)));
+    }
     ensure!(problems.is_empty(), "the database has problems");
     note("No problems found.");
     Ok(printed?)

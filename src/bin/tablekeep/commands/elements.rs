@@ -1,6 +1,6 @@
 //! The `elements` commands.
 
-use anyhow::{Context, Result};
+use anyhow::{Result, bail};
 use tablekeep::{Element, ElementCollection, ExportOptions};
 
 use super::{import, list};
@@ -14,12 +14,13 @@ pub fn run(globals: &Globals, command: ElementCommand) -> Result<()> {
     match command {
         ElementCommand::Get { element } => {
             let elements = open()?;
-            let found = find(&elements, element.trim())?;
-            list::get(
-                globals,
-                &elements,
-                &found.with_context(|| format!("there is no element {element:?}"))?,
-            )
+            match find(&elements, element.trim())? {
+                Some(found) => list::get(globals, &elements.field_names(), &found),
+                None => bail!(
+                    "there is no element {element:?}{}",
+                    suggestion(&elements, element.trim())?
+                ),
+            }
         }
         ElementCommand::List(list) if globals.format == Some(Format::Grid) && !list.count => {
             let elements = open()?;
@@ -44,4 +45,14 @@ fn find(elements: &ElementCollection, wanted: &str) -> tablekeep::Result<Option<
     elements
         .find_by_symbol(wanted)?
         .map_or_else(|| elements.find_by_name(wanted), |found| Ok(Some(found)))
+}
+
+/// Names the element whose name is a slip or two away.
+fn suggestion(elements: &ElementCollection, wanted: &str) -> Result<String> {
+    let wanted: String = wanted.to_lowercase().chars().take(40).collect();
+    let slips =
+        |element: &Element| strsim::damerau_levenshtein(&wanted, &element.name().to_lowercase());
+    let nearest = elements.to_vec()?.into_iter().min_by_key(slips);
+    let nearest = nearest.filter(|element| slips(element) <= wanted.chars().count().div_ceil(4));
+    Ok(nearest.map(|element| format!("; did you mean {}?", element.name())).unwrap_or_default())
 }

@@ -5,10 +5,15 @@ use std::io::{self, Read};
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use tablekeep::{Database, ImportOptions, ImportProgress, ImportReport, OnConflict};
+use serde_json::json;
+use tablekeep::{
+    Database, Error, ImportOptions, ImportProgress, ImportReport, OnConflict, OpenOptions,
+    OpenProblem,
+};
+use tempfile::TempDir;
 
 use crate::arguments::{Conflict, Globals, Import};
-use crate::output::{escaped, note, print_json};
+use crate::output::{escaped, note, print_json, tallied};
 
 pub fn run(
     globals: &Globals,
@@ -24,28 +29,62 @@ pub fn run(
         (Box::new(file), size)
     };
 
-    // A dry run must not leave even an empty database behind.
     let dry_run = arguments.dry_run;
-    let scratch = (dry_run && !globals.db.exists()).then(tempfile::tempdir).transpose()?;
-    let database = match &scratch {
-        Some(folder) => Database::open(folder.path().join("dry-run.db"))?,
-        None if dry_run => globals.open_to_write()?,
-        None => Database::open(&globals.db)?,
-    };
-
+    let (_scratch, database) =
+        if dry_run { open_for_dry_run(globals)? } else { (None, Database::open(&globals.db)?) };
     let report = import(&database, input, options(arguments).on_progress(progress_bar(size)?))?;
+    Ok(print_report(globals, &report, dry_run)?)
+}
+
+/// A dry run must neither leave an empty database behind nor upgrade one, so those go to a copy.
+fn open_for_dry_run(globals: &Globals) -> Result<(Option<TempDir>, Database)> {
+    let older = match OpenOptions::new().create(false).upgrade(false).open(&globals.db) {
+        Err(Error::Open { problem: OpenProblem::Missing, .. }) => None,
+        Err(Error::Open { problem: OpenProblem::NotMigrated, .. }) => Some(globals.open_to_read()?),
+        outcome => return Ok((None, outcome?)),
+    };
+    let folder = tempfile::tempdir()?;
+    let copy = folder.path().join("dry-run.db");
+    older.map(|older| older.backup(&copy)).transpose()?;
+    Ok((Some(folder), Database::open(copy)?))
+}
+
+/// What only some imports of accounts have is left out of the others.
+fn print_report(globals: &Globals, report: &ImportReport, dry_run: bool) -> io::Result<()> {
     let ImportReport { added, updated, skipped, ignored_keys, .. } = report;
-    if globals.wants_json() {
-        return Ok(print_json(&serde_json::json!({
-            "added": added, "updated": updated, "skipped": skipped,
-            "ignored_keys": ignored_keys, "dry_run": dry_run,
-        }))?);
-    }
+    let mut json = json!({
+        "added": added, "updated": updated, "skipped": skipped,
+        "ignored_keys": ignored_keys, "dry_run": dry_run,
+    });
     let ending = if dry_run { " (dry run: nothing was written)" } else { "" };
-    note(format!("{added} added, {updated} updated, {skipped} skipped{ending}"));
-    if !ignored_keys.is_empty() {
-        note(format!("ignored keys: {}", escaped(&ignored_keys.join(", "))));
+    let mut lines = vec![format!("{added} added, {updated} updated, {skipped} skipped{ending}")];
+
+    let counts = [
+        ("passwords_replaced", "passwords replaced", report.passwords_replaced()),
+        ("enabled_again", "accounts enabled again", report.enabled_again()),
+        ("without_email", "skipped without an address", report.without_email()),
+    ];
+    for (key, words, count) in counts.into_iter().filter(|&(.., count)| count > 0) {
+        json[key] = count.into();
+        lines.push(format!("{words}: {count}"));
     }
+    let tallies = [
+        ("inactive_by_key", "inactive because of", report.inactive_by_key()),
+        ("schemes", "accounts by hash", report.schemes()),
+    ];
+    for (key, words, tally) in tallies {
+        if tally.keys().any(|name| name != "bcrypt") {
+            json[key] = json!(tally);
+            lines.push(format!("{words}: {}", tallied(&tally)));
+        }
+    }
+    if !ignored_keys.is_empty() {
+        lines.push(format!("ignored keys: {}", escaped(&ignored_keys.join(", "))));
+    }
+    if globals.wants_json() {
+        return print_json(&json);
+    }
+    note(lines.join("\n"));
     Ok(())
 }
 
@@ -53,6 +92,7 @@ fn options<'a>(arguments: Import) -> ImportOptions<'a> {
     let options = ImportOptions::new()
         .at(arguments.at.unwrap_or_default())
         .strict(arguments.strict)
+        .largest_record(usize::from(arguments.largest_record) << 20)
         .dry_run(arguments.dry_run)
         .on_conflict(match arguments.on_conflict {
             Conflict::Fail => OnConflict::Fail,
@@ -63,6 +103,13 @@ fn options<'a>(arguments: Import) -> ImportOptions<'a> {
         .map
         .into_iter()
         .fold(options, |options, (field, source)| options.map(field, source));
+    let options = arguments
+        .map_inverted
+        .into_iter()
+        .fold(options, |options, (field, source)| options.map_inverted(field, source));
+    let options = arguments.identify_by.into_iter().fold(options, ImportOptions::identify_by);
+    let options = arguments.encoding.into_iter().fold(options, ImportOptions::encoding);
+    let options = arguments.decimal_comma.into_iter().fold(options, ImportOptions::decimal_comma);
     arguments.ignore.into_iter().fold(options, ImportOptions::ignore)
 }
 

@@ -1,6 +1,6 @@
 //! `get`, `list` and `export`, for either collection.
 
-use std::io;
+use std::io::{self, IsTerminal};
 
 use anyhow::{Result, bail};
 use serde::Serialize;
@@ -8,17 +8,13 @@ use tablekeep::{Collection, ExportFormat, ExportOptions, Filter, Order, Record, 
 
 use crate::arguments::{Format, Globals, List};
 use crate::failure::Usage;
-use crate::output::{print_details, print_json, print_line, print_table};
+use crate::output::{Escaping, print_details, print_json, print_line, print_table};
 
-pub fn get<R: Record + Serialize>(
-    globals: &Globals,
-    all: &Collection<R>,
-    record: &R,
-) -> Result<()> {
+pub fn get(globals: &Globals, fields: &[&str], record: &impl Serialize) -> Result<()> {
     if globals.wants_json() {
         return Ok(print_json(record)?);
     }
-    Ok(print_details(&all.field_names(), &serde_json::to_value(record)?)?)
+    Ok(print_details(fields, &serde_json::to_value(record)?)?)
 }
 
 pub fn list<R: Record + Serialize>(
@@ -35,7 +31,7 @@ pub fn list<R: Record + Serialize>(
     if list.count {
         return Ok(print_line(view.len()?)?);
     }
-    if globals.wants_json() {
+    if !matches!(globals.format, None | Some(Format::Table)) {
         let options = ExportOptions::new();
         return export(
             globals,
@@ -55,11 +51,17 @@ pub fn export<R: Record>(
     let format = match globals.format {
         None | Some(Format::Json) => ExportFormat::Json,
         Some(Format::Jsonl) => ExportFormat::JsonLines,
+        Some(Format::Csv) => ExportFormat::Csv,
+        Some(Format::Tsv) => ExportFormat::Tsv,
         Some(Format::Table | Format::Grid) => {
-            bail!(Usage("`export` writes json or jsonl; `list` prints tables"))
+            bail!(Usage("`export` writes json or jsonl, or csv or tsv; `list` prints tables"))
         }
     };
-    view.export(io::stdout().lock(), options.format(format))?;
+    if io::stdout().is_terminal() && matches!(format, ExportFormat::Csv | ExportFormat::Tsv) {
+        view.export(Escaping::default(), options.format(format))?;
+    } else {
+        view.export(io::stdout().lock(), options.format(format))?;
+    }
     Ok(())
 }
 

@@ -4,13 +4,16 @@ mod database;
 mod elements;
 mod import;
 mod list;
+mod sessions;
 mod users;
 
 use anyhow::{Result, bail};
-use tablekeep::{Database, Error, OpenOptions, OpenProblem};
+use clap::CommandFactory;
+use tablekeep::{Database, Error, OpenOptions, Policy};
 
-use crate::arguments::{Arguments, Command, ElementCommand, Format, Globals};
+use crate::arguments::{Arguments, Command, ElementCommand, Format, Globals, Rules, UserCommand};
 use crate::failure::Usage;
+use crate::output::print_line;
 
 pub fn run(Arguments { globals, command }: Arguments) -> Result<()> {
     if globals.format == Some(Format::Grid)
@@ -18,12 +21,26 @@ pub fn run(Arguments { globals, command }: Arguments) -> Result<()> {
     {
         bail!(Usage("--format grid is for `elements list` only"));
     }
+    let prints_rows = matches!(
+        command,
+        Command::Elements(ElementCommand::List(_) | ElementCommand::Export)
+            | Command::Users(UserCommand::List { .. } | UserCommand::Export { .. })
+    );
+    if matches!(globals.format, Some(Format::Csv | Format::Tsv)) && !prints_rows {
+        bail!(Usage("--format csv and tsv are for `list` and `export` only"));
+    }
     match command {
         Command::Init { sample_users } => database::init(&globals, sample_users),
         Command::Elements(command) => elements::run(&globals, command),
         Command::Users(command) => users::run(&globals, command),
         Command::Backup { destination } => database::backup(&globals, &destination),
         Command::Check => database::check(&globals),
+        Command::Completions { shell } => {
+            // The generator panics if its output fails, as a closed pipe would.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "tablekeep", &mut script);
+            Ok(print_line(String::from_utf8(script)?.trim_end())?)
+        }
     }
 }
 
@@ -32,11 +49,15 @@ impl Globals {
         OpenOptions::new().create(false).open(&self.db)
     }
 
-    /// Leaves the file as it is, unless it needs migrating.
+    /// Never upgrades the file, which an older program may still be using.
     fn open_to_read(&self) -> Result<Database, Error> {
-        match OpenOptions::new().read_only(true).open(&self.db) {
-            Err(Error::Open { problem: OpenProblem::NotMigrated, .. }) => self.open_to_write(),
-            outcome => outcome,
+        OpenOptions::new().read_only(true).open(&self.db)
+    }
+
+    fn policy(&self) -> Policy {
+        match self.policy {
+            Rules::Default => Policy::default(),
+            Rules::Recommended => Policy::recommended(),
         }
     }
 

@@ -1,43 +1,49 @@
 //! The `users` commands.
 
-use anyhow::{Context, Result};
-use tablekeep::{Database, EmailPolicy, ExportOptions, Policy, User, UserCollection};
+use anyhow::{Context, Result, ensure};
+use serde::Serialize;
+use tablekeep::{Database, EmailPolicy, ExportOptions, User, UserCollection};
 
-use super::{import, list};
-use crate::arguments::{Account, AddressPolicy, Globals, UserCommand};
+use super::{import, list, sessions};
+use crate::arguments::{Account, AddressPolicy, Globals, Role, UserCommand};
 use crate::output::{escaped, note, print_json, print_line};
 use crate::prompt;
 
 pub fn run(globals: &Globals, command: UserCommand) -> Result<()> {
-    let read = || globals.open_to_read().map(|database| UserCollection::new(&database));
-    let write = || globals.open_to_write().map(|database| UserCollection::new(&database));
-    let change = |account: Account, done: &str, apply: fn(&UserCollection, i64) -> Result<()>| {
-        let users = write()?;
-        let user = find(&users, &account)?;
-        apply(&users, user.id())?;
-        note(format!("{done} user {}, {}.", user.id(), escaped(user.email())));
-        Ok(())
-    };
+    let users_in =
+        |database: Database| UserCollection::new(&database).with_policy(globals.policy());
+    let read = || globals.open_to_read().map(users_in);
+    let write = || globals.open_to_write().map(users_in);
+    let change =
+        |account: Account, done: &str, apply: &dyn Fn(&UserCollection, i64) -> Result<()>| {
+            let users = write()?;
+            let user = find(&users, &account.id_or_email)?;
+            apply(&users, user.id())?;
+            note(format!("{} user {}, {}.", escaped(done), user.id(), escaped(user.email())));
+            Ok(())
+        };
 
     match command {
-        UserCommand::Get(account) => {
-            let users = read()?;
-            list::get(globals, &users, &find(&users, &account)?)
-        }
-        UserCommand::List(list) => {
-            let users = read()?;
+        UserCommand::Get(account) => get(globals, &read()?, &account),
+        UserCommand::List { list, role } => {
+            let users = role.iter().fold(read()?, |users, role| users.with_role(role));
             list::list(globals, &users, &list, &["id", "name", "email", "active"])
         }
-        UserCommand::Import { import, hash_plaintext } => {
-            import::run(globals, import, |database, json, options| {
-                UserCollection::new(database).import(json, options.hash_plaintext(hash_plaintext))
+        UserCommand::Import { import, accounts } => {
+            import::run(globals, import, |database, input, options| {
+                let options = options
+                    .hash_plaintext(accounts.hash_plaintext)
+                    .allow_no_password(accounts.allow_no_password)
+                    .skip_without_email(accounts.skip_without_email)
+                    .with_roles(accounts.with_roles);
+                UserCollection::new(database).import(input, options)
             })
         }
         UserCommand::Export { with_hashes } => {
             list::export(globals, &read()?, ExportOptions::new().with_hashes(with_hashes))
         }
-        UserCommand::Create { name, email, email_policy } => {
-            create(globals, &name, &email, email_policy)
+        UserCommand::Create { name, email, email_policy, no_password } => {
+            create(globals, &name, &email, email_policy, no_password)
         }
         UserCommand::Login { email } => {
             let user = write()?.attempt_login(&email, &prompt::password()?)?;
@@ -47,37 +53,114 @@ pub fn run(globals: &Globals, command: UserCommand) -> Result<()> {
                 print_line(escaped(&user.to_string()))
             }?)
         }
-        UserCommand::Passwd(account) => change(account, "Set the password of", |users, id| {
+        UserCommand::Passwd(account) => change(account, "Set the password of", &|users, id| {
             Ok(users.set_password(id, &prompt::new_password()?)?)
         }),
         UserCommand::Disable(account) => {
-            change(account, "Disabled", |users, id| Ok(users.disable(id)?))
+            change(account, "Disabled", &|users, id| Ok(users.disable(id)?))
         }
         UserCommand::Enable(account) => {
-            change(account, "Enabled", |users, id| Ok(users.enable(id)?))
+            change(account, "Enabled", &|users, id| Ok(users.enable(id)?))
         }
         UserCommand::Unlock(account) => {
-            change(account, "Unlocked", |users, id| Ok(users.unlock(id)?))
+            change(account, "Unlocked", &|users, id| Ok(users.unlock(id)?))
         }
         UserCommand::Delete(account) => {
-            change(account, "Deleted", |users, id| Ok(users.delete(id)?))
+            change(account, "Deleted", &|users, id| Ok(users.delete(id)?))
         }
+        UserCommand::Confirm(account) => {
+            change(account, "Confirmed the address of", &|users, id| {
+                Ok(users.mark_email_confirmed(id)?)
+            })
+        }
+        UserCommand::Grant(Role { account, role }) => {
+            change(account, &format!("Granted {role} to"), &|users, id| {
+                Ok(users.grant_role(id, &role)?)
+            })
+        }
+        UserCommand::Revoke(Role { account, role }) => {
+            change(account, &format!("Revoked {role} from"), &|users, id| {
+                ensure!(users.revoke_role(id, &role)?, "user {id} does not have the role {role:?}");
+                Ok(())
+            })
+        }
+        UserCommand::Sessions(account) => {
+            let users = read()?;
+            sessions::list(
+                globals,
+                &users.sessions().of_user(find(&users, &account.id_or_email)?.id())?,
+            )
+        }
+        UserCommand::SignOut { id_or_email, session, .. } => {
+            let users = write()?;
+            let user = id_or_email.map(|wanted| find(&users, &wanted)).transpose()?;
+            sessions::end(&users.sessions(), user.as_ref().map(User::id), session)
+        }
+        UserCommand::ResetToken(account) => reset_token(globals, &write()?, &account),
     }
 }
 
-fn create(globals: &Globals, name: &str, email: &str, policy: AddressPolicy) -> Result<()> {
-    let policy = Policy::default().email(match policy {
-        AddressPolicy::WordCharacters => EmailPolicy::WordCharacters,
-        AddressPolicy::Standard => EmailPolicy::Standard,
-    });
-    let password = prompt::new_password()?;
+fn get(globals: &Globals, users: &UserCollection, account: &Account) -> Result<()> {
+    #[derive(Serialize)]
+    struct Details {
+        #[serde(flatten)]
+        user: User,
+        has_password: bool,
+        email_confirmed: bool,
+        roles: Vec<String>,
+        sessions: usize,
+    }
+
+    let user = find(users, &account.id_or_email)?;
+    let details = Details {
+        has_password: user.has_password(),
+        email_confirmed: users.is_email_confirmed(user.id())?,
+        roles: users.roles(user.id())?,
+        sessions: users.sessions().of_user(user.id())?.len(),
+        user,
+    };
+    let mut fields = users.field_names();
+    fields.extend(["has_password", "email_confirmed", "roles", "sessions"]);
+    list::get(globals, &fields, &details)
+}
+
+fn create(
+    globals: &Globals,
+    name: &str,
+    email: &str,
+    addresses: Option<AddressPolicy>,
+    no_password: bool,
+) -> Result<()> {
+    let policy = match addresses {
+        Some(AddressPolicy::WordCharacters) => globals.policy().email(EmailPolicy::WordCharacters),
+        Some(AddressPolicy::Standard) => globals.policy().email(EmailPolicy::Standard),
+        None => globals.policy(),
+    };
     let users = UserCollection::new(&Database::open(&globals.db)?).with_policy(policy);
-    let id = users.create_user(name, email, &password)?;
+    users.check_new_email(email)?;
+    let id = if no_password {
+        users.create_user_without_password(name, email)
+    } else {
+        users.create_user(name, email, &prompt::new_password()?)
+    }?;
     Ok(if globals.wants_json() { print_json(&users.find_by_id(id)?) } else { print_line(id) }?)
 }
 
-fn find(users: &UserCollection, account: &Account) -> Result<User> {
-    let wanted = account.id_or_email.trim();
+fn reset_token(globals: &Globals, users: &UserCollection, account: &Account) -> Result<()> {
+    let user = find(users, &account.id_or_email)?;
+    let mail = users.request_password_reset(user.email())?;
+    let mail =
+        mail.with_context(|| format!("user {} is disabled; enable the account first", user.id()))?;
+    if globals.wants_json() {
+        return Ok(print_json(&serde_json::json!({ "to": mail.to(), "token": mail.expose() }))?);
+    }
+    print_line(mail.expose())?;
+    note(format!("Send it to {}. It works once, within an hour.", escaped(mail.to())));
+    Ok(())
+}
+
+fn find(users: &UserCollection, id_or_email: &str) -> Result<User> {
+    let wanted = id_or_email.trim();
     let found =
         wanted.parse().map_or_else(|_| users.find_by_email(wanted), |id| users.find_by_id(id))?;
     found.with_context(|| format!("there is no user {wanted:?}"))

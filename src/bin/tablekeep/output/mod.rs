@@ -1,6 +1,7 @@
 //! What the command prints. Data goes to standard output, and everything else to standard error.
 
 mod details;
+mod escaping;
 mod grid;
 mod table;
 mod text;
@@ -11,9 +12,10 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 pub use details::print_details;
+pub use escaping::Escaping;
 pub use grid::print_grid;
 pub use table::print_table;
-pub use text::escaped;
+pub use text::{escaped, tallied};
 
 /// `console` looks at `NO_COLOR` too, but lets `CLICOLOR_FORCE` overrule it.
 pub fn respect_no_color() {

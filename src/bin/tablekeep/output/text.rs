@@ -1,5 +1,7 @@
 //! Values as text that is safe to show on a terminal.
 
+use std::collections::BTreeMap;
+
 use serde_json::Value;
 
 /// Spells out every character that could move the cursor or reorder the line.
@@ -24,6 +26,13 @@ fn replace_controls(text: &str, spell: fn(char) -> String) -> String {
         }
     }
     safe
+}
+
+/// As in `bcrypt 7, scrypt 2`.
+pub fn tallied(counts: &BTreeMap<String, u64>) -> String {
+    let items: Vec<_> =
+        counts.iter().map(|(name, count)| format!("{} {count}", escaped(name))).collect();
+    items.join(", ")
 }
 
 /// A record's field, with its unit. Null is the empty string.

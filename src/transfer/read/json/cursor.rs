@@ -5,17 +5,19 @@ use std::io::Read;
 
 use serde::de::IgnoredAny;
 
-use super::scan::{self, DEEPEST_NESTING, LARGEST_VALUE, Slip};
+use super::scan::{self, DEEPEST_NESTING, Slip};
 use crate::error::{Error, ImportError, Result};
-use crate::transfer::read::encoding::read_failed;
-
-const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+use crate::transfer::read::encoding::{self, BYTE_ORDER_MARK, read_failed};
+use crate::transfer::read::settings::{HEAD, too_large};
 
 pub(super) struct Cursor<'a> {
     /// `None` once it has ended.
     source: Option<Box<dyn Read + 'a>>,
     buffer: Cow<'a, [u8]>,
     at: usize,
+    /// How far the window reaches. It grows only for a value that needs it, up to `largest`.
+    reach: usize,
+    largest: usize,
     line: u64,
     /// The byte before `at`, which tells the second half of a CRLF from a line end of its own.
     previous: u8,
@@ -25,24 +27,35 @@ pub(super) struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    pub(super) fn new(source: Box<dyn Read + 'a>) -> Self {
-        Self { source: Some(source), ..Self::over(&[]) }
+    pub(super) fn new(source: Box<dyn Read + 'a>, largest: usize) -> Self {
+        Self { source: Some(source), reach: HEAD, largest, ..Self::over(&[]) }
     }
 
     /// A cursor for looking ahead in another's window.
     pub(super) fn over(bytes: &'a [u8]) -> Self {
         let buffer = Cow::Borrowed(bytes);
-        Self { source: None, buffer, at: 0, line: 1, previous: 0, depth: 0, is_first: false }
+        let (reach, largest) = (bytes.len(), bytes.len());
+        Self {
+            source: None,
+            buffer,
+            reach,
+            largest,
+            at: 0,
+            line: 1,
+            previous: 0,
+            depth: 0,
+            is_first: false,
+        }
     }
 
     pub(super) fn line(&self) -> u64 {
         self.line
     }
 
-    /// What lies ahead, up to just past the size of the largest record. Call `peek` first.
+    /// What lies ahead. Call `peek` first.
     pub(super) fn window(&self) -> &[u8] {
         let rest = &self.buffer[self.at..];
-        &rest[..rest.len().min(LARGEST_VALUE + 1)]
+        &rest[..rest.len().min(self.reach.saturating_add(1))]
     }
 
     /// Skips white space and returns the next byte, or `None` at the end of the input.
@@ -63,14 +76,37 @@ impl<'a> Cursor<'a> {
     }
 
     /// Parses the next value, which is in memory as a whole, and moves past it.
-    pub(super) fn take<T>(&mut self, parse: impl FnOnce(&str) -> Taken<T>) -> Result<T> {
-        self.peek()?;
+    pub(super) fn take<T>(
+        &mut self,
+        parse: impl FnOnce(&str) -> serde_json::Result<T>,
+    ) -> Result<T> {
+        let length = self.measure()?.map_err(|slip| self.slipped(slip))?;
         let window = self.window();
-        let length = scan::value_length(window, self.depth).map_err(|slip| self.slipped(slip))?;
         let json = scan::utf8(&window[..length]).map_err(|slip| self.slipped(slip))?;
-        let value = parse(json).map_err(|error| self.slipped(scan::syntax(window, &error)))??;
+        let value = parse(json).map_err(|error| self.slipped(scan::syntax(window, &error)))?;
         self.advance(length);
+        if self.source.is_some() {
+            self.reach = HEAD;
+        }
         Ok(value)
+    }
+
+    /// Widens the window until it has the whole of the next value, or gives the refusal of its size.
+    pub(super) fn widen(&mut self) -> Result<Option<ImportError>> {
+        let slip = self.measure()?.err().filter(|slip| slip.cause == scan::TOO_LARGE);
+        Ok(slip.map(|slip| self.slipped(slip)))
+    }
+
+    fn measure(&mut self) -> Result<Result<usize, Slip>> {
+        loop {
+            self.peek()?;
+            match scan::value_length(self.window(), self.depth, self.reach.min(self.largest)) {
+                Err(slip) if slip.cause == scan::TOO_LARGE && self.reach < self.largest => {
+                    self.reach = self.reach.saturating_mul(4).min(self.largest);
+                }
+                outcome => return Ok(outcome),
+            }
+        }
     }
 
     /// Checks the next value and moves past it, however large it is.
@@ -78,7 +114,7 @@ impl<'a> Cursor<'a> {
         match self.peek()? {
             Some(b'[') => self.each_item(|cursor, _| cursor.skip()),
             Some(b'{') => self.each_member(|cursor, _| cursor.skip()),
-            _ => self.take(|json| serde_json::from_str(json).map(|IgnoredAny| Ok(()))),
+            _ => self.take(|json| serde_json::from_str(json).map(|IgnoredAny| ())),
         }
     }
 
@@ -106,7 +142,7 @@ impl<'a> Cursor<'a> {
         if self.peek()? != Some(b'"') {
             return Err(self.unexpected("a key in double quotes"));
         }
-        let key = self.take(|json| serde_json::from_str(json).map(Ok))?;
+        let key = self.take(|json| serde_json::from_str(json))?;
         self.expect(b':', "`:`")?;
         Ok(Some(key))
     }
@@ -171,7 +207,9 @@ impl<'a> Cursor<'a> {
     }
 
     fn slipped(&self, slip: Slip) -> ImportError {
-        ImportError::new(slip.cause).on_line(self.line + self.line_ends(slip.offset))
+        let is_size = slip.cause == scan::TOO_LARGE;
+        let error = if is_size { too_large(self.largest) } else { encoding::refusal(&slip.cause) };
+        error.on_line(self.line + self.line_ends(slip.offset))
     }
 
     fn advance(&mut self, count: usize) {
@@ -189,10 +227,10 @@ impl<'a> Cursor<'a> {
 
     fn fill(&mut self) -> Result<()> {
         let Some(source) = &mut self.source else { return Ok(()) };
-        if self.buffer.len() - self.at <= LARGEST_VALUE {
+        if self.buffer.len() - self.at <= self.reach {
             let buffer = self.buffer.to_mut();
             buffer.drain(..std::mem::take(&mut self.at));
-            let wanted = 2 * LARGEST_VALUE;
+            let wanted = self.reach - buffer.len() + HEAD;
             if source.take(wanted as u64).read_to_end(buffer).map_err(read_failed)? < wanted {
                 self.source = None;
             }
@@ -200,6 +238,3 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 }
-
-/// The outer error is one of syntax, which the cursor gives a line. The inner is the caller's own.
-pub(super) type Taken<T> = serde_json::Result<Result<T>>;

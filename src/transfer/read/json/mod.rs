@@ -2,68 +2,71 @@
 
 mod cursor;
 mod probe;
+mod rows;
 mod scan;
 
 use std::io::Read;
 
-use super::draft::{Draft, Drafter};
+use super::draft::Drafter;
+use super::ignored::MOST_KEYS;
 use super::keys::{Keys, Likeness};
-use super::{IgnoredKeys, encoding};
+use super::settings::Settings;
 use crate::collection::types::raw;
-use crate::error::{Error, ImportError, ImportHint, Result, listed};
+use crate::error::{Error, ImportError, ImportHint, Result};
 use cursor::Cursor;
 
-/// Reads the whole input, and passes each record at `pointer` to `accept`.
-pub(crate) fn read_records(
-    input: impl Read,
-    pointer: &str,
-    keys: &Keys,
-    ignored: &mut IgnoredKeys,
-    accept: &mut dyn FnMut(Draft) -> Result<()>,
+/// Whether text that starts so, and is no CSV, is best explained as faulty JSON.
+pub(super) fn was_meant(start: &[u8]) -> bool {
+    let first_line = start.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    let is_one_string =
+        start.starts_with(b"\"") && !first_line.iter().any(|byte| b",;\t".contains(byte));
+    is_one_string
+        || matches!(
+            start,
+            [b'/', b'/', ..] | [b'/', b'*', b' ' | b'\n' | b'*', ..] | [b'#' | b'`' | 0x80.., ..]
+        )
+}
+
+/// Reads the whole input, and passes on each record at the settings' pointer.
+pub(super) fn read(
+    input: Box<dyn Read + '_>,
+    settings: &Settings,
+    drafter: &mut Drafter<'_>,
 ) -> Result<()> {
+    let pointer = &settings.pointer;
     if !pointer.is_empty() && !pointer.starts_with('/') {
         return Err(
             ImportError::new("a JSON pointer starts with a slash, as in /data/users").into()
         );
     }
-    let mut cursor = Cursor::new(encoding::as_utf8(input)?);
+    let mut cursor = Cursor::new(input, settings.largest_record);
     if cursor.peek()?.is_none() {
         return Err(cursor.refuse("the file is empty").into());
     }
-    let drafter = Drafter { keys, ignored, seen: vec![false; keys.table.columns.len()] };
     let head = cursor.window().to_vec();
-    let mut reader = Reader { keys, pointer, head, drafter, accept, count: 0 };
+    let mut reader = Reader { keys: drafter.keys, pointer, head, drafter };
 
     let was_found = reader.follow(&mut cursor, "")?;
     if cursor.peek()?.is_some() {
         return Err(cursor.unexpected("the end of the file"));
     }
     if !was_found {
-        return Err(
-            reader.suggesting(ImportError::new(format!("nothing is at the pointer {pointer:?}")))
-        );
+        return Err(reader
+            .suggesting(ImportError::new(format!("nothing is at the pointer {pointer:?}")))
+            .into());
     }
-    match keys.mapped.iter().find(|&&(position, _)| !reader.drafter.seen[position]) {
-        Some((_, source)) if reader.count > 0 => {
-            Err(ImportError::new("is mapped to a field, but no record has it")
-                .in_field(source)
-                .into())
-        }
-        _ => Ok(()),
-    }
+    Ok(())
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'd> {
     keys: &'a Keys,
     pointer: &'a str,
     /// The start of the file, in which to look for a better pointer after a refusal.
     head: Vec<u8>,
-    drafter: Drafter<'a>,
-    accept: &'a mut dyn FnMut(Draft) -> Result<()>,
-    count: u64,
+    drafter: &'a mut Drafter<'d>,
 }
 
-impl Reader<'_> {
+impl Reader<'_, '_> {
     /// Walks the value at the pointer `here`, and tells whether the caller's pointer was inside it.
     fn follow(&mut self, cursor: &mut Cursor<'_>, here: &str) -> Result<bool> {
         let Some(rest) =
@@ -93,7 +96,10 @@ impl Reader<'_> {
 
     fn records(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         match cursor.peek()? {
-            Some(b'[') => self.array(cursor),
+            Some(b'[') => match probe::header_row(cursor.window(), self.keys) {
+                Some(names) => rows::read_list(cursor, &names, 1, self.drafter),
+                None => self.array(cursor),
+            },
             Some(b'{') => self.object(cursor),
             _ => self.record(cursor, None),
         }
@@ -105,18 +111,16 @@ impl Reader<'_> {
 
     /// An object is a record (the first of JSON Lines, perhaps), a wrapper, or keyed by name.
     fn object(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        let (window, keys) = (cursor.window(), self.keys);
-        let own = probe::object(window, keys);
-        let (mut has_array, mut has_entry, mut rival) = (false, false, None);
-        probe::each_member(window, |key, value| {
-            if keys.rule(&key).is_none() {
-                let items = probe::array(value, keys);
-                has_array |= items >= Likeness::Clear;
-                has_entry |= probe::object(value, keys) >= Likeness::Clear;
-                rival = rival.take().or((items == Likeness::Complete).then_some(key));
-            }
-        });
+        let (mut look, mut is_too_large) = (Look::at(cursor.window(), self.keys), false);
+        if look.own < Likeness::Complete && !look.has_records && look.key_count <= MOST_KEYS {
+            is_too_large = cursor.widen()?.is_some();
+            look = Look::at(cursor.window(), self.keys);
+        }
+        if let Some(names) = probe::table_header(cursor.window(), self.keys) {
+            return rows::read_table(cursor, &names, self.drafter);
+        }
 
+        let Look { own, has_array, has_records, rival, .. } = look;
         if let (Likeness::Complete, Some(key)) = (own, rival) {
             let cause = "holds records, and must be ignored if the object around it is the record";
             let error = cursor.refuse(cause).in_field(&key);
@@ -125,7 +129,7 @@ impl Reader<'_> {
         let is_record = match own {
             Likeness::Complete => true,
             Likeness::None => false,
-            _ => !has_array && !has_entry && !is_too_large(window),
+            _ => !has_records && !is_too_large,
         };
         if !is_record {
             return self.container(cursor, has_array);
@@ -144,12 +148,24 @@ impl Reader<'_> {
         let (mut has_empty_array, mut has_other_data) = (false, false);
         cursor.each_member(|cursor, key| {
             let opening = cursor.peek()?;
-            let window = cursor.window();
             if self.keys.is_dropped(&key) {
                 return cursor.skip();
             }
+            let likeness =
+                |window| probe::array(window, self.keys).max(probe::object(window, self.keys));
+            if likeness(cursor.window()) < Likeness::Clear {
+                let too_large = cursor.widen()?.filter(|_| opening == Some(b'{'));
+                oversized = oversized.take().or(too_large);
+            }
+            let window = cursor.window();
+            if let Some(names) =
+                probe::table_header(window, self.keys).filter(|_| self.drafter.count == 0)
+            {
+                is_wrapper = true;
+                return rows::read_table(cursor, &names, self.drafter);
+            }
             if probe::array(window, self.keys) >= Likeness::Clear {
-                if self.count > 0 {
+                if self.drafter.count > 0 {
                     let error =
                         cursor.refuse("holds records, and so does an earlier key").in_field(&key);
                     return Err(error
@@ -162,9 +178,6 @@ impl Reader<'_> {
             if !is_wrapper && probe::object(window, self.keys) >= Likeness::Clear {
                 return self.record(cursor, Some(&key));
             }
-            if opening == Some(b'{') && oversized.is_none() && is_too_large(window) {
-                oversized = Some(cursor.refuse(scan::TOO_LARGE));
-            }
             has_empty_array |= probe::is_empty_array(window);
             has_other_data |= probe::holds_objects(window);
             self.drafter.ignored.note(&key).map_err(|error| error.on_line(cursor.line()))?;
@@ -172,16 +185,16 @@ impl Reader<'_> {
         })?;
 
         match oversized {
-            Some(error) if !is_wrapper => Err(self.suggesting(error)),
-            _ if self.count > 0 || (has_empty_array && !has_other_data) => Ok(()),
-            _ => Err(self.suggesting(self.no_records().on_line(first_line))),
+            Some(error) if !is_wrapper => Err(self.suggesting(error).into()),
+            _ if self.drafter.count > 0 || (has_empty_array && !has_other_data) => Ok(()),
+            _ => Err(self.suggesting(self.no_records().on_line(first_line)).into()),
         }
     }
 
     fn record(&mut self, cursor: &mut Cursor<'_>, own_name: Option<&str>) -> Result<()> {
         cursor.peek()?;
-        let (record, line) = (self.count + 1, cursor.line());
-        let cells = cursor.take(|json| {
+        let line = cursor.line();
+        let outcome = cursor.take(|json| {
             if !json.starts_with('{') {
                 serde_json::from_str::<serde::de::IgnoredAny>(json)?;
                 let cause =
@@ -189,41 +202,63 @@ impl Reader<'_> {
                 return Ok(Err(self.suggesting(ImportError::new(cause))));
             }
             let members = raw::members(json)?;
-            Ok(self.drafter.cells(&members, own_name).map_err(|error| {
+            Ok(self.drafter.draft(line, &members, own_name).map_err(|error| {
                 let likeness = self.keys.likeness(members.iter().map(|(key, _)| &**key));
-                if likeness < Likeness::Clear { self.suggesting(error) } else { error.into() }
+                if likeness < Likeness::Clear { self.suggesting(error) } else { error }
             }))
         });
-        let cells = cells.map_err(|error| match error {
-            Error::Import(error) => error.in_record(record).on_line(line).into(),
+        let outcome = outcome.map_err(|error| match error {
+            Error::Import(error) => error.in_record(self.drafter.count + 1).into(),
             other => other,
         })?;
-        self.count = record;
-        (self.accept)(Draft { record, line, cells })
+        self.drafter.emit(line, outcome)
     }
 
     fn no_records(&self) -> ImportError {
-        let table = self.keys.table;
-        let required = (0..table.columns.len()).filter(|&position| table.is_required(position));
-        let names: Vec<_> = required.map(|at| format!("`{}`", table.columns[at].name)).collect();
-        ImportError::new(format!(
-            "found no records: objects with {}, or keys mapped to those",
-            listed(&names)
-        ))
+        let names = self.keys.required_names();
+        ImportError::new(format!("found no records: objects with {names}, or keys mapped to those"))
     }
 
     /// Adds the pointer of records that lie elsewhere, if none has been found here.
-    fn suggesting(&self, error: ImportError) -> Error {
-        let elsewhere = (self.count == 0).then(|| probe::pointer_to_records(&self.head, self.keys));
+    fn suggesting(&self, error: ImportError) -> ImportError {
+        let elsewhere =
+            (self.drafter.count == 0).then(|| probe::pointer_to_records(&self.head, self.keys));
         match elsewhere.flatten() {
-            Some(pointer) if pointer != self.pointer => {
-                error.with_hint(ImportHint::At(pointer)).into()
-            }
-            _ => error.into(),
+            Some(pointer) if pointer != self.pointer => error.with_hint(ImportHint::At(pointer)),
+            _ => error,
         }
     }
 }
 
-fn is_too_large(window: &[u8]) -> bool {
-    scan::value_length(window, 0).is_err_and(|slip| slip.cause == scan::TOO_LARGE)
+/// What the part of an object that is in view suggests.
+struct Look {
+    /// How like a record it is itself.
+    own: Likeness,
+    /// Whether it has a list of records, and whether it has them in a list or singly.
+    has_array: bool,
+    has_records: bool,
+    /// The key of a list of complete records.
+    rival: Option<String>,
+    key_count: usize,
+}
+
+impl Look {
+    fn at(window: &[u8], keys: &Keys) -> Self {
+        let (mut has_array, mut has_entry, mut rival) = (false, false, None);
+        let mut names = Vec::new();
+        probe::each_member(window, |key, value| {
+            if keys.rule(&key).is_none() {
+                let (items, is_own) = (probe::array(value, keys), keys.knows(&key));
+                has_array |= items >= if is_own { Likeness::Complete } else { Likeness::Clear };
+                has_entry |= !is_own && probe::object(value, keys) >= Likeness::Clear;
+                if items == Likeness::Complete {
+                    rival.get_or_insert(key);
+                    return;
+                }
+            }
+            names.push(key);
+        });
+        let own = keys.likeness(names.iter().map(String::as_str));
+        Self { own, has_array, has_records: has_array || has_entry, rival, key_count: names.len() }
+    }
 }

@@ -36,6 +36,38 @@ pub(super) fn holds_objects(window: &[u8]) -> bool {
     holds
 }
 
+/// The strings of the list that starts the window, or that the object there wraps, if they are the
+/// names of a record's fields.
+pub(super) fn column_names(window: &[u8], keys: &Keys) -> Option<Vec<String>> {
+    let list = |window: &[u8]| -> Option<Vec<String>> {
+        inside_array(window).filter(|items| items.starts_with(b"\""))?;
+        serde_json::Deserializer::from_slice(window).into_iter().next()?.ok()
+    };
+    let mut names = list(window);
+    each_member(window, |_, value| names = names.take().or_else(|| list(value)));
+    names.filter(|names| keys.likeness(names.iter().map(String::as_str)) >= Likeness::Clear)
+}
+
+/// The names in the first item of the array that starts the window.
+pub(super) fn header_row(window: &[u8], keys: &Keys) -> Option<Vec<String>> {
+    column_names(inside_array(window).filter(|items| items.starts_with(b"["))?, keys)
+}
+
+/// The names that the object that starts the window has under a key such as `columns`.
+pub(super) fn table_header(window: &[u8], keys: &Keys) -> Option<Vec<String>> {
+    let mut names = None;
+    each_member(window, |key, value| {
+        if is_header_key(&key) && names.is_none() {
+            names = column_names(value, keys);
+        }
+    });
+    names
+}
+
+pub(super) fn is_header_key(key: &str) -> bool {
+    ["columns", "fields", "header", "headers"].contains(&&*key.to_ascii_lowercase())
+}
+
 /// Visits the keys of the object that starts the window, each with a window at its value.
 pub(super) fn each_member(window: &[u8], mut visit: impl FnMut(String, &[u8])) {
     if window.starts_with(b"{") {

@@ -2,15 +2,15 @@
 
 use serde::de::IgnoredAny;
 
-/// The most bytes in a record, or in any one string or number outside the records.
-pub(super) const LARGEST_VALUE: usize = 1 << 20;
+use crate::collection::types::number;
+use crate::transfer::read::encoding::NOT_UTF_8;
+
 pub(super) const DEEPEST_NESTING: usize = 64;
 
-pub(super) const TOO_LARGE: &str = "a record or value is over the limit of 1 MiB";
+pub(super) const TOO_LARGE: &str = "the value is too large";
 pub(super) const TOO_DEEP: &str = "the nesting is deeper than the limit of 64 levels";
 pub(super) const CUT_OFF: &str = "the file is cut off: it ends in the middle of a value";
 pub(super) const TRAILING_COMMA: &str = "JSON allows no trailing comma; remove it";
-const NOT_UTF_8: &str = "the text is not UTF-8 (or well-formed UTF-16); save the file as UTF-8";
 
 /// What is wrong, and how many bytes into the value.
 pub(super) struct Slip {
@@ -25,9 +25,9 @@ impl Slip {
 }
 
 /// The length of the value that starts `bytes`, inside `depth` open brackets.
-/// `bytes` is all that is left of the input, or else more than [`LARGEST_VALUE`].
-pub(super) fn value_length(bytes: &[u8], depth: usize) -> Result<usize, Slip> {
-    let window = &bytes[..bytes.len().min(LARGEST_VALUE + 1)];
+/// `bytes` is all that is left of the input, or else more than `limit`.
+pub(super) fn value_length(bytes: &[u8], depth: usize, limit: usize) -> Result<usize, Slip> {
+    let window = &bytes[..bytes.len().min(limit.saturating_add(1))];
     let length = match window.first() {
         Some(b'"') => string_end(window, 1)?,
         Some(b'{' | b'[') => container_end(window, depth)?,
@@ -40,11 +40,11 @@ pub(super) fn value_length(bytes: &[u8], depth: usize) -> Result<usize, Slip> {
     };
     match length {
         Some(0) => Err(Slip::at(0, CUT_OFF)),
-        Some(length) if length <= LARGEST_VALUE => Ok(length),
+        Some(length) if length <= limit => Ok(length),
         // A missing bracket looks the same to the scan, and the parser can say where it is.
         _ => Err(match serde_json::from_slice::<IgnoredAny>(window) {
             Err(error) if !error.is_eof() => syntax(window, &error),
-            _ if window.len() > LARGEST_VALUE => Slip::at(0, TOO_LARGE),
+            _ if window.len() > limit => Slip::at(0, TOO_LARGE),
             _ => Slip::at(window.trim_ascii_end().len(), CUT_OFF),
         }),
     }
@@ -118,6 +118,10 @@ pub(super) fn syntax(bytes: &[u8], error: &serde_json::Error) -> Slip {
     let earlier_lines =
         bytes.split_inclusive(|&byte| byte == b'\n').take(error.line().saturating_sub(1));
     let offset = earlier_lines.map(<[u8]>::len).sum::<usize>() + error.column().saturating_sub(1);
+    let rest = bytes.get(offset..).unwrap_or_default();
+    if let Some(cause) = number::non_finite(&String::from_utf8_lossy(&rest[..rest.len().min(10)])) {
+        return Slip::at(offset, &format!("this is not valid JSON: a number {cause}"));
+    }
     let message = error.to_string();
     let cause = message.split(" at line ").next().unwrap_or_default();
     Slip::at(offset.min(bytes.len()), &format!("this is not valid JSON: {cause}"))

@@ -5,19 +5,18 @@
 //! finds the limit taken up by checks still in progress waits for their verdicts.
 
 use std::thread;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
-use rusqlite::{Connection, OptionalExtension, params};
-use sha2::{Digest, Sha256};
+use rusqlite::{OptionalExtension, params};
 
-use crate::database::{Access, Database, Ending};
-use crate::error::{Error, Result};
-use crate::users::policy::{MEMORY, Throttle};
+use super::address::{MOST_ROWS, digest, too_many};
+use super::settings::{MEMORY, Throttle};
+use crate::database::{Access, Database, Ending, Link};
+use crate::error::Result;
 
 /// A check that has taken this long is taken to have crashed, and stays a failure.
 const LONGEST_CHECK: Duration = Duration::from_secs(30);
 const POLL: Duration = Duration::from_millis(10);
-const MOST_ROWS: i64 = 100_000;
 
 /// A password check that has been counted and awaits its verdict.
 pub(crate) struct Attempt<'a> {
@@ -45,20 +44,18 @@ impl<'a> Attempt<'a> {
                 return Ok(Self { database, digest });
             }
             if tally.in_progress == 0 || started.elapsed() > LONGEST_CHECK {
-                let retry_after =
-                    Duration::from_secs(wait.as_secs() + u64::from(wait.subsec_nanos() > 0));
-                return Err(Error::TooManyAttempts { retry_after, counted: "failed attempts" });
+                return Err(too_many("failed attempts", wait));
             }
             thread::sleep(POLL);
         }
     }
 
     /// Counts the attempt unless it has to wait, and returns the tally from before it.
-    fn count(connection: &Connection, throttle: &Throttle, digest: &[u8; 32]) -> Result<Tally> {
-        let tally = Tally::read(connection, digest)?;
+    fn count(link: &Link, throttle: &Throttle, digest: &[u8; 32]) -> Result<Tally> {
+        let tally = Tally::read(link, digest)?;
         if tally.wait(throttle).is_zero() {
-            let now = now_ms();
-            connection
+            let now = now_ms(link);
+            link
                 .prepare_cached(
                     "REPLACE INTO tablekeep_login_attempts
                      (address_digest, failures, in_progress, last_attempt_ms) VALUES (?, ? + 1, ? + 1, ?)",
@@ -67,14 +64,14 @@ impl<'a> Attempt<'a> {
             for (sql, bound) in [
                 (
                     "DELETE FROM tablekeep_login_attempts WHERE id <= ?",
-                    connection.last_insert_rowid() - MOST_ROWS,
+                    link.last_insert_rowid() - MOST_ROWS,
                 ),
                 (
                     "DELETE FROM tablekeep_login_attempts WHERE last_attempt_ms < ?",
                     now - MEMORY.as_millis() as i64,
                 ),
             ] {
-                connection.prepare_cached(sql)?.execute([bound])?;
+                link.prepare_cached(sql)?.execute([bound])?;
             }
         }
         Ok(tally)
@@ -91,7 +88,7 @@ impl<'a> Attempt<'a> {
                      last_attempt_ms = ?3
                  WHERE address_digest = ?1",
             )?
-            .execute(params![self.digest, succeeded, now_ms()])?;
+            .execute(params![self.digest, succeeded, now_ms(link)])?;
             link.prepare_cached(
                 "DELETE FROM tablekeep_login_attempts WHERE address_digest = ? AND failures = 0",
             )?
@@ -102,10 +99,9 @@ impl<'a> Attempt<'a> {
 }
 
 /// Forgets the failures of a normalized address.
-pub(crate) fn clear(connection: &Connection, address: &str) -> Result<()> {
-    let digest = digest(connection, address)?;
-    connection
-        .prepare_cached("DELETE FROM tablekeep_login_attempts WHERE address_digest = ?")?
+pub(crate) fn clear(link: &Link, address: &str) -> Result<()> {
+    let digest = digest(link, address)?;
+    link.prepare_cached("DELETE FROM tablekeep_login_attempts WHERE address_digest = ?")?
         .execute([digest])?;
     Ok(())
 }
@@ -119,14 +115,14 @@ struct Tally {
 }
 
 impl Tally {
-    fn read(connection: &Connection, digest: &[u8; 32]) -> Result<Self> {
-        let mut statement = connection.prepare_cached(
+    fn read(link: &Link, digest: &[u8; 32]) -> Result<Self> {
+        let mut statement = link.prepare_cached(
             "SELECT failures, in_progress, last_attempt_ms FROM tablekeep_login_attempts
              WHERE address_digest = ?",
         )?;
         let tally = statement.query_row([digest], |row| {
             // The distance either way, so that a clock set back cannot stretch a wait without end.
-            let since_last = Duration::from_millis(now_ms().abs_diff(row.get(2)?));
+            let since_last = Duration::from_millis(now_ms(link).abs_diff(row.get(2)?));
             let in_progress = if since_last < LONGEST_CHECK { row.get(1)? } else { 0 };
             Ok(Self { failures: row.get(0)?, in_progress, since_last })
         });
@@ -140,13 +136,6 @@ impl Tally {
     }
 }
 
-/// The address is not stored, since people type passwords into that box.
-fn digest(connection: &Connection, address: &str) -> Result<[u8; 32]> {
-    let mut statement = connection.prepare_cached("SELECT salt FROM tablekeep_login_salt")?;
-    let salt: Vec<u8> = statement.query_row([], |row| row.get(0))?;
-    Ok(Sha256::new().chain_update(salt).chain_update(address).finalize().into())
-}
-
-fn now_ms() -> i64 {
-    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_millis() as i64)
+fn now_ms(link: &Link) -> i64 {
+    link.shared.now() / 1000
 }

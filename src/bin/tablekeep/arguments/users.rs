@@ -1,0 +1,152 @@
+//! The `users` commands and their options.
+
+use clap::{Args, Subcommand, ValueEnum};
+
+use super::shared::{Import, List};
+
+#[derive(Subcommand)]
+pub enum UserCommand {
+    /// Show one account, with its roles and sessions
+    #[command(after_help = "Example:\n  tablekeep users get ada@example.com --format json")]
+    Get(Account),
+    /// List accounts
+    #[command(after_help = "\
+Examples:
+  tablekeep users list --where active=false --count
+  tablekeep users list --where 'email~example.org' --order-by name --limit 20
+  tablekeep users list --role admin --format csv")]
+    List {
+        #[command(flatten)]
+        list: List,
+        /// Keep accounts that have this role. Repeatable
+        #[arg(long)]
+        role: Vec<String>,
+    },
+    /// Import accounts and their hashes from JSON or CSV, all or nothing
+    #[command(after_help = "\
+Examples:
+  tablekeep users import accounts.jsonl --dry-run
+  tablekeep users import dump.json --at /2/data
+  tablekeep users import auth.json --ignore id --map name=profile.full_name")]
+    Import {
+        #[command(flatten)]
+        import: Import,
+        #[command(flatten)]
+        accounts: AccountImport,
+    },
+    /// Write every account as JSON or CSV
+    #[command(after_help = "Example:\n  tablekeep users export --with-hashes > accounts.json")]
+    Export {
+        /// Include password hashes, confirmation and roles, which a move needs
+        #[arg(long)]
+        with_hashes: bool,
+    },
+    /// Create an account and print its id
+    #[command(after_help = "\
+The password comes from a prompt, or from the first line of a pipe.
+
+Example:
+  tablekeep users create --name Ada --email ada@example.com")]
+    Create {
+        /// The person's name
+        #[arg(long)]
+        name: String,
+        /// The address to log in with
+        #[arg(long)]
+        email: String,
+        /// Which addresses to accept; standard also takes jane.doe+news@my-firm.example
+        #[arg(long, value_name = "POLICY")]
+        email_policy: Option<AddressPolicy>,
+        /// Give it no password; a reset sets one
+        #[arg(long)]
+        no_password: bool,
+    },
+    /// Check a password, from a prompt or the first line of a pipe
+    #[command(after_help = "Example:\n  tablekeep users login ada@example.com")]
+    Login {
+        /// The account's address
+        email: String,
+    },
+    /// Set a new password, from a prompt or the first line of a pipe
+    #[command(after_help = "Example:\n  tablekeep users passwd ada@example.com")]
+    Passwd(Account),
+    /// Stop an account from logging in
+    #[command(after_help = "Example:\n  tablekeep users disable 7")]
+    Disable(Account),
+    /// Let a disabled account log in again
+    #[command(after_help = "Example:\n  tablekeep users enable 7")]
+    Enable(Account),
+    /// Clear an account's failed logins
+    #[command(after_help = "Example:\n  tablekeep users unlock ada@example.com")]
+    Unlock(Account),
+    /// Delete an account; its id is never used again
+    #[command(after_help = "Example:\n  tablekeep users delete 7")]
+    Delete(Account),
+    /// List an account's sessions
+    #[command(after_help = "Example:\n  tablekeep users sessions ada@example.com")]
+    Sessions(Account),
+    /// End an account's sessions, or everyone's
+    #[command(
+        after_help = "Examples:\n  tablekeep users sign-out 7\n  tablekeep users sign-out --everyone"
+    )]
+    SignOut {
+        /// The account's id or address
+        #[arg(value_name = "ID|EMAIL", required_unless_present = "everyone")]
+        id_or_email: Option<String>,
+        /// End only the session with this id
+        #[arg(long, value_name = "ID")]
+        session: Option<i64>,
+        /// End the sessions of all accounts, as after restoring a backup
+        #[arg(long, conflicts_with_all = ["id_or_email", "session"])]
+        everyone: bool,
+    },
+    /// Print a token that sets a new password, once, within an hour
+    #[command(after_help = "Example:\n  tablekeep users reset-token ada@example.com")]
+    ResetToken(Account),
+    /// Mark an account's address as confirmed
+    #[command(after_help = "Example:\n  tablekeep users confirm ada@example.com")]
+    Confirm(Account),
+    /// Give an account a role
+    #[command(after_help = "Example:\n  tablekeep users grant ada@example.com admin")]
+    Grant(Role),
+    /// Take a role from an account
+    #[command(after_help = "Example:\n  tablekeep users revoke ada@example.com admin")]
+    Revoke(Role),
+}
+
+#[derive(Args)]
+pub struct Role {
+    #[command(flatten)]
+    pub account: Account,
+    /// The role's name
+    pub role: String,
+}
+
+#[derive(Args)]
+pub struct AccountImport {
+    /// Hash plaintext passwords instead of refusing them
+    #[arg(long)]
+    pub hash_plaintext: bool,
+    /// Import accounts without a password if the file has none, or their hash cannot be imported
+    #[arg(long)]
+    pub allow_no_password: bool,
+    /// Skip records that have no address instead of refusing them
+    #[arg(long)]
+    pub skip_without_email: bool,
+    /// Give each account the roles that its record lists, and no others
+    #[arg(long)]
+    pub with_roles: bool,
+}
+
+#[derive(Args)]
+pub struct Account {
+    /// The account's id or address
+    #[arg(value_name = "ID|EMAIL")]
+    pub id_or_email: String,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum AddressPolicy {
+    WordCharacters,
+    Standard,
+}

@@ -1,0 +1,139 @@
+//! Finds the fields at fault where SQLite's message names none.
+
+use rusqlite::types::{ToSqlOutput, ValueRef};
+use rusqlite::{Connection, ffi, params_from_iter};
+
+use super::schema::{self, ForeignKey};
+use super::sql::quoted;
+use super::table::Table;
+use crate::error::{Error, Result, is_foreign_key, message_of, naming_fields};
+
+/// A write that failed.
+#[derive(Clone, Copy)]
+pub(crate) enum Attempted<'a> {
+    /// These values, by position.
+    Write(&'a [(usize, ValueRef<'a>)]),
+    /// The row with this key, or else some rows.
+    Delete(Option<ValueRef<'a>>),
+}
+
+/// Adds the fields at fault to a constraint's error, as far as they can be found.
+pub(crate) fn blame(
+    connection: &Connection,
+    table: &Table,
+    attempted: Attempted<'_>,
+    error: Error,
+) -> Error {
+    let names = match &error {
+        _ if is_foreign_key(&error) => broken_keys(connection, table, attempted),
+        Error::Duplicate(cause) | Error::Constraint(cause) => {
+            named_in_rule(connection, table, message_of(cause))
+        }
+        _ => return error,
+    };
+    naming_fields(error, names.unwrap_or_default())
+}
+
+/// What a write gives if a trigger's `RAISE(IGNORE)` has called it off.
+pub(crate) fn called_off() -> Error {
+    let message = Some("a trigger has called the change off".into());
+    rusqlite::Error::SqliteFailure(ffi::Error::new(ffi::SQLITE_CONSTRAINT_TRIGGER), message).into()
+}
+
+fn broken_keys(
+    connection: &Connection,
+    table: &Table,
+    attempted: Attempted<'_>,
+) -> Result<Vec<String>> {
+    let is_ours = |name: &str| name.eq_ignore_ascii_case(table.name);
+    let mut names = Vec::new();
+    for key in schema::foreign_keys(connection, table.name)? {
+        let is_broken = match attempted {
+            Attempted::Write(values) => {
+                is_ours(&key.child) && lacks_parent(connection, table, &key, values)?
+            }
+            Attempted::Delete(row) => {
+                is_ours(&key.parent)
+                    && matches!(&*key.on_delete, "NO ACTION" | "RESTRICT")
+                    && has_child(connection, table, &key, row)?
+            }
+        };
+        if is_broken {
+            names.extend(key.columns.iter().map(|(from, _)| format!("{}.{from}", key.child)));
+        }
+    }
+    Ok(names)
+}
+
+/// Whether these values give all of a foreign key, and no row of its parent has them.
+pub(crate) fn lacks_parent(
+    connection: &Connection,
+    table: &Table,
+    key: &ForeignKey,
+    values: &[(usize, ValueRef<'_>)],
+) -> Result<bool> {
+    let given = |(from, _): &(String, String)| {
+        let position = table.column_named(from)?;
+        let &(_, value) =
+            values.iter().find(|&&(at, value)| at == position && value != ValueRef::Null)?;
+        Some(ToSqlOutput::Borrowed(value))
+    };
+    let Some(wanted) = key.columns.iter().map(given).collect::<Option<Vec<_>>>() else {
+        return Ok(false);
+    };
+    let tests: String =
+        key.columns.iter().map(|(_, to)| format!(" AND {} = ?", quoted(to))).collect();
+    let sql = format!("SELECT 1 FROM {} WHERE 1{tests}", quoted(&key.parent));
+    Ok(!connection.prepare_cached(&sql)?.exists(params_from_iter(wanted))?)
+}
+
+fn has_child(
+    connection: &Connection,
+    table: &Table,
+    key: &ForeignKey,
+    row: Option<ValueRef<'_>>,
+) -> Result<bool> {
+    let link =
+        |(from, to): &(String, String)| format!(" AND p.{} = c.{}", quoted(to), quoted(from));
+    let sql = format!(
+        "SELECT 1 FROM {} AS p, {} AS c WHERE {}{}",
+        quoted(&key.parent),
+        quoted(&key.child),
+        row.map_or("1".into(), |_| format!("p.{} = ?", quoted(table.columns[0].name))),
+        key.columns.iter().map(link).collect::<String>(),
+    );
+    Ok(connection.prepare(&sql)?.exists(params_from_iter(row.map(ToSqlOutput::Borrowed)))?)
+}
+
+/// The fields in the CHECK, or in the index on expressions, that the message names.
+fn named_in_rule(connection: &Connection, table: &Table, message: &str) -> Result<Vec<String>> {
+    let rule = if let Some(index) = message.strip_prefix("UNIQUE constraint failed: index '") {
+        bracketed(&schema::definition(connection, index.trim_end_matches('\''))?).into()
+    } else if let Some(check) = message.strip_prefix("CHECK constraint failed: ") {
+        let sql = schema::definition(connection, table.name)?;
+        let mut constraints = sql.match_indices(check).map(|(at, _)| &sql[at + check.len()..]);
+        let is_check = |rest: &&str| {
+            schema::words(rest)
+                .find(|word| !word.is_empty())
+                .is_some_and(|word| word.eq_ignore_ascii_case("check"))
+        };
+        let is_name = schema::words(check).count() == 1;
+        constraints.find(|rest| is_name && is_check(rest)).map_or(check, bracketed).to_owned()
+    } else {
+        String::new()
+    };
+    let is_named = |name: &&str| schema::words(&rule).any(|word| word.eq_ignore_ascii_case(name));
+    let fields = table.columns.iter().map(|column| column.name).filter(is_named);
+    Ok(fields.map(|field| format!("{}.{field}", table.name)).collect())
+}
+
+/// What is inside the first pair of brackets.
+fn bracketed(sql: &str) -> &str {
+    let inside = sql.split_once('(').map_or("", |(_, inside)| inside);
+    let mut depth = 1;
+    let closes = |character: char| {
+        depth += i32::from(character == '(') - i32::from(character == ')');
+        depth == 0
+    };
+    inside.split(closes).next().unwrap_or_default()
+}

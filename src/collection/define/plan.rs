@@ -1,0 +1,152 @@
+//! The statements that bring a stored table to its design.
+
+use rusqlite::Connection;
+
+use super::design::{Design, Index, literal};
+use crate::collection::schema::{self, KeyPart, StoredColumn};
+use crate::collection::sql::quoted;
+use crate::collection::table::KEY;
+use crate::collection::types::{Cell, Kind};
+use crate::database::Link;
+use crate::error::{Error, Result};
+
+/// None, if the table is as it should be.
+pub(super) fn steps(link: &Link, design: &Design) -> Result<Vec<String>> {
+    let table = design.table;
+    schema::refuse_guarded(table)?;
+    if !table.columns[KEY].can_be_key() {
+        let name = table.columns[KEY].name;
+        return Err(table.misdeclared(format!("the key `{name}` must be text or an integer")));
+    }
+    for (column, default) in table.columns.iter().zip(&design.defaults) {
+        if matches!(default, Some(Cell::Text(text)) if text.contains('\0')) {
+            return Err(column.invalid("has a NUL character, which a default cannot"));
+        }
+    }
+    link.snapshot(|| {
+        let stored = schema::columns(link, table)?;
+        let mut steps = if stored.is_empty() {
+            vec![design.create_table()]
+        } else {
+            new_columns(link, design, &stored)?
+        };
+        steps.extend(new_indexes(link, design)?);
+        Ok(steps)
+    })
+}
+
+fn new_columns(
+    connection: &Connection,
+    design: &Design,
+    stored: &[StoredColumn],
+) -> Result<Vec<String>> {
+    let table = design.table;
+    let needs_migration = |problem: String| -> Error {
+        table.misdeclared(format!("{problem}; `define` only adds, so use `Database::migrate`"))
+    };
+    if let Some(misfit) = schema::misfit(connection, table, stored)? {
+        return Err(needs_migration(misfit));
+    }
+    let mut steps = Vec::new();
+    for (position, column) in table.columns.iter().enumerate() {
+        let (default, reference) = (&design.defaults[position], &design.references[position]);
+        let problem = match schema::find(stored, column) {
+            Some(found) if !has_default(connection, found, default.as_ref()) => {
+                "has another default, or none"
+            }
+            Some(_) if !has_reference(connection, design, position)? => {
+                "lacks the declared foreign key"
+            }
+            Some(_) => continue,
+            None if position == KEY => "is the key, and is missing",
+            None if !column.nullable && default.is_none() => {
+                "is new, and is not optional and has no default"
+            }
+            None if reference.is_some() && default.is_some() => {
+                "is new, and has both a default and a foreign key"
+            }
+            None => {
+                steps.push(format!(
+                    "ALTER TABLE {} ADD COLUMN {}",
+                    quoted(table.name),
+                    design.column(position)
+                ));
+                continue;
+            }
+        };
+        return Err(needs_migration(format!("the column `{}` {problem}", column.name)));
+    }
+    Ok(steps)
+}
+
+fn has_default(connection: &Connection, stored: &StoredColumn, declared: Option<&Cell>) -> bool {
+    declared.is_none_or(|declared| {
+        let stored = stored.default.as_deref().unwrap_or("NULL");
+        let sql = format!("SELECT ({stored}) IS {}", literal(declared));
+        connection.query_row(&sql, [], |row| row.get(0)).unwrap_or(false)
+    })
+}
+
+fn has_reference(connection: &Connection, design: &Design, position: usize) -> Result<bool> {
+    let Some(declared) = &design.references[position] else { return Ok(true) };
+    let table = design.table;
+    Ok(schema::foreign_keys(connection, table.name)?.iter().any(|key| {
+        let [(from, to)] = &key.columns[..] else { return false };
+        key.child.eq_ignore_ascii_case(table.name)
+            && key.parent.eq_ignore_ascii_case(declared.parent.name)
+            && table.column_named(from) == Some(position)
+            && declared.parent.column_named(to) == Some(KEY)
+            && declared.actions(table).contains(&&*key.on_delete)
+    }))
+}
+
+fn new_indexes(connection: &Connection, design: &Design) -> Result<Vec<String>> {
+    let table = design.table;
+    let key =
+        Index { parts: vec![KeyPart { position: KEY, ignores_case: false }], is_unique: true };
+    let (mut present, mut definitions) = (vec![key], String::new());
+    for stored in schema::indexes(connection, table)?.into_iter().filter(|index| !index.is_partial)
+    {
+        definitions += &schema::definition(connection, &stored.name)?;
+        present
+            .extend(stored.plain_parts().map(|parts| Index { parts, is_unique: stored.is_unique }));
+    }
+
+    let (mut steps, mut names) = (Vec::new(), Vec::new());
+    for index in design.all_indexes() {
+        let terms = format!("({})", design.index_terms(&index));
+        let has_time =
+            index.parts.iter().any(|part| table.columns[part.position].kind == Kind::Time);
+        let is_present = if has_time && !index.is_unique {
+            definitions.contains(&terms)
+        } else {
+            present.iter().any(|other| serves(other, &index))
+        };
+        if is_present {
+            continue;
+        }
+        let mut name = design.index_name(&index);
+        while names.contains(&name) || !schema::definition(connection, &name)?.is_empty() {
+            name.push('_');
+        }
+        let kind = if index.is_unique { "UNIQUE INDEX" } else { "INDEX" };
+        steps.push(format!("CREATE {kind} {} ON {} {terms}", quoted(&name), quoted(table.name)));
+        names.push(name);
+        definitions += &terms;
+        present.push(index);
+    }
+    Ok(steps)
+}
+
+/// A column that itself ignores case makes its indexes do so, which is why that is no mismatch.
+fn serves(present: &Index, wanted: &Index) -> bool {
+    let fits = |(has, wants): (&KeyPart, &KeyPart)| {
+        has.position == wants.position && (has.ignores_case || !wants.ignores_case)
+    };
+    let is_wide_enough = if wanted.is_unique {
+        present.is_unique && present.parts.len() == wanted.parts.len()
+    } else {
+        present.parts.len() >= wanted.parts.len()
+    };
+    is_wide_enough && present.parts.iter().zip(&wanted.parts).all(fits)
+}

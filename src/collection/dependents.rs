@@ -1,0 +1,31 @@
+//! Reading the rows of a side table together with the records that they belong to.
+
+use rusqlite::Row;
+use rusqlite::types::ValueRef;
+
+use super::record::decode;
+use super::sql::{Sql, cell_at};
+use super::table::Dependents;
+use super::{Collection, Record};
+use crate::database::{Link, Source};
+use crate::error::Result;
+
+impl<R: Record, S: Source> Collection<R, S> {
+    /// Reads, in one statement, the rows that have this value in the column `by` and whose records
+    /// are in view. `read` is given each record, the row, and where the row's own columns start.
+    pub(crate) fn dependents_on<T>(
+        &self,
+        link: &Link,
+        dependents: &Dependents,
+        (by, value): (&str, ValueRef<'_>),
+        read: impl Fn(R, &Row<'_>, usize) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut statement =
+            Sql::dependents(R::table(), &self.query, dependents, by)?.prepare(link, &[value])?;
+        let record = |row: &Row<'_>| decode(|position| cell_at(row, position));
+        statement
+            .raw_query()
+            .and_then(|row| read(record(row)?, row, R::table().columns.len()))
+            .collect()
+    }
+}

@@ -1,0 +1,36 @@
+//! The highest integer key that a table has ever had, so that none is given out twice.
+//!
+//! SQLite keeps it in `sqlite_sequence` for a table with `AUTOINCREMENT`. For a table without, it
+//! is put there before we delete.
+
+use rusqlite::Connection;
+
+use super::schema::Traits;
+use super::sql::Sql;
+use super::table::{KEY, Table};
+use super::types::Kind;
+use crate::error::Result;
+
+pub(crate) fn highest(connection: &Connection, table: &'static Table) -> Result<i64> {
+    let sql = format!(
+        "SELECT max(0, coalesce(CAST(({}) AS INTEGER), 0), coalesce(max(seq), 0))
+         FROM sqlite_sequence WHERE name = ? COLLATE NOCASE",
+        Sql::last_key(table).text
+    );
+    Ok(connection.prepare_cached(&sql)?.query_row([table.name], |row| row.get(0))?)
+}
+
+pub(crate) fn note_highest(
+    connection: &Connection,
+    table: &'static Table,
+    traits: Traits,
+) -> Result<()> {
+    if traits.notes_last_key || table.columns[KEY].kind != Kind::Integer {
+        return Ok(());
+    }
+    let highest = highest(connection, table)?;
+    let replace = "REPLACE INTO sqlite_sequence (rowid, name, seq)
+                   VALUES ((SELECT rowid FROM sqlite_sequence WHERE name = ?1), ?1, ?2)";
+    connection.prepare_cached(replace)?.execute((table.name, highest))?;
+    Ok(())
+}

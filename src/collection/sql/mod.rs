@@ -1,0 +1,119 @@
+//! The one place that writes a collection's SQL. Names come from a `Table`; values are bound.
+
+mod clauses;
+mod statements;
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use rusqlite::types::{ToSqlOutput, ValueRef};
+use rusqlite::{CachedStatement, Connection};
+
+use super::table::Table;
+use super::types::Cell;
+use crate::error::Result;
+pub(super) use clauses::time_in_utc;
+
+enum Parameter {
+    One(Cell),
+    /// Bound as one array, since a statement takes only 32,766 variables.
+    Many(Rc<Vec<Cell>>),
+}
+
+/// A statement and the values of its last parameters. Any before those are given to `prepare`.
+pub(crate) struct Sql {
+    table: &'static Table,
+    /// What stands before each column's name, in a join.
+    qualifier: &'static str,
+    pub(crate) text: Cow<'static, str>,
+    parameters: Vec<Parameter>,
+}
+
+impl Sql {
+    /// Prepares the statement and binds `leading`, then its own values.
+    pub(crate) fn prepare<'c>(
+        &self,
+        connection: &'c Connection,
+        leading: &[ValueRef<'_>],
+    ) -> Result<CachedStatement<'c>> {
+        let mut statement = connection.prepare_cached(&self.text)?;
+        bind(&mut statement, leading.iter().copied())?;
+        for (parameter, number) in self.parameters.iter().zip(leading.len() + 1..) {
+            match parameter {
+                Parameter::One(value) => statement.raw_bind_parameter(number, value)?,
+                Parameter::Many(values) => statement.raw_bind_parameter(number, values)?,
+            }
+        }
+        Ok(statement)
+    }
+
+    /// Runs the statement and visits its rows.
+    pub(crate) fn for_each_row(
+        &self,
+        connection: &Connection,
+        mut visit: impl FnMut(&rusqlite::Row<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut statement = self.prepare(connection, &[])?;
+        let mut rows = statement.raw_query();
+        while let Some(row) = rows.next()? {
+            visit(row)?;
+        }
+        Ok(())
+    }
+
+    fn new(table: &'static Table, start: &str) -> Self {
+        let mut text = String::with_capacity(start.len() + 128);
+        text.push_str(start);
+        Self { table, qualifier: "", text: text.into(), parameters: Vec::new() }
+    }
+
+    fn columns(&mut self, positions: impl Iterator<Item = usize>, suffix: &str) -> &mut Self {
+        for (index, position) in positions.enumerate() {
+            self.push(if index == 0 { "" } else { ", " }).column(position).push(suffix);
+        }
+        self
+    }
+
+    fn column(&mut self, position: usize) -> &mut Self {
+        let name = self.table.columns[position].name;
+        self.push(self.qualifier).name(name)
+    }
+
+    fn name(&mut self, name: &'static str) -> &mut Self {
+        if name.contains('`') {
+            self.push(&quoted(name))
+        } else {
+            self.push("`").push(name).push("`")
+        }
+    }
+
+    fn value(&mut self, value: Cell) -> &mut Self {
+        self.parameters.push(Parameter::One(value));
+        self.push("?")
+    }
+
+    fn push(&mut self, text: &str) -> &mut Self {
+        self.text.to_mut().push_str(text);
+        self
+    }
+}
+
+/// In backticks, since SQLite reads a name in double quotes that matches no column as a string.
+pub(crate) fn quoted(name: &str) -> String {
+    format!("`{}`", name.replace('`', "``"))
+}
+
+/// Binds values to a statement's first parameters.
+pub(crate) fn bind<'a>(
+    statement: &mut rusqlite::Statement<'_>,
+    values: impl Iterator<Item = ValueRef<'a>>,
+) -> rusqlite::Result<()> {
+    values.zip(1_usize..).try_for_each(|(value, number)| {
+        statement.raw_bind_parameter(number, ToSqlOutput::Borrowed(value))
+    })
+}
+
+/// A column of a result row. Our statements select every column that is asked for.
+pub(crate) fn cell_at<'a>(row: &'a rusqlite::Row<'_>, position: usize) -> ValueRef<'a> {
+    row.get_ref(position).unwrap_or(ValueRef::Null)
+}

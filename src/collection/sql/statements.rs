@@ -1,0 +1,212 @@
+//! Each statement that a collection runs.
+
+use std::borrow::Cow;
+
+use super::Sql;
+use crate::collection::query::Query;
+use crate::collection::schema::{Traits, UniqueKey};
+use crate::collection::table::{Dependents, KEY, Table};
+use crate::error::Result;
+
+/// Reading.
+impl Sql {
+    /// Selects every column, and then each further expression.
+    pub(crate) fn select(table: &'static Table, query: &Query, further: &[&str]) -> Result<Self> {
+        let mut sql = Self::select_all(table, further);
+        sql.rows(query, true)?;
+        Ok(sql)
+    }
+
+    /// Takes the value to look for.
+    pub(crate) fn find(table: &'static Table, query: &Query, position: usize) -> Result<Self> {
+        let by = |at: usize| {
+            // The list of columns has already failed if this one is missing.
+            format!(
+                "{} WHERE \"{}\" = ?",
+                Self::select_all(table, &[]).text,
+                table.columns[at].name
+            )
+        };
+        let finds = table.finds.get_or_init(|| (0..table.columns.len()).map(by).collect());
+        let text = Cow::Borrowed(finds[position].as_str());
+        Self { table, qualifier: "", text, parameters: Vec::new() }.in_view(query)
+    }
+
+    pub(crate) fn count(table: &'static Table, query: &Query) -> Result<Self> {
+        let mut sql = Self::new(table, "SELECT count(*) FROM (SELECT 1 FROM ");
+        // How many rows a page has does not depend on their order.
+        sql.name(table.name).rows(query, false)?;
+        sql.push(")");
+        Ok(sql)
+    }
+
+    pub(crate) fn last_key(table: &'static Table) -> Self {
+        let mut sql = Self::new(table, "SELECT max(");
+        sql.column(KEY).push(") FROM ").name(table.name);
+        sql
+    }
+
+    /// Selects an aggregate of a column, and with `min` or `max` the key and value that gave it.
+    pub(crate) fn aggregate(
+        table: &'static Table,
+        query: &Query,
+        function: &'static str,
+        position: usize,
+    ) -> Result<Self> {
+        let mut sql = Self::new(table, "SELECT ");
+        sql.push(function).push("(").comparable(position).push("), ");
+        sql.columns([KEY, position].into_iter(), "").push(" FROM ").name(table.name);
+        sql.keeping_to(" WHERE ", query)?;
+        Ok(sql)
+    }
+
+    /// Selects a count, a key and a value for each distinct value of a column.
+    pub(crate) fn count_by(table: &'static Table, query: &Query, position: usize) -> Result<Self> {
+        let mut sql = Self::new(table, "SELECT count(*), ");
+        sql.columns([KEY, position].into_iter(), "").push(" FROM ").name(table.name);
+        sql.keeping_to(" WHERE ", query)?.push(" GROUP BY ").comparable(position);
+        sql.push(" ORDER BY ").comparable(position).nulls_last(position);
+        Ok(sql)
+    }
+
+    /// Selects the columns of each left row, and of the right row whose key it has at `position`.
+    pub(crate) fn join(
+        (left, left_query): (&'static Table, &Query),
+        (right, right_query): (&'static Table, &Query),
+        position: usize,
+    ) -> Result<Self> {
+        let mut sql = Self::new(left, "SELECT ");
+        sql.about(left, "l.").columns(0..left.columns.len(), "").push(", ");
+        sql.about(right, "r.").columns(0..right.columns.len(), "");
+        sql.push(" FROM ").name(left.name).push(" AS l JOIN ").name(right.name).push(" AS r ON ");
+        sql.column(KEY).push(" = ").about(left, "l.").column(position);
+        sql.about(right, "r.").keeping_to(" AND ", right_query)?;
+        sql.about(left, "l.").keeping_to(" WHERE ", left_query)?.order(left_query);
+        Ok(sql)
+    }
+
+    /// Selects each record's columns and then its dependent's. Takes the value of the column `by`.
+    pub(crate) fn dependents(
+        table: &'static Table,
+        query: &Query,
+        dependents: &Dependents,
+        by: &str,
+    ) -> Result<Self> {
+        let mut sql = Self::new(table, "SELECT ");
+        sql.about(table, "r.")
+            .columns(0..table.columns.len(), "")
+            .push(", ")
+            .push(dependents.columns);
+        sql.push(" FROM ")
+            .push(dependents.table)
+            .push(" AS d JOIN ")
+            .name(table.name)
+            .push(" AS r ON ");
+        sql.column(KEY)
+            .push(" = d.")
+            .push(dependents.owner)
+            .push(" WHERE d.")
+            .push(by)
+            .push(" = ?");
+        sql.in_view(query)
+    }
+
+    /// Selects the key of the row that holds a unique value. Takes each part of that value.
+    pub(crate) fn holder(table: &'static Table, unique: &UniqueKey) -> Self {
+        let mut sql = Self::new(table, "SELECT ");
+        sql.column(KEY).push(" FROM ").name(table.name).push(" WHERE 1");
+        for part in &unique.0 {
+            let collation = if part.ignores_case { "NOCASE" } else { "BINARY" };
+            sql.push(" AND ").column(part.position).push(" = ? COLLATE ").push(collation);
+        }
+        sql
+    }
+
+    fn select_all(table: &'static Table, further: &[&str]) -> Self {
+        let mut sql = Self::new(table, "SELECT ");
+        sql.columns(0..table.columns.len(), "");
+        for expression in further {
+            sql.push(", ").push(expression);
+        }
+        sql.push(" FROM ").name(table.name);
+        sql
+    }
+
+    fn about(&mut self, table: &'static Table, qualifier: &'static str) -> &mut Self {
+        (self.table, self.qualifier) = (table, qualifier);
+        self
+    }
+}
+
+/// Writing.
+impl Sql {
+    /// Takes a value for each column. Null stands for a column's default, where one is given here.
+    pub(crate) fn insert(
+        table: &'static Table,
+        traits: Traits,
+        defaults: &[Option<String>],
+    ) -> Self {
+        let value = |position: usize| match defaults.get(position) {
+            Some(Some(default)) => format!("coalesce(?, ({default}))"),
+            _ => "?".into(),
+        };
+        let values: Vec<String> = (0..table.columns.len()).map(value).collect();
+        let mut sql = Self::writing(table, "INSERT ", traits);
+        sql.push("INTO ").name(table.name).push(" (").columns(0..table.columns.len(), "");
+        sql.push(") VALUES (").push(&values.join(", ")).push(")");
+        sql
+    }
+
+    /// Takes a value for each position, then the key.
+    pub(crate) fn update(
+        table: &'static Table,
+        traits: Traits,
+        query: &Query,
+        positions: &[usize],
+    ) -> Result<Self> {
+        let mut sql = Self::setting(table, traits, positions);
+        sql.push(" WHERE ").column(KEY).push(" = ?");
+        sql.in_view(query)
+    }
+
+    /// Takes a value for each position.
+    pub(crate) fn update_all(
+        table: &'static Table,
+        traits: Traits,
+        query: &Query,
+        positions: &[usize],
+    ) -> Result<Self> {
+        let mut sql = Self::setting(table, traits, positions);
+        sql.keeping_to(" WHERE ", query)?;
+        Ok(sql)
+    }
+
+    /// Takes the key.
+    pub(crate) fn delete(table: &'static Table, query: &Query) -> Result<Self> {
+        let mut sql = Self::new(table, "DELETE FROM ");
+        sql.name(table.name).push(" WHERE ").column(KEY).push(" = ?");
+        sql.in_view(query)
+    }
+
+    pub(crate) fn delete_all(table: &'static Table, query: &Query) -> Result<Self> {
+        let mut sql = Self::new(table, "DELETE FROM ");
+        sql.name(table.name).keeping_to(" WHERE ", query)?;
+        Ok(sql)
+    }
+
+    fn setting(table: &'static Table, traits: Traits, positions: &[usize]) -> Self {
+        let mut sql = Self::writing(table, "UPDATE ", traits);
+        sql.name(table.name).push(" SET ").columns(positions.iter().copied(), " = ?");
+        if positions.is_empty() {
+            sql.column(KEY).push(" = ").column(KEY);
+        }
+        sql
+    }
+
+    /// `OR ABORT` also overrules the `OR IGNORE` in a host's triggers, so it is said only at need.
+    fn writing(table: &'static Table, verb: &str, traits: Traits) -> Self {
+        let mut sql = Self::new(table, verb);
+        sql.push(if traits.hides_conflicts { "OR ABORT " } else { "" });
+        sql
+    }
+}

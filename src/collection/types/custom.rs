@@ -1,0 +1,182 @@
+//! A program's own types as fields.
+
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+use std::str::FromStr;
+
+use rusqlite::types::ValueRef;
+use serde::{Deserialize, Serialize};
+
+use super::{Cell, Codec, FieldType, Kind, Misfit, Number, OnIgnored};
+
+/// Stores a type of yours as another [`FieldType`].
+///
+/// [`field_type!`](crate::field_type) implements this for a newtype or a plain enum. Implement it
+/// yourself for a type that must check what it reads.
+pub trait CustomField: Sized {
+    /// What the column, and an export, holds.
+    type Stored: FieldType;
+
+    /// The value to store.
+    fn to_stored(&self) -> Self::Stored;
+
+    /// Reads a stored or imported value.
+    ///
+    /// # Errors
+    /// The rest of a sentence that starts with the field's name, such as "is not a barcode".
+    fn from_stored(stored: Self::Stored) -> Result<Self, String>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: CustomField> FieldType for T {
+    type Plain = Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: CustomField<Stored: Number>> Number for T {
+    type Total = <T::Stored as Number>::Total;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: CustomField> Codec for T {
+    const KIND: Kind = T::Stored::KIND;
+    const NULLABLE: bool = T::Stored::NULLABLE;
+
+    fn to_cell(&self) -> Result<Cell, Misfit> {
+        self.to_stored().to_cell()
+    }
+
+    fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
+        T::from_stored(Codec::from_cell(cell)?)
+    }
+
+    fn from_json(json: &str, ignored: OnIgnored<'_>) -> Result<Self, Misfit> {
+        T::from_stored(Codec::from_json(json, ignored)?)
+    }
+}
+
+/// Stores any type with `Display` and `FromStr`, such as a UUID or an IP address, as bare text.
+///
+/// It dereferences to the value. Filters take the bare value, and compare the text.
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+#[serde(transparent)]
+pub struct Text<T>(pub T);
+
+impl<T> Deref for Text<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Text<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}
+
+impl<T> From<T> for Text<T> {
+    fn from(value: T) -> Self {
+        Self(value)
+    }
+}
+
+impl<T: fmt::Display + FromStr> CustomField for Text<T> {
+    type Stored = String;
+
+    fn to_stored(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn from_stored(text: String) -> Result<Self, String> {
+        text.parse().map(Self).map_err(|_| format!("is not a `{}`", std::any::type_name::<T>()))
+    }
+}
+
+/// Declares a newtype or a plain enum that can be a field of a [`record!`](crate::record).
+///
+/// A newtype is stored as what it wraps. An enum is stored, and sorted, as its variant's name, so
+/// that `WHERE status = 'Recalled'` works in the shell.
+///
+/// ```
+/// tablekeep::field_type! {
+///     #[derive(Debug, Clone, Copy, PartialEq)]
+///     pub struct BatchId(pub i64);
+/// }
+/// tablekeep::field_type! {
+///     #[derive(Debug, Clone, Copy, PartialEq)]
+///     pub enum Status { Stocked, Recalled }
+/// }
+/// tablekeep::record! {
+///     pub struct Batch in "batches" { #[key] pub id: BatchId, pub status: Status }
+/// }
+///
+/// let batches = tablekeep::Collection::<Batch>::define(&tablekeep::Database::in_memory()?).create()?;
+/// assert_eq!(batches.add_new(|id| Batch { id, status: Status::Recalled })?, BatchId(1));
+/// assert_eq!(batches.filter(|b| b.status.eq(Status::Recalled)).len()?, 1);
+/// # Ok::<(), tablekeep::Error>(())
+/// ```
+#[macro_export]
+macro_rules! field_type {
+    ($(#[$meta:meta])* $visibility:vis struct $name:ident($inner_visibility:vis $inner:ty);) => {
+        $(#[$meta])* $visibility struct $name($inner_visibility $inner);
+
+        impl $crate::CustomField for $name {
+            type Stored = $inner;
+
+            fn to_stored(&self) -> $inner {
+                ::core::clone::Clone::clone(&self.0)
+            }
+
+            fn from_stored(stored: $inner) -> ::core::result::Result<Self, ::std::string::String> {
+                ::core::result::Result::Ok(Self(stored))
+            }
+        }
+
+        $crate::__into_value!($name);
+    };
+    (
+        $(#[$meta:meta])* $visibility:vis enum $name:ident {
+            $($(#[$variant_meta:meta])* $variant:ident),+ $(,)?
+        }
+    ) => {
+        $(#[$meta])* $visibility enum $name { $($(#[$variant_meta])* $variant),+ }
+
+        impl $crate::CustomField for $name {
+            type Stored = ::std::string::String;
+
+            fn to_stored(&self) -> Self::Stored {
+                match self { $(Self::$variant => ::core::stringify!($variant)),+ }.into()
+            }
+
+            fn from_stored(name: Self::Stored) -> ::core::result::Result<Self, Self::Stored> {
+                $crate::__private::variant(&name, [$((::core::stringify!($variant), Self::$variant)),+])
+            }
+        }
+
+        $crate::__into_value!($name);
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __into_value {
+    ($name:ident) => {
+        impl ::core::convert::From<$name> for $crate::Value {
+            fn from(value: $name) -> Self {
+                $crate::CustomField::to_stored(&value).into()
+            }
+        }
+    };
+}
+
+/// The variant that has this name.
+pub fn variant<T, const N: usize>(name: &str, variants: [(&str, T); N]) -> Result<T, String> {
+    let names = variants.each_ref().map(|&(name, _)| name);
+    let index = names.iter().position(|known| *known == name);
+    let found = index.and_then(|index| variants.into_iter().nth(index));
+    found.map(|(_, variant)| variant).ok_or_else(|| format!("is not one of {}", names.join(", ")))
+}

@@ -1,0 +1,61 @@
+//! Streams a view out as JSON or CSV.
+
+mod csv;
+mod json;
+mod options;
+mod sink;
+
+use std::io::{BufWriter, Write};
+
+use crate::collection::sql::{Sql, cell_at};
+use crate::collection::table::KEY;
+use crate::collection::{Collection, Record};
+use crate::database::Source;
+use crate::error::{Error, Result};
+pub use options::{ExportFormat, ExportOptions};
+use sink::{Failure, Item, Sink};
+
+/// Exporting.
+impl<R: Record, S: Source> Collection<R, S> {
+    /// Writes the view's records from one snapshot, in bounded memory, and returns their number.
+    ///
+    /// The output is buffered and flushed. In JSON, characters that could steer a terminal are escaped.
+    ///
+    /// # Errors
+    /// [`Error::UnknownField`]; [`Error::Io`] if the writer fails; or a [storage error](Error).
+    pub fn export(&self, output: impl Write, options: ExportOptions) -> Result<u64> {
+        let table = R::table();
+        let attachments = if options.with_hashes { table.attachments } else { &[] };
+        let mut items: Vec<Item> =
+            options.positions(table)?.into_iter().map(|at| Item::column(table, at)).collect();
+        items.extend(attachments.iter().zip(table.columns.len()..).map(Item::attachment));
+        let selects: Vec<&str> = attachments.iter().map(|attachment| attachment.select).collect();
+        let sql = Sql::select(table, &self.query, &selects)?;
+
+        let failed = |error| Error::io("write the export")(error);
+        let output = BufWriter::with_capacity(64 << 10, output);
+        let mut sink: Box<dyn Sink> = match options.format {
+            ExportFormat::Json | ExportFormat::JsonLines => {
+                Box::new(json::Writer::new(output, &items, &options))
+            }
+            ExportFormat::Csv => Box::new(csv::Writer::new(output, &items, b',').map_err(failed)?),
+            ExportFormat::Tsv => Box::new(csv::Writer::new(output, &items, b'\t').map_err(failed)?),
+        };
+        let mut count = 0;
+        self.reading(|link| {
+            sql.for_each_row(link, |row| {
+                count += 1;
+                sink.write(row).map_err(|failure| match failure {
+                    Failure::Output(error) => failed(error),
+                    Failure::Value(position, why) => table.unreadable(
+                        cell_at(row, KEY),
+                        position.min(table.columns.len() - 1),
+                        why,
+                    ),
+                })
+            })
+        })?;
+        sink.finish().map_err(failed)?;
+        Ok(count)
+    }
+}

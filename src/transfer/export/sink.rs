@@ -1,0 +1,52 @@
+//! What the formats of an export have in common.
+
+use std::io;
+
+use crate::collection::table::{Attachment, KEY, Table};
+use crate::collection::types::{Kind, Misfit};
+
+/// One of the values that an export writes for each record.
+pub(super) struct Item {
+    /// Where it is in the selected row.
+    pub(super) position: usize,
+    pub(super) name: &'static str,
+    pub(super) kind: Kind,
+    /// The keys under which JSON nests it, in place of its name.
+    pub(super) nested: Option<[&'static str; 2]>,
+    /// Whether an empty cell would be read as no value.
+    pub(super) is_optional: bool,
+    pub(super) is_attachment: bool,
+}
+
+impl Item {
+    pub(super) fn column(table: &Table, position: usize) -> Self {
+        let column = &table.columns[position];
+        let is_optional = column.nullable || position == KEY || column.kind != Kind::Text;
+        Self {
+            position,
+            name: column.name,
+            kind: column.kind,
+            nested: column.secret,
+            is_optional,
+            is_attachment: false,
+        }
+    }
+
+    pub(super) fn attachment(
+        (&Attachment { name, kind, .. }, position): (&Attachment, usize),
+    ) -> Self {
+        Self { position, name, kind, nested: None, is_optional: true, is_attachment: true }
+    }
+}
+
+pub(super) enum Failure {
+    Output(io::Error),
+    /// The value at this position is not of its kind.
+    Value(usize, Misfit),
+}
+
+pub(super) trait Sink {
+    fn write(&mut self, row: &rusqlite::Row<'_>) -> Result<(), Failure>;
+
+    fn finish(&mut self) -> io::Result<()>;
+}

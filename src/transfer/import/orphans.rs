@@ -1,0 +1,72 @@
+//! Foreign keys that are checked at the end of an import, when every parent has been written.
+
+use rusqlite::types::ValueRef;
+
+use super::problems::Problems;
+use super::stage::Parked;
+use crate::collection::blame::lacks_parent;
+use crate::collection::schema::{self, ForeignKey};
+use crate::collection::spool::SpoolWriter;
+use crate::collection::table::Table;
+use crate::database::Link;
+use crate::error::{ImportError, Result};
+
+/// The records that lacked a parent when they were written.
+pub(super) struct Orphans {
+    table: &'static Table,
+    keys: Vec<ForeignKey>,
+    suspects: SpoolWriter,
+}
+
+impl Orphans {
+    pub(super) fn new(link: &Link, table: &'static Table) -> Result<Self> {
+        let mut keys = schema::foreign_keys(link, table.name)?;
+        keys.retain(|key| key.child.eq_ignore_ascii_case(table.name));
+        Ok(Self { table, keys, suspects: SpoolWriter::new() })
+    }
+
+    pub(super) fn watch(&mut self, link: &Link, parked: &Parked<'_>) -> Result<()> {
+        if broken(link, self.table, &self.keys, &parked.cells)?.is_some() {
+            let place = [parked.record, parked.line]
+                .map(|number| Some(ValueRef::Integer(number.cast_signed())));
+            self.suspects.push(place.into_iter().chain(parked.cells.iter().copied()))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn refuse_remaining(self, link: &Link, problems: &mut Problems) -> Result<()> {
+        let mut suspects = self.suspects.finish()?;
+        while let Some(row) = suspects.next_row()? {
+            if let [Some(ValueRef::Integer(record)), Some(ValueRef::Integer(line)), cells @ ..] =
+                &row[..]
+                && let Some(key) = broken(link, self.table, &self.keys, cells)?
+            {
+                let fields: Vec<&str> = key.columns.iter().map(|(from, _)| from.as_str()).collect();
+                let error = ImportError::new(format!(
+                    "breaks a FOREIGN KEY: `{}` has no such row",
+                    key.parent
+                ));
+                let error = error.in_field(&fields.join(", "));
+                problems
+                    .note(error.in_record(record.cast_unsigned()).on_line(line.cast_unsigned()))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn broken<'k>(
+    link: &Link,
+    table: &Table,
+    keys: &'k [ForeignKey],
+    cells: &[Option<ValueRef<'_>>],
+) -> Result<Option<&'k ForeignKey>> {
+    let values: Vec<_> =
+        cells.iter().enumerate().filter_map(|(at, cell)| Some((at, (*cell)?))).collect();
+    for key in keys {
+        if lacks_parent(link, table, key, &values)? {
+            return Ok(Some(key));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,72 @@
+//! What an import needs to know of the table that it writes to.
+
+use super::options::ImportOptions;
+use crate::collection::schema::{self, Traits, UniqueKey};
+use crate::collection::table::{KEY, Table};
+use crate::database::Link;
+use crate::error::Result;
+
+pub(super) struct Target {
+    pub(super) table: &'static Table,
+    pub(super) traits: Traits,
+    pub(super) keys: Vec<UniqueKey>,
+    /// Which of the keys alone says that a record is a stored row, if the caller has chosen one.
+    pub(super) identifying: Option<usize>,
+    /// Whether a unique index is partial or on expressions, so that only trying shows a conflict.
+    pub(super) has_hidden_keys: bool,
+    /// For each column, the SQL of the table's own default for a field that would be required.
+    pub(super) defaults: Vec<Option<String>>,
+    /// Whether deferred foreign keys are the import's to check, and not an outer transaction's.
+    pub(super) checks_deferred_keys: bool,
+}
+
+impl Target {
+    pub(super) fn of(
+        link: &Link,
+        table: &'static Table,
+        traits: Traits,
+        options: &ImportOptions<'_>,
+        is_nested: bool,
+    ) -> Result<Self> {
+        let keys = schema::unique_keys(link, table)?;
+        let identifying = |field: &String| {
+            let position = table.require(field)?;
+            let found = keys
+                .iter()
+                .position(|key| matches!(key.0[..], [part] if part.position == position));
+            found.ok_or_else(|| {
+                table.columns[position].invalid("is not unique, so it cannot identify a record")
+            })
+        };
+        let identifying = options.identified_by.as_ref().map(identifying).transpose()?;
+        let indexes = schema::indexes(link, table)?;
+        let has_hidden_keys =
+            indexes.iter().any(|index| index.is_unique && index.plain_parts().is_none());
+
+        let stored = schema::columns(link, table)?;
+        let default = |position: usize| {
+            let sql = schema::find(&stored, &table.columns[position])?.default.clone()?;
+            let is_usable = position != KEY
+                && table.is_required(position)
+                && link.prepare(&format!("SELECT ({sql})")).is_ok();
+            is_usable.then_some(sql)
+        };
+        let defaults = (0..table.columns.len()).map(default).collect();
+        let checks_deferred_keys = traits.defers_checks && (options.dry_run || !is_nested);
+        Ok(Self {
+            table,
+            traits,
+            keys,
+            identifying,
+            has_hidden_keys,
+            defaults,
+            checks_deferred_keys,
+        })
+    }
+
+    pub(super) fn required(&self) -> Vec<usize> {
+        (0..self.defaults.len())
+            .filter(|&at| self.table.is_required(at) && self.defaults[at].is_none())
+            .collect()
+    }
+}

@@ -1,0 +1,230 @@
+//! CSV and TSV: finds the separator and the header, and gives each row the form of a JSON record.
+
+mod decimal;
+mod lines;
+
+use std::cmp::Reverse;
+use std::io::Read;
+use std::ops::Range;
+
+use csv::ByteRecord;
+use serde::de::IgnoredAny;
+
+use super::draft::Drafter;
+use super::encoding::{self, NOT_UTF_8};
+use super::keys::{Keys, Likeness};
+use super::settings::Settings;
+use crate::collection::table::{Column, KEY};
+use crate::collection::types::Kind;
+use crate::collection::types::raw::{self, Member};
+use crate::error::{ImportError, ImportHint, Result};
+use crate::transfer::formula::unguarded;
+use decimal::Marks;
+use lines::Rows;
+
+/// The header must be among this many rows.
+const MOST_TITLE_ROWS: usize = 50;
+
+pub(super) struct Layout {
+    separator: u8,
+    header_line: u64,
+    headings: Vec<Heading>,
+    marks: Marks,
+}
+
+struct Heading {
+    name: String,
+    is_blank: bool,
+    /// The field that the column gives, and whether that is the key.
+    field: Option<(&'static Column, bool)>,
+}
+
+pub(super) fn no_header(keys: &Keys) -> ImportError {
+    ImportError::new(format!(
+        "found no records: the file is not JSON, and no header row names {}, or columns mapped to those",
+        keys.required_names()
+    ))
+}
+
+impl Layout {
+    /// Finds the row that is most like a header, under each separator that the file may have.
+    pub(super) fn of(head: &[u8], keys: &Keys, settings: &Settings) -> Result<Option<Self>> {
+        let separators = match head.strip_prefix(encoding::BYTE_ORDER_MARK).unwrap_or(head) {
+            [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', named, b'\r' | b'\n', ..] => vec![*named],
+            _ => b",;\t|".to_vec(),
+        };
+        let mut candidates = Vec::new();
+        for separator in separators {
+            let mut widest_above = 0;
+            for (line, row) in sample(head, separator).take(MOST_TITLE_ROWS) {
+                let names = || row.iter().map(|name| name.trim());
+                let (likeness, width) =
+                    (keys.likeness(names()), names().filter(|name| !name.is_empty()).count());
+                let known = names().filter(|name| keys.knows(name)).count();
+                let is_framed = separator == b'|' && row[0].is_empty();
+                if likeness >= Likeness::Clear && !is_framed {
+                    let hides_rows = widest_above >= width.max(3);
+                    candidates.push((
+                        (likeness, known, Reverse(line), Reverse(candidates.len())),
+                        separator,
+                        hides_rows,
+                        row,
+                    ));
+                }
+                widest_above = widest_above.max(width);
+            }
+        }
+        let Some(((_, _, Reverse(header_line), _), separator, hides_rows, names)) =
+            candidates.into_iter().max_by_key(|&(score, ..)| score)
+        else {
+            return Ok(None);
+        };
+        if hides_rows {
+            let cause =
+                "a row above this header is too wide to be a title; remove it, or move it below";
+            return Err(ImportError::new(cause).on_line(header_line).into());
+        }
+        let heading = |(name, number): (&String, usize)| Heading::new(name.trim(), number, keys);
+        let headings = names.iter().zip(1..).map(heading).collect();
+        let mut layout = Self { separator, header_line, headings, marks: Marks::default() };
+        layout.marks = match settings.decimal_comma {
+            Some(comma) => Marks { comma, point: !comma, point_is_suspect: false },
+            None => layout.marks_in(head),
+        };
+        Ok(Some(layout))
+    }
+
+    fn marks_in(&self, head: &[u8]) -> Marks {
+        let mut marks = Marks { point_is_suspect: self.separator == b';', ..Marks::default() };
+        if self.headings.iter().any(|heading| heading.kind() == Some(Kind::Float)) {
+            // The last line of the head may be cut short.
+            let whole_lines =
+                memchr::memrchr(b'\n', head).filter(|_| head.len() == super::settings::HEAD);
+            let head = &head[..whole_lines.unwrap_or(head.len())];
+            for (_, row) in
+                sample(head, self.separator).filter(|&(line, _)| line > self.header_line)
+            {
+                let cells = row.iter().zip(&self.headings);
+                let numbers = cells.filter(|(_, heading)| heading.kind() == Some(Kind::Float));
+                numbers.for_each(|(number, _)| marks.learn(number));
+            }
+        }
+        marks
+    }
+
+    /// Writes each cell as JSON into `json`, and returns them under their headings.
+    fn members<'a>(
+        &'a self,
+        row: &ByteRecord,
+        json: &'a mut String,
+    ) -> Result<Vec<Member<'a>>, ImportError> {
+        let needed =
+            self.headings.iter().rposition(|heading| !heading.is_blank).map_or(0, |last| last + 1);
+        if row.len() < needed || row.iter().skip(self.headings.len()).any(|cell| !cell.is_empty()) {
+            let (cells, headings) = (row.len(), self.headings.len());
+            return Err(ImportError::new(format!(
+                "the row has {cells} cells, and the header {headings}"
+            )));
+        }
+        json.clear();
+        let mut places: Vec<(&str, Range<usize>)> = Vec::with_capacity(row.len());
+        for (cell, heading) in row.iter().zip(&self.headings) {
+            if !(heading.is_blank && cell.is_empty()) {
+                let start = json.len();
+                let cell = str::from_utf8(cell).map_err(|_| encoding::refusal(NOT_UTF_8))?;
+                self.push_cell(json, cell, heading)
+                    .map_err(|error| error.in_field(&heading.name))?;
+                places.push((&heading.name, start..json.len()));
+            }
+        }
+        Ok(places.into_iter().map(|(name, place)| (name.into(), &json[place])).collect())
+    }
+
+    fn push_cell(
+        &self,
+        json: &mut String,
+        cell: &str,
+        heading: &Heading,
+    ) -> Result<(), ImportError> {
+        let text = unguarded(cell);
+        let is_nested = || text.trim_start().starts_with(['[', '{']);
+        let is_json = || serde_json::from_str::<IgnoredAny>(text).is_ok();
+        match (heading.field, heading.kind()) {
+            (Some((column, false)), Some(Kind::Text)) if cell.is_empty() && !column.nullable => {
+                json.push_str("\"\"")
+            }
+            _ if cell.is_empty() => json.push_str("null"),
+            (_, Some(Kind::Integer)) if text.contains("E+") => {
+                return Err(ImportError::new(
+                    "has been rounded by a spreadsheet; format the column as a number",
+                ));
+            }
+            (_, Some(Kind::Integer | Kind::Float)) => {
+                let number = self.marks.with_point(text).ok_or_else(|| {
+                    ImportError::new(
+                        "has a mark that may be a decimal one, or stand between thousands",
+                    )
+                    .with_hint(ImportHint::DecimalComma)
+                })?;
+                raw::push_string(json, &number);
+            }
+            (_, Some(Kind::Json)) if is_nested() || is_json() => json.push_str(text.trim()),
+            (None, _) if is_nested() && is_json() => json.push_str(text.trim()),
+            _ => raw::push_string(json, text),
+        }
+        Ok(())
+    }
+}
+
+impl Heading {
+    fn new(name: &str, number: usize, keys: &Keys) -> Self {
+        let position =
+            keys.rule(name).and_then(|rule| rule.targets.first()).map(|target| target.position);
+        let field = position.map(|position| (&keys.table.columns[position], position == KEY));
+        let is_blank = name.is_empty();
+        Self {
+            name: if is_blank { format!("column {number}") } else { name.into() },
+            is_blank,
+            field,
+        }
+    }
+
+    fn kind(&self) -> Option<Kind> {
+        self.field.map(|(column, _)| column.kind)
+    }
+}
+
+/// The rows at the start of a file, with their lines. Faults wait for the real reading.
+fn sample(head: &[u8], separator: u8) -> impl Iterator<Item = (u64, Vec<String>)> {
+    let (mut rows, mut row) = (Rows::new(head, separator, head.len()), ByteRecord::new());
+    std::iter::from_fn(move || {
+        let (line, _) = rows.next(&mut row).ok()??;
+        Some((line, row.iter().map(|cell| String::from_utf8_lossy(cell).into()).collect()))
+    })
+}
+
+/// Reads the whole input, and passes on each row below the header that is not empty.
+pub(super) fn read(
+    input: impl Read,
+    layout: &Layout,
+    settings: &Settings,
+    drafter: &mut Drafter<'_>,
+) -> Result<()> {
+    let mut rows = Rows::new(input, layout.separator, settings.largest_record);
+    let (mut row, mut json) = (ByteRecord::new(), String::new());
+    while let Some((line, fault)) = rows.next(&mut row)? {
+        if line < layout.header_line || row.as_slice().trim_ascii().is_empty() {
+            continue;
+        }
+        if line == layout.header_line {
+            let fault = fault.or(str::from_utf8(row.as_slice()).err().map(|_| NOT_UTF_8));
+            fault.map_or(Ok(()), |cause| Err(encoding::refusal(cause).on_line(line)))?;
+            continue;
+        }
+        let members = fault
+            .map_or_else(|| layout.members(&row, &mut json), |cause| Err(ImportError::new(cause)));
+        let outcome = members.and_then(|members| drafter.draft(line, &members, None));
+        drafter.emit(line, outcome)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,42 @@
+//! The options that say how to read a file.
+
+use crate::error::{ImportError, ImportHint};
+
+/// How much of a file is in view at once, unless a record needs more. Its shape is told from this.
+pub(super) const HEAD: usize = 1 << 20;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Settings {
+    pub(crate) pointer: String,
+    /// Each field with its source, and whether that holds its opposite.
+    pub(crate) mappings: Vec<(String, String, bool)>,
+    pub(crate) ignored: Vec<String>,
+    pub(crate) strict: bool,
+    pub(crate) encoding: Option<String>,
+    pub(crate) decimal_comma: Option<bool>,
+    pub(crate) largest_record: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            pointer: String::new(),
+            mappings: Vec::new(),
+            ignored: Vec::new(),
+            strict: false,
+            encoding: None,
+            decimal_comma: None,
+            largest_record: 16 << 20,
+        }
+    }
+}
+
+pub(super) fn too_large(limit: usize) -> ImportError {
+    let size = if limit.is_multiple_of(1 << 20) {
+        format!("{} MiB", limit >> 20)
+    } else {
+        format!("{limit} bytes")
+    };
+    ImportError::new(format!("a record or value is over the limit of {size}"))
+        .with_hint(ImportHint::LargestRecord)
+}

@@ -1,0 +1,42 @@
+//! Hashing the plaintext passwords of a batch of records.
+
+use std::num::NonZero;
+use std::thread;
+
+use parking_lot::Mutex;
+
+use crate::collection::types::Cell;
+use crate::error::Result;
+use crate::transfer::read::Draft;
+use crate::users::Password;
+use crate::users::row::PASSWORD_HASH;
+
+pub(super) fn hash_on_all_cores(drafts: &mut [Draft], cost: u32) -> Result<()> {
+    let passwords = drafts.iter_mut().filter_map(|draft| draft.cells[PASSWORD_HASH].as_mut());
+    let plaintexts: Vec<_> = passwords.filter(|cell| matches!(cell, Cell::Blob(_))).collect();
+    let helper_count = plaintexts.len().min(cores()).saturating_sub(1);
+    let queue = Mutex::new(plaintexts);
+    let next = || queue.lock().pop();
+    let work = || -> Result<()> {
+        while let Some(cell) = next() {
+            if let Cell::Blob(plaintext) = cell {
+                let password = Password::with_cost(&String::from_utf8_lossy(plaintext), cost)?;
+                *cell = Cell::Text(password.hash().into());
+            }
+        }
+        Ok(())
+    };
+    thread::scope(|scope| {
+        // A helper that cannot be started leaves its share to the others.
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
+        let helpers: Vec<_> = (0..helper_count).filter_map(spawn).collect();
+        work()?;
+        helpers.into_iter().try_for_each(|helper| {
+            helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    })
+}
+
+pub(super) fn cores() -> usize {
+    thread::available_parallelism().map_or(1, NonZero::get)
+}

@@ -1,0 +1,178 @@
+//! What accounts add to the reading of a record.
+
+use super::findings::Findings;
+use super::hashing::{cores, hash_on_all_cores};
+use super::options::{ALLOW_NO_PASSWORD, SKIP_WITHOUT_EMAIL, WITH_ROLES};
+use super::sources::{MARKS, WITH_TEXT_IDS};
+use super::survey::Survey;
+use crate::collection::table::KEY;
+use crate::collection::types::Cell;
+use crate::collection::types::raw::Member;
+use crate::error::{Error, ImportError, ImportHint, Result};
+use crate::transfer::import::{ImportOptions, OnConflict};
+use crate::transfer::read::{Draft, Keys, Leftover, ReadRules, fold};
+use crate::users::email;
+use crate::users::passwords::check_storable;
+use crate::users::passwords::imported::unsupported_scheme;
+use crate::users::row::{ACTIVE, EMAIL, PASSWORD_HASH};
+
+/// This leaves over 200 million billion ids for later sign-ups.
+const HIGHEST_ID: i64 = 9_000_000_000_000_000_000;
+
+/// The rules and the state of one import of accounts.
+pub(in crate::users) struct Accounts {
+    pub(super) hashes_at_cost: Option<u32>,
+    pub(super) on_conflict: OnConflict,
+    /// Whether a record with a stored id is that person, whatever else it says.
+    pub(super) trusts_ids: bool,
+    pub(super) allows_no_password: bool,
+    skips_without_email: bool,
+    takes_roles: bool,
+    survey: Survey,
+    /// The number and the line of the first record that is kept.
+    first: Option<(u64, u64)>,
+    pub(super) has_password_key: bool,
+    pub(super) without_email: u64,
+    pub(super) has_retired_ids: bool,
+}
+
+impl Accounts {
+    pub(super) fn new(options: &ImportOptions<'_>) -> Self {
+        Self {
+            hashes_at_cost: None,
+            on_conflict: options.on_conflict,
+            trusts_ids: options.identified_by.is_some(),
+            allows_no_password: options.is_on(ALLOW_NO_PASSWORD),
+            skips_without_email: options.is_on(SKIP_WITHOUT_EMAIL),
+            takes_roles: options.is_on(WITH_ROLES),
+            survey: Survey::new(),
+            first: None,
+            has_password_key: false,
+            without_email: 0,
+            has_retired_ids: false,
+        }
+    }
+
+    /// For seeds, which pass over whatever is stored, since people change their addresses and passwords.
+    pub(in crate::users) fn for_seeding() -> Self {
+        Self { trusts_ids: true, ..Self::new(&ImportOptions::new().on_conflict(OnConflict::Skip)) }
+    }
+
+    fn check_password(&self, cell: &mut Option<Cell>) -> Result<(), ImportError> {
+        let Some(Cell::Blob(bytes)) = &*cell else { return Ok(()) };
+        let text = String::from_utf8_lossy(bytes);
+        let refusal = match (unsupported_scheme(&text), check_storable(&text)) {
+            (Some(_), _) if self.allows_no_password => {
+                *cell = Some(Cell::Null);
+                return Ok(());
+            }
+            (Some(scheme), _) => {
+                ImportError::new(format!("holds {scheme} hash in a form that cannot be imported"))
+                    .with_hint(ImportHint::AllowNoPassword)
+            }
+            _ if self.hashes_at_cost.is_none() => {
+                ImportError::new("is not a bcrypt hash").with_hint(ImportHint::HashPlaintext)
+            }
+            (_, Err(Error::PasswordTooLong)) => {
+                ImportError::new("is over the 71 bytes that can be hashed")
+            }
+            (_, Err(_)) => ImportError::new("has a NUL character, which cannot be hashed"),
+            (_, Ok(())) => return Ok(()),
+        };
+        Err(refusal.in_field("password"))
+    }
+}
+
+impl ReadRules for Accounts {
+    fn derived(&self) -> Option<usize> {
+        Some(ACTIVE)
+    }
+
+    fn marks(&self) -> Vec<(&'static str, usize)> {
+        MARKS.into()
+    }
+
+    fn settled_later(&self) -> Option<usize> {
+        Some(PASSWORD_HASH)
+    }
+
+    fn forgives(&self, position: usize, members: &[Member<'_>]) -> bool {
+        position == KEY && members.iter().any(|(key, _)| WITH_TEXT_IDS.contains(&&*fold(key)))
+    }
+
+    fn complete(
+        &mut self,
+        keys: &Keys,
+        draft: &mut Draft,
+        rest: &mut Vec<Leftover<'_>>,
+    ) -> Result<(), ImportError> {
+        let place = (draft.record, draft.line);
+        let mut findings = Findings::new(keys, draft, self.takes_roles, self.survey.now);
+        let standing = self
+            .survey
+            .record(keys, place, rest, &mut |source, path, json| findings.take(source, path, json));
+        self.has_password_key |= findings.draft.cells[PASSWORD_HASH].is_some();
+        findings.conclude(standing?);
+
+        check_address(&mut draft.cells[EMAIL])?;
+        if draft.cells[EMAIL].is_none() && self.skips_without_email {
+            draft.is_skipped = true;
+            self.without_email += 1;
+            return Ok(());
+        }
+        self.first.get_or_insert(place);
+        if matches!(draft.cells[KEY], Some(Cell::Integer(id)) if id > HIGHEST_ID) {
+            let cause =
+                format!("is over the limit of {HIGHEST_ID}, which leaves ids for later sign-ups");
+            return Err(ImportError::new(cause)
+                .in_field("id")
+                .with_hint(ImportHint::Ignore("id".into())));
+        }
+        self.check_password(&mut draft.cells[PASSWORD_HASH])
+    }
+
+    fn may_ignore(&self, key: &str) -> bool {
+        !self.survey.may_bar(key)
+    }
+
+    fn batch(&self) -> usize {
+        self.hashes_at_cost.map_or(1, |_| 4 * cores())
+    }
+
+    fn finish(&mut self, drafts: &mut [Draft]) -> Result<()> {
+        self.hashes_at_cost.map_or(Ok(()), |cost| hash_on_all_cores(drafts, cost))
+    }
+
+    fn conclude(&mut self, seen: &[bool]) -> Vec<ImportError> {
+        self.has_password_key |= seen[PASSWORD_HASH];
+        let is_fine = self.has_password_key
+            || self.allows_no_password
+            || self.on_conflict == OnConflict::Update;
+        let no_passwords = self.first.filter(|_| !is_fine).map(|(record, line)| {
+            ImportError::new(
+                "is missing from every record, and accounts without one have not been allowed",
+            )
+            .in_field("password_hash")
+            .with_hint(ImportHint::Map("password_hash"))
+            .in_record(record)
+            .on_line(line)
+        });
+        self.survey.refusals().into_iter().chain(no_passwords).collect()
+    }
+}
+
+/// Normalizes an address, and takes a blank one for none.
+fn check_address(cell: &mut Option<Cell>) -> Result<(), ImportError> {
+    let Some(Cell::Text(address)) = cell else { return Ok(()) };
+    let normalized = email::normalize(address);
+    if matches!(&*normalized, "" | "null" | "\\n") {
+        *cell = None;
+        return Ok(());
+    }
+    email::split(&normalized)
+        .map_err(|problem| ImportError::new(problem.to_string()).in_field("email"))?;
+    if normalized != *address {
+        *address = normalized.into();
+    }
+    Ok(())
+}

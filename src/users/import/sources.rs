@@ -1,0 +1,89 @@
+//! What other systems call the things in an account. Keys are folded: in lower case, without
+//! separators. Django's `fields.` is left off them.
+
+use crate::collection::table::KEY;
+use crate::users::row::{CREATED_AT, EMAIL, NAME, PASSWORD_HASH};
+
+/// What a key holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Source {
+    /// A field, if the record does not give it under the field's own keys.
+    Field(usize),
+    MeteorHash,
+    FirstName,
+    LastName,
+    /// Stands in for a name if there is none at all.
+    UserName,
+    /// Whether, or when, the address was confirmed.
+    Confirmation,
+    Roles,
+    /// A flag that stands for this role.
+    Role(&'static str),
+}
+
+#[rustfmt::skip]
+const SOURCES: &[(Source, &[&str])] = &[
+    (Source::Field(KEY), &["pk"]),
+    (Source::Field(NAME), &[
+        "name", "fullname", "displayname", "profile.name", "rawusermetadata.fullname", "rawusermetadata.name",
+    ]),
+    (Source::Field(EMAIL), &["email", "emailaddress", "useremail", "emails.0.address"]),
+    (Source::Field(PASSWORD_HASH), &["password", "passwordhash", "userpass", "cryptedpassword"]),
+    (Source::Field(CREATED_AT), &["createdat", "datejoined", "userregistered", "insertedat"]),
+    (Source::MeteorHash, &["services.password.bcrypt"]),
+    (Source::FirstName, &["firstname", "givenname"]),
+    (Source::LastName, &["lastname", "familyname", "surname"]),
+    (Source::UserName, &["username", "userlogin"]),
+    (Source::Confirmation, &[
+        "emailverified", "emailverifiedat", "isemailverified", "verifiedemail", "emailconfirmed",
+        "emailconfirmedat", "isemailconfirmed", "confirmed", "confirmedat", "isconfirmed",
+    ]),
+    // None from a profile, which its owner can edit.
+    (Source::Roles, &["roles", "role", "appmetadata.roles", "rawappmetadata.roles"]),
+    (Source::Role("admin"), &["admin", "isadmin"]),
+    (Source::Role("staff"), &["isstaff"]),
+    (Source::Role("superuser"), &["issuperuser"]),
+];
+
+/// Keys that show an object to be an account, each with a field that it promises.
+pub(super) const MARKS: [(&str, usize); 7] = [
+    ("pk", EMAIL),
+    ("pk", PASSWORD_HASH),
+    ("emails", EMAIL),
+    ("services", PASSWORD_HASH),
+    ("user_email", EMAIL),
+    ("user_pass", PASSWORD_HASH),
+    ("crypted_password", PASSWORD_HASH),
+];
+
+/// Objects that are about the account itself, so that a status inside one is the account's.
+#[rustfmt::skip]
+const PARTS: &[&str] = &[
+    "account", "appmetadata", "attributes", "auth", "data", "fields", "flags", "meta", "metadata",
+    "moderation", "profile", "properties", "rawappmetadata", "security", "state", "status", "user",
+];
+
+/// Keys of ASP.NET Identity and of Supabase, whose ids are text that no `id` here can hold.
+pub(super) const WITH_TEXT_IDS: [&str; 5] =
+    ["securitystamp", "concurrencystamp", "normalizedemail", "instanceid", "aud"];
+
+/// WordPress has a `user_status` beside this key, which is 0 for all but spammers.
+pub(super) const WORDPRESS: (&str, &str) = ("userlogin", "userstatus");
+
+pub(super) fn source_of(path: &str) -> Option<Source> {
+    let path = path.strip_prefix("fields.").unwrap_or(path);
+    SOURCES.iter().find(|(_, paths)| paths.contains(&path)).map(|&(source, _)| source)
+}
+
+/// Whether the path is empty, or leads only through parts of the account.
+pub(super) fn is_part(path: &str) -> bool {
+    path.is_empty() || path.split('.').all(|key| PARTS.contains(&key))
+}
+
+/// Whether something that is known may lie inside the value at this path.
+pub(super) fn is_worth_opening(path: &str) -> bool {
+    let is_inside =
+        |known: &&str| known.strip_prefix(path).is_some_and(|rest| rest.starts_with('.'));
+    let is_shallow = path.matches('.').count() < 3;
+    (is_shallow && is_part(path)) || SOURCES.iter().any(|(_, paths)| paths.iter().any(is_inside))
+}

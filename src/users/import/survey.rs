@@ -1,0 +1,197 @@
+//! Goes through the keys of a record that are no field's own, and finds what they say of the account.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use super::sources::{self, Source, WORDPRESS};
+use super::status::{StatusKey, Verdict};
+use crate::collection::types::{Timestamp, raw};
+use crate::error::ImportError;
+use crate::transfer::read::{Keys, Leftover, fold};
+use crate::users::row::{ACTIVE, EMAIL};
+
+/// Keys that are made of data are refused long before this many are known.
+const MOST_KEYS: usize = 10_000;
+
+/// Reads a value for a source, and says whether it has used it.
+pub(super) type Take<'t, 'j> =
+    &'t mut dyn FnMut(Source, &str, &'j str) -> Result<bool, ImportError>;
+
+#[derive(Clone, Copy, Default)]
+struct Meaning {
+    source: Option<Source>,
+    status: Option<StatusKey>,
+    is_worth_opening: bool,
+}
+
+/// What has been learnt of the keys of one file.
+pub(super) struct Survey {
+    pub(super) now: Timestamp,
+    meanings: BTreeMap<String, Meaning>,
+    is_wordpress: bool,
+    /// Values that cannot be read, under keys that may yet turn out to be a status.
+    doubts: Vec<ImportError>,
+}
+
+/// What the status keys of one record say.
+#[derive(Default)]
+pub(super) struct Standing {
+    pub(super) is_allowed: bool,
+    pub(super) barred_by: Vec<String>,
+}
+
+/// One record under way.
+struct Visit<'v, 'j> {
+    keys: &'v Keys,
+    place: (u64, u64),
+    take: Take<'v, 'j>,
+    standing: Standing,
+    unused: Vec<Leftover<'j>>,
+}
+
+impl Survey {
+    pub(super) fn new() -> Self {
+        Self {
+            now: Timestamp::now(),
+            meanings: BTreeMap::new(),
+            is_wordpress: false,
+            doubts: Vec::new(),
+        }
+    }
+
+    /// Leaves in `rest` what neither `take` nor the account's standing has used.
+    pub(super) fn record<'j>(
+        &mut self,
+        keys: &Keys,
+        place: (u64, u64),
+        rest: &mut Vec<Leftover<'j>>,
+        take: Take<'_, 'j>,
+    ) -> Result<Standing, ImportError> {
+        if self.meanings.is_empty() {
+            self.is_wordpress = rest.iter().any(|(path, _)| fold(path) == WORDPRESS.0);
+        }
+        let mut visit =
+            Visit { keys, place, take, standing: Standing::default(), unused: Vec::new() };
+        for (path, json) in rest.drain(..) {
+            self.visit(&mut visit, path, json)?;
+        }
+        rest.append(&mut visit.unused);
+        Ok(visit.standing)
+    }
+
+    /// The doubts about keys that other records have shown to be a status.
+    pub(super) fn refusals(&mut self) -> Vec<ImportError> {
+        let is_status = |key: &str| {
+            self.meanings.get(key).and_then(|known| known.status).is_some_and(|it| it.is_evident)
+        };
+        self.doubts.iter().filter(|doubt| doubt.field().is_some_and(is_status)).cloned().collect()
+    }
+
+    /// Whether the key, or one inside it, may be a ban.
+    pub(super) fn may_bar(&self, key: &str) -> bool {
+        let is_within = |path: &str| {
+            path.strip_prefix(key).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        self.meanings.iter().any(|(path, meaning)| meaning.status.is_some() && is_within(path))
+    }
+
+    /// Says whether the value, or anything inside it, was of use.
+    fn visit<'j>(
+        &mut self,
+        visit: &mut Visit<'_, 'j>,
+        path: Cow<'j, str>,
+        json: &'j str,
+    ) -> Result<bool, ImportError> {
+        let meaning = self.meaning(visit.keys, &path);
+        let children = meaning.is_worth_opening.then(|| raw::children(json)).flatten();
+        let (start, mut is_used) = (visit.unused.len(), false);
+        if let Some(children) = children {
+            let children =
+                children.map_err(|_| ImportError::new("has a malformed key").in_field(&path))?;
+            for (key, json) in children {
+                let inner = format!("{path}.{key}");
+                is_used |=
+                    visit.keys.is_dropped(&inner) || self.visit(visit, inner.into(), json)?;
+            }
+        } else if let Some(status) = meaning.status {
+            is_used = self.judge(visit, status, &path, json)?;
+        } else if let Some(source) = meaning.source {
+            is_used = (visit.take)(source, &path, json)?;
+        }
+        if !is_used {
+            visit.unused.truncate(start);
+            visit.unused.push((path, json));
+        }
+        Ok(is_used)
+    }
+
+    fn judge(
+        &mut self,
+        visit: &mut Visit<'_, '_>,
+        status: StatusKey,
+        path: &str,
+        json: &str,
+    ) -> Result<bool, ImportError> {
+        let verdict = status.judge(json, self.now);
+        match verdict {
+            Verdict::Active => visit.standing.is_allowed = true,
+            Verdict::Inactive => visit.standing.barred_by.push(path.into()),
+            Verdict::Silent => return Ok(true),
+            Verdict::Unclear { shows_a_status } if shows_a_status || status.is_evident => {
+                return Err(status.unclear(json).in_field(path));
+            }
+            Verdict::Unclear { .. } => {
+                // A few for each key, so that a look-alike cannot crowd out a real status.
+                if self.doubts.iter().filter(|doubt| doubt.field() == Some(path)).count() < 10 {
+                    let (record, line) = visit.place;
+                    self.doubts
+                        .push(status.unclear(json).in_field(path).in_record(record).on_line(line));
+                }
+                return Ok(false);
+            }
+        }
+        if !status.is_evident
+            && let Some(Meaning { status: Some(status), .. }) = self.meanings.get_mut(path)
+        {
+            status.is_evident = true;
+        }
+        Ok(true)
+    }
+
+    fn meaning(&mut self, keys: &Keys, path: &str) -> Meaning {
+        if let Some(&known) = self.meanings.get(path) {
+            return known;
+        }
+        let meaning = self.work_out(keys, &fold(path));
+        if self.meanings.len() < MOST_KEYS {
+            self.meanings.insert(path.into(), meaning);
+        }
+        meaning
+    }
+
+    fn work_out(&self, keys: &Keys, path: &str) -> Meaning {
+        let (parent, key) = path.rsplit_once('.').unwrap_or(("", path));
+        let mapped_to =
+            |field: usize| keys.mapped.iter().filter(move |mapping| mapping.position == field);
+        if let Some(mapping) = mapped_to(ACTIVE).find(|mapping| fold(&mapping.source) == path) {
+            return Meaning {
+                status: Some(StatusKey::mapped(key, mapping.inverted)),
+                ..Meaning::default()
+            };
+        }
+        let address = mapped_to(EMAIL)
+            .next()
+            .map_or("emails.0.address".into(), |mapping| fold(&mapping.source));
+        let to_address = address.strip_prefix(parent).and_then(|rest| rest.strip_prefix('.'));
+        let status = match key {
+            _ if self.is_wordpress && key == WORDPRESS.1 => StatusKey::named("banned"),
+            _ if sources::is_part(parent) || to_address.is_some() => StatusKey::named(key),
+            _ => None,
+        };
+        let is_beside_address = to_address.is_some_and(|rest| !rest.contains('.'));
+        let confirms = key == "verified" || sources::source_of(key) == Some(Source::Confirmation);
+        let source = sources::source_of(path)
+            .or((is_beside_address && confirms).then_some(Source::Confirmation));
+        Meaning { source, status, is_worth_opening: sources::is_worth_opening(path) }
+    }
+}

@@ -1,0 +1,131 @@
+//! What accounts add to the writing of a record.
+
+use rusqlite::types::ValueRef;
+
+use super::findings::{BARRED_BY, CONFIRMED, ROLES};
+use super::reading::Accounts;
+use super::report::{self, ENABLED, EVENTS, REPLACED, SCHEMES, WITHOUT_EMAIL};
+use crate::collection::table::KEY;
+use crate::collection::types::Cell;
+use crate::database::Link;
+use crate::error::{ImportError, ImportHint, Result};
+use crate::transfer::import::{ImportReport, OnConflict, Parked, Rules};
+use crate::users::passwords::{NO_PASSWORD, Scheme};
+use crate::users::row::{ACTIVE, EMAIL, PASSWORD_HASH};
+use crate::users::{roles, tokens};
+
+/// What [`Rules::idle_trigger`] would have deleted, had an account left any behind.
+const FORGET_EVERYONE: &str = "
+    DELETE FROM tablekeep_sessions; DELETE FROM tablekeep_tokens;
+    DELETE FROM tablekeep_confirmations; DELETE FROM tablekeep_roles";
+
+impl Rules for Accounts {
+    fn begin(&mut self, link: &Link, report: &mut ImportReport) -> Result<()> {
+        if self.without_email > 0 {
+            report.count(EVENTS, WITHOUT_EMAIL, self.without_email);
+        }
+        self.has_retired_ids = link.prepare("SELECT 1 FROM tablekeep_deleted_users")?.exists([])?;
+        if !link.prepare("SELECT 1 FROM users")?.exists([])? {
+            link.execute_batch(FORGET_EVERYONE)?;
+        }
+        Ok(())
+    }
+
+    fn default_for(&self, position: usize) -> Option<Cell> {
+        let may_lack =
+            position == PASSWORD_HASH && (self.has_password_key || self.allows_no_password);
+        may_lack.then(|| Cell::Text(NO_PASSWORD.into()))
+    }
+
+    fn objection(&mut self, link: &Link, parked: &Parked<'_>) -> Result<Option<ImportError>> {
+        let Some(ValueRef::Integer(id)) = parked.value(KEY).filter(|_| self.has_retired_ids) else {
+            return Ok(None);
+        };
+        let is_retired = link
+            .prepare_cached("SELECT 1 FROM tablekeep_deleted_users WHERE id = ?")?
+            .exists([id])?;
+        Ok(is_retired.then(|| {
+            ImportError::new("belonged to a deleted account, and is never used again")
+                .in_field("id")
+                .with_hint(ImportHint::Ignore("id".into()))
+        }))
+    }
+
+    fn meet(
+        &mut self,
+        link: &Link,
+        parked: &Parked<'_>,
+        key: ValueRef<'_>,
+        report: &mut ImportReport,
+    ) -> Result<()> {
+        let (email, hash, is_active): (String, String, bool) = link
+            .prepare_cached("SELECT email, password_hash, active FROM users WHERE id = ?")?
+            .query_row([key.as_i64().ok()], |row| row.try_into())?;
+        let (new_hash, updates) =
+            (text(parked, PASSWORD_HASH), self.on_conflict == OnConflict::Update);
+
+        let has_other_address =
+            text(parked, EMAIL).is_some_and(|new| !new.eq_ignore_ascii_case(&email));
+        // Two accounts without a password have nothing in common.
+        let is_same_password = new_hash == Some(&hash) && hash != NO_PASSWORD;
+        let is_about_addresses = updates && !self.has_password_key;
+        if has_other_address && !(is_same_password || is_about_addresses || self.trusts_ids) {
+            let error =
+                ImportError::new("belongs to someone else, with another address and password");
+            return Err(parked.refuse(error.in_field("id").with_hint(ImportHint::IdentifyBy)));
+        }
+        if updates && new_hash.is_some_and(|new| new != hash) {
+            report.count(EVENTS, REPLACED, 1);
+        }
+        if updates && !is_active && parked.value(ACTIVE) == Some(ValueRef::Integer(1)) {
+            report.count(EVENTS, ENABLED, 1);
+        }
+        Ok(())
+    }
+
+    fn written(
+        &mut self,
+        link: &Link,
+        parked: &Parked<'_>,
+        key: ValueRef<'_>,
+        is_new: bool,
+        report: &mut ImportReport,
+    ) -> Result<()> {
+        let ValueRef::Integer(id) = key else { return Ok(()) };
+        if let Some(scheme) =
+            text(parked, PASSWORD_HASH).or(is_new.then_some(NO_PASSWORD)).and_then(Scheme::of)
+        {
+            report.count(SCHEMES, scheme.name(), 1);
+        }
+        for key in text(parked, BARRED_BY).unwrap_or_default().lines() {
+            report.count(report::BARRED_BY, key, 1);
+        }
+        match parked.value(CONFIRMED) {
+            Some(ValueRef::Integer(0)) if is_new => {}
+            Some(ValueRef::Integer(bit)) => tokens::set_confirmed(link, id, bit == 1)?,
+            _ => {}
+        }
+        text(parked, ROLES).map_or(Ok(()), |names| roles::replace(link, id, names.lines()))
+    }
+
+    fn proven_checks(&self) -> &'static [&'static str] {
+        &[
+            "email_is_an_address",
+            "email_is_in_lower_case_and_composed",
+            "password_hash_is_bcrypt_or_imported",
+            "active_is_0_or_1",
+            "created_at_is_rfc_3339_in_utc",
+        ]
+    }
+
+    fn idle_trigger(&self) -> Option<&'static str> {
+        Some("tablekeep_user_comes")
+    }
+}
+
+fn text<'a>(parked: &Parked<'a>, position: usize) -> Option<&'a str> {
+    match parked.value(position)? {
+        ValueRef::Text(bytes) => str::from_utf8(bytes).ok(),
+        _ => None,
+    }
+}

@@ -1,0 +1,104 @@
+//! The scheme of every new password. All use of the bcrypt crate is here.
+
+use std::time::{Duration, Instant};
+
+use bcrypt::{HashParts, Version};
+
+use crate::error::{Error, HashProblem, Result};
+
+pub(crate) const LOWEST_COST: u32 = 4;
+const HIGHEST_COST: u32 = 18;
+
+/// bcrypt reads 72 bytes. Leaving room for its closing NUL means that nothing appended can match.
+const LONGEST_PASSWORD: usize = 71;
+
+pub(crate) fn check_storable(plaintext: &str) -> Result<()> {
+    if plaintext.len() > LONGEST_PASSWORD {
+        Err(Error::PasswordTooLong)
+    } else if plaintext.contains('\0') {
+        Err(Error::PasswordContainsNul)
+    } else {
+        Ok(())
+    }
+}
+
+pub(crate) fn check_cost(cost: u32) -> Result<()> {
+    if (LOWEST_COST..=HIGHEST_COST).contains(&cost) {
+        Ok(())
+    } else {
+        Err(Error::InvalidCost { cost })
+    }
+}
+
+pub(super) fn hash(plaintext: &str, cost: u32) -> Result<String> {
+    check_cost(cost)?;
+    count_work(cost);
+    let parts = bcrypt::hash_with_result(plaintext, cost)
+        .map_err(|error| Error::io("get a random salt")(std::io::Error::other(error)))?;
+    // jBCrypt refuses `$2b$`, and for passwords of this length the two are the same algorithm.
+    Ok(parts.format_for_version(Version::TwoA))
+}
+
+/// This truncates, as did the system that made an imported hash of a long password.
+pub(super) fn verify(plaintext: &str, hash: &str) -> bool {
+    cost_of(hash).is_ok_and(|cost| {
+        count_work(cost);
+        bcrypt::verify(plaintext, hash).unwrap_or(false)
+    })
+}
+
+/// Hashes until the work done equals one hash at `cost`, after one at `spent` or none at all.
+pub(super) fn make_up_rounds(spent: Option<u32>, cost: u32) {
+    // Each cost doubles the last, so 2^spent + 2^spent + 2^(spent+1) + … + 2^(cost-1) = 2^cost.
+    spent.map_or(cost..cost + 1, |spent| spent..cost).for_each(hash_nothing);
+}
+
+/// Hashes until as much time has gone as one hash at `cost` takes, of which `spent` has gone before.
+///
+/// Another scheme's work cannot be counted in rounds, so this does the hash in timed parts.
+pub(super) fn make_up_time(spent: Duration, cost: u32) {
+    let part_cost = cost.saturating_sub(6).max(LOWEST_COST);
+    let (parts, started) = (1 << (cost - part_cost), Instant::now());
+    for done in 1..=parts {
+        hash_nothing(part_cost);
+        if started.elapsed() * (parts - done) <= spent * done {
+            break;
+        }
+    }
+}
+
+fn hash_nothing(cost: u32) {
+    count_work(cost);
+    let _ = std::hint::black_box(bcrypt::hash_with_salt("no account", cost, [0; 16]));
+}
+
+/// A hash's cost, if it is a hash that can be verified in reasonable time.
+pub(super) fn cost_of(hash: &str) -> Result<u32, HashProblem> {
+    let [b'$', b'2', variant, b'$', tens @ b'0'..=b'9', ones @ b'0'..=b'9', b'$', body @ ..] =
+        hash.as_bytes()
+    else {
+        return Err(HashProblem::Malformed);
+    };
+    let cost = u32::from(tens - b'0') * 10 + u32::from(ones - b'0');
+    match variant {
+        b'x' => Err(HashProblem::FaultyVariant),
+        _ if cost > HIGHEST_COST => Err(HashProblem::CostTooHigh(cost)),
+        _ if cost >= LOWEST_COST && hash.parse::<HashParts>().is_ok() => Ok(cost),
+        _ if body.iter().all(|byte| byte.is_ascii_alphanumeric() || b"./".contains(byte)) => {
+            Err(HashProblem::Malformed)
+        }
+        _ => Err(HashProblem::Alphabet),
+    }
+}
+
+#[cfg(not(test))]
+fn count_work(_cost: u32) {}
+
+/// Lets tests compare the work of two logins without timing them.
+#[cfg(test)]
+fn count_work(cost: u32) {
+    ROUNDS.set(ROUNDS.get() + (1 << cost));
+}
+
+#[cfg(test)]
+thread_local!(pub(in crate::users) static ROUNDS: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });

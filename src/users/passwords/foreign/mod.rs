@@ -1,0 +1,66 @@
+//! Other systems' hashes: what each asks for, and checking a password against it.
+
+mod function;
+mod parse;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use hmac::{Hmac, KeyInit, Mac};
+use sha2::{Digest, Sha256, Sha384};
+use subtle::ConstantTimeEq;
+
+use super::bcrypt;
+use super::scheme::Scheme;
+use crate::error::HashProblem;
+use crate::hex;
+use parse::Derived;
+
+/// The `users` table takes no shorter hash, so that it can tell one from plaintext.
+const SHORTEST: usize = 44;
+const LONGEST: usize = 1024;
+
+pub(super) enum Foreign<'a> {
+    Derived(Derived),
+    /// These two hold a bcrypt hash of a digest of the password.
+    BcryptSha256(&'a str),
+    WordPress(&'a str),
+}
+
+impl<'a> Foreign<'a> {
+    pub(super) fn parse(scheme: Scheme, hash: &'a str) -> Result<Self, HashProblem> {
+        if hash.len() > LONGEST || !hash.bytes().all(|byte| byte.is_ascii_graphic()) {
+            return Err(HashProblem::MalformedImport);
+        }
+        let inner = |start: &str| {
+            let inner = hash.strip_prefix(start).unwrap_or_default();
+            bcrypt::cost_of(inner).map(|_| inner)
+        };
+        let parsed = match scheme {
+            Scheme::BcryptSha256 => Self::BcryptSha256(inner("bcrypt_sha256$")?),
+            Scheme::WordPress => Self::WordPress(inner("$wp")?),
+            _ => Self::Derived(Derived::parse(scheme, hash)?),
+        };
+        if hash.len() < SHORTEST { Err(HashProblem::ShortDigest) } else { Ok(parsed) }
+    }
+
+    pub(super) fn verify(&self, plaintext: &str) -> bool {
+        match self {
+            Self::Derived(Derived { function, salt, digest }) => {
+                let mut derived = vec![0; digest.len()];
+                function.derive(plaintext.as_bytes(), salt, &mut derived).is_some()
+                    && bool::from(derived.ct_eq(digest))
+            }
+            Self::BcryptSha256(hash) => {
+                bcrypt::verify(&hex::encode(&Sha256::digest(plaintext)), hash)
+            }
+            Self::WordPress(hash) => {
+                let digest = |text: &str| {
+                    let mac = Hmac::<Sha384>::new_from_slice(b"wp-sha384").ok()?;
+                    Some(BASE64_STANDARD.encode(mac.chain_update(text).finalize().into_bytes()))
+                };
+                // These are the characters that PHP's `trim` removes.
+                let trimmed = plaintext.trim_matches([' ', '\t', '\n', '\r', '\0', '\x0B']);
+                digest(trimmed).is_some_and(|digest| bcrypt::verify(&digest, hash))
+            }
+        }
+    }
+}

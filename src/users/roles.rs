@@ -1,0 +1,94 @@
+//! Names on accounts, for the host to give meaning to.
+
+use rusqlite::types::ValueRef;
+
+use super::User;
+use crate::collection::Collection;
+use crate::collection::table::Dependents;
+use crate::collection::types::{Cell, Misfit};
+use crate::database::{Link, Source};
+use crate::error::{Error, Result};
+
+const LONGEST_ROLE: usize = 100;
+const ROLES: Dependents =
+    Dependents { table: "tablekeep_roles", owner: "user_id", columns: "d.role" };
+
+/// Roles. Names are compared exactly, so `Admin` is not `admin`.
+impl<S: Source> Collection<User, S> {
+    /// Gives a user a role, unless they have it.
+    ///
+    /// # Errors
+    /// [`Error::NotFound`]; [`Error::InvalidValue`] for a name that is empty, is over 100 bytes, or
+    /// has a control character or spaces around it; or a [storage error](Error).
+    pub fn grant_role(&self, id: i64, role: &str) -> Result<()> {
+        check_name(role).map_err(|reason| Error::InvalidValue { field: "role", reason })?;
+        self.writing(|link| grant(link, self.require_on(link, id)?.id, role))
+    }
+
+    /// Takes a role from a user, and says whether they had it.
+    ///
+    /// # Errors
+    /// [`Error::NotFound`], or a [storage error](Error).
+    pub fn revoke_role(&self, id: i64, role: &str) -> Result<bool> {
+        self.writing(|link| {
+            self.require_on(link, id)?;
+            Ok(link.execute(
+                "DELETE FROM tablekeep_roles WHERE user_id = ? AND role = ?",
+                (id, role),
+            )? > 0)
+        })
+    }
+
+    /// A user's roles, sorted. A user who is not in the view has none.
+    ///
+    /// # Errors
+    /// A [storage error](Error).
+    pub fn roles(&self, id: i64) -> Result<Vec<String>> {
+        let of_user = ("user_id", ValueRef::Integer(id));
+        let mut roles: Vec<String> = self.reading(|link| {
+            self.dependents_on(link, &ROLES, of_user, |_, row, first| Ok(row.get(first)?))
+        })?;
+        roles.sort();
+        Ok(roles)
+    }
+
+    /// Whether the view has this user, and the user this role.
+    ///
+    /// # Errors
+    /// A [storage error](Error).
+    pub fn has_role(&self, id: i64, role: &str) -> Result<bool> {
+        Ok(self.roles(id)?.iter().any(|held| held == role))
+    }
+
+    /// The users who have this role.
+    #[must_use]
+    pub fn with_role(&self, role: &str) -> Self {
+        self.among("SELECT user_id FROM tablekeep_roles WHERE role = ?", Cell::Text(role.into()))
+    }
+}
+
+pub(super) fn check_name(role: &str) -> Result<(), Misfit> {
+    if !(1..=LONGEST_ROLE).contains(&role.len()) {
+        Err(format!("must be from 1 to {LONGEST_ROLE} bytes long"))
+    } else if role.trim() != role || role.contains(char::is_control) {
+        Err("has a control character, or spaces around it".into())
+    } else {
+        Ok(())
+    }
+}
+
+/// Leaves a user with these roles and no others.
+pub(super) fn replace<'a>(
+    link: &Link,
+    id: i64,
+    mut roles: impl Iterator<Item = &'a str>,
+) -> Result<()> {
+    link.prepare_cached("DELETE FROM tablekeep_roles WHERE user_id = ?")?.execute([id])?;
+    roles.try_for_each(|role| grant(link, id, role))
+}
+
+fn grant(link: &Link, id: i64, role: &str) -> Result<()> {
+    link.prepare_cached("INSERT INTO tablekeep_roles VALUES (?, ?) ON CONFLICT DO NOTHING")?
+        .execute((id, role))?;
+    Ok(())
+}

@@ -1,0 +1,234 @@
+//! Keeping people signed in.
+
+mod session;
+
+use std::cmp::Reverse;
+
+use rusqlite::types::ValueRef;
+use rusqlite::{Params, params};
+
+use super::token::{self, Digest, Token};
+use super::{User, UserCollection, triggers};
+use crate::collection::Collection;
+use crate::database::{Link, micros};
+use crate::error::{Error, Result};
+use session::SESSIONS;
+pub use session::Session;
+
+const LONGEST_LABEL: usize = 1024;
+
+/// The schema has an index on this very expression.
+const END: &str = "min(expires_us, used_us + idle_us)";
+
+/// Sessions.
+impl Collection<User> {
+    /// The sessions of the users in this view, under its policy.
+    pub fn sessions(&self) -> SessionCollection {
+        SessionCollection { users: self.clone() }
+    }
+}
+
+/// The login sessions, from [`sessions`](Collection::sessions). Cheap to clone, and `Send + Sync`.
+///
+/// A changed password, a disabled account or a deleted one ends all of a user's sessions, whichever
+/// program makes the change.
+///
+/// ```
+/// # use tablekeep::{Database, Policy, UserCollection};
+/// # let users = UserCollection::new(&Database::in_memory()?).with_policy(Policy::recommended().bcrypt_cost(4));
+/// # users.create_user("Ada", "ada@example.com", "plums on a slate roof")?;
+/// let sessions = users.sessions();
+/// let ada = users.attempt_login("ada@example.com", "plums on a slate roof")?;
+/// let token = sessions.start(&ada, "Firefox on Linux")?;
+/// assert_eq!(sessions.resume(token.expose())?.unwrap().user(), &ada);
+///
+/// sessions.end(token.expose())?;
+/// assert!(sessions.resume(token.expose())?.is_none());
+/// # Ok::<(), tablekeep::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct SessionCollection {
+    users: UserCollection,
+}
+
+impl SessionCollection {
+    /// Starts a session, and returns the token to put in a cookie. The label helps the person to tell
+    /// their devices apart.
+    ///
+    /// # Errors
+    /// [`Error::UserAuthenticationFailed`] if the account is gone or disabled, or its password is no
+    /// longer the one in this copy; [`Error::EmailNotConfirmed`]; [`Error::InvalidValue`] for a label
+    /// over 1,024 bytes; or a [storage error](Error).
+    pub fn start(&self, user: &User, label: &str) -> Result<Token> {
+        if label.len() > LONGEST_LABEL {
+            let reason = format!("is over {LONGEST_LABEL} bytes long");
+            return Err(Error::InvalidValue { field: "label", reason });
+        }
+        let (token, policy) = (Token::random()?, &self.users.settings);
+        let digest = token::digest(token.expose());
+        self.users.writing(|link| {
+            triggers::require(link)?;
+            let stored =
+                self.users.still_admitted(link, user)?.ok_or(Error::UserAuthenticationFailed)?;
+            self.users.require_confirmation(link, &stored)?;
+
+            let now = link.shared.now();
+            // Each start clears more than it adds, and never so many as to hold the lock for long.
+            let expired =
+                format!("id IN (SELECT id FROM tablekeep_sessions WHERE {END} <= ? LIMIT 100)");
+            delete(link, &expired, [now])?;
+            let surplus = format!(
+                "id IN (SELECT id FROM tablekeep_sessions WHERE user_id = ?
+                        ORDER BY {END} > ? DESC, used_us DESC LIMIT -1 OFFSET +?)"
+            );
+            delete(link, &surplus, (user.id, now, policy.most_sessions - 1))?;
+
+            let (idle, expires) =
+                (micros(policy.lifetimes.idle), now + micros(policy.lifetimes.session));
+            link.prepare_cached(
+                "INSERT INTO tablekeep_sessions VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?6, ?7, ?8)",
+            )?
+            .execute(params![
+                id_of(&digest),
+                digest,
+                user.id,
+                label,
+                user.password_given,
+                now,
+                idle,
+                expires
+            ])?;
+            Ok(token)
+        })
+    }
+
+    /// The live session that has this token, with its user. Call it on every request.
+    ///
+    /// It is one indexed read. About once a minute it also notes the use, if it can do so without
+    /// waiting.
+    ///
+    /// # Errors
+    /// A [storage error](Error). A token that is blank, malformed or ended gives `None`.
+    pub fn resume(&self, token: &str) -> Result<Option<Session>> {
+        let digest = token::digest(token);
+        let found = self.live("id", id_of(&digest))?.pop();
+        let Some(mut session) = found.filter(|session| session.digest == digest) else {
+            return Ok(None);
+        };
+        if session.is_use_due() && self.note_use(&session).is_ok() {
+            session.used = session.read;
+        }
+        Ok(Some(session))
+    }
+
+    /// A user's live sessions, the most recently used first.
+    ///
+    /// # Errors
+    /// A [storage error](Error).
+    pub fn of_user(&self, user_id: i64) -> Result<Vec<Session>> {
+        let mut sessions = self.live("user_id", user_id)?;
+        sessions.sort_by_key(|session| Reverse(session.used));
+        Ok(sessions)
+    }
+
+    /// Ends the session that has this token, and says whether there was one.
+    ///
+    /// # Errors
+    /// A [storage error](Error).
+    pub fn end(&self, token: &str) -> Result<bool> {
+        let digest = token::digest(token);
+        Ok(self
+            .users
+            .writing(|link| delete(link, "id = ? AND digest = ?", (id_of(&digest), digest)))?
+            > 0)
+    }
+
+    /// Ends a session by its [id](Session::id) if it is this user's, and says whether it was.
+    ///
+    /// # Errors
+    /// [`Error::NotFound`] for an unknown user, or a [storage error](Error).
+    pub fn end_by_id(&self, user_id: i64, session_id: i64) -> Result<bool> {
+        Ok(self.end_of_user(user_id, "id = ?", session_id)? > 0)
+    }
+
+    /// Ends every other session of this one's user, and returns their number.
+    ///
+    /// # Errors
+    /// As [`end_by_id`](Self::end_by_id).
+    pub fn end_others(&self, kept: &Session) -> Result<usize> {
+        self.end_of_user(kept.user().id, "id <> ?", kept.id())
+    }
+
+    /// Ends every session of a user, and returns their number.
+    ///
+    /// # Errors
+    /// As [`end_by_id`](Self::end_by_id).
+    pub fn end_all(&self, user_id: i64) -> Result<usize> {
+        self.end_of_user(user_id, "user_id = ?", user_id)
+    }
+
+    /// Ends the sessions of every user in the view, and returns their number. Do so after restoring a
+    /// backup, which brings back those that have ended since.
+    ///
+    /// # Errors
+    /// A [storage error](Error).
+    pub fn end_for_everyone(&self) -> Result<usize> {
+        self.users.writing(|link| {
+            let mut owners = link.prepare("SELECT DISTINCT user_id FROM tablekeep_sessions")?;
+            let owners =
+                owners.query_map([], |row| row.get(0))?.collect::<Result<Vec<i64>, _>>()?;
+            let end = |id: i64| match self.users.require_on(link, id) {
+                Err(Error::NotFound { .. }) => Ok(0),
+                _ => delete(link, "user_id = ?", [id]),
+            };
+            owners.into_iter().map(end).sum()
+        })
+    }
+
+    fn end_of_user(&self, user_id: i64, test: &str, value: i64) -> Result<usize> {
+        self.users.writing(|link| {
+            self.users.require_on(link, user_id)?;
+            delete(link, &format!("user_id = ? AND {test}"), [user_id, value])
+        })
+    }
+
+    fn live(&self, column: &str, value: i64) -> Result<Vec<Session>> {
+        let mut sessions = self.users.reading(|link| {
+            triggers::require(link)?;
+            let now = link.shared.now();
+            self.users.dependents_on(
+                link,
+                &SESSIONS,
+                (column, ValueRef::Integer(value)),
+                |user, row, first| Session::from_row(user, row, first, now),
+            )
+        })?;
+        sessions.retain(Session::is_live);
+        Ok(sessions)
+    }
+
+    /// An `UPDATE`, so that it cannot bring back a session that has just ended.
+    fn note_use(&self, session: &Session) -> Result<()> {
+        self.users.source.write_if_free(|link| {
+            link.prepare_cached(
+                "UPDATE tablekeep_sessions SET used_us = ? WHERE id = ? AND used_us = ?",
+            )?
+            .execute([session.read, session.id(), session.used])?;
+            Ok(())
+        })
+    }
+}
+
+/// The first 53 bits, so that the row is found by its key.
+fn id_of(digest: &Digest) -> i64 {
+    digest[..7].iter().fold(0, |id, &byte| id << 8 | i64::from(byte)) >> 3
+}
+
+/// Returns how many of the deleted sessions were live.
+fn delete(link: &Link, test: &str, values: impl Params) -> Result<usize> {
+    let mut statement = link
+        .prepare_cached(&format!("DELETE FROM tablekeep_sessions WHERE {test} RETURNING {END}"))?;
+    let now = link.shared.now();
+    let ends = statement.query_map(values, |row| row.get::<_, i64>(0))?;
+    ends.map(|end| Ok(usize::from(end? > now))).sum()
+}

@@ -1,0 +1,10 @@
+//! Limits on what may be tried for one address, whether or not it has an account.
+
+mod address;
+mod logins;
+mod mail;
+mod settings;
+
+pub(super) use logins::{Attempt, clear};
+pub(super) use mail::count_request;
+pub use settings::Throttle;

@@ -1,0 +1,52 @@
+//! How long failed logins make an address wait.
+
+use std::time::Duration;
+
+/// A run of failures is forgotten this long after its last attempt, so no wait can be longer.
+pub(super) const MEMORY: Duration = Duration::from_secs(24 * 60 * 60);
+
+/// How failed logins for one address are slowed down.
+///
+/// By default, after 10 failures in a row the next attempt must wait 30 seconds. Each further
+/// failure doubles the wait, up to 15 minutes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+#[must_use]
+pub struct Throttle {
+    failures: u32,
+    first_wait: Duration,
+    longest_wait: Duration,
+}
+
+impl Default for Throttle {
+    fn default() -> Self {
+        Self {
+            failures: 10,
+            first_wait: Duration::from_secs(30),
+            longest_wait: Duration::from_secs(15 * 60),
+        }
+    }
+}
+
+impl Throttle {
+    /// How many failures in a row start the waiting. 0 counts as 1.
+    pub fn failures(self, failures: u32) -> Self {
+        Self { failures: failures.max(1), ..self }
+    }
+
+    /// The wait after that many failures.
+    pub fn first_wait(self, first_wait: Duration) -> Self {
+        Self { first_wait, ..self }
+    }
+
+    /// The wait at which the doubling stops. More than 24 hours counts as 24 hours.
+    pub fn longest_wait(self, longest_wait: Duration) -> Self {
+        Self { longest_wait: longest_wait.min(MEMORY), ..self }
+    }
+
+    pub(super) fn wait_after(&self, failures: u32) -> Duration {
+        failures.checked_sub(self.failures).map_or(Duration::ZERO, |extra| {
+            self.first_wait.saturating_mul(2_u32.saturating_pow(extra)).min(self.longest_wait)
+        })
+    }
+}

@@ -1,0 +1,128 @@
+//! Confirming an address, and changing to another.
+
+use rusqlite::types::ValueRef;
+
+use super::mail_token::{MailToken, TokenPurpose};
+use super::store::Claim;
+use crate::collection::Collection;
+use crate::collection::table::KEY;
+use crate::database::{Link, Source};
+use crate::error::{Error, Result};
+use crate::users::User;
+use crate::users::collection::name_taken_email;
+use crate::users::email::normalize;
+use crate::users::row::EMAIL;
+
+/// Confirming addresses.
+impl Collection<User> {
+    /// A token that confirms the account's present address.
+    ///
+    /// # Errors
+    /// [`Error::NotFound`]; [`Error::UserAuthenticationFailed`] for a disabled account;
+    /// [`Error::TooManyAttempts`] past 5 tokens an hour for one address; or a [storage error](Error).
+    pub fn request_email_confirmation(&self, id: i64) -> Result<MailToken> {
+        self.writing(|link| match self.require_on(link, id)? {
+            user if user.active => {
+                self.issue(link, TokenPurpose::Confirmation, Some(id), &user.email)
+            }
+            _ => Err(Error::UserAuthenticationFailed),
+        })
+    }
+
+    /// A token, for the new address, that makes it the account's. Until then nothing changes. It
+    /// voids any earlier one, which may have gone to a mistyped address.
+    ///
+    /// # Errors
+    /// [`Error::NotFound`]; [`Error::InvalidEmail`]; for the password, those of
+    /// [`attempt_login`](Self::attempt_login); then [`Error::EmailNotAvailable`] or
+    /// [`Error::TooManyAttempts`].
+    pub fn request_email_change(
+        &self,
+        id: i64,
+        current_password: &str,
+        new_email: &str,
+    ) -> Result<MailToken> {
+        let (user, address) = (self.require(id)?, normalize(new_email));
+        self.settings.check_email(&address)?;
+        let mail = self.given_password(
+            &user,
+            current_password,
+            || Ok(()),
+            |link, ()| {
+                self.check_new_email_on(link, &address)?;
+                link.execute(
+                    "DELETE FROM tablekeep_tokens WHERE user_id = ? AND purpose = 'change'",
+                    [id],
+                )?;
+                self.issue(link, TokenPurpose::EmailChange, Some(id), &address)
+            },
+        )?;
+        Ok(MailToken { replaces: Some(user.email), ..mail })
+    }
+
+    /// Spends a token of either kind, and returns the user, whose address is now confirmed.
+    ///
+    /// # Errors
+    /// [`Error::InvalidToken`]; [`Error::EmailNotAvailable`] if another account has taken the new
+    /// address since; or a [storage error](Error).
+    pub fn confirm_email(&self, token: &str) -> Result<User> {
+        // Looking first keeps bad tokens away from the write lock.
+        if self.peek_token(token)?.0 == TokenPurpose::Reset {
+            return Err(Error::InvalidToken);
+        }
+        self.writing(|link| {
+            let Claim { mut user, purpose, email } = self.spend(link, token)?;
+            if purpose == TokenPurpose::EmailChange {
+                self.update_on(link, ValueRef::Integer(user.id), &[(EMAIL, email.as_str().into())])
+                    .map_err(name_taken_email)?;
+                user.email = email;
+            }
+            set_confirmed(link, user.id, true)?;
+            Ok(user)
+        })
+    }
+}
+
+/// Confirmation.
+impl<S: Source> Collection<User, S> {
+    /// Whether the view has this user, and the user's present address is confirmed.
+    ///
+    /// # Errors
+    /// A [storage error](Error).
+    pub fn is_email_confirmed(&self, id: i64) -> Result<bool> {
+        self.reading(|link| {
+            let user = self.find_on(link, KEY, ValueRef::Integer(id))?;
+            user.map_or(Ok(false), |user| is_confirmed(link, &user))
+        })
+    }
+
+    /// Confirms the account's address without a token, when you know it to be the person's.
+    ///
+    /// # Errors
+    /// [`Error::NotFound`], or a [storage error](Error).
+    pub fn mark_email_confirmed(&self, id: i64) -> Result<()> {
+        self.writing(|link| set_confirmed(link, self.require_on(link, id)?.id, true))
+    }
+
+    pub(in crate::users) fn require_confirmation(&self, link: &Link, user: &User) -> Result<()> {
+        if self.settings.requires_confirmation && !is_confirmed(link, user)? {
+            return Err(Error::EmailNotConfirmed { id: user.id });
+        }
+        Ok(())
+    }
+}
+
+fn is_confirmed(link: &Link, user: &User) -> Result<bool> {
+    let sql = "SELECT 1 FROM tablekeep_confirmations WHERE user_id = ? AND email = ?";
+    Ok(link.prepare_cached(sql)?.exists((user.id, &user.email))?)
+}
+
+pub(in crate::users) fn set_confirmed(link: &Link, id: i64, is_confirmed: bool) -> Result<()> {
+    let sql = if is_confirmed {
+        "REPLACE INTO tablekeep_confirmations VALUES (?1, (SELECT email FROM users WHERE id = ?1))"
+    } else {
+        "DELETE FROM tablekeep_confirmations WHERE user_id = ?"
+    };
+    link.prepare_cached(sql)?.execute([id])?;
+    Ok(())
+}

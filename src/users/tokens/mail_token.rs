@@ -1,0 +1,59 @@
+//! A token, and where to send it.
+
+use crate::users::token::Token;
+
+/// What a mailed token is for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TokenPurpose {
+    /// For [`reset_password`](crate::Collection::reset_password).
+    Reset,
+    /// For [`confirm_email`](crate::Collection::confirm_email), with the account's present address.
+    Confirmation,
+    /// For [`confirm_email`](crate::Collection::confirm_email), with a new address.
+    EmailChange,
+}
+
+impl TokenPurpose {
+    pub(super) const ALL: [Self; 3] = [Self::Reset, Self::Confirmation, Self::EmailChange];
+
+    pub(super) fn stored_name(self) -> &'static str {
+        match self {
+            Self::Reset => "reset",
+            Self::Confirmation => "confirm",
+            Self::EmailChange => "change",
+        }
+    }
+}
+
+/// A token for you to mail, as part of a link. It works once. `Debug` hides the token.
+#[derive(Debug, Clone)]
+#[must_use = "the library sends no mail"]
+pub struct MailToken {
+    pub(super) token: Token,
+    pub(super) purpose: TokenPurpose,
+    pub(super) to: String,
+    pub(super) replaces: Option<String>,
+}
+
+impl MailToken {
+    /// The address to send it to. Never use the one that was typed, which may only look the same.
+    pub fn to(&self) -> &str {
+        &self.to
+    }
+
+    /// The secret itself: 64 characters that are safe in a URL.
+    pub fn expose(&self) -> &str {
+        self.token.expose()
+    }
+
+    /// What it is for.
+    pub fn purpose(&self) -> TokenPurpose {
+        self.purpose
+    }
+
+    /// For a change of address, the old one, which deserves a notice without the token.
+    pub fn replaces(&self) -> Option<&str> {
+        self.replaces.as_deref()
+    }
+}

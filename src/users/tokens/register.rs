@@ -1,0 +1,35 @@
+//! Signing up in public, where nobody may learn who has an account.
+
+use super::mail_token::{MailToken, TokenPurpose};
+use crate::collection::Collection;
+use crate::database::Access;
+use crate::error::{Error, Result};
+use crate::users::email::normalize;
+use crate::users::{NewUser, User};
+
+/// Signing up.
+impl Collection<User> {
+    /// Like [`create_user`](Self::create_user), for a public form: neither its errors nor its time
+    /// show whether the address has an account. Only the mail does.
+    ///
+    /// A new account gets a [confirmation](TokenPurpose::Confirmation). One that exists is left as it
+    /// is and gets a [reset](TokenPurpose::Reset), or nothing if it is disabled or out of view.
+    ///
+    /// # Errors
+    /// Those of `create_user` but [`Error::EmailNotAvailable`], and those of
+    /// [`request_password_reset`](Self::request_password_reset).
+    pub fn register(&self, name: &str, email: &str, password: &str) -> Result<Option<MailToken>> {
+        self.source.refuse_inside_transaction()?;
+        let email = normalize(email).into_owned();
+        self.settings.check_email(&email)?;
+        let password = self.settings.hash_new_password(password, [name, &email])?;
+        let user = NewUser { name: name.into(), email, password };
+        self.writing(|link| match self.check_new_email_on(link, &user.email) {
+            Err(Error::EmailNotAvailable) => self.issue_reset(link, &user.email),
+            free => {
+                let id = free.and_then(|()| Self::add_on(link, &user))?;
+                self.issue(link, TokenPurpose::Confirmation, Some(id), &user.email).map(Some)
+            }
+        })
+    }
+}

@@ -1,0 +1,54 @@
+//! Resetting a forgotten password.
+
+use super::confirmation::set_confirmed;
+use super::mail_token::{MailToken, TokenPurpose};
+use crate::collection::Collection;
+use crate::database::{Access, Link};
+use crate::error::{Error, Result};
+use crate::users::email::normalize;
+use crate::users::row::EMAIL;
+use crate::users::{User, throttle};
+
+/// Resetting passwords.
+impl Collection<User> {
+    /// A token with which the owner of this address can set a new password, or `None` if the view has
+    /// no active account for it.
+    ///
+    /// Both take the same time. Give the person the same answer for both, and mail after answering.
+    ///
+    /// # Errors
+    /// [`Error::TooManyAttempts`] past 5 tokens an hour for one address, known or not; or a
+    /// [storage error](Error).
+    pub fn request_password_reset(&self, email: &str) -> Result<Option<MailToken>> {
+        self.writing(|link| self.issue_reset(link, &normalize(email)))
+    }
+
+    /// Spends a reset token on a new password. That voids the account's other tokens, ends its
+    /// sessions, clears its failed logins and confirms its address.
+    ///
+    /// # Errors
+    /// [`Error::InvalidToken`]; those that [`create_user`](Self::create_user) has for a password,
+    /// which leave the token unspent; or a [storage error](Error).
+    pub fn reset_password(&self, token: &str, new_password: &str) -> Result<User> {
+        self.source.refuse_inside_transaction()?;
+        let (TokenPurpose::Reset, user) = self.peek_token(token)? else {
+            return Err(Error::InvalidToken);
+        };
+        let password = self.settings.hash_new_password(new_password, user.name_and_email())?;
+        self.writing(|link| {
+            let user = self.spend(link, token)?.user;
+            self.set_hash(link, user.id, &password)?;
+            link.execute("DELETE FROM tablekeep_tokens WHERE user_id = ?", [user.id])?;
+            throttle::clear(link, &normalize(&user.email))?;
+            set_confirmed(link, user.id, true)?;
+            Ok(User { password, password_given: Some(link.shared.now()), ..user })
+        })
+    }
+
+    pub(super) fn issue_reset(&self, link: &Link, address: &str) -> Result<Option<MailToken>> {
+        let user = self.find_on(link, EMAIL, address.into())?.filter(User::active);
+        let to = user.as_ref().map_or(address, User::email);
+        let mail = self.issue(link, TokenPurpose::Reset, user.as_ref().map(User::id), to)?;
+        Ok(user.map(|_| mail))
+    }
+}

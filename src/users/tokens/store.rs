@@ -1,0 +1,93 @@
+//! Making, finding and spending the rows of `tablekeep_tokens`.
+
+use rusqlite::OptionalExtension;
+use rusqlite::types::ValueRef;
+
+use super::mail_token::{MailToken, TokenPurpose};
+use crate::collection::Collection;
+use crate::collection::table::KEY;
+use crate::database::{Link, micros};
+use crate::error::{Error, Result};
+use crate::users::token::{self, Token};
+use crate::users::{User, throttle, triggers};
+
+const FIND: &str =
+    "SELECT user_id, purpose, email FROM tablekeep_tokens WHERE digest = ? AND expires_us > ?";
+/// One statement, so that two uses cannot both pass the check.
+const SPEND: &str = "DELETE FROM tablekeep_tokens WHERE digest = ? AND expires_us > ? RETURNING user_id, purpose, email";
+
+/// What a good token stands for.
+pub(super) struct Claim {
+    pub(super) user: User,
+    pub(super) purpose: TokenPurpose,
+    /// The address that the token was sent to.
+    pub(super) email: String,
+}
+
+/// Mailed tokens.
+impl Collection<User> {
+    /// What a token is for, and its user as now stored, without spending it.
+    ///
+    /// Mail scanners follow links, so this is all that a link's `GET` should do.
+    ///
+    /// # Errors
+    /// [`Error::InvalidToken`], or a [storage error](Error).
+    pub fn peek_token(&self, token: &str) -> Result<(TokenPurpose, User)> {
+        let claim = self.reading(|link| link.snapshot(|| self.claim(link, FIND, token)))?;
+        Ok((claim.purpose, claim.user))
+    }
+
+    /// An error after this rolls the write back, and so leaves the token unspent.
+    pub(super) fn spend(&self, link: &Link, token: &str) -> Result<Claim> {
+        self.claim(link, SPEND, token)
+    }
+
+    /// Makes a token for a normalized address. Without a user it does the same work, and the token
+    /// opens nothing.
+    pub(super) fn issue(
+        &self,
+        link: &Link,
+        purpose: TokenPurpose,
+        user_id: Option<i64>,
+        to: &str,
+    ) -> Result<MailToken> {
+        throttle::count_request(link, &to.to_ascii_lowercase())?;
+        let (token, lifetimes, now) =
+            (Token::random()?, self.settings.lifetimes, link.shared.now());
+        let lifetime =
+            if purpose == TokenPurpose::Reset { lifetimes.reset } else { lifetimes.confirmation };
+        link.prepare_cached(
+            "DELETE FROM tablekeep_tokens WHERE user_id IS NULL
+             OR digest IN (SELECT digest FROM tablekeep_tokens WHERE expires_us <= ? LIMIT 100)",
+        )?
+        .execute([now])?;
+        link.prepare_cached("INSERT INTO tablekeep_tokens VALUES (?, ?, ?, ?, ?)")?.execute((
+            token::digest(token.expose()),
+            user_id,
+            purpose.stored_name(),
+            user_id.map_or("", |_| to),
+            now + micros(lifetime),
+        ))?;
+        Ok(MailToken { token, purpose, to: to.into(), replaces: None })
+    }
+
+    fn claim(&self, link: &Link, sql: &str, token: &str) -> Result<Claim> {
+        triggers::require(link)?;
+        let row: Option<(Option<i64>, String, String)> = link
+            .prepare_cached(sql)?
+            .query_row((token::digest(token), link.shared.now()), |row| row.try_into())
+            .optional()?;
+        let Some((Some(id), purpose, email)) = row else { return Err(Error::InvalidToken) };
+        let purpose = TokenPurpose::ALL.into_iter().find(|known| known.stored_name() == purpose);
+        match (self.find_on(link, KEY, ValueRef::Integer(id))?, purpose) {
+            (Some(user), Some(purpose))
+                if user.active
+                    && (purpose == TokenPurpose::EmailChange
+                        || user.email.eq_ignore_ascii_case(&email)) =>
+            {
+                Ok(Claim { user, purpose, email })
+            }
+            _ => Err(Error::InvalidToken),
+        }
+    }
+}
