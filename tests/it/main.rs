@@ -11,19 +11,33 @@ mod command {
     mod harness;
     mod import;
     mod list;
+    mod moving;
+    mod sessions;
 }
 mod elements;
 mod import {
     mod cases;
     mod conflicts;
+    mod csv;
     mod export;
     mod forms;
+    #[cfg(feature = "foreign-hashes")]
+    mod hashes;
     mod limits;
+    mod people;
     mod properties;
     mod refusals;
     mod seeding;
+    mod shapes;
+    mod status;
 }
 mod own_collections;
+mod own_tables {
+    mod define;
+    mod field_types;
+    mod host_schemas;
+    mod writes;
+}
 mod query {
     mod filters;
     mod iteration;
@@ -33,16 +47,24 @@ mod storage {
     mod backup;
     mod concurrency;
     mod crash;
+    mod full;
     mod open;
+    #[cfg(unix)]
+    mod protected;
     mod released;
     mod schema;
     mod transactions;
+    mod upgrade;
 }
 mod users {
     mod account;
     mod create;
     mod identity;
     mod login;
+    mod passphrase;
     mod password;
+    mod roles;
+    mod sessions;
     mod throttle;
+    mod tokens;
 }

@@ -4,6 +4,7 @@ use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Barrier;
+use std::time::Duration;
 
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
@@ -17,6 +18,8 @@ pub const NEW_PASSWORD: &str = "N3w!password";
 /// Of `PASSWORD`, at cost 4.
 pub const HASH: &str = "$2a$04$vOChsgOV7cmON54Zo637b.4/bL7eX7ji.mDQKRX3.TycsOBazG6dG";
 pub const ADA: &str = "ada@example.com";
+pub const MINUTE: Duration = Duration::from_secs(60);
+pub const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 
 macro_rules! assert_err {
     ($outcome:expr, $pattern:pat $(if $guard:expr)?) => {
@@ -139,6 +142,40 @@ pub fn import(users: &UserCollection, json: impl ToString) -> Result<ImportRepor
     users.import(json.to_string().as_bytes(), ImportOptions::new())
 }
 
+pub fn import_file(
+    users: &UserCollection,
+    name: &str,
+    options: ImportOptions<'_>,
+) -> Result<ImportReport> {
+    users.import(std::fs::File::open(input(name)).unwrap(), options)
+}
+
+/// An account with these further keys.
+pub fn account_with(id: i64, keys: Value) -> Value {
+    let mut record = account(id);
+    record.as_object_mut().unwrap().extend(keys.as_object().unwrap().clone());
+    record
+}
+
+pub fn updating<'a>() -> ImportOptions<'a> {
+    ImportOptions::new().on_conflict(OnConflict::Update)
+}
+
+/// A tally, as `a 1, b 2`.
+pub fn tallied(counts: std::collections::BTreeMap<String, u64>) -> String {
+    counts.iter().map(|(name, count)| format!("{name} {count}")).collect::<Vec<_>>().join(", ")
+}
+
+/// Logs Ada in, and returns the token of a new session.
+pub fn sign_in(users: &UserCollection) -> String {
+    let ada = users.attempt_login(ADA, PASSWORD).unwrap();
+    users.sessions().start(&ada, "test").unwrap().expose().into()
+}
+
+pub fn is_signed_in(users: &UserCollection, token: &str) -> bool {
+    users.sessions().resume(token).unwrap().is_some()
+}
+
 pub fn counts(report: &ImportReport) -> [u64; 3] {
     [report.added, report.updated, report.skipped]
 }
@@ -194,6 +231,16 @@ pub fn child(test: &str, path: &Path) -> Command {
 
 pub fn child_path() -> Option<PathBuf> {
     std::env::var_os("TABLEKEEP_TEST_CHILD").map(Into::into)
+}
+
+/// Runs the calling test in so many processes at once, and requires that all pass.
+pub fn in_processes(count: usize, test: &str, path: &Path) {
+    for output in at_once(count, |_| child(test, path).output().unwrap()) {
+        assert_contains(
+            String::from_utf8_lossy(&[output.stdout, output.stderr].concat()),
+            "ok. 1 passed",
+        );
+    }
 }
 
 /// How often a stress test repeats. `TABLEKEEP_ROUNDS` asks for a longer run.

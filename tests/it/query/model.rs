@@ -193,5 +193,84 @@ fn queries_agree_with_a_model_in_memory() {
         prop_assert_eq!((view.len()?, view.is_empty()?), (expected.len(), expected.is_empty()));
         prop_assert_eq!(view.get(2)?, expected.get(2).cloned());
         prop_assert_eq!(view.find(7)?, expected.iter().find(|row| row.key == 7).cloned());
+        totals_agree(&view, &expected);
+        joins_agree(&all, &view, &rows, &expected);
+        changes_agree(&db, &view, &rows, &expected);
     });
+}
+
+fn totals_agree(view: &Collection<Row>, expected: &[Row]) {
+    let counts = || expected.iter().filter_map(|row| row.count);
+    let weights: Vec<f64> = expected.iter().filter_map(|row| row.weight).collect();
+    let total: f64 = weights.iter().sum();
+    assert_eq!(
+        (view.sum(|r| r.count).unwrap(), view.sum(|r| r.weight).unwrap()),
+        (counts().sum(), total)
+    );
+    assert_eq!(
+        view.average(|r| r.weight).unwrap(),
+        (!weights.is_empty()).then(|| total / weights.len() as f64)
+    );
+    assert_eq!(view.max(|r| r.count).unwrap(), counts().max());
+    assert_eq!(
+        view.min(|r| r.label).unwrap(),
+        expected.iter().filter_map(|row| row.label.clone()).min()
+    );
+
+    let tally = |count| (count, expected.iter().filter(|row| row.count == count).count());
+    let mut tallies = [Some(0), Some(1), Some(2), Some(3), None].map(tally).to_vec();
+    tallies.retain(|&(_, rows)| rows > 0);
+    assert_eq!(view.count_by(|r| r.count).unwrap(), tallies);
+
+    let keys = [9, 3, 99, 3];
+    assert_eq!(
+        view.find_many(keys).unwrap(),
+        keys.map(|key| expected.iter().find(|row| row.key == key).cloned())
+    );
+}
+
+fn joins_agree(all: &Collection<Row>, view: &Collection<Row>, rows: &[Row], expected: &[Row]) {
+    for ((left, lefts), (right, rights)) in
+        [((view, expected), (all, rows)), ((all, rows), (view, expected))]
+    {
+        let pair = |row: &Row| {
+            Some((row.clone(), rights.iter().find(|other| Some(other.key) == row.count)?.clone()))
+        };
+        assert_eq!(
+            left.join(right, |r| r.count).to_vec().unwrap(),
+            lefts.iter().filter_map(pair).collect::<Vec<_>>()
+        );
+    }
+}
+
+/// Each change is rolled back.
+fn changes_agree(db: &Database, view: &Collection<Row>, rows: &[Row], expected: &[Row]) {
+    let edited = |row: &Row| {
+        if expected.contains(row) {
+            Row { count: Some(9), label: None, ..row.clone() }
+        } else {
+            row.clone()
+        }
+    };
+    for deletes in [false, true] {
+        let outcome = db.transaction(|tx| {
+            let (count, left): (_, Vec<_>) = if deletes {
+                (
+                    view.within(tx).delete_all()?,
+                    rows.iter().filter(|row| !expected.contains(row)).cloned().collect(),
+                )
+            } else {
+                let count = view
+                    .within(tx)
+                    .update_all(|r| [r.count.set(9), r.label.set(None::<String>)])?;
+                (count, rows.iter().map(edited).collect())
+            };
+            assert_eq!(
+                (count, Collection::<Row>::new(db).within(tx).to_vec()?),
+                (expected.len(), left)
+            );
+            Err::<(), _>(Error::Busy)
+        });
+        assert_err!(outcome, Error::Busy);
+    }
 }

@@ -1,0 +1,115 @@
+//! An import never overwrites the wrong row.
+
+use serde_json::json;
+use tablekeep::*;
+
+use crate::support::*;
+
+fn with_clean_users() -> (TestDb, UserCollection) {
+    let db = TestDb::new();
+    let users = db.users();
+    import_file(&users, "users-clean.json", ImportOptions::new()).unwrap();
+    (db, users)
+}
+
+#[test]
+fn someone_else_with_a_stored_id_is_refused() {
+    let (_db, users) = with_clean_users();
+    let before = dump(&users);
+    for on_conflict in [OnConflict::Update, OnConflict::Skip] {
+        let options = || ImportOptions::new().on_conflict(on_conflict);
+        let error = refusal(import_file(&users, "other-person.json", options()));
+        assert_eq!((error.field(), error.hint()), (Some("id"), Some(&ImportHint::IdentifyBy)));
+        let without_password =
+            json!({"id": 1, "email": "bo@example.com", "password": null}).to_string();
+        assert_contains(
+            refusal(users.import(without_password.as_bytes(), options())),
+            "someone else",
+        );
+    }
+    assert_eq!(dump(&users), before);
+}
+
+#[test]
+fn an_option_says_which_field_identifies_a_record() {
+    for (options, id) in [
+        (updating().ignore("id"), 3),
+        (updating().identify_by("email"), 3),
+        (updating().identify_by("id"), 1),
+    ] {
+        let (_db, users) = with_clean_users();
+        import_file(&users, "other-person.json", options).unwrap();
+        assert_eq!(users.find_by_email("bo@example.com").unwrap().unwrap().id(), id);
+    }
+    let outcome =
+        import_file(&TestDb::new().users(), "other-person.json", updating().identify_by("name"));
+    assert_contains(outcome.unwrap_err(), "is not unique");
+}
+
+#[test]
+fn a_changed_address_alone_still_updates() {
+    let (_db, users) = with_clean_users();
+    let moved = dump(&users).replace(ADA, "first@example.com");
+    for (json, email) in [
+        (moved, "first@example.com"),
+        (json!({"id": 1, "email": "second@x"}).to_string(), "second@x"),
+    ] {
+        assert_eq!(users.import(json.as_bytes(), updating()).unwrap().passwords_replaced(), 0);
+        assert_eq!(users.attempt_login(email, PASSWORD).unwrap().id(), 1);
+    }
+}
+
+#[test]
+fn keys_that_are_symbols_overwrite_no_name() {
+    let import = |elements: &ElementCollection| {
+        elements.import(std::fs::File::open(input("elements-by-symbol.json")).unwrap(), updating())
+    };
+    let (_db, elements) = TestDb::with_elements();
+    let before = elements.find(1).unwrap().unwrap().atomic_mass();
+    import(&elements).unwrap();
+    let hydrogen = elements.find(1).unwrap().unwrap();
+    assert!(hydrogen.name() == "Hydrogen" && hydrogen.atomic_mass() != before);
+    assert_contains(refusal(import(&ElementCollection::new(&TestDb::new()))), "`name` is missing");
+}
+
+#[test]
+fn a_time_with_one_meaning_is_read() {
+    let db = TestDb::new();
+    import_file(&db.users(), "times.json", ImportOptions::new()).unwrap();
+    let times: Vec<_> =
+        db.users().to_vec().unwrap().iter().map(|user| user.created_at().to_string()).collect();
+    assert_eq!(times[..3], ["2021-03-04T05:06:07Z"; 3]);
+    assert_eq!(times[3], "2021-03-04T00:00:00Z");
+    let outcome = import_file(&TestDb::new().users(), "date-in-seconds.json", ImportOptions::new());
+    assert_contains(refusal(outcome), "`$date` counts milliseconds");
+}
+
+#[test]
+fn the_highest_id_leaves_room_for_sign_ups() {
+    let db = TestDb::new();
+    assert_contains(
+        refusal(import_file(&db.users(), "last-id.json", ImportOptions::new())),
+        "later sign-ups",
+    );
+    import(&db.users(), account(9_000_000_000_000_000_000)).unwrap();
+    assert_eq!(db.users().create_user("", ADA, PASSWORD).unwrap(), 9_000_000_000_000_000_001);
+}
+
+#[test]
+fn a_dry_run_lists_every_problem_by_cause() {
+    let db = TestDb::new();
+    let record = |id: i64| match id % 10 {
+        3 => account_with(id, json!({"email": "u1@example.com"})),
+        7 => account_with(id, json!({"created_at": "soon"})),
+        _ => account(id),
+    };
+    let dry_run = |count: i64| {
+        let json: String = (1..=count).map(|id| format!("{}\n", record(id))).collect();
+        refusal(db.users().import(json.as_bytes(), ImportOptions::new().dry_run(true))).by_cause()
+    };
+    let groups = dry_run(3000);
+    let summary: Vec<_> =
+        groups.iter().map(|group| (group[0].field(), group[0].record(), group.len())).collect();
+    assert_eq!(summary, [(Some("email"), Some(3), 300), (Some("created_at"), Some(7), 300)]);
+    assert_eq!(dry_run(6000).concat().len(), ImportError::MOST_PROBLEMS);
+}

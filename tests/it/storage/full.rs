@@ -1,0 +1,122 @@
+//! Databases, disks and temporary folders that are full.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use tablekeep::*;
+
+use super::upgrade::format_1_of_a_host;
+use crate::support::*;
+
+record! { struct Thing in "things" { #[key] id: i64, size: Option<i64> } }
+
+#[test]
+fn a_full_database_gives_an_error_and_loses_nothing() {
+    let (db, users) = TestDb::with_ada();
+    let limit =
+        |pages: i64| db.migrate(|c| c.pragma_update(None, "max_page_count", pages)).unwrap();
+    let before = dump(&users);
+    limit(db.value::<i64>("PRAGMA page_count") + 2);
+
+    assert_err!(import(&users, accounts(2..2000)), Error::Full);
+    assert_err!(users.create_user(&"x".repeat(50_000), "bo@example.com", PASSWORD), Error::Full);
+    assert_err!(ElementCollectionInitializer::generate(&db), Error::Full);
+    assert_eq!((dump(&users), db.check().unwrap().problems), (before, vec![]));
+
+    limit(100_000);
+    assert_eq!(ElementCollectionInitializer::generate(&db).unwrap().len().unwrap(), 118);
+}
+
+/// Takes all the room on a folder's file system but `left` bytes, until it is dropped.
+fn fill(folder: &Path, left: u64) -> tempfile::NamedTempFile {
+    let mut filler = tempfile::NamedTempFile::new_in(folder).unwrap();
+    while filler.write_all(&[1; 4096]).is_ok() {
+        assert!(filler.as_file().metadata().unwrap().len() < 1 << 27, "{folder:?} is not small");
+    }
+    filler
+        .as_file()
+        .set_len(filler.as_file().metadata().unwrap().len().saturating_sub(left))
+        .unwrap();
+    filler
+}
+
+fn everything(db: &Database) -> String {
+    let sql = "SELECT (SELECT count(*) FROM tablekeep_sessions) || (SELECT count(*) FROM tablekeep_tokens)
+               || (SELECT group_concat(name) FROM (SELECT name FROM sqlite_schema ORDER BY 1))";
+    dump(&UserCollection::new(db))
+        + &db.read(|c| c.query_row(sql, [], |row| row.get::<_, String>(0))).unwrap()
+}
+
+/// Runs each write while `while_full` withholds room. One that fails must change nothing, and then
+/// succeed. Returns how many have failed.
+fn try_each_write(
+    path: &Path,
+    while_full: impl Fn(&Database, &dyn Fn() -> Result<()>) -> Result<()>,
+) -> usize {
+    let db = Database::open(path).unwrap();
+    let users = UserCollection::new(&db).with_policy(quick());
+    let (ada, mail) = (
+        users.attempt_login(ADA, PASSWORD).unwrap(),
+        users.request_password_reset(ADA).unwrap().unwrap(),
+    );
+    let writes: [&dyn Fn() -> Result<()>; 6] = [
+        &|| users.create_user(&"x".repeat(9000), "bo@example.com", PASSWORD).map(drop),
+        &|| users.sessions().start(&ada, &"x".repeat(1000)).map(drop),
+        &|| users.request_password_reset(ADA).map(drop),
+        &|| users.reset_password(mail.expose(), NEW_PASSWORD).map(drop),
+        &|| Collection::<Thing>::define(&db).index(|thing| thing.size).create().map(drop),
+        &|| import(&users, accounts(100..rounds(500) as i64)).map(drop),
+    ];
+    let fails = |write: &&&dyn Fn() -> Result<()>| {
+        let before = everything(&db);
+        let Err(error) = while_full(&db, write) else { return false };
+        assert_err!(Err::<(), _>(error), Error::Full | Error::Io { .. });
+        assert!(everything(&db) == before && db.check().unwrap().problems.is_empty());
+        write().unwrap();
+        true
+    };
+    writes.iter().filter(fails).count()
+}
+
+#[test]
+fn a_write_past_the_last_page_changes_nothing_and_works_once_there_is_room() {
+    let (_folder, path) = format_1_of_a_host();
+    let failures = try_each_write(&path, |db, write| {
+        // The limit cannot go below the pages in use.
+        db.migrate(|c| c.execute_batch("VACUUM; PRAGMA max_page_count = 1"))?;
+        let outcome = write();
+        db.migrate(|c| c.execute_batch("PRAGMA max_page_count = 100000")).and(outcome)
+    });
+    assert!(failures >= 3, "{failures}");
+}
+
+#[test]
+#[ignore = "needs two small file systems, named by TABLEKEEP_SMALL_DISK and TMPDIR"]
+fn a_full_disk_or_temporary_folder_changes_nothing_and_works_once_there_is_room() {
+    let disk = PathBuf::from(std::env::var_os("TABLEKEEP_SMALL_DISK").unwrap());
+    for (full, left) in [
+        (&disk, 0),
+        (&disk, 8 << 10),
+        (&disk, 40 << 10),
+        (&disk, 80 << 10),
+        (&std::env::temp_dir(), 0),
+    ] {
+        let (folder, (_original, original)) =
+            (tempfile::tempdir_in(&disk).unwrap(), format_1_of_a_host());
+        let path = folder.path().join("test.db");
+        std::fs::copy(original, &path).unwrap();
+        let filler = fill(full, left);
+        let upgrade = Database::open(&path).map(drop);
+        drop(filler);
+        if *full == disk {
+            assert_contains(format!("{:?}", upgrade.unwrap_err()), "Full");
+        }
+        let failures = try_each_write(&path, |db, write| {
+            db.migrate(|c| c.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)"))?;
+            let _filler = fill(full, left);
+            write()
+        });
+        println!("{failures} of 6 writes failed with {left} bytes left in {full:?}");
+        assert!(failures > 0);
+    }
+}
