@@ -28,14 +28,14 @@ const PLAIN_TABLE: &str = "
     ) STRICT";
 
 #[derive(Clone, Copy)]
-struct Cost {
+pub struct Cost {
     seconds: f64,
-    mebibytes: f64,
+    pub mebibytes: f64,
 }
 
 pub fn import(data: &Data) -> Result<()> {
     let (many, few) = (data.users_json(MANY)?, data.users_json(FEW)?);
-    let database = data.path("import.db");
+    let (csv, database) = (data.users_csv()?, data.path("import.db"));
     let load = |command: Vec<OsString>, is_plain: bool, expected: i64| -> Result<Cost> {
         if is_plain {
             Connection::open(&database)?.execute_batch(PLAIN_TABLE)?;
@@ -57,9 +57,10 @@ pub fn import(data: &Data) -> Result<()> {
         many.display()
     );
 
-    let [ours, ours_few, shell_ours, shell_plain, tuned] = medians([
+    let [ours, ours_few, ours_csv, shell_ours, shell_plain, tuned] = medians([
         &|| load(own("import", &database, &many)?, false, MANY),
         &|| load(own("import", &database, &few)?, false, FEW),
+        &|| load(own("import", &database, &csv)?, false, MANY),
         &|| load(shell(&database, &insert), false, MANY),
         &|| load(shell(&database, &insert), true, MANY),
         &|| load(own("import-by-hand", &database, &many)?, false, MANY),
@@ -68,13 +69,7 @@ pub fn import(data: &Data) -> Result<()> {
     print_cost("import 1,000,000", ours, "sqlite3 shell, no CHECK constraints", shell_plain);
     print_cost("import 1,000,000", ours, "tuned rusqlite", tuned);
     print_cost("import 1,000,000", ours, "import 100,000", ours_few);
-
-    if Command::new("sqlite-utils").arg("--version").output().is_ok() {
-        let arguments = ["sqlite-utils".as_ref(), "insert".as_ref(), database.as_os_str()];
-        let rest = ["users".as_ref(), many.as_os_str(), "--flatten".as_ref()];
-        let command = arguments.into_iter().chain(rest).map(Into::into).collect();
-        print_cost("import 1,000,000", ours, "sqlite-utils, one run", load(command, false, MANY)?);
-    }
+    print_cost("import 1,000,000 from CSV", ours_csv, "from JSON", ours);
     Ok(())
 }
 
@@ -109,7 +104,7 @@ pub fn child(job: &str, database: &Path, json: &Path) -> Result<()> {
     Ok(())
 }
 
-fn own(job: &str, database: &Path, json: &Path) -> Result<Vec<OsString>> {
+pub fn own(job: &str, database: &Path, json: &Path) -> Result<Vec<OsString>> {
     Ok(vec![
         std::env::current_exe()?.into(),
         CHILD_FLAG.into(),
@@ -138,7 +133,7 @@ fn medians<const N: usize>(runs: [&dyn Fn() -> Result<Cost>; N]) -> Result<[Cost
     }))
 }
 
-fn weigh(command: &[OsString]) -> Result<Cost> {
+pub fn weigh(command: &[OsString]) -> Result<Cost> {
     let started = Instant::now();
     let output =
         Command::new("time").args(["-f", "%M"]).args(command).stdout(Stdio::null()).output();

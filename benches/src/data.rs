@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use tablekeep::{Database, ImportOptions, UserCollection};
+use tablekeep::{Database, ExportFormat, ExportOptions, ImportOptions, UserCollection};
 use tempfile::TempDir;
 
 pub const MANY: i64 = 1_000_000;
@@ -42,6 +42,25 @@ impl Data {
             writeln!(file, "]")?;
             file.into_inner()?.sync_all()?;
         }
+        Ok(path)
+    }
+
+    /// The same users as CSV.
+    pub fn users_csv(&self) -> Result<PathBuf> {
+        let path = self.path("users.csv");
+        let options = ExportOptions::new()
+            .format(ExportFormat::Csv)
+            .fields(["id", "name", "email"])
+            .with_hashes(true);
+        let mut csv = Vec::new();
+        UserCollection::new(&Database::open(self.users_database()?)?).export(&mut csv, options)?;
+        // The JSON has no confirmation and no roles.
+        let csv = String::from_utf8(csv)?;
+        let rows = csv
+            .lines()
+            .map(|row| row.rsplitn(3, ',').last().unwrap_or_default().to_owned() + "\r\n");
+        std::fs::write(&path, rows.collect::<String>())?;
+        File::open(&path)?.sync_all()?;
         Ok(path)
     }
 

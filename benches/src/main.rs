@@ -8,7 +8,9 @@ mod data;
 mod login;
 mod lookup;
 mod measure;
+mod own_tables;
 mod query;
+mod sessions;
 mod startup;
 
 use anyhow::{Result, ensure};
@@ -17,13 +19,16 @@ use data::Data;
 
 type Group = fn(&Data) -> Result<()>;
 
-const GROUPS: [(&str, Group); 6] = [
+const GROUPS: [(&str, Group); 9] = [
     ("lookup", lookup::run),
+    ("sessions", sessions::run),
+    ("tables", own_tables::run),
     ("query", query::run),
     ("import", bulk::import),
     ("export", bulk::export),
     ("login", login::run),
     ("startup", startup::run),
+    ("upgrade", startup::upgrade),
 ];
 
 fn main() -> Result<()> {
@@ -31,7 +36,10 @@ fn main() -> Result<()> {
     if let [flag, job, database, json] = &arguments[..]
         && flag == bulk::CHILD_FLAG
     {
-        return bulk::child(job, database.as_ref(), json.as_ref());
+        return match job.parse() {
+            Ok(count) => own_tables::add_all(database.as_ref(), count),
+            Err(_) => bulk::child(job, database.as_ref(), json.as_ref()),
+        };
     }
 
     let names = GROUPS.map(|(name, _)| name);
