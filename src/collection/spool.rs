@@ -61,14 +61,25 @@ impl Spool {
     }
 
     pub(crate) fn next_row(&mut self) -> Result<Option<Cells<'_>>> {
-        let mut length = [0; 8];
-        match self.file.read_exact(&mut length) {
-            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(None),
-            outcome => outcome.map_err(failed)?,
+        Ok(self.next_rows(1)?.pop())
+    }
+
+    /// Up to `most` rows, and fewer if they are large. None are left if this is empty.
+    pub(crate) fn next_rows(&mut self, most: usize) -> Result<Vec<Cells<'_>>> {
+        self.frame.clear();
+        let mut spans = Vec::with_capacity(most);
+        while spans.len() < most && self.frame.len() < BUFFER {
+            let (start, mut length) = (self.frame.len(), [0; 8]);
+            match self.file.read_exact(&mut length) {
+                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => break,
+                outcome => outcome.map_err(failed)?,
+            }
+            self.frame.resize(start + u64::from_le_bytes(length) as usize, 0);
+            self.file.read_exact(&mut self.frame[start..]).map_err(failed)?;
+            spans.push(start..self.frame.len());
         }
-        self.frame.resize(u64::from_le_bytes(length) as usize, 0);
-        self.file.read_exact(&mut self.frame).map_err(failed)?;
-        decode(&self.frame).map(Some).ok_or_else(|| failed(io::ErrorKind::InvalidData.into()))
+        let rows: Option<_> = spans.into_iter().map(|span| decode(&self.frame[span])).collect();
+        rows.ok_or_else(|| failed(io::ErrorKind::InvalidData.into()))
     }
 }
 
@@ -88,7 +99,7 @@ pub(crate) fn encode(cell: Option<ValueRef<'_>>, frame: &mut Vec<u8>) {
 }
 
 fn decode(mut frame: &[u8]) -> Option<Cells<'_>> {
-    let mut cells = Vec::with_capacity(8);
+    let mut cells = Vec::with_capacity(16);
     while let Some(&tag) = frame.split_off_first() {
         if let ABSENT | NULL = tag {
             cells.push((tag == NULL).then_some(ValueRef::Null));

@@ -59,7 +59,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
     pub fn add_all(&self, records: impl IntoIterator<Item: Borrow<R>>) -> Result<usize> {
         self.writing(|link| {
             let mut insert =
-                Sql::insert(R::table(), Self::traits(link)?, &[]).prepare(link, &[])?;
+                Sql::insert(R::table(), Self::traits(link)?, &[], 1).prepare(link, &[])?;
             records.into_iter().try_fold(0, |count, record| {
                 each_cell(record.borrow(), |position, cell| {
                     Ok(insert.raw_bind_parameter(position + 1, ToSqlOutput::Borrowed(cell))?)
@@ -159,7 +159,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// Takes a value for each column.
     pub(crate) fn insert_on(link: &Link, row: &[(usize, ValueRef<'_>)]) -> Result<()> {
         let values: Vec<_> = row.iter().map(|&(_, value)| value).collect();
-        let sql = Sql::insert(R::table(), Self::traits(link)?, &[]);
+        let sql = Sql::insert(R::table(), Self::traits(link)?, &[], 1);
         match Self::execute(link, &sql, &values, Attempted::Write(row))? {
             0 => Err(called_off()),
             _ => Ok(()),

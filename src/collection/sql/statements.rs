@@ -93,21 +93,12 @@ impl Sql {
         by: &str,
     ) -> Result<Self> {
         let mut sql = Self::new(table, "SELECT ");
-        sql.about(table, "r.")
-            .columns(0..table.columns.len(), "")
-            .push(", ")
-            .push(dependents.columns);
-        sql.push(" FROM ")
-            .push(dependents.table)
-            .push(" AS d JOIN ")
-            .name(table.name)
-            .push(" AS r ON ");
-        sql.column(KEY)
-            .push(" = d.")
-            .push(dependents.owner)
-            .push(" WHERE d.")
-            .push(by)
-            .push(" = ?");
+        let Dependents { table: side, owner, columns } = dependents;
+        sql.about(table, "r.").columns(0..table.columns.len(), "").push(", ").push(columns);
+        sql.push(" FROM ").push(side).push(" AS d JOIN ").name(table.name).push(" AS r ON ");
+        sql.column(KEY).push(" = d.").push(owner);
+        // Without the plus, SQLite's planner looks at the value, and so compiles anew for each.
+        sql.push(" WHERE d.").push(by).push(" = +?");
         sql.in_view(query)
     }
 
@@ -140,11 +131,12 @@ impl Sql {
 
 /// Writing.
 impl Sql {
-    /// Takes a value for each column. Null stands for a column's default, where one is given here.
+    /// Takes a value for each column of each row. Null stands for any default that is given here.
     pub(crate) fn insert(
         table: &'static Table,
         traits: Traits,
         defaults: &[Option<String>],
+        rows: usize,
     ) -> Self {
         let value = |position: usize| match defaults.get(position) {
             Some(Some(default)) => format!("coalesce(?, ({default}))"),
@@ -153,7 +145,7 @@ impl Sql {
         let values: Vec<String> = (0..table.columns.len()).map(value).collect();
         let mut sql = Self::writing(table, "INSERT ", traits);
         sql.push("INTO ").name(table.name).push(" (").columns(0..table.columns.len(), "");
-        sql.push(") VALUES (").push(&values.join(", ")).push(")");
+        sql.push(") VALUES ").push(&vec![format!("({})", values.join(", ")); rows].join(", "));
         sql
     }
 

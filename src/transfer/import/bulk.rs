@@ -15,7 +15,8 @@ const HOST_TRIGGERS: &str = "
     SELECT 1 FROM (SELECT * FROM sqlite_schema UNION ALL SELECT * FROM sqlite_temp_schema)
     WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE AND name NOT GLOB 'tablekeep_*'";
 
-/// Runs `load`, which writes `count` records.
+/// Runs `load`, which writes `count` records, and tells it whether the table is bare: empty, and
+/// with no trigger of the host.
 ///
 /// Into an empty table it writes them first and builds the indexes afterwards, since one sort is
 /// far cheaper than as many inserts at random places. It also leaves out CHECKs that are proven.
@@ -25,10 +26,10 @@ pub(super) fn load_with<T>(
     rules: &mut dyn Rules,
     count: u64,
     is_empty: bool,
-    load: impl FnOnce(&mut dyn Rules) -> Result<T>,
+    load: impl FnOnce(&mut dyn Rules, bool) -> Result<T>,
 ) -> Result<T> {
     if count < LARGE {
-        return load(rules);
+        return load(rules, false);
     }
     let cache_size: i64 = link.pragma_query_value(None, "cache_size", |row| row.get(0))?;
     let _restore = link.on_exit(format!(
@@ -42,10 +43,9 @@ pub(super) fn load_with<T>(
     }
     if !is_empty || !is_ours_alone {
         link.execute_batch("PRAGMA cache_size = -40960")?;
-        return load(rules);
+        return load(rules, false);
     }
 
-    // This also bounds each thread of the sort that builds an index.
     link.execute_batch("PRAGMA cache_size = -8192")?;
     let mut names = deferrable_indexes(link, target)?;
     names.extend(rules.idle_trigger().map(String::from));
@@ -61,8 +61,9 @@ pub(super) fn load_with<T>(
             creates.push(create);
         }
     }
-    let loaded = load(rules)?;
-    link.execute_batch("PRAGMA threads = 2")?;
+    let loaded = load(rules, true)?;
+    // The cache's size is also that of each run in a sort, which is quickest within the CPU's cache.
+    link.execute_batch("PRAGMA cache_size = -1024; PRAGMA threads = 2")?;
     creates.iter().try_for_each(|create| link.execute_batch(create))?;
     Ok(loaded)
 }

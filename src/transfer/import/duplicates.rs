@@ -44,7 +44,7 @@ pub(super) fn refuse_repeats(
     problems: &mut Problems,
 ) -> Result<()> {
     let (table, seen) = (staged.table, FirstSeen::new()?);
-    staged.for_each(|parked| {
+    let mut look_at = |parked: &Parked<'_>| {
         for (number, key) in keys.iter().enumerate() {
             let Some(values) = unique_value(parked, key) else { continue };
             let mut identity = (number as u16).to_be_bytes().to_vec();
@@ -65,7 +65,8 @@ pub(super) fn refuse_repeats(
             }
         }
         Ok(())
-    })
+    };
+    staged.for_each(|batch| batch.iter().try_for_each(&mut look_at))
 }
 
 /// The record's values for a unique key, unless one is absent or null and so conflicts with nothing.

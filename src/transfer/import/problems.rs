@@ -33,6 +33,10 @@ impl Problems {
         }
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.found.is_empty()
+    }
+
     pub(super) fn has_refused(&self, record: u64) -> bool {
         self.records.contains(&record)
     }

@@ -14,6 +14,8 @@ use crate::collection::types::Cell;
 use crate::error::{Error, ImportError, Result};
 use crate::transfer::read::{Draft, Drafter, Keys, ReadRules, read_records};
 
+pub(super) const BATCH: usize = 64;
+
 pub(super) struct Staged {
     pub(super) table: &'static Table,
     spool: Spool,
@@ -32,6 +34,14 @@ pub(crate) struct Parked<'a> {
 }
 
 impl<'a> Parked<'a> {
+    /// The record's place is parked after its values.
+    fn of(mut cells: Cells<'a>) -> Self {
+        let mut last = || cells.pop()??.as_i64().ok().map(i64::cast_unsigned);
+        let (implied, line, record) =
+            (last().map(|at| at as usize), last().unwrap_or(0), last().unwrap_or(0));
+        Self { record, line, implied, cells }
+    }
+
     /// The value at a position, unless it is absent or null.
     pub(crate) fn value(&self, position: usize) -> Option<ValueRef<'a>> {
         self.cells.get(position).copied().flatten().filter(|&value| value != ValueRef::Null)
@@ -100,19 +110,19 @@ impl Staged {
         Ok(Self { table, spool: spool.finish()?, count, highest_key, report })
     }
 
-    /// Visits the records from the first. This can be done any number of times.
+    /// Visits the records from the first, in batches of up to [`BATCH`]. This can be done again.
     pub(super) fn for_each(
         &mut self,
-        mut visit: impl FnMut(&Parked<'_>) -> Result<()>,
+        mut visit: impl FnMut(&[Parked<'_>]) -> Result<()>,
     ) -> Result<()> {
         self.spool.rewind()?;
-        while let Some(mut cells) = self.spool.next_row()? {
-            let mut last = || cells.pop()??.as_i64().ok().map(i64::cast_unsigned);
-            let (implied, line, record) =
-                (last().map(|at| at as usize), last().unwrap_or(0), last().unwrap_or(0));
-            visit(&Parked { record, line, implied, cells })?;
+        loop {
+            let batch: Vec<_> = self.spool.next_rows(BATCH)?.into_iter().map(Parked::of).collect();
+            if batch.is_empty() {
+                return Ok(());
+            }
+            visit(&batch)?;
         }
-        Ok(())
     }
 }
 

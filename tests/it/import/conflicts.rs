@@ -114,6 +114,29 @@ fn a_large_import_keeps_every_constraint() {
 }
 
 #[test]
+fn a_fault_deep_in_a_large_import_is_laid_to_its_own_record() {
+    let db = TestDb::new();
+    db.sql("ALTER TABLE users ADD COLUMN guard INTEGER CHECK (name <> 'Root')");
+    let line = |n: i64, name: &str| {
+        format!(r#"{{"name":"{name}","email":"u{n}@example.com","password":"{HASH}"}}"#) + "\n"
+    };
+    let file = |root: i64| -> String {
+        (1..=10_030).map(|n| line(n, if n == root { "Root" } else { "User" })).collect()
+    };
+    for root in [1, 64, 5_021, 10_030] {
+        let error = refusal(import(&db.users(), file(root)));
+        assert_contains(error, &format!("record {root}, line {root}: the table refuses it"));
+        assert_eq!(db.users().len().unwrap(), 0);
+    }
+    let repeat = accounts((1..=10_000).map(|id| if id == 5_021 { 5_020 } else { id }));
+    assert_contains(refusal(import(&db.users(), repeat)), "record 5021, line 5021");
+
+    assert_eq!(import(&db.users(), file(0)).unwrap().added, 10_030);
+    let in_place = "SELECT count(*) FROM users WHERE email = 'u' || id || '@example.com'";
+    assert_eq!(db.value::<i64>(in_place), 10_030);
+}
+
+#[test]
 fn progress_is_reported_and_hashing_holds_no_lock() {
     let (db, mut seen) = (TestDb::new(), Vec::new());
     let record =

@@ -1,5 +1,7 @@
 //! The second stage of an import: parked records become rows, under the write lock.
 
+mod batch;
+
 use rusqlite::CachedStatement;
 use rusqlite::types::ValueRef;
 
@@ -40,21 +42,28 @@ pub(super) fn write(
         link.flush_prepared_statement_cache();
     }
 
-    bulk::load_with(link, target, rules, total, is_empty, |rules| {
+    bulk::load_with(link, target, rules, total, is_empty, |rules, is_bare| {
         let mut loader =
             Loader::new(link, target, rules, options.on_conflict, is_empty, &mut report)?;
         loader.last_key = loader.last_key.max(staged.highest_key);
+        let mut batch_insert = loader.batch_insert(is_bare && problems.is_empty());
         let mut records = 0;
-        staged.for_each(|parked| {
-            if !problems.has_refused(parked.record) {
-                problems.check(loader.write(parked))?;
-                // A trigger's RAISE(ROLLBACK) ends a dry run's transaction, and with it the run.
-                link.require_transaction()
-                    .map_err(|_| parked.refuse(ImportError::new("the import cannot go on")))?;
-            }
-            records += 1;
-            if records % PROGRESS_STEP == 0 || records == total {
-                options.report(ImportProgress::Writing { records, total });
+        staged.for_each(|batch| {
+            let is_written = match &mut batch_insert {
+                Some(insert) => loader.insert_batch(insert, batch)?,
+                None => false,
+            };
+            for parked in batch {
+                if !is_written && !problems.has_refused(parked.record) {
+                    problems.check(loader.write(parked))?;
+                    // A trigger's RAISE(ROLLBACK) ends a dry run's transaction, and so the run.
+                    link.require_transaction()
+                        .map_err(|_| parked.refuse(ImportError::new("the import cannot go on")))?;
+                }
+                records += 1;
+                if records % PROGRESS_STEP == 0 || records == total {
+                    options.report(ImportProgress::Writing { records, total });
+                }
             }
             Ok(())
         })?;
@@ -110,7 +119,7 @@ impl<'a> Loader<'a> {
             link,
             target,
             on_conflict,
-            insert: Sql::insert(table, target.traits, &target.defaults).prepare(link, &[])?,
+            insert: Sql::insert(table, target.traits, &target.defaults, 1).prepare(link, &[])?,
             holders: holders.collect::<Result<_>>()?,
             updated_rows: (on_conflict == OnConflict::Update).then(FirstSeen::new).transpose()?,
             orphans: target.checks_deferred_keys.then(|| Orphans::new(link, table)).transpose()?,
@@ -166,9 +175,7 @@ impl<'a> Loader<'a> {
 
     fn insert(&mut self, parked: &Parked<'_>, key: Option<ValueRef<'_>>) -> Result<()> {
         let table = self.target.table;
-        if let Some(position) = (0..self.defaults.len())
-            .find(|&at| self.defaults[at].is_none() && parked.value(at).is_none())
-        {
+        if let Some(position) = self.lacked_by(parked) {
             return Err(parked.refuse(missing(table, position)));
         }
         if let Some(objection) = self.rules.objection(self.link, parked)? {
@@ -179,22 +186,8 @@ impl<'a> Loader<'a> {
                 Err(parked.refuse(objection))
             };
         }
-        let key = match key {
-            Some(key) => key,
-            None => {
-                let next = self.last_key.checked_add(1);
-                self.last_key =
-                    next.ok_or_else(|| self.refuse(parked, KEY, "has no value left to take"))?;
-                ValueRef::Integer(self.last_key)
-            }
-        };
-        let defaults = self
-            .defaults
-            .iter()
-            .map(|default| default.as_ref().map_or(ValueRef::Null, ValueRef::from));
-        let others =
-            defaults.enumerate().skip(1).map(|(at, default)| parked.value(at).unwrap_or(default));
-        bind(&mut self.insert, [key].into_iter().chain(others))?;
+        let key = self.key_or_next(parked, key)?;
+        bind(&mut self.insert, row(parked, key, &self.defaults))?;
         match self.execute(parked, |loader| Ok(loader.insert.raw_execute()?)) {
             Err(Error::Duplicate(_))
                 if self.on_conflict == OnConflict::Skip && self.target.has_hidden_keys =>
@@ -206,6 +199,26 @@ impl<'a> Loader<'a> {
         }
         self.report.added += 1;
         self.rules.written(self.link, parked, key, true, self.report)
+    }
+
+    /// A field that a new row needs, and that the record does not give.
+    fn lacked_by(&self, parked: &Parked<'_>) -> Option<usize> {
+        (0..self.defaults.len())
+            .find(|&at| self.defaults[at].is_none() && parked.value(at).is_none())
+    }
+
+    fn key_or_next<'v>(
+        &mut self,
+        parked: &Parked<'_>,
+        key: Option<ValueRef<'v>>,
+    ) -> Result<ValueRef<'v>> {
+        if let Some(key) = key {
+            return Ok(key);
+        }
+        let next = self.last_key.checked_add(1);
+        self.last_key =
+            next.ok_or_else(|| self.refuse(parked, KEY, "has no value left to take"))?;
+        Ok(ValueRef::Integer(self.last_key))
     }
 
     fn update(
@@ -296,4 +309,17 @@ impl<'a> Loader<'a> {
                 .in_field(&field_names(self.target.table, &self.target.keys[key])),
         )
     }
+}
+
+/// The values of a new row, in column order.
+fn row<'v>(
+    parked: &'v Parked<'_>,
+    key: ValueRef<'v>,
+    defaults: &'v [Option<Cell>],
+) -> impl Iterator<Item = ValueRef<'v>> {
+    let default = |at: usize| defaults[at].as_ref().map_or(ValueRef::Null, ValueRef::from);
+    (0..defaults.len()).map(move |at| match at {
+        KEY => key,
+        _ => parked.value(at).unwrap_or_else(|| default(at)),
+    })
 }
