@@ -1,4 +1,4 @@
-//! Which fields a broken constraint is about.
+//! Which fields an error is about.
 //!
 //! SQLite ends some of its messages with `: table.column, table.column`. The others are given the
 //! same ending, so the variants that carry them need no further member.
@@ -7,13 +7,19 @@ use super::{Error, listed};
 
 impl Error {
     /// The fields at fault in a [`Duplicate`](Self::Duplicate), a [`Constraint`](Self::Constraint)
-    /// or an [`InvalidValue`](Self::InvalidValue). Empty for other errors, and for a trigger's.
+    /// or an [`InvalidValue`](Self::InvalidValue), so that a form can show the error beside them. A
+    /// refused new address gives `email`, and a refused new password `password`. Empty for other
+    /// errors, and for a trigger's.
     ///
     /// If a row cannot be deleted, they are the fields that refer to it, in their own table.
     pub fn fields(&self) -> Vec<&str> {
         match self {
             Self::Duplicate(cause) | Self::Constraint(cause) => fields_of(cause),
             Self::InvalidValue { field, .. } => vec![field],
+            Self::EmailNotAvailable | Self::InvalidEmail { .. } => vec!["email"],
+            Self::PasswordTooSimple { .. } | Self::PasswordTooLong | Self::PasswordContainsNul => {
+                vec!["password"]
+            }
             _ => Vec::new(),
         }
     }

@@ -29,6 +29,21 @@ fn refusals_come_in_order() {
 }
 
 #[test]
+fn a_refusal_names_the_field_of_the_form() {
+    let (_db, users) = TestDb::with_ada();
+    let too_long = PASSWORD.repeat(8);
+    for (email, password, field) in [
+        (ADA, PASSWORD, "email"),
+        ("no address", PASSWORD, "email"),
+        ("bo@example.com", "weak", "password"),
+        ("bo@example.com", &too_long, "password"),
+    ] {
+        assert_eq!(users.create_user("Bo", email, password).unwrap_err().fields(), [field]);
+    }
+    assert!(users.attempt_login(ADA, "wrong").unwrap_err().fields().is_empty());
+}
+
+#[test]
 fn an_address_outside_the_view_is_still_taken() {
     let (_db, users) = TestDb::with_ada();
     assert_err!(users.r#where("id", 9).create_user("", ADA, "weak"), Error::EmailNotAvailable);
