@@ -4,6 +4,7 @@ use crate::collection::schema::KeyPart;
 use crate::collection::sql::{quoted, time_in_utc};
 use crate::collection::table::{KEY, Table};
 use crate::collection::types::{Cell, Kind};
+use crate::hex;
 
 /// What deleting a record does to those that [refer](crate::Definition::references) to it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -130,12 +131,11 @@ impl Design {
 
 /// A schema cannot take bound values.
 pub(super) fn literal(cell: &Cell) -> String {
-    let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
     match cell {
         Cell::Null => "NULL".into(),
         Cell::Integer(integer) => integer.to_string(),
         Cell::Real(float) => format!("{float:?}"),
         Cell::Text(text) => format!("'{}'", text.replace('\'', "''")),
-        Cell::Blob(bytes) => format!("x'{}'", hex(bytes)),
+        Cell::Blob(bytes) => format!("x'{}'", hex::encode(bytes)),
     }
 }

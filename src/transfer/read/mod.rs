@@ -6,6 +6,7 @@ mod encoding;
 mod ignored;
 mod json;
 mod keys;
+mod line;
 mod settings;
 
 use std::io::{self, Read};

@@ -6,6 +6,7 @@ use csv::{ByteRecord, ReaderBuilder};
 
 use crate::error::{Error, ImportError, Result};
 use crate::transfer::read::encoding::{BYTE_ORDER_MARK, read_failed};
+use crate::transfer::read::line::Line;
 use crate::transfer::read::settings::too_large;
 
 const BUFFER: usize = 64 << 10;
@@ -33,9 +34,7 @@ impl<R: Read> Read for Tape<R> {
 pub(super) struct Rows<R> {
     reader: csv::Reader<Tape<R>>,
     separator: u8,
-    line: u64,
-    /// The last byte cut off, which tells the second half of a CRLF from a line end of its own.
-    previous: u8,
+    line: Line,
 }
 
 impl<R: Read> Rows<R> {
@@ -43,7 +42,7 @@ impl<R: Read> Rows<R> {
         let mut builder = ReaderBuilder::new();
         builder.delimiter(separator).has_headers(false).flexible(true).buffer_capacity(BUFFER);
         let reader = builder.from_reader(Tape { source, kept: Vec::new(), start: 0, limit });
-        Self { reader, separator, line: 1, previous: 0 }
+        Self { reader, separator, line: Line::FIRST }
     }
 
     /// Reads the next row, and returns the line on which it starts and any fault in its quotes.
@@ -63,16 +62,9 @@ impl<R: Read> Rows<R> {
         let text = text.strip_prefix(BYTE_ORDER_MARK).filter(|_| before == 0).unwrap_or(text);
         let (blank, text) =
             text.split_at(text.iter().take_while(|byte| b"\r\n".contains(byte)).count());
-        let mut pass = |bytes: &[u8]| {
-            for at in memchr::memchr2_iter(b'\r', b'\n', bytes) {
-                let before = at.checked_sub(1).map_or(self.previous, |at| bytes[at]);
-                self.line += u64::from((before, bytes[at]) != (b'\r', b'\n'));
-            }
-            self.previous = bytes.last().copied().unwrap_or(self.previous);
-            self.line
-        };
-        let line = pass(blank);
-        pass(text);
+        let start = self.line.after(blank);
+        self.line = start.after(text);
+        let line = start.number;
         if text.trim_ascii_end().len() > tape.limit
             || text.len() > tape.limit.saturating_add(BUFFER)
         {

@@ -8,6 +8,7 @@ use serde::de::IgnoredAny;
 use super::scan::{self, DEEPEST_NESTING, Slip};
 use crate::error::{Error, ImportError, Result};
 use crate::transfer::read::encoding::{self, BYTE_ORDER_MARK, read_failed};
+use crate::transfer::read::line::Line;
 use crate::transfer::read::settings::{HEAD, too_large};
 
 pub(super) struct Cursor<'a> {
@@ -18,9 +19,7 @@ pub(super) struct Cursor<'a> {
     /// How far the window reaches. It grows only for a value that needs it, up to `largest`.
     reach: usize,
     largest: usize,
-    line: u64,
-    /// The byte before `at`, which tells the second half of a CRLF from a line end of its own.
-    previous: u8,
+    line: Line,
     depth: usize,
     /// Whether a bracket has just opened, so that no comma is due.
     is_first: bool,
@@ -41,15 +40,14 @@ impl<'a> Cursor<'a> {
             reach,
             largest,
             at: 0,
-            line: 1,
-            previous: 0,
+            line: Line::FIRST,
             depth: 0,
             is_first: false,
         }
     }
 
     pub(super) fn line(&self) -> u64 {
-        self.line
+        self.line.number
     }
 
     /// What lies ahead. Call `peek` first.
@@ -174,7 +172,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub(super) fn refuse(&self, cause: impl Into<String>) -> ImportError {
-        ImportError::new(cause).on_line(self.line)
+        ImportError::new(cause).on_line(self.line())
     }
 
     pub(super) fn unexpected(&self, expected: &str) -> Error {
@@ -190,7 +188,7 @@ impl<'a> Cursor<'a> {
         }
         if !is_first {
             self.expect(b',', expected)?;
-            let comma_line = self.line;
+            let comma_line = self.line();
             if self.peek()? == Some(close) {
                 return Err(ImportError::new(scan::TRAILING_COMMA).on_line(comma_line).into());
             }
@@ -209,20 +207,12 @@ impl<'a> Cursor<'a> {
     fn slipped(&self, slip: Slip) -> ImportError {
         let is_size = slip.cause == scan::TOO_LARGE;
         let error = if is_size { too_large(self.largest) } else { encoding::refusal(&slip.cause) };
-        error.on_line(self.line + self.line_ends(slip.offset))
+        error.on_line(self.line.after(&self.window()[..slip.offset]).number)
     }
 
     fn advance(&mut self, count: usize) {
-        self.line += self.line_ends(count);
+        self.line = self.line.after(&self.window()[..count]);
         self.at += count;
-        self.previous = self.buffer[self.at - 1];
-    }
-
-    fn line_ends(&self, count: usize) -> u64 {
-        let bytes = &self.window()[..count];
-        let before = |at: usize| at.checked_sub(1).map_or(self.previous, |at| bytes[at]);
-        let ends = memchr::memchr2_iter(b'\r', b'\n', bytes);
-        ends.filter(|&at| (before(at), bytes[at]) != (b'\r', b'\n')).count() as u64
     }
 
     fn fill(&mut self) -> Result<()> {
