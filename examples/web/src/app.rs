@@ -1,0 +1,98 @@
+//! What every request shares, and the two ways to call the database from async code.
+
+use std::num::NonZero;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::State;
+use tablekeep::{
+    Collection, Database, ElementCollection, ElementCollectionInitializer, Lifetimes, OnDelete,
+    Policy, SessionCollection, Timestamp, UserCollection,
+};
+use tokio::sync::Semaphore;
+
+use crate::mail::Mailer;
+use crate::page::Failure;
+
+pub const SESSION_LIFETIME: Duration = Duration::from_secs(30 * 24 * 60 * 60);
+
+/// How many requests may wait for each core that hashes: about four seconds' worth.
+const WAITING_PER_CORE: usize = 16;
+
+tablekeep::record! {
+    pub struct Note in "notes" {
+        #[key] pub id: i64,
+        pub owner: i64,
+        pub element: i64,
+        pub text: String,
+        pub written: Timestamp,
+    }
+}
+
+pub type Shared = State<Arc<App>>;
+
+pub struct App {
+    pub users: UserCollection,
+    pub sessions: SessionCollection,
+    pub elements: ElementCollection,
+    pub notes: Collection<Note>,
+    pub mailer: Mailer,
+    /// As configured. A request's `Host` header is whatever its sender likes.
+    pub origin: String,
+    hashing: Arc<Semaphore>,
+    waiting_to_hash: Semaphore,
+}
+
+impl App {
+    pub fn open(path: &Path, origin: String, mailer: Mailer) -> tablekeep::Result<Self> {
+        let db = Database::open(path)?;
+        let policy = Policy::recommended()
+            .require_confirmed_email(true)
+            .forbidden_words(&["element", "notes"])
+            .lifetimes(Lifetimes::default().session(SESSION_LIFETIME));
+        let users = UserCollection::new(&db).with_policy(policy);
+        let elements = ElementCollectionInitializer::generate(&db)?;
+        let notes = Collection::<Note>::define(&db)
+            .references(&users, |note| note.owner, OnDelete::Cascade)
+            .references(&elements, |note| note.element, OnDelete::Restrict)
+            .create()?;
+
+        // One core is left for pages.
+        let cores = std::thread::available_parallelism().map_or(1, NonZero::get).max(2) - 1;
+        Ok(Self {
+            sessions: users.sessions(),
+            users,
+            elements,
+            notes,
+            mailer,
+            origin,
+            hashing: Arc::new(Semaphore::new(cores)),
+            waiting_to_hash: Semaphore::new(cores * WAITING_PER_CORE),
+        })
+    }
+
+    /// Runs database calls, which block, away from the async threads.
+    pub async fn run<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Self) -> Result<T, Failure> + Send + 'static,
+    ) -> Result<T, Failure> {
+        let app = self.clone();
+        tokio::task::spawn_blocking(move || work(&app)).await?
+    }
+
+    /// Like `run`, for calls that hash a password. Only so many run at once, and only so many wait.
+    pub async fn run_hashing<T: Send + 'static>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Self) -> Result<T, Failure> + Send + 'static,
+    ) -> Result<T, Failure> {
+        let _place = self.waiting_to_hash.try_acquire().map_err(|_| Failure::Busy)?;
+        let core = self.hashing.clone().acquire_owned().await?;
+        self.run(move |app| {
+            // Held by the work itself, which goes on if the client hangs up.
+            let _core = core;
+            work(app)
+        })
+        .await
+    }
+}

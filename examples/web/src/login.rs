@@ -1,0 +1,57 @@
+//! Signing in and out, and asking for a new password.
+
+use axum::extract::State;
+use axum::http::HeaderMap;
+use axum::response::{IntoResponse, Redirect};
+
+use crate::app::Shared;
+use crate::form::{Field, Form, Typed};
+use crate::page::{Answer, Message, render};
+use crate::session;
+
+pub async fn show() -> Answer {
+    form("").page()
+}
+
+pub async fn submit(
+    State(app): Shared,
+    headers: HeaderMap,
+    axum::Form(typed): axum::Form<Typed>,
+) -> Answer {
+    app.run_hashing(move |app| match app.users.attempt_login(&typed.email, &typed.password) {
+        Ok(user) => Ok((session::start(app, &headers, &user)?, Redirect::to("/")).into_response()),
+        Err(error) => form(&typed.email).with_error(error)?.page(),
+    })
+    .await
+}
+
+pub async fn log_out(State(app): Shared, headers: HeaderMap) -> Answer {
+    let cookie = app.run(move |app| session::end(app, &headers)).await?;
+    Ok((cookie, Redirect::to("/login")).into_response())
+}
+
+pub async fn show_forgot() -> Answer {
+    forgot_form("").page()
+}
+
+pub async fn submit_forgot(State(app): Shared, axum::Form(typed): axum::Form<Typed>) -> Answer {
+    app.run(move |app| {
+        match app.users.request_password_reset(&typed.email) {
+            Ok(token) => token.iter().for_each(|token| app.mailer.send_link(&app.origin, token)),
+            Err(error) => return forgot_form(&typed.email).with_error(error)?.page(),
+        }
+        let text = "If that address has an account, a link is on its way to it.";
+        render(&Message { title: "Check your mail", text })
+    })
+    .await
+}
+
+pub fn form(email: &str) -> Form {
+    let fields =
+        vec![Field::email("Email address", email), Field::password("password", "Password")];
+    Form::new("/login", "Sign in", fields)
+}
+
+fn forgot_form(email: &str) -> Form {
+    Form::new("/forgot", "Reset your password", vec![Field::email("Email address", email)])
+}

@@ -1,0 +1,105 @@
+//! Element Notes: a small, complete web application on tablekeep.
+
+mod account;
+mod admin;
+mod app;
+mod form;
+mod guard;
+mod links;
+mod login;
+mod mail;
+mod notes;
+mod page;
+mod session;
+mod signup;
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context, ensure};
+use axum::extract::DefaultBodyLimit;
+use axum::http::header::CONTENT_TYPE;
+use axum::routing::{get, post};
+use axum::{Router, middleware};
+use clap::Parser;
+use tokio::net::TcpListener;
+use url::Url;
+
+use app::App;
+use mail::Mailer;
+use page::Failure;
+
+/// Keeps notes on the elements, for people with an account.
+#[derive(Parser)]
+struct Arguments {
+    /// The database file, which is made if need be
+    #[arg(long, value_name = "PATH", default_value = "element-notes.db")]
+    db: PathBuf,
+    /// Where to listen
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:3000")]
+    listen: SocketAddr,
+    /// The site's public address, for links and the cookie [default: http:// and --listen]
+    #[arg(long)]
+    url: Option<Url>,
+    /// The folder to write mail to
+    #[arg(long, value_name = "DIR", default_value = "element-notes-mail", conflicts_with = "smtp")]
+    mail_dir: PathBuf,
+    /// A server to send mail through instead, as in smtps://user:password@example.com
+    #[arg(long, value_name = "URL", env = "ELEMENT_NOTES_SMTP", hide_env_values = true)]
+    smtp: Option<String>,
+    /// Whom mail is from
+    #[arg(long, value_name = "ADDRESS", default_value = "Element Notes <notes@localhost>")]
+    from: lettre::message::Mailbox,
+}
+
+#[tokio::main]
+async fn main() -> anyhow::Result<()> {
+    let Arguments { db, listen, url, mail_dir, smtp, from } = Arguments::parse();
+    let listener =
+        TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
+    let local = Url::parse(&format!("http://{}", listener.local_addr()?))?;
+    let url = url.as_ref().unwrap_or(&local);
+    ensure!(
+        matches!(url.scheme(), "http" | "https") && url.path() == "/",
+        "--url takes an address without a path, such as https://notes.example.com"
+    );
+    let origin = url.origin().ascii_serialization();
+    let mailer = match &smtp {
+        Some(server) => Mailer::over_smtp(server, from)?,
+        None => Mailer::into_folder(&mail_dir, from)?,
+    };
+    let app = Arc::new(App::open(&db, origin, mailer)?);
+
+    println!("Listening on {local}");
+    if smtp.is_none() {
+        println!("Mail is written to {}", mail_dir.display());
+    }
+    let interrupted = async { drop(tokio::signal::ctrl_c().await) };
+    Ok(axum::serve(listener, routes(app)).with_graceful_shutdown(interrupted).await?)
+}
+
+fn routes(app: Arc<App>) -> Router {
+    let style = ([(CONTENT_TYPE, "text/css")], include_str!("../templates/style.css"));
+    Router::new()
+        .route("/", get(notes::table))
+        .route("/elements/{symbol}", get(notes::element).post(notes::add))
+        .route("/elements/{symbol}/notes/{id}/delete", post(notes::delete))
+        .route("/signup", get(signup::show).post(signup::submit))
+        .route("/login", get(login::show).post(login::submit))
+        .route("/logout", post(login::log_out))
+        .route("/forgot", get(login::show_forgot).post(login::submit_forgot))
+        .route("/confirm", get(links::show).post(links::confirm))
+        .route("/reset", get(links::show).post(links::reset))
+        .route("/account", get(account::show))
+        .route("/account/password", post(account::change_password))
+        .route("/account/email", post(account::change_email))
+        .route("/account/devices/{id}/end", post(account::end_device))
+        .route("/admin", get(admin::list))
+        .route("/admin/{id}", post(admin::set_active))
+        .route("/style.css", get(style))
+        .fallback(async || Failure::NotFound)
+        .layer(DefaultBodyLimit::max(64 << 10))
+        .layer(middleware::from_fn_with_state(app.clone(), guard::protect))
+        .with_state(app)
+}
