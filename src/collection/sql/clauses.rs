@@ -152,11 +152,13 @@ pub(in crate::collection) fn time_in_utc(column: &str) -> String {
     let rest = format!("substr({column}, 20)");
     let zone = format!("ltrim({rest}, '.0123456789')");
     let offset = format!("replace(ltrim({zone}), ':', '')");
-    // SQLite's own reading of a time keeps only milliseconds, and knows no "+05" or "UTC".
+    let fraction = format!("rtrim(substr({column}, 20, length({rest}) - length({zone})), '.0')");
+    // SQLite's own reading of a time keeps only milliseconds, and knows no "+05" or "UTC". Nor does
+    // it know a leap second, which a `Timestamp` takes for the last nanosecond before it.
     format!(
-        "iif({column} GLOB '??????????T????????*Z', substr({column}, 1, 19) || rtrim({rest}, '.0Z'), \
-         strftime('%Y-%m-%dT%H:%M:%S', substr({column}, 1, 10) || ' ' || substr({column}, 12, 8), \
+        "iif({column} GLOB '??????????T??????[0-5]?*Z', substr({column}, 1, 19) || rtrim({rest}, '.0Z'), \
+         strftime('%Y-%m-%dT%H:%M:%S', substr({column}, 1, 10) || ' ' || replace(substr({column}, 12, 8), ':60', ':59'), \
          -(substr({offset}, 1, 3) * 60 + (substr({offset}, 1, 1) || substr({offset}, 4))) || ' minutes') \
-         || rtrim(substr({column}, 20, length({rest}) - length({zone})), '.0'))"
+         || iif(substr({column}, 18, 2) = '60', '.999999999', {fraction}))"
     )
 }
