@@ -38,6 +38,7 @@ mod own_tables {
     mod host_schemas;
     mod writes;
 }
+mod parsers;
 mod query {
     mod filters;
     mod iteration;

@@ -1,0 +1,71 @@
+//! A short, seeded round of the fuzz targets: good inputs, with parts cut out and spliced in.
+
+use proptest::prelude::*;
+use proptest::sample::Index;
+
+use crate::support::*;
+
+#[path = "../../fuzz/src/lib.rs"]
+mod targets;
+
+fn mutate(target: fn(&[u8]), samples: &[impl AsRef<[u8]>]) {
+    samples.iter().for_each(|sample| target(sample.as_ref()));
+    let splices = prop::collection::vec(any::<[Index; 3]>(), 1..4);
+    proptest!(seeded(rounds(300) as u32), |(sample: Index, splices in splices)| {
+        let mut input = sample.get(samples).as_ref().to_vec();
+        for [at, donor, from] in splices {
+            let (at, donor) = (at.index(input.len() + 1), donor.get(samples).as_ref());
+            let piece = donor[from.index(donor.len())..].iter().take(from.index(7919) % 5);
+            input.splice(at..input.len().min(at + from.index(7907) % 3), piece.copied());
+        }
+        target(&input);
+    });
+}
+
+fn files(extension: &str) -> Vec<Vec<u8>> {
+    let mut paths: Vec<_> = input("").read_dir().unwrap().map(|it| it.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|it| it == extension));
+    paths.sort();
+    paths.iter().map(|path| std::fs::read(path).unwrap()).collect()
+}
+
+#[test]
+fn damaged_json_is_refused_or_well_formed() {
+    mutate(targets::json, &files("json"));
+}
+
+#[test]
+fn damaged_csv_is_refused_or_survives_an_export() {
+    let elements = "sep=;\nnumber;name;symbol;atomic_mass;shells\n1;\"H\"\"\n\";'=H;1,5;[1]\n";
+    mutate(targets::csv, &[files("csv"), vec![elements.into()]].concat());
+}
+
+#[test]
+fn a_damaged_hash_is_refused_or_usable() {
+    let lines = std::fs::read_to_string(input("real-hashes.jsonl")).unwrap();
+    let hashes: Vec<_> = lines.split('"').filter(|part| part.contains('$')).chain([HASH]).collect();
+    mutate(targets::hashes, &hashes);
+}
+
+#[test]
+fn a_damaged_time_is_refused_or_means_the_same_in_sql() {
+    let samples = [
+        "2021-03-04T05:06:07.890Z",
+        "2021-03-04 05:06:07 +0130",
+        "2021-03-04T05:06:07-11:00",
+        "2021-03-04 05:06",
+        "2016-12-31T23:59:60Z",
+        "2017-01-01 00:59:60.5+01",
+        "1614834367",
+        r#"{"$date": {"$numberLong": "1614834367000"}}"#,
+    ];
+    mutate(targets::times, &samples);
+}
+
+#[test]
+fn a_damaged_filter_is_refused_or_divides_the_table() {
+    mutate(
+        targets::filters,
+        &["melt>=3e3", "name~i%n", "shells=[2,8]", "group!=null", "boil:desc"],
+    );
+}
