@@ -25,7 +25,11 @@ pub(super) fn integer(text: &str) -> Result<i64, Misfit> {
 pub(super) fn float(text: &str) -> Result<f64, Misfit> {
     const NOT_A_NUMBER: &str = "is not a number such as 1234.5";
     let text = &*without_uncertainty(text);
-    let decimal = Decimal::parse(text).ok_or_else(|| non_finite(text).unwrap_or(NOT_A_NUMBER))?;
+    let decimal = Decimal::parse(text).ok_or_else(|| match non_finite(text) {
+        Some(cause) => cause.into(),
+        None if has_thousands(text) => format!("{NOT_A_NUMBER}; it has marks between thousands"),
+        None => NOT_A_NUMBER.into(),
+    })?;
     let value: f64 = text.parse().map_err(|_| NOT_A_NUMBER)?;
     if !value.is_finite() || (value == 0.0 && !decimal.digits.is_empty()) {
         return Err(OUT_OF_RANGE.into());
@@ -47,6 +51,15 @@ pub(crate) fn non_finite(text: &str) -> Option<&'static str> {
         "inf" | "infinity" => Some("is Infinity, which cannot be stored"),
         _ => None,
     }
+}
+
+/// `1,234.5`, `1.234,5` or `1 234`. A lone comma may as well be a decimal one.
+fn has_thousands(text: &str) -> bool {
+    let is_mark = |c: char| matches!(c, ',' | '.' | '\'') || c.is_whitespace();
+    let groups: Vec<&str> = text.trim_start_matches('-').split(is_mark).collect();
+    groups.iter().all(|group| group.parse::<u64>().is_ok())
+        && groups.get(1).is_some_and(|group| group.len() == 3)
+        && (groups.len() > 2 || !text.contains(','))
 }
 
 /// `1.008(1)` is 1.008, give or take 1 in the last digit.

@@ -56,6 +56,14 @@ fn the_format_is_told_from_the_content() {
 }
 
 #[test]
+fn spaces_around_cells_are_layout_only_if_the_header_has_them() {
+    for (header, name) in [("id, name, note", "nut"), ("id,name,note", " nut ")] {
+        let parts = read(format!("{header}\n1, nut , "), ImportOptions::new()).unwrap();
+        assert_eq!((&*parts[0].name, parts[0].note.is_none()), (name, name == "nut"));
+    }
+}
+
+#[test]
 fn a_doubt_is_refused_with_its_row_and_column() {
     for (row, message) in [
         ("2,nut,\"1,234\",", "record 2, line 3: `grams` has a mark"),
@@ -63,6 +71,9 @@ fn a_doubt_is_refused_with_its_row_and_column() {
         ("1.2E+11,nut,1,", "`id` has been rounded"),
         ("2,nut,1,,extra", "the row has 5 cells"),
         ("2,\"nut,1,", "line 3"),
+        ("2,nut,\"1.234,5\",", "marks between thousands"),
+        ("2,nut,1 234,", "marks between thousands"),
+        ("```", "line 3: a Markdown code fence"),
     ] {
         assert_contains(
             read(format!("id,name,grams,made\n1,bolt,2,\n{row}\n"), ImportOptions::new())

@@ -30,6 +30,8 @@ pub(super) struct Layout {
     header_line: u64,
     headings: Vec<Heading>,
     marks: Marks,
+    /// Whether the header has a space after each separator, so that those around cells are layout.
+    is_spaced: bool,
 }
 
 struct Heading {
@@ -86,7 +88,9 @@ impl Layout {
         }
         let heading = |(name, number): (&String, usize)| Heading::new(name.trim(), number, keys);
         let headings = names.iter().zip(1..).map(heading).collect();
-        let mut layout = Self { separator, header_line, headings, marks: Marks::default() };
+        let is_spaced = names.len() > 1 && names[1..].iter().all(|name| name.starts_with(' '));
+        let mut layout =
+            Self { separator, header_line, headings, marks: Marks::default(), is_spaced };
         layout.marks = match settings.decimal_comma {
             Some(comma) => Marks { comma, point: !comma, point_is_suspect: false },
             None => layout.marks_in(head),
@@ -118,17 +122,22 @@ impl Layout {
         row: &ByteRecord,
         json: &'a mut String,
     ) -> Result<Vec<Member<'a>>, ImportError> {
+        if row.len() == 1 && row[0].starts_with(b"```") {
+            return Err(ImportError::new("a Markdown code fence is not CSV; remove it"));
+        }
         let needed =
             self.headings.iter().rposition(|heading| !heading.is_blank).map_or(0, |last| last + 1);
         if row.len() < needed || row.iter().skip(self.headings.len()).any(|cell| !cell.is_empty()) {
             let (cells, headings) = (row.len(), self.headings.len());
+            let plural = if cells == 1 { "" } else { "s" };
             return Err(ImportError::new(format!(
-                "the row has {cells} cells, and the header {headings}"
+                "the row has {cells} cell{plural}, and the header {headings}"
             )));
         }
         json.clear();
         let mut places: Vec<(&str, Range<usize>)> = Vec::with_capacity(row.len());
         for (cell, heading) in row.iter().zip(&self.headings) {
+            let cell = if self.is_spaced { cell.trim_ascii() } else { cell };
             if !(heading.is_blank && cell.is_empty()) {
                 let start = json.len();
                 let cell = str::from_utf8(cell).map_err(|_| encoding::refusal(NOT_UTF_8))?;
