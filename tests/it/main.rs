@@ -53,6 +53,7 @@ mod storage {
     #[cfg(unix)]
     mod protected;
     mod released;
+    mod released_2;
     mod schema;
     mod transactions;
     mod upgrade;
