@@ -67,7 +67,8 @@ impl Mailer {
         let body = Body::dangerous_pre_encoded(text.into(), ContentTransferEncoding::SevenBit);
         let queue = || -> Result<()> {
             let to = Mailbox::new(None, to.parse()?);
-            let message = Message::builder().from(self.from.clone()).to(to).subject(subject);
+            let message =
+                Message::builder().message_id(None).from(self.from.clone()).to(to).subject(subject);
             Ok(self.outbox.try_send(message.header(ContentType::TEXT_PLAIN).body(body)?)?)
         };
         if let Err(error) = queue() {

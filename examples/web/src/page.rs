@@ -1,5 +1,7 @@
 //! Turning templates and failures into responses.
 
+use std::fmt::Display;
+
 use askama::Template;
 use axum::http::StatusCode;
 use axum::http::header::RETRY_AFTER;
@@ -13,6 +15,11 @@ pub fn render(page: &impl Template) -> Answer {
 
 pub fn redirect(path: &str) -> Answer {
     Ok(Redirect::to(path).into_response())
+}
+
+/// "2026-03-04 05:06 UTC"
+pub fn when(time: impl Display) -> String {
+    format!("{time:.16} UTC").replacen('T', " ", 1)
 }
 
 #[derive(Template)]
