@@ -4,6 +4,8 @@ macro_rules! pages {
     ($($module:ident: $file:literal,)*) => {$(
         #[doc = include_str!("guide_links.md")]
         #[doc = include_str!(concat!("../docs/", $file))]
+        // Pictures are not copied beside rustdoc's pages.
+        #[doc = "<style>.docblock img { display: none }</style>"]
         pub mod $module {}
     )*};
 }
@@ -18,5 +20,8 @@ pages! {
     production: "production.md",
     querying: "querying.md",
     schema: "schema.md",
+    security: "security.md",
+    sessions: "sessions.md",
     testing: "testing.md",
+    web: "web.md",
 }

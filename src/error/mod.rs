@@ -218,8 +218,8 @@ pub enum Error {
     #[error("the database is read-only")]
     ReadOnly,
 
-    /// The disk is full, or the database has reached `max_page_count`.
-    #[error("the database or its disk is full")]
+    /// The disk or the temporary folder is full, or the database has reached `max_page_count`.
+    #[error("the database or its disk is full, or else the temporary folder is")]
     Full,
 
     /// This thread holds the write lock, so the call would wait for itself or hash under the lock.
@@ -257,12 +257,15 @@ impl Error {
 
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
-        use rusqlite::ffi::{SQLITE_CONSTRAINT_PRIMARYKEY, SQLITE_CONSTRAINT_UNIQUE};
+        use rusqlite::ffi::{
+            SQLITE_CONSTRAINT_PRIMARYKEY, SQLITE_CONSTRAINT_UNIQUE, SQLITE_IOERR_SHMSIZE,
+        };
 
         match error.sqlite_error().map(|inner| (inner.code, inner.extended_code)) {
             Some((ErrorCode::DatabaseBusy, _)) => Self::Busy,
             Some((ErrorCode::ReadOnly, _)) => Self::ReadOnly,
-            Some((ErrorCode::DiskFull, _)) => Self::Full,
+            // The second is how a full disk shows when the `-shm` file has to grow.
+            Some((ErrorCode::DiskFull, _) | (_, SQLITE_IOERR_SHMSIZE)) => Self::Full,
             Some((_, SQLITE_CONSTRAINT_PRIMARYKEY | SQLITE_CONSTRAINT_UNIQUE)) => {
                 Self::Duplicate(error)
             }

@@ -27,6 +27,12 @@ fn a_full_database_gives_an_error_and_loses_nothing() {
     assert_eq!(ElementCollectionInitializer::generate(&db).unwrap().len().unwrap(), 118);
 }
 
+#[test]
+fn a_side_file_that_cannot_grow_is_a_full_disk() {
+    let code = rusqlite::ffi::Error::new(rusqlite::ffi::SQLITE_IOERR_SHMSIZE);
+    assert_err!(Err::<(), Error>(rusqlite::Error::SqliteFailure(code, None).into()), Error::Full);
+}
+
 /// Takes all the room on a folder's file system but `left` bytes, until it is dropped.
 fn fill(folder: &Path, left: u64) -> tempfile::NamedTempFile {
     let mut filler = tempfile::NamedTempFile::new_in(folder).unwrap();
