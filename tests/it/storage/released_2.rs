@@ -27,7 +27,11 @@ fn format_2() -> TestDb {
 #[test]
 fn format_2_is_sound_and_has_the_schema_of_a_new_file() {
     let old = format_2();
-    assert_eq!(old.check().unwrap().problems, [""; 0]);
+    let mut problems = old.check().unwrap().problems;
+    if !cfg!(feature = "foreign-hashes") {
+        assert_contains(problems.remove(0), "user 3 needs tablekeep's `foreign-hashes`");
+    }
+    assert_eq!(problems, [""; 0]);
 
     let schema = "SELECT group_concat(sql, char(10)) FROM (
         SELECT sql FROM sqlite_schema WHERE tbl_name <> 'samples' ORDER BY name)";
