@@ -57,7 +57,7 @@ const ATTACHMENTS: [Attachment; 2] = [
 static TABLE: Table =
     Table::new("users", &COLUMNS).with_generated_keys().with_attachments(&ATTACHMENTS);
 
-/// The fields that a query on users may use. The password's hash is not among them:
+/// The fields that a query on users may use. The password's hash is not among them.
 ///
 /// ```compile_fail,E0609
 /// # let users = tablekeep::UserCollection::new(&tablekeep::Database::in_memory()?);
