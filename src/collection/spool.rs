@@ -1,6 +1,7 @@
 //! Rows parked in order, so that memory stays bounded while no lock is held.
 
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+use std::ops::Range;
 
 use rusqlite::types::ValueRef;
 use tempfile::SpooledTempFile;
@@ -61,25 +62,37 @@ impl Spool {
     }
 
     pub(crate) fn next_row(&mut self) -> Result<Option<Cells<'_>>> {
-        Ok(self.next_rows(1)?.pop())
+        self.frame.clear();
+        self.read_frame()?.map(|span| self.row_at(span)).transpose()
     }
 
     /// Up to `most` rows, and fewer if they are large. None are left if this is empty.
     pub(crate) fn next_rows(&mut self, most: usize) -> Result<Vec<Cells<'_>>> {
         self.frame.clear();
         let mut spans = Vec::with_capacity(most);
-        while spans.len() < most && self.frame.len() < BUFFER {
-            let (start, mut length) = (self.frame.len(), [0; 8]);
-            match self.file.read_exact(&mut length) {
-                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => break,
-                outcome => outcome.map_err(failed)?,
-            }
-            self.frame.resize(start + u64::from_le_bytes(length) as usize, 0);
-            self.file.read_exact(&mut self.frame[start..]).map_err(failed)?;
-            spans.push(start..self.frame.len());
+        while spans.len() < most
+            && self.frame.len() < BUFFER
+            && let Some(span) = self.read_frame()?
+        {
+            spans.push(span);
         }
-        let rows: Option<_> = spans.into_iter().map(|span| decode(&self.frame[span])).collect();
-        rows.ok_or_else(|| failed(io::ErrorKind::InvalidData.into()))
+        spans.into_iter().map(|span| self.row_at(span)).collect()
+    }
+
+    /// Appends the next row's bytes to `frame`, and says where they are.
+    fn read_frame(&mut self) -> Result<Option<Range<usize>>> {
+        let (start, mut length) = (self.frame.len(), [0; 8]);
+        match self.file.read_exact(&mut length) {
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(None),
+            outcome => outcome.map_err(failed)?,
+        }
+        self.frame.resize(start + u64::from_le_bytes(length) as usize, 0);
+        self.file.read_exact(&mut self.frame[start..]).map_err(failed)?;
+        Ok(Some(start..self.frame.len()))
+    }
+
+    fn row_at(&self, span: Range<usize>) -> Result<Cells<'_>> {
+        decode(&self.frame[span]).ok_or_else(|| failed(io::ErrorKind::InvalidData.into()))
     }
 }
 
