@@ -1,6 +1,7 @@
 //! Inserts many records with one statement, which saves most of what a statement costs.
 
 use rusqlite::CachedStatement;
+use rusqlite::types::ValueRef;
 
 use super::{Loader, row};
 use crate::collection::sql::{Sql, bind};
@@ -28,32 +29,43 @@ impl<'a> Loader<'a> {
         insert: &mut CachedStatement<'_>,
         batch: &[Parked<'_>],
     ) -> Result<bool> {
-        if batch.len() < BATCH {
-            return Ok(false);
-        }
         let last_key = self.last_key;
-        let mut keys = Vec::with_capacity(BATCH);
-        for parked in batch {
-            let is_sound = self.lacked_by(parked).is_none()
-                && self.rules.objection(self.link, parked)?.is_none();
-            keys.extend(self.key_or_next(parked, parked.cells[KEY]).ok().filter(|_| is_sound));
-        }
-        let rows = batch.iter().zip(&keys);
-        let is_written = keys.len() == BATCH && {
-            bind(insert, rows.clone().flat_map(|(parked, &key)| row(parked, key, &self.defaults)))?;
-            match insert.raw_execute().map_err(Error::from) {
-                Err(Error::Constraint(_) | Error::Duplicate(_)) => false,
-                outcome => outcome.map(|_| true)?,
-            }
-        };
-        if !is_written {
+        let Some(keys) = self.insert_rows(insert, batch)? else {
+            // The single inserts give the same keys out again.
             self.last_key = last_key;
             return Ok(false);
-        }
-        for (parked, &key) in rows {
+        };
+        for (parked, key) in batch.iter().zip(keys) {
             self.report.added += 1;
             self.rules.written(self.link, parked, key, true, self.report)?;
         }
         Ok(true)
+    }
+
+    /// The keys of the new rows, if the batch is a whole one and has no fault.
+    fn insert_rows<'v>(
+        &mut self,
+        insert: &mut CachedStatement<'_>,
+        batch: &[Parked<'v>],
+    ) -> Result<Option<Vec<ValueRef<'v>>>> {
+        if batch.len() < BATCH {
+            return Ok(None);
+        }
+        let mut keys = Vec::with_capacity(BATCH);
+        for parked in batch {
+            if self.lacked_by(parked).is_some()
+                || self.rules.objection(self.link, parked)?.is_some()
+            {
+                return Ok(None);
+            }
+            let Ok(key) = self.key_or_next(parked, parked.cells[KEY]) else { return Ok(None) };
+            keys.push(key);
+        }
+        let rows = batch.iter().zip(&keys);
+        bind(insert, rows.flat_map(|(parked, &key)| row(parked, key, &self.defaults)))?;
+        match insert.raw_execute().map_err(Error::from) {
+            Err(Error::Constraint(_) | Error::Duplicate(_)) => Ok(None),
+            outcome => outcome.map(|_| Some(keys)),
+        }
     }
 }
