@@ -19,7 +19,6 @@ pub struct Typed {
     pub token: String,
 }
 
-#[derive(Default)]
 pub struct Field {
     name: &'static str,
     label: &'static str,

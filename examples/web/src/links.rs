@@ -2,13 +2,12 @@
 
 use axum::extract::{Query, State};
 use axum::http::HeaderMap;
-use axum::response::{IntoResponse, Redirect};
 use tablekeep::TokenPurpose;
 
 use crate::app::{App, Shared};
 use crate::form::{Field, Form, Typed};
+use crate::login;
 use crate::page::{Answer, Failure};
-use crate::{login, session};
 
 pub async fn show(State(app): Shared, Query(typed): Query<Typed>) -> Answer {
     app.run(move |app| form(app, &typed.token)?.page()).await
@@ -29,7 +28,7 @@ pub async fn reset(
     axum::Form(typed): axum::Form<Typed>,
 ) -> Answer {
     app.run_hashing(move |app| match app.users.reset_password(&typed.token, &typed.password) {
-        Ok(user) => Ok((session::start(app, &headers, &user)?, Redirect::to("/")).into_response()),
+        Ok(user) => login::enter(app, &headers, &user),
         Err(error) => form(app, &typed.token)?.with_error(error)?.page(),
     })
     .await

@@ -3,8 +3,9 @@
 use axum::extract::State;
 use axum::http::HeaderMap;
 use axum::response::{IntoResponse, Redirect};
+use tablekeep::User;
 
-use crate::app::Shared;
+use crate::app::{App, Shared};
 use crate::form::{Field, Form, Typed};
 use crate::page::{Answer, Message, render};
 use crate::session;
@@ -19,10 +20,15 @@ pub async fn submit(
     axum::Form(typed): axum::Form<Typed>,
 ) -> Answer {
     app.run_hashing(move |app| match app.users.attempt_login(&typed.email, &typed.password) {
-        Ok(user) => Ok((session::start(app, &headers, &user)?, Redirect::to("/")).into_response()),
+        Ok(user) => enter(app, &headers, &user),
         Err(error) => form(&typed.email).with_error(error)?.page(),
     })
     .await
+}
+
+/// Signs the browser in, and sends it to the front page.
+pub fn enter(app: &App, headers: &HeaderMap, user: &User) -> Answer {
+    Ok((session::start(app, headers, user)?, Redirect::to("/")).into_response())
 }
 
 pub async fn log_out(State(app): Shared, headers: HeaderMap) -> Answer {
