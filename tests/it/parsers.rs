@@ -10,13 +10,13 @@ mod targets;
 
 fn mutate(target: fn(&[u8]), samples: &[impl AsRef<[u8]>]) {
     samples.iter().for_each(|sample| target(sample.as_ref()));
-    let splices = prop::collection::vec(any::<[Index; 3]>(), 1..4);
+    let splices = prop::collection::vec((any::<[Index; 3]>(), 0..3_usize, 0..5_usize), 1..4);
     proptest!(seeded(rounds(300) as u32), |(sample: Index, splices in splices)| {
         let mut input = sample.get(samples).as_ref().to_vec();
-        for [at, donor, from] in splices {
+        for ([at, donor, from], removed, added) in splices {
             let (at, donor) = (at.index(input.len() + 1), donor.get(samples).as_ref());
-            let piece = donor[from.index(donor.len())..].iter().take(from.index(7919) % 5);
-            input.splice(at..input.len().min(at + from.index(7907) % 3), piece.copied());
+            let piece = donor[from.index(donor.len())..].iter().take(added);
+            input.splice(at..input.len().min(at + removed), piece.copied());
         }
         target(&input);
     });

@@ -94,6 +94,17 @@ impl TestDb {
         self.shell().query_row(sql, [], |row| row.get(0)).unwrap()
     }
 
+    /// Requires the schema of a new file, apart from these tables of the host.
+    #[track_caller]
+    pub fn assert_schema_is_new(&self, hosts_tables: &[&str]) {
+        let schema = format!(
+            "SELECT group_concat(sql, char(10)) FROM (
+             SELECT sql FROM sqlite_schema WHERE tbl_name NOT IN ('{}') ORDER BY name)",
+            hosts_tables.join("', '")
+        );
+        assert_eq!(self.value::<String>(&schema), Self::new().value::<String>(&schema));
+    }
+
     /// Whether the text is in the file or its log.
     pub fn holds(&self, text: &str) -> bool {
         // Another process reads them, since closing a file here would drop SQLite's locks on it.

@@ -26,10 +26,7 @@ fn format_1() -> TestDb {
 fn format_1_is_sound_and_has_the_schema_of_a_new_file() {
     let old = format_1();
     assert_eq!(old.check().unwrap().problems, [""; 0]);
-
-    let schema = "SELECT group_concat(sql, char(10)) FROM (
-        SELECT sql FROM sqlite_schema WHERE tbl_name NOT IN ('levels', 'profiles') ORDER BY name)";
-    assert_eq!(old.value::<String>(schema), TestDb::new().value::<String>(schema));
+    old.assert_schema_is_new(&["levels", "profiles"]);
 }
 
 #[test]

@@ -32,10 +32,7 @@ fn format_2_is_sound_and_has_the_schema_of_a_new_file() {
         assert_contains(problems.remove(0), "user 3 needs tablekeep's `foreign-hashes`");
     }
     assert_eq!(problems, [""; 0]);
-
-    let schema = "SELECT group_concat(sql, char(10)) FROM (
-        SELECT sql FROM sqlite_schema WHERE tbl_name <> 'samples' ORDER BY name)";
-    assert_eq!(old.value::<String>(schema), TestDb::new().value::<String>(schema));
+    old.assert_schema_is_new(&["samples"]);
 }
 
 #[test]
