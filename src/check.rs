@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rusqlite::MAIN_DB;
 
 use crate::collection::check::{BROKEN_KEYS, MOST_PROBLEMS, messages, or_damage};
-use crate::database::{Access, Database, Link, copy_to, missing_triggers};
+use crate::database::{Access, Database, PooledConnection, copy_to, missing_triggers};
 use crate::elements::ElementCollection;
 use crate::error::{Error, Result};
 use crate::users::UserCollection;
@@ -35,7 +35,7 @@ impl Database {
         let mut report = CheckReport::default();
         let steps = [
             self.reading(integrity),
-            self.reading(|link| messages(link, BROKEN_KEYS, [None::<&str>])),
+            self.reading(|connection| messages(connection, BROKEN_KEYS, [None::<&str>])),
             self.reading(lost_triggers),
             ElementCollection::new(self).bad_rows(|_| {}),
             UserCollection::new(self).bad_rows(|user| {
@@ -54,16 +54,16 @@ impl Database {
 }
 
 /// SQLite does not load the CHECKs of a file that it cannot write to, so it would pass any row.
-fn integrity(link: &Link) -> Result<Vec<String>> {
-    if !link.is_readonly(MAIN_DB)? {
-        return messages(link, INTEGRITY, []);
+fn integrity(connection: &PooledConnection) -> Result<Vec<String>> {
+    if !connection.is_readonly(MAIN_DB)? {
+        return messages(connection, INTEGRITY, []);
     }
     let folder = tempfile::tempdir().map_err(Error::io("make a temporary folder"))?;
-    messages(&copy_to(link, &folder.path().join("copy.db"))?, INTEGRITY, [])
+    messages(&copy_to(connection, &folder.path().join("copy.db"))?, INTEGRITY, [])
 }
 
-fn lost_triggers(link: &Link) -> Result<Vec<String>> {
-    Ok(missing_triggers(link)?
+fn lost_triggers(connection: &PooledConnection) -> Result<Vec<String>> {
+    Ok(missing_triggers(connection)?
         .iter()
         .map(|name| format!("the trigger `{name}` on `users` is missing"))
         .collect())

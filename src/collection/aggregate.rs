@@ -77,8 +77,8 @@ impl<R: Record, S: Source> Collection<R, S> {
         let position = field(&R::FIELDS).position()?;
         let sql = Sql::count_by(R::table(), &self.query, position)?;
         let mut counts = Vec::new();
-        self.reading(|link| {
-            sql.for_each_row(link, |row| {
+        self.reading(|connection| {
+            sql.for_each_row(connection, |row| {
                 let count = row.get::<_, i64>(0)?.try_into().unwrap_or(usize::MAX);
                 counts.push((value_in::<R, T>(row, position)?, count));
                 Ok(())

@@ -24,7 +24,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     pub fn check(&self) -> Result<Vec<String>> {
         let mut problems = self.bad_rows(|_| {})?;
         problems.extend(or_damage(
-            self.source.reading(|link| messages(link, BROKEN_KEYS, [R::table().name])),
+            self.source.reading(|connection| messages(connection, BROKEN_KEYS, [R::table().name])),
         )?);
         problems.truncate(MOST_PROBLEMS);
         Ok(problems)

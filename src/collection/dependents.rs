@@ -7,7 +7,7 @@ use super::record::decode;
 use super::sql::{Sql, cell_at};
 use super::table::Dependents;
 use super::{Collection, Record};
-use crate::database::{Link, Source};
+use crate::database::{PooledConnection, Source};
 use crate::error::Result;
 
 impl<R: Record, S: Source> Collection<R, S> {
@@ -15,13 +15,13 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// are in view. `read` is given each record, the row, and where the row's own columns start.
     pub(crate) fn dependents_on<T>(
         &self,
-        link: &Link,
+        connection: &PooledConnection,
         dependents: &Dependents,
         (by, value): (&str, ValueRef<'_>),
         read: impl Fn(R, &Row<'_>, usize) -> Result<T>,
     ) -> Result<Vec<T>> {
-        let mut statement =
-            Sql::dependents(R::table(), &self.query, dependents, by)?.prepare(link, &[value])?;
+        let mut statement = Sql::dependents(R::table(), &self.query, dependents, by)?
+            .prepare(connection, &[value])?;
         let record = |row: &Row<'_>| decode(|position| cell_at(row, position));
         statement
             .raw_query()

@@ -57,9 +57,9 @@ impl<L: Record, R: Record, S: Source> Join<L, R, S> {
         let position = self.position.clone().map_err(|reason| Error::InvalidQuery { reason })?;
         let sql = Sql::join((L::table(), &self.left.query), (R::table(), &self.right), position)?;
         let (width, mut pairs) = (L::table().columns.len(), Vec::new());
-        self.left.reading(|link| {
-            Collection::<R>::traits(link)?;
-            sql.for_each_row(link, |row| {
+        self.left.reading(|connection| {
+            Collection::<R>::quirks(connection)?;
+            sql.for_each_row(connection, |row| {
                 pairs
                     .push((decode(|at| cell_at(row, at))?, decode(|at| cell_at(row, width + at))?));
                 Ok(())

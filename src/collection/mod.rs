@@ -6,9 +6,9 @@ pub(crate) mod check;
 pub(crate) mod declare;
 mod define;
 mod dependents;
+pub(crate) mod highest_key;
 mod iter;
 mod join;
-pub(crate) mod keys;
 pub(crate) mod query;
 mod read;
 mod record;
@@ -21,15 +21,15 @@ mod write;
 
 use std::fmt;
 
-use crate::database::{Database, Ending, Link, Source, Transaction};
+use crate::database::{Database, Ending, PooledConnection, Source, Transaction};
 use crate::error::{Error, Result};
 pub use define::{Definition, Indexed, OnDelete};
 pub use iter::Iter;
 pub use join::Join;
 use query::{Condition, Filter, Node, Order, Query, Value};
 pub use record::{Editable, Record, RowReader, RowWriter};
-use schema::Traits;
-use types::Cell;
+use schema::TableQuirks;
+use types::SqlValue;
 
 /// A view of one table's records, in key order unless another order is set.
 ///
@@ -133,31 +133,39 @@ impl<R: Record, S: Source> Collection<R, S> {
     }
 
     /// The records whose keys a statement selects, given this value.
-    pub(crate) fn among(&self, select_keys: &'static str, value: Cell) -> Self {
+    pub(crate) fn among(&self, select_keys: &'static str, value: SqlValue) -> Self {
         self.view(self.query.and(Condition::leaf(Node::KeyIn(select_keys, value))))
     }
 
-    pub(crate) fn reading<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
-        self.source.reading(|link| {
-            Self::traits(link)?;
-            work(link).or_else(|error| {
+    pub(crate) fn reading<T>(
+        &self,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
+        self.source.reading(|connection| {
+            Self::quirks(connection)?;
+            work(connection).or_else(|error| {
                 // Another process may have changed the table since this connection looked.
                 if matches!(error, Error::Sqlite(_)) {
-                    link.forget();
-                    Self::traits(link)?;
+                    connection.forget();
+                    Self::quirks(connection)?;
                 }
                 Err(error)
             })
         })
     }
 
-    pub(crate) fn writing<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
-        self.source.writing(Ending::Commit, |link| Self::traits(link).and_then(|_| work(link)))
+    pub(crate) fn writing<T>(
+        &self,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
+        self.source.writing(Ending::Commit, |connection| {
+            Self::quirks(connection).and_then(|_| work(connection))
+        })
     }
 
     /// Fails unless the table fits its declaration.
-    pub(crate) fn traits(link: &Link) -> Result<Traits> {
-        link.remembered::<R, _>(|| schema::verify(link, R::table()))
+    pub(crate) fn quirks(connection: &PooledConnection) -> Result<TableQuirks> {
+        connection.remembered::<R, _>(|| schema::verify(connection, R::table()))
     }
 
     fn view(&self, query: Query) -> Self {

@@ -2,13 +2,13 @@
 
 use rusqlite::types::ValueRef;
 
-use super::query::{Operand, Query, ToCell};
+use super::query::{Operand, Query, ToSqlValue};
 use super::record::decode;
 use super::sql::{Sql, cell_at};
 use super::table::KEY;
-use super::types::Cell;
+use super::types::SqlValue;
 use super::{Collection, Iter, Record};
-use crate::database::{Link, Source};
+use crate::database::{PooledConnection, Source};
 use crate::error::Result;
 
 /// Reading.
@@ -20,7 +20,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     pub fn find(&self, key: impl Operand<R::Key>) -> Result<Option<R>> {
         // A key that cannot be stored is not in the table.
         let Ok(key) = key.cell() else { return Ok(None) };
-        self.reading(|link| self.find_on(link, KEY, (&key).into()))
+        self.reading(|connection| self.find_on(connection, KEY, (&key).into()))
     }
 
     /// What [`find`](Self::find) gives for each key, in the order of the keys, from one snapshot.
@@ -31,19 +31,19 @@ impl<R: Record, S: Source> Collection<R, S> {
         &self,
         keys: impl IntoIterator<Item: Operand<R::Key>>,
     ) -> Result<Vec<Option<R>>> {
-        let keys = keys.into_iter().map(|key| key.cell().unwrap_or(Cell::Null));
-        let mut keys: Vec<(usize, Cell)> = keys.enumerate().collect();
+        let keys = keys.into_iter().map(|key| key.cell().unwrap_or(SqlValue::Null));
+        let mut keys: Vec<(usize, SqlValue)> = keys.enumerate().collect();
         // Neighbouring keys share pages.
         keys.sort_unstable_by(|(_, left), (_, right)| match (left, right) {
-            (Cell::Integer(left), Cell::Integer(right)) => left.cmp(right),
-            (Cell::Text(left), Cell::Text(right)) => left.cmp(right),
-            _ => (*left == Cell::Null).cmp(&(*right == Cell::Null)),
+            (SqlValue::Integer(left), SqlValue::Integer(right)) => left.cmp(right),
+            (SqlValue::Text(left), SqlValue::Text(right)) => left.cmp(right),
+            _ => (*left == SqlValue::Null).cmp(&(*right == SqlValue::Null)),
         });
         let mut found: Vec<Option<R>> = keys.iter().map(|_| None).collect();
         let sql = Sql::find(R::table(), &self.query, KEY)?;
-        self.reading(|link| {
-            link.snapshot(|| {
-                let mut statement = sql.prepare(link, &[ValueRef::Null])?;
+        self.reading(|connection| {
+            connection.snapshot(|| {
+                let mut statement = sql.prepare(connection, &[ValueRef::Null])?;
                 for (place, key) in &keys {
                     statement.raw_bind_parameter(1, key)?;
                     found[*place] = first_record(&mut statement)?;
@@ -58,7 +58,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Errors
     /// A [storage error](crate::Error).
     pub fn len(&self) -> Result<usize> {
-        self.reading(|link| self.count_on(link, &self.query))
+        self.reading(|connection| self.count_on(connection, &self.query))
     }
 
     /// Whether there are no records. It stops at the first one.
@@ -66,7 +66,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Errors
     /// A [storage error](crate::Error).
     pub fn is_empty(&self) -> Result<bool> {
-        Ok(self.reading(|link| self.count_on(link, &self.query.slice(0, 1)))? == 0)
+        Ok(self.reading(|connection| self.count_on(connection, &self.query.slice(0, 1)))? == 0)
     }
 
     /// The record at this place in the view's order, from 0. Use [`iter`](Self::iter) to get many.
@@ -111,10 +111,10 @@ impl<R: Record, S: Source> Collection<R, S> {
     pub fn plan(&self) -> Result<String> {
         let mut sql = Sql::select(R::table(), &self.query, &[])?;
         sql.text.to_mut().insert_str(0, "EXPLAIN QUERY PLAN ");
-        self.reading(|link| {
+        self.reading(|connection| {
             // EXPLAIN never looks at the file, so make the connection notice any new index first.
-            link.execute_batch("SELECT 1 FROM sqlite_schema LIMIT 1")?;
-            let mut statement = sql.prepare(link, &[])?;
+            connection.execute_batch("SELECT 1 FROM sqlite_schema LIMIT 1")?;
+            let mut statement = sql.prepare(connection, &[])?;
             let steps = statement.raw_query().mapped(|row| row.get("detail"));
             let steps = steps.collect::<rusqlite::Result<Vec<String>>>();
             statement.discard();
@@ -125,17 +125,17 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// The record in view that has this value in a unique column.
     pub(crate) fn find_by(&self, field: &str, value: ValueRef<'_>) -> Result<Option<R>> {
         let position = R::table().require(field)?;
-        self.reading(|link| self.find_on(link, position, value))
+        self.reading(|connection| self.find_on(connection, position, value))
     }
 
     pub(crate) fn find_on(
         &self,
-        link: &Link,
+        connection: &PooledConnection,
         position: usize,
         value: ValueRef<'_>,
     ) -> Result<Option<R>> {
         let mut statement =
-            Sql::find(R::table(), &self.query, position)?.prepare(link, &[value])?;
+            Sql::find(R::table(), &self.query, position)?.prepare(connection, &[value])?;
         first_record(&mut statement)
     }
 
@@ -146,12 +146,12 @@ impl<R: Record, S: Source> Collection<R, S> {
         visit: impl FnMut(&rusqlite::Row<'_>) -> Result<()>,
     ) -> Result<()> {
         let sql = Sql::select(R::table(), query, &[])?;
-        self.reading(|link| sql.for_each_row(link, visit))
+        self.reading(|connection| sql.for_each_row(connection, visit))
     }
 
-    pub(super) fn count_on(&self, link: &Link, query: &Query) -> Result<usize> {
+    pub(super) fn count_on(&self, connection: &PooledConnection, query: &Query) -> Result<usize> {
         let mut count = 0;
-        Sql::count(R::table(), query)?.for_each_row(link, |row| {
+        Sql::count(R::table(), query)?.for_each_row(connection, |row| {
             count = row.get::<_, i64>(0)?.try_into().unwrap_or(usize::MAX);
             Ok(())
         })?;
@@ -163,8 +163,8 @@ impl<R: Record, S: Source> Collection<R, S> {
         sql: &Sql,
         read: impl FnOnce(&rusqlite::Row<'_>) -> Result<T>,
     ) -> Result<T> {
-        self.reading(|link| {
-            let mut statement = sql.prepare(link, &[])?;
+        self.reading(|connection| {
+            let mut statement = sql.prepare(connection, &[])?;
             let mut rows = statement.raw_query();
             read(rows.next()?.ok_or(rusqlite::Error::QueryReturnedNoRows)?)
         })

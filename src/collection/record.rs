@@ -3,7 +3,7 @@
 use rusqlite::types::ValueRef;
 
 use super::table::{KEY, Table};
-use super::types::{Cell, FieldType, owned};
+use super::types::{FieldType, SqlValue, owned};
 use crate::error::Result;
 
 /// A type stored as one row of one table. Implement it with [`record!`](crate::record), not by hand.
@@ -90,7 +90,7 @@ pub(super) fn each_cell<R: Record>(
     record.to_row(&mut RowWriter { table: R::table(), accept: &mut accept, position: 0 })
 }
 
-pub(super) fn encode<R: Record>(record: &R) -> Result<Vec<Cell>> {
+pub(super) fn encode<R: Record>(record: &R) -> Result<Vec<SqlValue>> {
     let mut cells = Vec::new();
     each_cell(record, |_, cell| {
         cells.push(owned(cell));

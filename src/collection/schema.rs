@@ -9,7 +9,7 @@ use crate::error::Result;
 
 /// What statements must allow for in a table that fits its declaration.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Traits {
+pub(crate) struct TableQuirks {
     /// It says `ON CONFLICT`, with which a write could drop or delete a row and still succeed.
     pub(crate) hides_conflicts: bool,
     /// It says `AUTOINCREMENT`, so SQLite notes the highest key that it has ever had.
@@ -29,7 +29,7 @@ pub(crate) struct StoredColumn {
 }
 
 /// Refuses a declaration that disagrees with its table, or that reaches for one of ours.
-pub(super) fn verify(connection: &Connection, table: &Table) -> Result<Traits> {
+pub(super) fn verify(connection: &Connection, table: &Table) -> Result<TableQuirks> {
     refuse_guarded(table)?;
     let stored = columns(connection, table)?;
     if stored.is_empty() {
@@ -44,7 +44,7 @@ pub(super) fn verify(connection: &Connection, table: &Table) -> Result<Traits> {
         return Err(table.misdeclared(misfit));
     }
     let sql = definition(connection, table.name)?.to_ascii_uppercase();
-    Ok(Traits {
+    Ok(TableQuirks {
         hides_conflicts: has_word(&sql, "CONFLICT"),
         notes_last_key: has_word(&sql, "AUTOINCREMENT"),
         defers_checks: has_word(&sql, "DEFERRED"),

@@ -20,7 +20,7 @@ const TEXT: u8 = 4;
 const BLOB: u8 = 5;
 
 /// A row's values. `None` is a value that was not given, which is not the same as null.
-pub(crate) type Cells<'a> = Vec<Option<ValueRef<'a>>>;
+pub(crate) type SpooledRow<'a> = Vec<Option<ValueRef<'a>>>;
 
 pub(crate) struct SpoolWriter {
     file: BufWriter<SpooledTempFile>,
@@ -61,13 +61,13 @@ impl Spool {
         self.file.rewind().map_err(failed)
     }
 
-    pub(crate) fn next_row(&mut self) -> Result<Option<Cells<'_>>> {
+    pub(crate) fn next_row(&mut self) -> Result<Option<SpooledRow<'_>>> {
         self.frame.clear();
         self.read_frame()?.map(|span| self.row_at(span)).transpose()
     }
 
     /// Up to `most` rows, and fewer if they are large. None are left if this is empty.
-    pub(crate) fn next_rows(&mut self, most: usize) -> Result<Vec<Cells<'_>>> {
+    pub(crate) fn next_rows(&mut self, most: usize) -> Result<Vec<SpooledRow<'_>>> {
         self.frame.clear();
         let mut spans = Vec::with_capacity(most);
         while spans.len() < most
@@ -91,7 +91,7 @@ impl Spool {
         Ok(Some(start..self.frame.len()))
     }
 
-    fn row_at(&self, span: Range<usize>) -> Result<Cells<'_>> {
+    fn row_at(&self, span: Range<usize>) -> Result<SpooledRow<'_>> {
         decode(&self.frame[span]).ok_or_else(|| failed(io::ErrorKind::InvalidData.into()))
     }
 }
@@ -111,7 +111,7 @@ pub(crate) fn encode(cell: Option<ValueRef<'_>>, frame: &mut Vec<u8>) {
     frame.extend(content);
 }
 
-fn decode(mut frame: &[u8]) -> Option<Cells<'_>> {
+fn decode(mut frame: &[u8]) -> Option<SpooledRow<'_>> {
     let mut cells = Vec::with_capacity(16);
     while let Some(&tag) = frame.split_off_first() {
         if let ABSENT | NULL = tag {

@@ -5,13 +5,13 @@ use std::sync::OnceLock;
 
 use rusqlite::types::ValueRef;
 
-use super::types::{Cell, FieldType, Kind, Misfit, OnIgnored, Stored};
+use super::types::{FieldType, Kind, Misfit, OnIgnored, SqlValue, Stored};
 use crate::error::{Error, Result};
 
 /// The key is always the first column.
 pub(crate) const KEY: usize = 0;
 
-type Parse = fn(&str, OnIgnored<'_>) -> Result<Cell, Misfit>;
+type Parse = fn(&str, OnIgnored<'_>) -> Result<SqlValue, Misfit>;
 type Normalize = fn(&str) -> Cow<'_, str>;
 
 /// A declared table.
@@ -131,7 +131,7 @@ pub struct Column {
     /// Other JSON keys for the field.
     pub(crate) aliases: &'static [&'static str],
     /// What a new row gets if its record gives no value.
-    pub(crate) default: Option<fn() -> Cell>,
+    pub(crate) default: Option<fn() -> SqlValue>,
     /// Brings text to the form in which it is stored, before it is compared.
     pub(crate) normalize: Option<Normalize>,
     /// Keeps the column off the whitelist. An export that asks gets it under these nested keys.

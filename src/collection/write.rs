@@ -9,9 +9,9 @@ use super::query::{Change, Operand};
 use super::record::{each_cell, encode};
 use super::sql::Sql;
 use super::table::KEY;
-use super::types::{Cell, Codec, Number};
-use super::{Collection, Editable, Record, keys};
-use crate::database::{Link, Source};
+use super::types::{Codec, Number, SqlValue};
+use super::{Collection, Editable, Record, highest_key};
+use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 
 /// Writing.
@@ -22,7 +22,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
     /// [`Error::Duplicate`], [`Error::InvalidValue`], or a [storage error](Error).
     pub fn add(&self, record: impl Borrow<R>) -> Result<()> {
         let cells = encode(record.borrow())?;
-        self.writing(|link| Self::insert_on(link, &positioned(&cells)))
+        self.writing(|connection| Self::insert_on(connection, &positioned(&cells)))
     }
 
     /// Adds the record that the closure makes for the next key, and returns that key.
@@ -38,15 +38,16 @@ impl<R: Editable, S: Source> Collection<R, S> {
     {
         let column = &R::table().columns[KEY];
         let used_up = || column.invalid("has no value left to take");
-        self.writing(|link| {
-            let next = keys::highest(link, R::table())?.checked_add(1).ok_or_else(used_up)?;
+        self.writing(|connection| {
+            let next =
+                highest_key::read(connection, R::table())?.checked_add(1).ok_or_else(used_up)?;
             let key = || R::Key::from_cell(ValueRef::Integer(next)).map_err(|_| used_up());
             let cells = encode(&make(key()?))?;
-            if cells[KEY] != Cell::Integer(next) {
+            if cells[KEY] != SqlValue::Integer(next) {
                 return Err(column.invalid("is not the key that the closure was given"));
             }
-            Self::insert_on(link, &positioned(&cells))?;
-            keys::note_highest(link, R::table(), Self::traits(link)?)?;
+            Self::insert_on(connection, &positioned(&cells))?;
+            highest_key::remember(connection, R::table(), Self::quirks(connection)?)?;
             key()
         })
     }
@@ -57,9 +58,9 @@ impl<R: Editable, S: Source> Collection<R, S> {
     /// # Errors
     /// As [`add`](Self::add).
     pub fn add_all(&self, records: impl IntoIterator<Item: Borrow<R>>) -> Result<usize> {
-        self.writing(|link| {
-            let mut insert =
-                Sql::insert(R::table(), Self::traits(link)?, &[], 1).prepare(link, &[])?;
+        self.writing(|connection| {
+            let mut insert = Sql::insert(R::table(), Self::quirks(connection)?, &[], 1)
+                .prepare(connection, &[])?;
             records.into_iter().try_fold(0, |count, record| {
                 each_cell(record.borrow(), |position, cell| {
                     Ok(insert.raw_bind_parameter(position + 1, ToSqlOutput::Borrowed(cell))?)
@@ -70,7 +71,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
                     Err(error) => {
                         let cells = encode(record.borrow())?;
                         Err(blame(
-                            link,
+                            connection,
                             R::table(),
                             Attempted::Write(&positioned(&cells)),
                             error.into(),
@@ -87,7 +88,9 @@ impl<R: Editable, S: Source> Collection<R, S> {
     /// [`Error::NotFound`] if the view has no such key, or as [`add`](Self::add).
     pub fn update(&self, record: impl Borrow<R>) -> Result<()> {
         let cells = encode(record.borrow())?;
-        self.writing(|link| self.update_on(link, (&cells[KEY]).into(), &positioned(&cells)[1..]))
+        self.writing(|connection| {
+            self.update_on(connection, (&cells[KEY]).into(), &positioned(&cells)[1..])
+        })
     }
 
     /// [Updates](Self::update) the record if the view has its key, and otherwise adds it.
@@ -97,8 +100,8 @@ impl<R: Editable, S: Source> Collection<R, S> {
     pub fn upsert(&self, record: impl Borrow<R>) -> Result<()> {
         let cells = encode(record.borrow())?;
         let values = positioned(&cells);
-        self.writing(|link| match self.update_on(link, values[KEY].1, &values[1..]) {
-            Err(Error::NotFound { .. }) => Self::insert_on(link, &values),
+        self.writing(|connection| match self.update_on(connection, values[KEY].1, &values[1..]) {
+            Err(Error::NotFound { .. }) => Self::insert_on(connection, &values),
             outcome => outcome,
         })
     }
@@ -112,12 +115,13 @@ impl<R: Editable, S: Source> Collection<R, S> {
         changes: impl FnOnce(&R::Fields) -> C,
     ) -> Result<usize> {
         let settings = changes(&R::FIELDS).into_iter().map(|change| change.setting);
-        let (positions, cells): (Vec<usize>, Vec<Cell>) = settings.collect::<Result<_>>()?;
+        let (positions, cells): (Vec<usize>, Vec<SqlValue>) = settings.collect::<Result<_>>()?;
         let values: Vec<_> = cells.iter().map(ValueRef::from).collect();
         let changes: Vec<_> = positions.iter().copied().zip(values.iter().copied()).collect();
-        self.writing(|link| {
-            let sql = Sql::update_all(R::table(), Self::traits(link)?, &self.query, &positions)?;
-            Self::execute(link, &sql, &values, Attempted::Write(&changes))
+        self.writing(|connection| {
+            let sql =
+                Sql::update_all(R::table(), Self::quirks(connection)?, &self.query, &positions)?;
+            Self::execute(connection, &sql, &values, Attempted::Write(&changes))
         })
     }
 }
@@ -132,10 +136,10 @@ impl<R: Record, S: Source> Collection<R, S> {
     pub fn delete(&self, key: impl Operand<R::Key>) -> Result<()> {
         let key = key.cell().map_err(|reason| R::table().columns[KEY].invalid(reason))?;
         let (key, sql) = (ValueRef::from(&key), Sql::delete(R::table(), &self.query)?);
-        self.writing(|link| {
-            keys::note_highest(link, R::table(), Self::traits(link)?)?;
-            let count = Self::execute(link, &sql, &[key], Attempted::Delete(Some(key)))?;
-            self.require_changed(link, key, count)
+        self.writing(|connection| {
+            highest_key::remember(connection, R::table(), Self::quirks(connection)?)?;
+            let count = Self::execute(connection, &sql, &[key], Attempted::Delete(Some(key)))?;
+            self.require_changed(connection, key, count)
         })
     }
 
@@ -145,22 +149,27 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// [`Error::Constraint`] if a foreign key still needs one, or another [storage error](Error).
     pub fn delete_all(&self) -> Result<usize> {
         let sql = Sql::delete_all(R::table(), &self.query)?;
-        self.writing(|link| {
-            let traits = Self::traits(link)?;
-            keys::note_highest(link, R::table(), traits)?;
+        self.writing(|connection| {
+            let quirks = Self::quirks(connection)?;
+            highest_key::remember(connection, R::table(), quirks)?;
             // SQLite does not count a row that a cascade from another has reached first.
-            let in_view =
-                traits.refers_to_itself.then(|| self.count_on(link, &self.query)).transpose()?;
-            let count = Self::execute(link, &sql, &[], Attempted::Delete(None))?;
+            let in_view = quirks
+                .refers_to_itself
+                .then(|| self.count_on(connection, &self.query))
+                .transpose()?;
+            let count = Self::execute(connection, &sql, &[], Attempted::Delete(None))?;
             Ok(in_view.unwrap_or(count))
         })
     }
 
     /// Takes a value for each column.
-    pub(crate) fn insert_on(link: &Link, row: &[(usize, ValueRef<'_>)]) -> Result<()> {
+    pub(crate) fn insert_on(
+        connection: &PooledConnection,
+        row: &[(usize, ValueRef<'_>)],
+    ) -> Result<()> {
         let values: Vec<_> = row.iter().map(|&(_, value)| value).collect();
-        let sql = Sql::insert(R::table(), Self::traits(link)?, &[], 1);
-        match Self::execute(link, &sql, &values, Attempted::Write(row))? {
+        let sql = Sql::insert(R::table(), Self::quirks(connection)?, &[], 1);
+        match Self::execute(connection, &sql, &values, Attempted::Write(row))? {
             0 => Err(called_off()),
             _ => Ok(()),
         }
@@ -169,37 +178,42 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// Sets the columns at these positions, in the record in view that has this key.
     pub(crate) fn update_on(
         &self,
-        link: &Link,
+        connection: &PooledConnection,
         key: ValueRef<'_>,
         changes: &[(usize, ValueRef<'_>)],
     ) -> Result<()> {
         let (positions, mut values): (Vec<_>, Vec<_>) = changes.iter().copied().unzip();
         values.push(key);
-        let sql = Sql::update(R::table(), Self::traits(link)?, &self.query, &positions)?;
-        let count = Self::execute(link, &sql, &values, Attempted::Write(changes))?;
-        self.require_changed(link, key, count)
+        let sql = Sql::update(R::table(), Self::quirks(connection)?, &self.query, &positions)?;
+        let count = Self::execute(connection, &sql, &values, Attempted::Write(changes))?;
+        self.require_changed(connection, key, count)
     }
 
     fn execute(
-        link: &Link,
+        connection: &PooledConnection,
         sql: &Sql,
         values: &[ValueRef<'_>],
         attempted: Attempted<'_>,
     ) -> Result<usize> {
-        let outcome = sql.prepare(link, values)?.raw_execute();
-        outcome.map_err(|error| blame(link, R::table(), attempted, error.into()))
+        let outcome = sql.prepare(connection, values)?.raw_execute();
+        outcome.map_err(|error| blame(connection, R::table(), attempted, error.into()))
     }
 
-    fn require_changed(&self, link: &Link, key: ValueRef<'_>, count: usize) -> Result<()> {
+    fn require_changed(
+        &self,
+        connection: &PooledConnection,
+        key: ValueRef<'_>,
+        count: usize,
+    ) -> Result<()> {
         if count > 0 {
             return Ok(());
         }
-        let mut find = Sql::find(R::table(), &self.query, KEY)?.prepare(link, &[key])?;
+        let mut find = Sql::find(R::table(), &self.query, KEY)?.prepare(connection, &[key])?;
         let is_there = find.raw_query().next()?.is_some();
         Err(if is_there { called_off() } else { R::table().not_found(key) })
     }
 }
 
-fn positioned(cells: &[Cell]) -> Vec<(usize, ValueRef<'_>)> {
+fn positioned(cells: &[SqlValue]) -> Vec<(usize, ValueRef<'_>)> {
     cells.iter().map(ValueRef::from).enumerate().collect()
 }

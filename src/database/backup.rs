@@ -35,7 +35,7 @@ impl Database {
 
         let partial = tempfile::NamedTempFile::with_prefix_in(".tablekeep-", folder);
         let partial = partial.map_err(failed())?.into_temp_path();
-        let copy = self.reading(|link| copy_to(link, &partial))?;
+        let copy = self.reading(|connection| copy_to(connection, &partial))?;
         copy.close().map_err(|(_, error)| error)?;
 
         partial.persist_noclobber(&path).map_err(|refused| failed()(refused.error))?;

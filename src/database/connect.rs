@@ -8,8 +8,8 @@ use std::time::Duration;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
 
-use super::link::Stamp;
-use super::{Link, Shared};
+use super::connection::Stamp;
+use super::{PooledConnection, Shared};
 
 /// SQLite lowers this to its build's limit, usually 2 GiB.
 const MAPPED_BYTES: i64 = 1 << 40;
@@ -27,38 +27,42 @@ pub(super) struct Connector {
 
 impl Connector {
     /// Opens an existing file, or a database in memory.
-    pub(super) fn connect(&self) -> rusqlite::Result<Link> {
+    pub(super) fn connect(&self) -> rusqlite::Result<PooledConnection> {
         let Some(path) = &self.shared.path else { return self.open(Path::new(":memory:"), None) };
-        let (stamp, link) = (stamp_of(path), self.open(path, None)?);
+        let (stamp, connection) = (stamp_of(path), self.open(path, None)?);
         // Even reading a WAL database creates its side files. A protected folder forbids that, and
         // beside a protected file they would stay, protected too, and block later writers.
-        let must_not_lock = if link.is_readonly(MAIN_DB)? && !stamp.has_log {
-            cannot_create_log(&self.open(&uri(path, "nolock=1"), None)?.connection)
+        let must_not_lock = if connection.is_readonly(MAIN_DB)? && !stamp.has_log {
+            cannot_create_log(&self.open(&uri(path, "nolock=1"), None)?.inner)
         } else {
-            self.read_only && !has_logged_pages(path) && cannot_create_log(&link)
+            self.read_only && !has_logged_pages(path) && cannot_create_log(&connection)
         };
-        if must_not_lock { self.open(&uri(path, "immutable=1"), Some(stamp)) } else { Ok(link) }
+        if must_not_lock {
+            self.open(&uri(path, "immutable=1"), Some(stamp))
+        } else {
+            Ok(connection)
+        }
     }
 
-    pub(super) fn connect_reader(&self) -> rusqlite::Result<Link> {
-        let link = self.connect()?;
-        link.reset()?;
-        link.pragma_update(None, "cache_size", -READER_CACHE_KIB)?;
+    pub(super) fn connect_reader(&self) -> rusqlite::Result<PooledConnection> {
+        let connection = self.connect()?;
+        connection.reset()?;
+        connection.pragma_update(None, "cache_size", -READER_CACHE_KIB)?;
         if self.memory_map {
-            link.pragma_update(None, "mmap_size", MAPPED_BYTES)?;
+            connection.pragma_update(None, "mmap_size", MAPPED_BYTES)?;
         }
-        link.execute_batch(&self.stand_ins)?;
-        link.execute_batch("PRAGMA query_only = ON")?;
-        Ok(link)
+        connection.execute_batch(&self.stand_ins)?;
+        connection.execute_batch("PRAGMA query_only = ON")?;
+        Ok(connection)
     }
 
     /// Whether this connection takes no locks, and the file has changed under it.
-    pub(super) fn is_outdated(&self, link: &Link) -> bool {
-        let stamped = link.stamp.as_ref().zip(self.shared.path.as_ref());
+    pub(super) fn is_outdated(&self, connection: &PooledConnection) -> bool {
+        let stamped = connection.stamp.as_ref().zip(self.shared.path.as_ref());
         stamped.is_some_and(|(stamp, path)| *stamp != stamp_of(path))
     }
 
-    fn open(&self, target: &Path, stamp: Option<Stamp>) -> rusqlite::Result<Link> {
+    fn open(&self, target: &Path, stamp: Option<Stamp>) -> rusqlite::Result<PooledConnection> {
         // SQLite falls back to reading where the file is write-protected.
         let flags = OpenFlags::default() - OpenFlags::SQLITE_OPEN_CREATE;
         let connection = Connection::open_with_flags(target, flags)?;
@@ -68,9 +72,9 @@ impl Connector {
         // Some systems switch this on, and it would forbid the upgrade to format 2.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DEFENSIVE, false)?;
         rusqlite::vtab::array::load_module(&connection)?;
-        let link = Link::new(connection, self.shared.clone(), stamp);
-        link.wait_up_to(self.timeout)?;
-        Ok(link)
+        let connection = PooledConnection::new(connection, self.shared.clone(), stamp);
+        connection.wait_up_to(self.timeout)?;
+        Ok(connection)
     }
 }
 

@@ -7,7 +7,7 @@ use refinery::Migration;
 use refinery_core::traits::sync::{Migrate, Query, Transaction};
 use rusqlite::Connection;
 
-use super::{Ending, Link};
+use super::{Ending, PooledConnection};
 use crate::error::{Error, OpenProblem};
 
 mod embedded {
@@ -39,10 +39,10 @@ pub(super) enum Schema {
 }
 
 /// Tells how far the schema has come, or why the file cannot be ours. It only reads.
-pub(super) fn inspect(link: &Link) -> Result<Schema, OpenProblem> {
-    link.snapshot(|| {
-        let names = object_names(link)?;
-        Ok(match applied_count(link, &names)? {
+pub(super) fn inspect(connection: &PooledConnection) -> Result<Schema, OpenProblem> {
+    connection.snapshot(|| {
+        let names = object_names(connection)?;
+        Ok(match applied_count(connection, &names)? {
             0 if !names.is_empty() => Schema::Absent,
             0 => Schema::Empty,
             count if count < MIGRATIONS.len() => Schema::Behind(count),
@@ -52,13 +52,13 @@ pub(super) fn inspect(link: &Link) -> Result<Schema, OpenProblem> {
 }
 
 /// Applies what is missing in one transaction, which is also what makes rival openers take turns.
-pub(super) fn migrate(link: &Link) -> Result<(), OpenProblem> {
-    link.atomically(Ending::Commit, || {
-        let applied = applied_count(link, &object_names(link)?)?;
+pub(super) fn migrate(connection: &PooledConnection) -> Result<(), OpenProblem> {
+    connection.atomically(Ending::Commit, || {
+        let applied = applied_count(connection, &object_names(connection)?)?;
         refinery::Runner::new(&MIGRATIONS)
             .set_grouped(true)
             .set_migration_table_name(HISTORY)
-            .run(&mut Locked { connection: link, applied })
+            .run(&mut Locked { connection, applied })
             .map_err(|error| Error::Migration(error.into()))?;
         Ok(())
     })

@@ -2,7 +2,7 @@
 
 mod backup;
 mod connect;
-mod link;
+mod connection;
 mod migrations;
 mod open;
 mod pool;
@@ -18,7 +18,7 @@ use rusqlite::Connection;
 
 use crate::error::{Error, Result};
 pub(crate) use backup::copy_to;
-pub(crate) use link::{Ending, Link};
+pub(crate) use connection::{Ending, PooledConnection};
 pub(crate) use migrations::{is_guarded, missing_triggers};
 pub use open::OpenOptions;
 use pool::Pool;
@@ -69,7 +69,9 @@ impl Database {
     /// # Errors
     /// The closure's error as a [storage error](Error); [`Error::ReadOnly`] if it tries to write.
     pub fn read<T>(&self, query: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T> {
-        self.pool.read(|link| link.query_only(|| link.snapshot(|| Ok(query(link)?))))
+        self.pool.read(|connection| {
+            connection.query_only(|| connection.snapshot(|| Ok(query(connection)?)))
+        })
     }
 
     /// Lends the writing connection, outside any transaction, to set up your own tables.
@@ -99,7 +101,10 @@ impl Database {
     }
 
     /// Makes a write that may be lost: it waits neither for another writer nor for the disk.
-    pub(crate) fn write_if_free(&self, work: impl FnOnce(&Link) -> Result<()>) -> Result<()> {
+    pub(crate) fn write_if_free(
+        &self,
+        work: impl FnOnce(&PooledConnection) -> Result<()>,
+    ) -> Result<()> {
         self.pool.write_if_free(work)
     }
 }

@@ -11,7 +11,7 @@ use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
 
 use super::connect::{Connector, has_logged_pages};
 use super::migrations::{self, Schema};
-use super::{Database, Link, Pool, Shared};
+use super::{Database, Pool, PooledConnection, Shared};
 use crate::error::{Error, OpenProblem, Result};
 
 /// The oldest SQLite that the tests have passed on, which is Debian 12's.
@@ -100,9 +100,9 @@ impl OpenOptions {
     pub(super) fn open_in_memory(&self) -> Result<Database> {
         let open = || {
             let connector = self.connector(Shared::default())?;
-            let link = connector.connect()?;
-            migrations::migrate(&link)?;
-            finish(link, connector)
+            let connection = connector.connect()?;
+            migrations::migrate(&connection)?;
+            finish(connection, connector)
         };
         open().map_err(|problem| open_error(Path::new(":memory:"), problem))
     }
@@ -113,34 +113,34 @@ impl OpenOptions {
         let path = fs::canonicalize(path).map_err(Error::io("resolve the path"))?;
         let has_log = has_logged_pages(&path);
         let mut connector = self.connector(Shared::of_file(path))?;
-        let link = connector.connect()?;
+        let connection = connector.connect()?;
         // Closing would fold a crashed writer's log into a file that we may yet refuse.
-        link.set_db_config(SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, has_log)?;
+        connection.set_db_config(SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, has_log)?;
 
-        let schema = migrations::inspect(&link)?;
-        let is_protected = link.is_readonly(MAIN_DB)?;
+        let schema = migrations::inspect(&connection)?;
+        let is_protected = connection.is_readonly(MAIN_DB)?;
         match schema {
             Schema::Absent if self.read_only || !self.create => Err(OpenProblem::NotMigrated)?,
             Schema::Empty if self.read_only => Err(OpenProblem::NotMigrated)?,
             Schema::Behind(_) if !self.read_only && !self.upgrade => Err(OpenProblem::NotMigrated)?,
             Schema::Behind(applied) if self.read_only || is_protected => {
                 connector.stand_ins = migrations::stand_ins(applied);
-                link.execute_batch(&connector.stand_ins)?;
+                connection.execute_batch(&connector.stand_ins)?;
             }
             _ => {}
         }
         if self.read_only {
-            link.execute_batch("PRAGMA query_only = ON")?;
-            return finish(link, connector);
+            connection.execute_batch("PRAGMA query_only = ON")?;
+            return finish(connection, connector);
         }
-        link.set_db_config(SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
-        if link.stamp.is_none() {
-            self.switch_to_wal(&link)?;
+        connection.set_db_config(SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
+        if connection.stamp.is_none() {
+            self.switch_to_wal(&connection)?;
         }
         if schema != Schema::Current && connector.stand_ins.is_empty() {
-            migrations::migrate(&link)?;
+            migrations::migrate(&connection)?;
         }
-        finish(link, connector)
+        finish(connection, connector)
     }
 
     fn connector(&self, shared: Shared) -> Result<Connector, OpenProblem> {
@@ -171,10 +171,10 @@ impl OpenOptions {
     }
 
     /// The switch can fail as busy without waiting, so it is retried until the timeout.
-    fn switch_to_wal(&self, link: &Link) -> Result<()> {
+    fn switch_to_wal(&self, connection: &PooledConnection) -> Result<()> {
         let started = Instant::now();
         loop {
-            match link.execute_batch("PRAGMA journal_mode = WAL").map_err(Error::from) {
+            match connection.execute_batch("PRAGMA journal_mode = WAL").map_err(Error::from) {
                 Err(Error::Busy) if started.elapsed() < self.busy_timeout => {
                     thread::sleep(Duration::from_millis(2));
                 }
@@ -184,9 +184,9 @@ impl OpenOptions {
     }
 }
 
-fn finish(link: Link, connector: Connector) -> Result<Database, OpenProblem> {
-    link.reset()?;
-    Ok(Database { pool: Arc::new(Pool::new(link, connector)) })
+fn finish(connection: PooledConnection, connector: Connector) -> Result<Database, OpenProblem> {
+    connection.reset()?;
+    Ok(Database { pool: Arc::new(Pool::new(connection, connector)) })
 }
 
 /// `Busy` and `ReadOnly` stay bare, so that callers match them in one way everywhere.

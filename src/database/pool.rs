@@ -7,7 +7,7 @@ use parking_lot::{Mutex, MutexGuard, ReentrantMutex, ReentrantMutexGuard};
 use rusqlite::Connection;
 
 use super::connect::Connector;
-use super::{Ending, Link};
+use super::{Ending, PooledConnection};
 use crate::error::{Error, Result};
 
 /// How many reading connections stay open. Further readers open one for the call, and never wait.
@@ -16,29 +16,29 @@ const READERS: usize = 16;
 /// Aligned so that threads on neighbouring slots share no cache line.
 #[derive(Default)]
 #[repr(align(128))]
-struct Slot(Mutex<Option<Link>>);
+struct Slot(Mutex<Option<PooledConnection>>);
 
 pub(super) struct Pool {
     readers: [Slot; READERS],
     /// Reentrant, so that a thread can tell that it would be waiting for itself.
-    writer: ReentrantMutex<RefCell<Link>>,
+    writer: ReentrantMutex<RefCell<PooledConnection>>,
     pub(super) connector: Connector,
 }
 
 impl Pool {
-    pub(super) fn new(writer: Link, connector: Connector) -> Self {
+    pub(super) fn new(writer: PooledConnection, connector: Connector) -> Self {
         let writer = ReentrantMutex::new(RefCell::new(writer));
         Self { readers: Default::default(), writer, connector }
     }
 
-    pub(super) fn read<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
+    pub(super) fn read<T>(&self, work: impl FnOnce(&PooledConnection) -> Result<T>) -> Result<T> {
         if self.connector.shared.path.is_none() {
             let writer = self.lock_writer()?;
             return work(&*writer.try_borrow().map_err(|_| Error::InsideTransaction)?);
         }
         let mut free = self.free_reader();
         match free.as_deref_mut().unwrap_or(&mut None) {
-            Some(link) if !self.connector.is_outdated(link) => work(link),
+            Some(connection) if !self.connector.is_outdated(connection) => work(connection),
             slot => work(slot.insert(self.connector.connect_reader()?)),
         }
     }
@@ -46,33 +46,36 @@ impl Pool {
     pub(super) fn write<T, E: From<Error>>(
         &self,
         ending: Ending,
-        work: impl FnOnce(&Link) -> Result<T, E>,
+        work: impl FnOnce(&PooledConnection) -> Result<T, E>,
     ) -> Result<T, E> {
         self.refuse_reentry()?;
         let writer = self.lock_writer()?;
-        let link = writer.borrow();
-        link.atomically(ending, || work(&link))
+        let connection = writer.borrow();
+        connection.atomically(ending, || work(&connection))
     }
 
     /// Makes a write that may be lost: it waits neither for another writer nor for the disk.
-    pub(super) fn write_if_free(&self, work: impl FnOnce(&Link) -> Result<()>) -> Result<()> {
+    pub(super) fn write_if_free(
+        &self,
+        work: impl FnOnce(&PooledConnection) -> Result<()>,
+    ) -> Result<()> {
         self.refuse_reentry()?;
         let writer = self.writer.try_lock().ok_or(Error::Busy)?;
-        let link = writer.borrow();
-        let _restore = link.on_exit(format!(
+        let connection = writer.borrow();
+        let _restore = connection.on_exit(format!(
             "PRAGMA synchronous = FULL; PRAGMA busy_timeout = {}",
             self.connector.timeout.as_millis()
         ));
-        link.wait_up_to(Duration::ZERO)?;
-        link.execute_batch("PRAGMA synchronous = NORMAL")?;
-        link.atomically(Ending::Commit, || work(&link))
+        connection.wait_up_to(Duration::ZERO)?;
+        connection.execute_batch("PRAGMA synchronous = NORMAL")?;
+        connection.atomically(Ending::Commit, || work(&connection))
     }
 
     pub(super) fn lend_writer<T>(
         &self,
         work: impl FnOnce(&mut Connection) -> Result<T>,
     ) -> Result<T> {
-        struct ResetOnExit<'a>(RefMut<'a, Link>);
+        struct ResetOnExit<'a>(RefMut<'a, PooledConnection>);
 
         impl Drop for ResetOnExit<'_> {
             fn drop(&mut self) {
@@ -84,8 +87,8 @@ impl Pool {
 
         self.refuse_reentry()?;
         let writer = self.lock_writer()?;
-        let mut link = ResetOnExit(writer.borrow_mut());
-        work(&mut link.0.connection)
+        let mut connection = ResetOnExit(writer.borrow_mut());
+        work(&mut connection.0.inner)
     }
 
     pub(super) fn refuse_reentry(&self) -> Result<()> {
@@ -97,14 +100,14 @@ impl Pool {
     }
 
     /// A thread returns to the slot that it last had, whose pages are in its core's cache.
-    fn free_reader(&self) -> Option<MutexGuard<'_, Option<Link>>> {
+    fn free_reader(&self) -> Option<MutexGuard<'_, Option<PooledConnection>>> {
         thread_local!(static LAST_SLOT: Cell<usize> = const { Cell::new(0) });
 
         let mut slots = [LAST_SLOT.get()].into_iter().chain(0..READERS);
         slots.find_map(|slot| self.readers[slot].0.try_lock().inspect(|_| LAST_SLOT.set(slot)))
     }
 
-    fn lock_writer(&self) -> Result<ReentrantMutexGuard<'_, RefCell<Link>>> {
+    fn lock_writer(&self) -> Result<ReentrantMutexGuard<'_, RefCell<PooledConnection>>> {
         self.writer.try_lock_for(self.connector.timeout).ok_or(Error::Busy)
     }
 }

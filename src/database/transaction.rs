@@ -2,19 +2,19 @@
 
 use rusqlite::Connection;
 
-use super::{Database, Ending, Link, Shared};
+use super::{Database, Ending, PooledConnection, Shared};
 use crate::error::{Error, Result};
 
 /// An open write transaction. Collections join it with [`within`](crate::Collection::within).
 #[derive(Debug)]
 pub struct Transaction<'a> {
-    link: &'a Link,
+    connection: &'a PooledConnection,
 }
 
 impl Transaction<'_> {
     /// The connection, for your own SQL. Leave `COMMIT` and `ROLLBACK` to the transaction.
     pub fn connection(&self) -> &Connection {
-        self.link
+        self.connection
     }
 }
 
@@ -51,7 +51,7 @@ impl Database {
         &self,
         work: impl FnOnce(&Transaction<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.pool.write(Ending::Commit, |link| work(&Transaction { link }))
+        self.pool.write(Ending::Commit, |connection| work(&Transaction { connection }))
     }
 }
 
@@ -65,10 +65,14 @@ impl Source for &Transaction<'_> {}
 pub trait Access {
     fn shared(&self) -> &Shared;
 
-    fn reading<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T>;
+    fn reading<T>(&self, work: impl FnOnce(&PooledConnection) -> Result<T>) -> Result<T>;
 
     /// Runs `work` all or nothing, under the write lock.
-    fn writing<T>(&self, ending: Ending, work: impl FnOnce(&Link) -> Result<T>) -> Result<T>;
+    fn writing<T>(
+        &self,
+        ending: Ending,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T>;
 
     /// Fails if this thread holds the write lock. Slow work, such as hashing, asks before it starts.
     fn refuse_inside_transaction(&self) -> Result<()>;
@@ -79,11 +83,15 @@ impl Access for Database {
         &self.pool.connector.shared
     }
 
-    fn reading<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
+    fn reading<T>(&self, work: impl FnOnce(&PooledConnection) -> Result<T>) -> Result<T> {
         self.pool.read(work)
     }
 
-    fn writing<T>(&self, ending: Ending, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
+    fn writing<T>(
+        &self,
+        ending: Ending,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
         self.pool.write(ending, work)
     }
 
@@ -94,16 +102,20 @@ impl Access for Database {
 
 impl Access for &Transaction<'_> {
     fn shared(&self) -> &Shared {
-        &self.link.shared
+        &self.connection.shared
     }
 
-    fn reading<T>(&self, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
-        self.link.require_transaction()?;
-        work(self.link)
+    fn reading<T>(&self, work: impl FnOnce(&PooledConnection) -> Result<T>) -> Result<T> {
+        self.connection.require_transaction()?;
+        work(self.connection)
     }
 
-    fn writing<T>(&self, ending: Ending, work: impl FnOnce(&Link) -> Result<T>) -> Result<T> {
-        self.reading(|link| link.atomically(ending, || work(link)))
+    fn writing<T>(
+        &self,
+        ending: Ending,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
+        self.reading(|connection| connection.atomically(ending, || work(connection)))
     }
 
     fn refuse_inside_transaction(&self) -> Result<()> {

@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 use super::import::{ImportOptions, ImportReport, OnConflict, Pending, Rules, Watched};
 use super::prune::Tracking;
 use crate::collection::{Collection, Editable, Record};
-use crate::database::{Link, Source};
+use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 use crate::hex;
 
@@ -92,14 +92,14 @@ impl<R: Record, S: Source> Collection<R, S> {
     ) -> Result<ImportReport> {
         let row = [R::table().name, mark.source, mark.digest];
         let sql = "SELECT 1 FROM tablekeep_seeds WHERE (table_name, source, digest) = (?, ?, ?)";
-        if self.reading(|link| Ok(link.prepare_cached(sql)?.exists(row)?))? {
+        if self.reading(|connection| Ok(connection.prepare_cached(sql)?.exists(row)?))? {
             return Ok(ImportReport::default());
         }
         // Changes no row if another process has seeded the same in the meantime.
-        let claim = |link: &Link| {
+        let claim = |connection: &PooledConnection| {
             let sql = "INSERT INTO tablekeep_seeds (table_name, source, digest) VALUES (?1, ?2, ?3)
                        ON CONFLICT DO UPDATE SET digest = ?3 WHERE digest <> ?3";
-            Ok(link.execute(sql, row)? == 1)
+            Ok(connection.execute(sql, row)? == 1)
         };
         self.load(stage(rules)?, rules, claim)
     }

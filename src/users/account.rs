@@ -9,7 +9,7 @@ use super::passwords::Password;
 use super::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
 use super::throttle;
 use crate::collection::Collection;
-use crate::database::{Access, Link, Source};
+use crate::database::{Access, PooledConnection, Source};
 use crate::error::{Error, Result};
 
 /// Administering passwords.
@@ -23,9 +23,9 @@ impl Collection<User> {
         self.source.refuse_inside_transaction()?;
         let password =
             self.settings.hash_new_password(password, self.require(id)?.name_and_email())?;
-        self.writing(|link| {
-            self.unlock_on(link, id)?;
-            self.set_hash(link, id, &password)
+        self.writing(|connection| {
+            self.unlock_on(connection, id)?;
+            self.set_hash(connection, id, &password)
         })
     }
 }
@@ -46,15 +46,15 @@ impl<S: Source> Collection<User, S> {
             Some(plaintext) => Password::with_cost(plaintext, self.settings.cost)?,
             None => user.password.clone(),
         };
-        *user = self.writing(|link| {
-            let (stored, table) = (self.require_on(link, user.id)?, self.unfiltered());
+        *user = self.writing(|connection| {
+            let (stored, table) = (self.require_on(connection, user.id)?, self.unfiltered());
             let email = normalize(&user.email);
             let mut changes = Vec::new();
             if user.edits.name {
                 changes.push((NAME, user.name.as_str().into()));
             }
             if user.edits.email && email != normalize(&stored.email) {
-                self.check_new_email_on(link, &email)?;
+                self.check_new_email_on(connection, &email)?;
                 changes.push((EMAIL, email.as_ref().into()));
             }
             let edit = user
@@ -73,12 +73,12 @@ impl<S: Source> Collection<User, S> {
                 changes.push((PASSWORD_HASH, password.hash().into()));
             }
             table
-                .update_on(link, ValueRef::Integer(user.id), &changes)
+                .update_on(connection, ValueRef::Integer(user.id), &changes)
                 .map_err(name_taken_email)?;
             if edit.is_some() {
-                table.unlock_on(link, user.id)?;
+                table.unlock_on(connection, user.id)?;
             }
-            table.require_on(link, user.id)
+            table.require_on(connection, user.id)
         })?;
         Ok(())
     }
@@ -105,15 +105,15 @@ impl<S: Source> Collection<User, S> {
     /// # Errors
     /// [`Error::NotFound`], or a [storage error](Error).
     pub fn unlock(&self, id: i64) -> Result<()> {
-        self.writing(|link| self.unlock_on(link, id))
+        self.writing(|connection| self.unlock_on(connection, id))
     }
 
-    fn unlock_on(&self, link: &Link, id: i64) -> Result<()> {
-        throttle::clear(link, &normalize(&self.require_on(link, id)?.email))
+    fn unlock_on(&self, connection: &PooledConnection, id: i64) -> Result<()> {
+        throttle::clear(connection, &normalize(&self.require_on(connection, id)?.email))
     }
 
     fn set_active(&self, id: i64, active: bool) -> Result<()> {
         let change = (ACTIVE, ValueRef::Integer(active.into()));
-        self.writing(|link| self.update_on(link, ValueRef::Integer(id), &[change]))
+        self.writing(|connection| self.update_on(connection, ValueRef::Integer(id), &[change]))
     }
 }

@@ -9,7 +9,7 @@ use super::{Password, Policy, User};
 use crate::collection::table::KEY;
 use crate::collection::types::Timestamp;
 use crate::collection::{Collection, Record};
-use crate::database::{Access, Link, Source};
+use crate::database::{Access, PooledConnection, Source};
 use crate::error::{Error, Result};
 
 /// The accounts, in id order. [`Collection`] documents its methods, with those of all collections.
@@ -91,7 +91,7 @@ impl<S: Source> Collection<User, S> {
     /// # Errors
     /// A [storage error](Error).
     pub fn find_by_email(&self, email: &str) -> Result<Option<User>> {
-        self.reading(|link| self.find_on(link, EMAIL, normalize(email).as_ref().into()))
+        self.reading(|connection| self.find_on(connection, EMAIL, normalize(email).as_ref().into()))
     }
 
     /// Checks that a new account could have this address, before a password is asked for.
@@ -99,7 +99,7 @@ impl<S: Source> Collection<User, S> {
     /// # Errors
     /// [`Error::EmailNotAvailable`], [`Error::InvalidEmail`], or a [storage error](Error).
     pub fn check_new_email(&self, email: &str) -> Result<()> {
-        self.reading(|link| self.check_new_email_on(link, &normalize(email)))
+        self.reading(|connection| self.check_new_email_on(connection, &normalize(email)))
     }
 
     /// Stores a new, active account that has no password, and returns its id. It is for invitations,
@@ -121,13 +121,13 @@ impl<S: Source> Collection<User, S> {
     /// # Errors
     /// [`Error::EmailNotAvailable`] if the address has been taken since, or a [storage error](Error).
     pub fn add(&self, user: NewUser) -> Result<i64> {
-        self.writing(|link| {
-            throttle::clear(link, &user.email)?;
-            Self::add_on(link, &user)
+        self.writing(|connection| {
+            throttle::clear(connection, &user.email)?;
+            Self::add_on(connection, &user)
         })
     }
 
-    pub(super) fn add_on(link: &Link, user: &NewUser) -> Result<i64> {
+    pub(super) fn add_on(connection: &PooledConnection, user: &NewUser) -> Result<i64> {
         let created_at = Timestamp::now().to_string();
         let row = [
             ValueRef::Null,
@@ -137,31 +137,39 @@ impl<S: Source> Collection<User, S> {
             ValueRef::Integer(1),
             created_at.as_str().into(),
         ];
-        Self::insert_on(link, &row.into_iter().enumerate().collect::<Vec<_>>())
+        Self::insert_on(connection, &row.into_iter().enumerate().collect::<Vec<_>>())
             .map_err(name_taken_email)?;
-        Ok(link.last_insert_rowid())
+        Ok(connection.last_insert_rowid())
     }
 
-    pub(super) fn check_new_email_on(&self, link: &Link, normalized: &str) -> Result<()> {
-        match self.unfiltered().find_on(link, EMAIL, normalized.into())? {
+    pub(super) fn check_new_email_on(
+        &self,
+        connection: &PooledConnection,
+        normalized: &str,
+    ) -> Result<()> {
+        match self.unfiltered().find_on(connection, EMAIL, normalized.into())? {
             Some(_) => Err(Error::EmailNotAvailable),
             None => self.settings.check_email(normalized),
         }
     }
 
     pub(super) fn require(&self, id: i64) -> Result<User> {
-        self.reading(|link| self.require_on(link, id))
+        self.reading(|connection| self.require_on(connection, id))
     }
 
-    pub(super) fn require_on(&self, link: &Link, id: i64) -> Result<User> {
+    pub(super) fn require_on(&self, connection: &PooledConnection, id: i64) -> Result<User> {
         let key = ValueRef::Integer(id);
-        self.find_on(link, KEY, key)?.ok_or_else(|| User::table().not_found(key))
+        self.find_on(connection, KEY, key)?.ok_or_else(|| User::table().not_found(key))
     }
 
     /// The stored user, unless the account has been disabled, or its hash has changed, since this
     /// copy was read.
-    pub(super) fn still_admitted(&self, link: &Link, read: &User) -> Result<Option<User>> {
-        let stored = self.find_on(link, KEY, ValueRef::Integer(read.id))?;
+    pub(super) fn still_admitted(
+        &self,
+        connection: &PooledConnection,
+        read: &User,
+    ) -> Result<Option<User>> {
+        let stored = self.find_on(connection, KEY, ValueRef::Integer(read.id))?;
         Ok(stored.filter(|user| user.active && user.password.hash() == read.password.hash()))
     }
 }

@@ -5,8 +5,8 @@ use rusqlite::types::ValueRef;
 use super::User;
 use crate::collection::Collection;
 use crate::collection::table::Dependents;
-use crate::collection::types::{Cell, Misfit};
-use crate::database::{Link, Source};
+use crate::collection::types::{Misfit, SqlValue};
+use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 
 const LONGEST_ROLE: usize = 100;
@@ -22,7 +22,7 @@ impl<S: Source> Collection<User, S> {
     /// has a control character or spaces around it; or a [storage error](Error).
     pub fn grant_role(&self, id: i64, role: &str) -> Result<()> {
         check_name(role).map_err(|reason| Error::InvalidValue { field: "role", reason })?;
-        self.writing(|link| grant(link, self.require_on(link, id)?.id, role))
+        self.writing(|connection| grant(connection, self.require_on(connection, id)?.id, role))
     }
 
     /// Takes a role from a user, and says whether they had it.
@@ -30,9 +30,9 @@ impl<S: Source> Collection<User, S> {
     /// # Errors
     /// [`Error::NotFound`], or a [storage error](Error).
     pub fn revoke_role(&self, id: i64, role: &str) -> Result<bool> {
-        self.writing(|link| {
-            self.require_on(link, id)?;
-            Ok(link.execute(
+        self.writing(|connection| {
+            self.require_on(connection, id)?;
+            Ok(connection.execute(
                 "DELETE FROM tablekeep_roles WHERE user_id = ? AND role = ?",
                 (id, role),
             )? > 0)
@@ -45,8 +45,8 @@ impl<S: Source> Collection<User, S> {
     /// A [storage error](Error).
     pub fn roles(&self, id: i64) -> Result<Vec<String>> {
         let of_user = ("user_id", ValueRef::Integer(id));
-        let mut roles: Vec<String> = self.reading(|link| {
-            self.dependents_on(link, &ROLES, of_user, |_, row, first| Ok(row.get(first)?))
+        let mut roles: Vec<String> = self.reading(|connection| {
+            self.dependents_on(connection, &ROLES, of_user, |_, row, first| Ok(row.get(first)?))
         })?;
         roles.sort();
         Ok(roles)
@@ -63,7 +63,10 @@ impl<S: Source> Collection<User, S> {
     /// The users who have this role.
     #[must_use]
     pub fn with_role(&self, role: &str) -> Self {
-        self.among("SELECT user_id FROM tablekeep_roles WHERE role = ?", Cell::Text(role.into()))
+        self.among(
+            "SELECT user_id FROM tablekeep_roles WHERE role = ?",
+            SqlValue::Text(role.into()),
+        )
     }
 }
 
@@ -79,16 +82,17 @@ pub(super) fn check_name(role: &str) -> Result<(), Misfit> {
 
 /// Leaves a user with these roles and no others.
 pub(super) fn replace<'a>(
-    link: &Link,
+    connection: &PooledConnection,
     id: i64,
     mut roles: impl Iterator<Item = &'a str>,
 ) -> Result<()> {
-    link.prepare_cached("DELETE FROM tablekeep_roles WHERE user_id = ?")?.execute([id])?;
-    roles.try_for_each(|role| grant(link, id, role))
+    connection.prepare_cached("DELETE FROM tablekeep_roles WHERE user_id = ?")?.execute([id])?;
+    roles.try_for_each(|role| grant(connection, id, role))
 }
 
-fn grant(link: &Link, id: i64, role: &str) -> Result<()> {
-    link.prepare_cached("INSERT INTO tablekeep_roles VALUES (?, ?) ON CONFLICT DO NOTHING")?
+fn grant(connection: &PooledConnection, id: i64, role: &str) -> Result<()> {
+    connection
+        .prepare_cached("INSERT INTO tablekeep_roles VALUES (?, ?) ON CONFLICT DO NOTHING")?
         .execute((id, role))?;
     Ok(())
 }

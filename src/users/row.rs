@@ -6,7 +6,7 @@ use super::user::Edits;
 use super::{Password, Policy, User};
 use crate::collection::query::Field;
 use crate::collection::table::{Attachment, Column, Table};
-use crate::collection::types::{Cell, Kind, Timestamp};
+use crate::collection::types::{Kind, SqlValue, Timestamp};
 use crate::collection::{Record, RowReader, RowWriter};
 use crate::error::Result;
 
@@ -18,7 +18,7 @@ pub(super) const CREATED_AT: usize = 5;
 
 const COLUMNS: [Column; 6] = [
     Column::of::<i64>("id", &[]),
-    Column { default: Some(|| Cell::Text(String::new())), ..Column::of::<String>("name", &[]) },
+    Column { default: Some(|| SqlValue::Text(String::new())), ..Column::of::<String>("name", &[]) },
     Column {
         normalize: Some(email::normalize),
         ..Column::of::<String>("email", &["email_address"])
@@ -32,11 +32,11 @@ const COLUMNS: [Column; 6] = [
         )
     },
     Column {
-        default: Some(|| Cell::Integer(1)),
+        default: Some(|| SqlValue::Integer(1)),
         ..Column::of::<bool>("active", &["is_active", "enabled"])
     },
     Column {
-        default: Some(|| Cell::Text(Timestamp::now().to_string())),
+        default: Some(|| SqlValue::Text(Timestamp::now().to_string())),
         ..Column::of::<Timestamp>("created_at", &[])
     },
 ];

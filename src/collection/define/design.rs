@@ -3,7 +3,7 @@
 use crate::collection::schema::KeyPart;
 use crate::collection::sql::{quoted, time_in_utc};
 use crate::collection::table::{KEY, Table};
-use crate::collection::types::{Cell, Kind};
+use crate::collection::types::{Kind, SqlValue};
 use crate::hex;
 
 /// What deleting a record does to those that [refer](crate::Definition::references) to it.
@@ -21,7 +21,7 @@ pub enum OnDelete {
 pub(super) struct Design {
     pub(super) table: &'static Table,
     /// One for each column.
-    pub(super) defaults: Vec<Option<Cell>>,
+    pub(super) defaults: Vec<Option<SqlValue>>,
     /// One for each column.
     pub(super) references: Vec<Option<Reference>>,
     pub(super) indexes: Vec<Index>,
@@ -130,12 +130,12 @@ impl Design {
 }
 
 /// A schema cannot take bound values.
-pub(super) fn literal(cell: &Cell) -> String {
+pub(super) fn literal(cell: &SqlValue) -> String {
     match cell {
-        Cell::Null => "NULL".into(),
-        Cell::Integer(integer) => integer.to_string(),
-        Cell::Real(float) => format!("{float:?}"),
-        Cell::Text(text) => format!("'{}'", text.replace('\'', "''")),
-        Cell::Blob(bytes) => format!("x'{}'", hex::encode(bytes)),
+        SqlValue::Null => "NULL".into(),
+        SqlValue::Integer(integer) => integer.to_string(),
+        SqlValue::Real(float) => format!("{float:?}"),
+        SqlValue::Text(text) => format!("'{}'", text.replace('\'', "''")),
+        SqlValue::Blob(bytes) => format!("x'{}'", hex::encode(bytes)),
     }
 }

@@ -114,11 +114,13 @@ impl<R: Editable> Definition<R> {
     /// index; or a [storage error](Error).
     pub fn create(self) -> Result<Collection<R>> {
         let (database, design) = (self.database, self.design?);
-        if !database.reading(|link| plan::steps(link, &design))?.is_empty() {
-            database.writing(Ending::Commit, |link| {
+        if !database.reading(|connection| plan::steps(connection, &design))?.is_empty() {
+            database.writing(Ending::Commit, |connection| {
                 // Planned again, since another process may have got there first.
-                let steps = plan::steps(link, &design)?;
-                steps.iter().try_for_each(|step| link.execute_batch(step).map_err(Error::from))
+                let steps = plan::steps(connection, &design)?;
+                steps
+                    .iter()
+                    .try_for_each(|step| connection.execute_batch(step).map_err(Error::from))
             })?;
             database.shared().note_schema_change();
         }
@@ -132,7 +134,7 @@ impl<R: Editable> Definition<R> {
     /// As [`create`](Self::create).
     pub fn sql(self) -> Result<String> {
         let design = self.design?;
-        let steps = self.database.reading(|link| plan::steps(link, &design))?;
+        let steps = self.database.reading(|connection| plan::steps(connection, &design))?;
         Ok(steps.iter().map(|step| format!("{step};\n")).collect())
     }
 

@@ -6,12 +6,12 @@ use super::design::{Design, Index, literal};
 use crate::collection::schema::{self, KeyPart, StoredColumn};
 use crate::collection::sql::quoted;
 use crate::collection::table::KEY;
-use crate::collection::types::{Cell, Kind};
-use crate::database::Link;
+use crate::collection::types::{Kind, SqlValue};
+use crate::database::PooledConnection;
 use crate::error::{Error, Result};
 
 /// None, if the table is as it should be.
-pub(super) fn steps(link: &Link, design: &Design) -> Result<Vec<String>> {
+pub(super) fn steps(connection: &PooledConnection, design: &Design) -> Result<Vec<String>> {
     let table = design.table;
     schema::refuse_guarded(table)?;
     if !table.columns[KEY].can_be_key() {
@@ -19,18 +19,18 @@ pub(super) fn steps(link: &Link, design: &Design) -> Result<Vec<String>> {
         return Err(table.misdeclared(format!("the key `{name}` must be text or an integer")));
     }
     for (column, default) in table.columns.iter().zip(&design.defaults) {
-        if matches!(default, Some(Cell::Text(text)) if text.contains('\0')) {
+        if matches!(default, Some(SqlValue::Text(text)) if text.contains('\0')) {
             return Err(column.invalid("has a NUL character, which a default cannot"));
         }
     }
-    link.snapshot(|| {
-        let stored = schema::columns(link, table)?;
+    connection.snapshot(|| {
+        let stored = schema::columns(connection, table)?;
         let mut steps = if stored.is_empty() {
             vec![design.create_table()]
         } else {
-            new_columns(link, design, &stored)?
+            new_columns(connection, design, &stored)?
         };
-        steps.extend(new_indexes(link, design)?);
+        steps.extend(new_indexes(connection, design)?);
         Ok(steps)
     })
 }
@@ -79,7 +79,11 @@ fn new_columns(
     Ok(steps)
 }
 
-fn has_default(connection: &Connection, stored: &StoredColumn, declared: Option<&Cell>) -> bool {
+fn has_default(
+    connection: &Connection,
+    stored: &StoredColumn,
+    declared: Option<&SqlValue>,
+) -> bool {
     declared.is_none_or(|declared| {
         let stored = stored.default.as_deref().unwrap_or("NULL");
         let sql = format!("SELECT ({stored}) IS {}", literal(declared));

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use super::{Condition, Filter, Order, Test};
 use crate::collection::Record;
 use crate::collection::table::Column;
-use crate::collection::types::{Cell, Kind};
+use crate::collection::types::{Kind, SqlValue};
 use crate::error::{Error, Result};
 
 impl<R: Record> Filter<R> {
@@ -87,14 +87,14 @@ impl<R: Record> FromStr for Order<R> {
     }
 }
 
-fn read_value(column: &Column, text: &str) -> Result<Cell> {
+fn read_value(column: &Column, text: &str) -> Result<SqlValue> {
     let parse = |json: &str| (column.parse)(json, &mut |_| {});
     let as_string = || parse(&serde_json::Value::from(text).to_string());
     let is_json =
         column.kind == Kind::Json && serde_json::from_str::<serde_json::Value>(text).is_ok();
     let cell = if is_json { parse(text.trim()) } else { as_string() };
     match cell.map_err(|reason| column.invalid(reason))? {
-        Cell::Null => Err(column.invalid("is empty; test for null instead")),
+        SqlValue::Null => Err(column.invalid("is empty; test for null instead")),
         cell => Ok(cell),
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Query;
 use crate::collection::table::Table;
-use crate::collection::types::Cell;
+use crate::collection::types::SqlValue;
 
 /// SQLite refuses expressions over 1,000 deep, and before 3.46 its parser has a stack of 100.
 const MOST_TESTS: usize = 500;
@@ -65,10 +65,10 @@ impl<V> Test<V> {
 
 #[derive(Debug)]
 pub(crate) enum Node {
-    Test(usize, Test<Cell>),
-    EqualIgnoringCase(usize, Cell),
+    Test(usize, Test<SqlValue>),
+    EqualIgnoringCase(usize, SqlValue),
     /// The key is among those that this statement, which takes one value, selects.
-    KeyIn(&'static str, Cell),
+    KeyIn(&'static str, SqlValue),
     All(Vec<Condition>),
     Any(Vec<Condition>),
     Not(Condition),
@@ -88,16 +88,16 @@ pub(crate) struct Condition {
 }
 
 impl Condition {
-    pub(crate) fn test(table: &Table, position: usize, test: Test<Cell>) -> Self {
+    pub(crate) fn test(table: &Table, position: usize, test: Test<SqlValue>) -> Self {
         let Ok(test) = test.try_map(|cell| {
             Ok::<_, std::convert::Infallible>(match (table.columns[position].normalize, cell) {
-                (Some(normalize), Cell::Text(text)) => Cell::Text(normalize(&text).into()),
+                (Some(normalize), SqlValue::Text(text)) => SqlValue::Text(normalize(&text).into()),
                 (_, cell) => cell,
             })
         });
         let test = match test {
-            Test::Eq(Cell::Null) => Test::IsNull,
-            Test::Ne(Cell::Null) => Test::IsNotNull,
+            Test::Eq(SqlValue::Null) => Test::IsNull,
+            Test::Ne(SqlValue::Null) => Test::IsNotNull,
             other => other,
         };
         Self::leaf(Node::Test(position, test))

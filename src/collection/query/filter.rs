@@ -6,7 +6,7 @@ use std::ops::Not;
 
 use super::{Condition, Sort};
 use crate::collection::Record;
-use crate::collection::types::Cell;
+use crate::collection::types::SqlValue;
 use crate::error::Result;
 
 /// A condition on records of the type `R`, for [`Collection::filter`](crate::Collection::filter).
@@ -98,12 +98,12 @@ impl<R> fmt::Debug for Order<R> {
 /// A new value for a field of `R`, from [`Field::set`](crate::Field::set).
 #[must_use]
 pub struct Change<R> {
-    pub(in crate::collection) setting: Result<(usize, Cell)>,
+    pub(in crate::collection) setting: Result<(usize, SqlValue)>,
     record: PhantomData<fn() -> R>,
 }
 
 impl<R> Change<R> {
-    pub(super) fn new(setting: Result<(usize, Cell)>) -> Self {
+    pub(super) fn new(setting: Result<(usize, SqlValue)>) -> Self {
         Self { setting, record: PhantomData }
     }
 }

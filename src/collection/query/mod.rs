@@ -8,11 +8,11 @@ mod typed;
 mod value;
 
 use super::table::{KEY, Table};
-use super::types::Cell;
+use super::types::SqlValue;
 pub use condition::Test;
 pub(super) use condition::{Condition, Node};
 pub use filter::{Change, Filter, Order};
-pub(super) use operand::ToCell;
+pub(super) use operand::ToSqlValue;
 pub use operand::{Operand, Ordered};
 pub use typed::{Field, IgnoringCase};
 pub use value::Value;
@@ -30,11 +30,11 @@ pub(crate) struct Query {
     pub(super) condition: Option<Condition>,
     order: Vec<Sort>,
     /// The row after which the page starts, in column order.
-    pub(super) after: Option<Vec<Cell>>,
+    pub(super) after: Option<Vec<SqlValue>>,
     pub(super) offset: usize,
     pub(super) limit: Option<usize>,
     /// The highest key to select, which keeps an iteration from chasing rows that it adds.
-    pub(super) last_key: Option<Cell>,
+    pub(super) last_key: Option<SqlValue>,
 }
 
 impl Query {
@@ -86,15 +86,15 @@ impl Query {
     }
 
     /// Selects the rows that come after `row`: equal in some leading sorts, and later in the next.
-    pub(super) fn following(&self, table: &Table, row: &[Cell]) -> Condition {
-        let test = |position: usize, test: Test<Cell>| Condition::test(table, position, test);
+    pub(super) fn following(&self, table: &Table, row: &[SqlValue]) -> Condition {
+        let test = |position: usize, test: Test<SqlValue>| Condition::test(table, position, test);
         let mut later = Condition::never();
         let mut tied: Option<Condition> = None;
         for Sort { position, descending } in self.total_order() {
-            let value = row.get(position).cloned().unwrap_or(Cell::Null);
+            let value = row.get(position).cloned().unwrap_or(SqlValue::Null);
             let and_tied = |next: Condition| tied.clone().into_iter().fold(next, Condition::and);
             // Nulls come last, so nothing is later than one and it is later than any value.
-            if value != Cell::Null {
+            if value != SqlValue::Null {
                 let past = if descending { Test::Lt } else { Test::Gt };
                 let mut next = test(position, past(value.clone()));
                 if table.columns[position].nullable {

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::str::FromStr;
 
 use crate::collection::types::{
-    Cell, Codec, CustomField, Date, FieldType, Json, Misfit, Text, Timestamp,
+    Codec, CustomField, Date, FieldType, Json, Misfit, SqlValue, Text, Timestamp,
 };
 
 /// A field type that can be sorted: every one but lists, bytes and [`Json`]. Sealed.
@@ -24,68 +24,68 @@ impl<T: CustomField<Stored: Ordered>> Ordered for T {}
 #[diagnostic::on_unimplemented(
     message = "a field of the type `{T}` cannot be compared with `{Self}`"
 )]
-pub trait Operand<T>: ToCell<T> {}
+pub trait Operand<T>: ToSqlValue<T> {}
 
-impl<T, V: ToCell<T>> Operand<T> for V {}
+impl<T, V: ToSqlValue<T>> Operand<T> for V {}
 
 /// The private half of [`Operand`].
 #[diagnostic::on_unimplemented(
     message = "a field of the type `{T}` cannot be compared with `{Self}`"
 )]
-pub trait ToCell<T> {
-    fn cell(self) -> Result<Cell, Misfit>;
+pub trait ToSqlValue<T> {
+    fn cell(self) -> Result<SqlValue, Misfit>;
 }
 
-impl<T: FieldType> ToCell<T> for T {
-    fn cell(self) -> Result<Cell, Misfit> {
+impl<T: FieldType> ToSqlValue<T> for T {
+    fn cell(self) -> Result<SqlValue, Misfit> {
         self.to_cell()
     }
 }
 
-impl<T: FieldType> ToCell<T> for &T {
-    fn cell(self) -> Result<Cell, Misfit> {
+impl<T: FieldType> ToSqlValue<T> for &T {
+    fn cell(self) -> Result<SqlValue, Misfit> {
         self.to_cell()
     }
 }
 
-impl ToCell<String> for &str {
-    fn cell(self) -> Result<Cell, Misfit> {
-        Ok(Cell::Text(self.into()))
+impl ToSqlValue<String> for &str {
+    fn cell(self) -> Result<SqlValue, Misfit> {
+        Ok(SqlValue::Text(self.into()))
     }
 }
 
-impl ToCell<String> for &&str {
-    fn cell(self) -> Result<Cell, Misfit> {
+impl ToSqlValue<String> for &&str {
+    fn cell(self) -> Result<SqlValue, Misfit> {
         (*self).to_owned().to_cell()
     }
 }
 
-impl<T: FieldType, const N: usize> ToCell<Vec<T>> for [T; N] {
-    fn cell(self) -> Result<Cell, Misfit> {
+impl<T: FieldType, const N: usize> ToSqlValue<Vec<T>> for [T; N] {
+    fn cell(self) -> Result<SqlValue, Misfit> {
         Vec::from(self).to_cell()
     }
 }
 
-impl<T: serde::Serialize + serde::de::DeserializeOwned> ToCell<Json<T>> for T {
-    fn cell(self) -> Result<Cell, Misfit> {
+impl<T: serde::Serialize + serde::de::DeserializeOwned> ToSqlValue<Json<T>> for T {
+    fn cell(self) -> Result<SqlValue, Misfit> {
         Json(self).to_cell()
     }
 }
 
-impl<T: Display + FromStr> ToCell<Text<T>> for T {
-    fn cell(self) -> Result<Cell, Misfit> {
+impl<T: Display + FromStr> ToSqlValue<Text<T>> for T {
+    fn cell(self) -> Result<SqlValue, Misfit> {
         Text(self).to_cell()
     }
 }
 
-impl<T: FieldType> ToCell<Option<T>> for T {
-    fn cell(self) -> Result<Cell, Misfit> {
+impl<T: FieldType> ToSqlValue<Option<T>> for T {
+    fn cell(self) -> Result<SqlValue, Misfit> {
         self.to_cell()
     }
 }
 
-impl ToCell<Option<String>> for &str {
-    fn cell(self) -> Result<Cell, Misfit> {
-        Ok(Cell::Text(self.into()))
+impl ToSqlValue<Option<String>> for &str {
+    fn cell(self) -> Result<SqlValue, Misfit> {
+        Ok(SqlValue::Text(self.into()))
     }
 }

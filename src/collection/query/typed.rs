@@ -3,11 +3,11 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::operand::ToCell;
+use super::operand::ToSqlValue;
 use super::{Change, Condition, Filter, Node, Operand, Order, Ordered, Test};
 use crate::collection::Record;
 use crate::collection::table::without_raw_prefix;
-use crate::collection::types::{Cell, FieldType, Misfit};
+use crate::collection::types::{FieldType, Misfit, SqlValue};
 use crate::error::Result;
 
 /// The field of the type `T` in records of the type `R`, as a query's closure is given it.
@@ -74,12 +74,12 @@ impl<R: Record, T: FieldType> Field<R, T> {
         R::table().require(self.name)
     }
 
-    fn located(&self, cell: Result<Cell, Misfit>) -> Result<(usize, Cell)> {
+    fn located(&self, cell: Result<SqlValue, Misfit>) -> Result<(usize, SqlValue)> {
         let position = self.position()?;
         Ok((position, cell.map_err(|why| R::table().columns[position].invalid(why))?))
     }
 
-    fn test(&self, test: Test<Result<Cell, Misfit>>) -> Filter<R> {
+    fn test(&self, test: Test<Result<SqlValue, Misfit>>) -> Filter<R> {
         let table = R::table();
         let condition = self.position().and_then(|position| {
             let test =

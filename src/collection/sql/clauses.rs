@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{Parameter, Sql, quoted};
 use crate::collection::query::{Condition, Node, Query, Test};
 use crate::collection::table::KEY;
-use crate::collection::types::{Cell, Kind};
+use crate::collection::types::{Kind, SqlValue};
 use crate::error::{Error, Result};
 
 impl Sql {
@@ -36,7 +36,7 @@ impl Sql {
             self.order(query);
         }
         if query.limit.is_some() || query.offset > 0 {
-            let number = |count: usize| Cell::Integer(count.try_into().unwrap_or(i64::MAX));
+            let number = |count: usize| SqlValue::Integer(count.try_into().unwrap_or(i64::MAX));
             // SQLite plans around a bare `LIMIT ?`, and so compiles the statement on every run.
             self.push(" LIMIT +").value(number(query.limit.unwrap_or(usize::MAX)));
             self.push(" OFFSET ").value(number(query.offset));
@@ -97,10 +97,10 @@ impl Sql {
         Ok(())
     }
 
-    fn test(&mut self, position: usize, test: &Test<Cell>) {
+    fn test(&mut self, position: usize, test: &Test<SqlValue>) {
         let is_time = self.table.columns[position].kind == Kind::Time;
-        let operand = |value: &Cell| match value {
-            Cell::Text(time) if is_time => Cell::Text(time.trim_end_matches('Z').into()),
+        let operand = |value: &SqlValue| match value {
+            SqlValue::Text(time) if is_time => SqlValue::Text(time.trim_end_matches('Z').into()),
             other => other.clone(),
         };
         match test {
@@ -126,7 +126,7 @@ impl Sql {
         };
     }
 
-    fn place_of(&mut self, text: &Cell, position: usize) -> &mut Self {
+    fn place_of(&mut self, text: &SqlValue, position: usize) -> &mut Self {
         self.push("instr(lower(").column(position).push("), lower(").value(text.clone()).push("))")
     }
 

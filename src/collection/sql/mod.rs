@@ -10,14 +10,14 @@ use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{CachedStatement, Connection};
 
 use super::table::Table;
-use super::types::Cell;
+use super::types::SqlValue;
 use crate::error::Result;
 pub(super) use clauses::time_in_utc;
 
 enum Parameter {
-    One(Cell),
+    One(SqlValue),
     /// Bound as one array, since a statement takes only 32,766 variables.
-    Many(Rc<Vec<Cell>>),
+    Many(Rc<Vec<SqlValue>>),
 }
 
 /// A statement and the values of its last parameters. Any before those are given to `prepare`.
@@ -87,7 +87,7 @@ impl Sql {
         }
     }
 
-    fn value(&mut self, value: Cell) -> &mut Self {
+    fn value(&mut self, value: SqlValue) -> &mut Self {
         self.parameters.push(Parameter::One(value));
         self.push("?")
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Sql;
 use crate::collection::query::Query;
-use crate::collection::schema::{Traits, UniqueKey};
+use crate::collection::schema::{TableQuirks, UniqueKey};
 use crate::collection::table::{Dependents, KEY, Table};
 use crate::error::Result;
 
@@ -134,7 +134,7 @@ impl Sql {
     /// Takes a value for each column of each row. Null stands for any default that is given here.
     pub(crate) fn insert(
         table: &'static Table,
-        traits: Traits,
+        quirks: TableQuirks,
         defaults: &[Option<String>],
         rows: usize,
     ) -> Self {
@@ -143,7 +143,7 @@ impl Sql {
             _ => "?".into(),
         };
         let values: Vec<String> = (0..table.columns.len()).map(value).collect();
-        let mut sql = Self::writing(table, "INSERT ", traits);
+        let mut sql = Self::writing(table, "INSERT ", quirks);
         sql.push("INTO ").name(table.name).push(" (").columns(0..table.columns.len(), "");
         sql.push(") VALUES ").push(&vec![format!("({})", values.join(", ")); rows].join(", "));
         sql
@@ -152,11 +152,11 @@ impl Sql {
     /// Takes a value for each position, then the key.
     pub(crate) fn update(
         table: &'static Table,
-        traits: Traits,
+        quirks: TableQuirks,
         query: &Query,
         positions: &[usize],
     ) -> Result<Self> {
-        let mut sql = Self::setting(table, traits, positions);
+        let mut sql = Self::setting(table, quirks, positions);
         sql.push(" WHERE ").column(KEY).push(" = ?");
         sql.in_view(query)
     }
@@ -164,11 +164,11 @@ impl Sql {
     /// Takes a value for each position.
     pub(crate) fn update_all(
         table: &'static Table,
-        traits: Traits,
+        quirks: TableQuirks,
         query: &Query,
         positions: &[usize],
     ) -> Result<Self> {
-        let mut sql = Self::setting(table, traits, positions);
+        let mut sql = Self::setting(table, quirks, positions);
         sql.keeping_to(" WHERE ", query)?;
         Ok(sql)
     }
@@ -186,8 +186,8 @@ impl Sql {
         Ok(sql)
     }
 
-    fn setting(table: &'static Table, traits: Traits, positions: &[usize]) -> Self {
-        let mut sql = Self::writing(table, "UPDATE ", traits);
+    fn setting(table: &'static Table, quirks: TableQuirks, positions: &[usize]) -> Self {
+        let mut sql = Self::writing(table, "UPDATE ", quirks);
         sql.name(table.name).push(" SET ").columns(positions.iter().copied(), " = ?");
         if positions.is_empty() {
             sql.column(KEY).push(" = ").column(KEY);
@@ -196,9 +196,9 @@ impl Sql {
     }
 
     /// `OR ABORT` also overrules the `OR IGNORE` in a host's triggers, so it is said only at need.
-    fn writing(table: &'static Table, verb: &str, traits: Traits) -> Self {
+    fn writing(table: &'static Table, verb: &str, quirks: TableQuirks) -> Self {
         let mut sql = Self::new(table, verb);
-        sql.push(if traits.hides_conflicts { "OR ABORT " } else { "" });
+        sql.push(if quirks.hides_conflicts { "OR ABORT " } else { "" });
         sql
     }
 }

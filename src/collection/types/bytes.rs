@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use rusqlite::types::ValueRef;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Cell, Codec, FieldType, Kind, Misfit, OnIgnored, raw, unexpected};
+use super::{Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue, raw, unexpected};
 
 /// Bytes that are stored as a `BLOB`, and written as base 64 in JSON and CSV.
 ///
@@ -59,8 +59,8 @@ impl FieldType for Bytes {
 impl Codec for Bytes {
     const KIND: Kind = Kind::Blob;
 
-    fn to_cell(&self) -> Result<Cell, Misfit> {
-        Ok(Cell::Blob(self.0.clone()))
+    fn to_cell(&self) -> Result<SqlValue, Misfit> {
+        Ok(SqlValue::Blob(self.0.clone()))
     }
 
     fn as_cell(&self) -> Option<ValueRef<'_>> {

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use rusqlite::types::ValueRef;
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, Codec, FieldType, Kind, Misfit, Number, OnIgnored};
+use super::{Codec, FieldType, Kind, Misfit, Number, OnIgnored, SqlValue};
 
 /// Stores a type of yours as another [`FieldType`].
 ///
@@ -42,7 +42,7 @@ impl<T: CustomField> Codec for T {
     const KIND: Kind = T::Stored::KIND;
     const NULLABLE: bool = T::Stored::NULLABLE;
 
-    fn to_cell(&self) -> Result<Cell, Misfit> {
+    fn to_cell(&self) -> Result<SqlValue, Misfit> {
         self.to_stored().to_cell()
     }
 

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use rusqlite::types::ValueRef;
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, Codec, FieldType, Kind, Misfit, OnIgnored, raw, text_of};
+use super::{Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue, raw, text_of};
 use crate::error::{Error, Result};
 
 const AMBIGUOUS: &str = "is not an unambiguous date; write it as 2021-03-04";
@@ -113,8 +113,8 @@ impl FieldType for Date {
 impl Codec for Date {
     const KIND: Kind = Kind::Date;
 
-    fn to_cell(&self) -> Result<Cell, Misfit> {
-        Ok(Cell::Text(self.to_string()))
+    fn to_cell(&self) -> Result<SqlValue, Misfit> {
+        Ok(SqlValue::Text(self.to_string()))
     }
 
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {

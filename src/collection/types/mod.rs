@@ -21,7 +21,7 @@ pub(crate) use stored::Stored;
 pub use timestamp::Timestamp;
 
 /// One value as SQLite stores it.
-pub type Cell = rusqlite::types::Value;
+pub type SqlValue = rusqlite::types::Value;
 
 /// Why a value does not fit its field, as the rest of a sentence that starts with the field's name.
 pub type Misfit = String;
@@ -85,7 +85,7 @@ pub trait Codec: Sized {
     const KIND: Kind;
     const NULLABLE: bool = false;
 
-    fn to_cell(&self) -> Result<Cell, Misfit>;
+    fn to_cell(&self) -> Result<SqlValue, Misfit>;
 
     /// The cell without a copy, for a type that would need one.
     fn as_cell(&self) -> Option<ValueRef<'_>> {
@@ -111,8 +111,8 @@ impl<T: Codec> Codec for Option<T> {
     const KIND: Kind = T::KIND;
     const NULLABLE: bool = true;
 
-    fn to_cell(&self) -> Result<Cell, Misfit> {
-        self.as_ref().map_or(Ok(Cell::Null), T::to_cell)
+    fn to_cell(&self) -> Result<SqlValue, Misfit> {
+        self.as_ref().map_or(Ok(SqlValue::Null), T::to_cell)
     }
 
     fn as_cell(&self) -> Option<ValueRef<'_>> {
@@ -138,13 +138,13 @@ impl<T: Codec> Codec for Option<T> {
 }
 
 /// Copies a value. Text that is not UTF-8, which only another tool can have stored, is mended.
-pub(crate) fn owned(cell: ValueRef<'_>) -> Cell {
+pub(crate) fn owned(cell: ValueRef<'_>) -> SqlValue {
     match cell {
-        ValueRef::Null => Cell::Null,
-        ValueRef::Integer(integer) => Cell::Integer(integer),
-        ValueRef::Real(float) => Cell::Real(float),
-        ValueRef::Text(text) => Cell::Text(String::from_utf8_lossy(text).into()),
-        ValueRef::Blob(bytes) => Cell::Blob(bytes.into()),
+        ValueRef::Null => SqlValue::Null,
+        ValueRef::Integer(integer) => SqlValue::Integer(integer),
+        ValueRef::Real(float) => SqlValue::Real(float),
+        ValueRef::Text(text) => SqlValue::Text(String::from_utf8_lossy(text).into()),
+        ValueRef::Blob(bytes) => SqlValue::Blob(bytes.into()),
     }
 }
 

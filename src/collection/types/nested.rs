@@ -6,7 +6,7 @@ use rusqlite::types::ValueRef;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, Codec, FieldType, Kind, Misfit, OnIgnored, Stored, number, raw, text_of};
+use super::{Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue, Stored, number, raw, text_of};
 
 impl<T: FieldType> FieldType for Vec<T> {
     type Plain = Self;
@@ -15,10 +15,10 @@ impl<T: FieldType> FieldType for Vec<T> {
 impl<T: Codec> Codec for Vec<T> {
     const KIND: Kind = Kind::Json;
 
-    fn to_cell(&self) -> Result<Cell, Misfit> {
+    fn to_cell(&self) -> Result<SqlValue, Misfit> {
         let cells = self.iter().map(T::to_cell).collect::<Result<Vec<_>, _>>()?;
         let items: Vec<_> = cells.iter().map(|cell| Stored(T::KIND, cell.into())).collect();
-        serde_json::to_string(&items).map(Cell::Text).map_err(does_not_fit)
+        serde_json::to_string(&items).map(SqlValue::Text).map_err(does_not_fit)
     }
 
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
@@ -81,10 +81,10 @@ impl<T: Serialize + DeserializeOwned> FieldType for Json<T> {
 impl<T: Serialize + DeserializeOwned> Codec for Json<T> {
     const KIND: Kind = Kind::Json;
 
-    fn to_cell(&self) -> Result<Cell, Misfit> {
+    fn to_cell(&self) -> Result<SqlValue, Misfit> {
         let mut tree = serde_json::to_value(self).map_err(does_not_fit)?;
         tree.sort_all_objects();
-        let cell = Cell::Text(tree.to_string());
+        let cell = SqlValue::Text(tree.to_string());
         // serde writes NaN as null, for one, which would leave a row that cannot be read.
         Self::from_cell((&cell).into())?;
         Ok(cell)

@@ -3,7 +3,7 @@
 use rusqlite::types::ValueRef;
 
 use super::number::{self, OUT_OF_RANGE};
-use super::{Cell, Codec, FieldType, Kind, Misfit, OnIgnored, raw, text_of, unexpected};
+use super::{Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue, raw, text_of, unexpected};
 
 impl FieldType for String {
     type Plain = Self;
@@ -12,8 +12,8 @@ impl FieldType for String {
 impl Codec for String {
     const KIND: Kind = Kind::Text;
 
-    fn to_cell(&self) -> Result<Cell, Misfit> {
-        Ok(Cell::Text(self.clone()))
+    fn to_cell(&self) -> Result<SqlValue, Misfit> {
+        Ok(SqlValue::Text(self.clone()))
     }
 
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
@@ -52,8 +52,8 @@ macro_rules! integers {
         impl Codec for $integer {
             const KIND: Kind = Kind::Integer;
 
-            fn to_cell(&self) -> Result<Cell, Misfit> {
-                in_range(*self).map(Cell::Integer)
+            fn to_cell(&self) -> Result<SqlValue, Misfit> {
+                in_range(*self).map(SqlValue::Integer)
             }
 
             fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
@@ -87,8 +87,8 @@ impl FieldType for f64 {
 impl Codec for f64 {
     const KIND: Kind = Kind::Float;
 
-    fn to_cell(&self) -> Result<Cell, Misfit> {
-        finite(*self).map(Cell::Real)
+    fn to_cell(&self) -> Result<SqlValue, Misfit> {
+        finite(*self).map(SqlValue::Real)
     }
 
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
@@ -125,7 +125,7 @@ impl Number for f32 {
 impl Codec for f32 {
     const KIND: Kind = Kind::Float;
 
-    fn to_cell(&self) -> Result<Cell, Misfit> {
+    fn to_cell(&self) -> Result<SqlValue, Misfit> {
         self.to_string().parse().unwrap_or(f64::NAN).to_cell()
     }
 
@@ -157,8 +157,8 @@ impl FieldType for bool {
 impl Codec for bool {
     const KIND: Kind = Kind::Bool;
 
-    fn to_cell(&self) -> Result<Cell, Misfit> {
-        Ok(Cell::Integer(i64::from(*self)))
+    fn to_cell(&self) -> Result<SqlValue, Misfit> {
+        Ok(SqlValue::Integer(i64::from(*self)))
     }
 
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {

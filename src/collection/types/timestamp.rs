@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use time::format_description::well_known::Rfc3339;
 use time::{OffsetDateTime, UtcDateTime};
 
-use super::{Cell, Codec, FieldType, Kind, Misfit, OnIgnored, number, raw, text_of};
+use super::{Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue, number, raw, text_of};
 use crate::error::Error;
 
 const AMBIGUOUS: &str = "is not an unambiguous time; write it as 2021-03-04T05:06:07Z";
@@ -169,8 +169,8 @@ impl FieldType for Timestamp {
 impl Codec for Timestamp {
     const KIND: Kind = Kind::Time;
 
-    fn to_cell(&self) -> Result<Cell, Misfit> {
-        self.0.format(&Rfc3339).map(Cell::Text).map_err(|_| number::OUT_OF_RANGE.into())
+    fn to_cell(&self) -> Result<SqlValue, Misfit> {
+        self.0.format(&Rfc3339).map(SqlValue::Text).map_err(|_| number::OUT_OF_RANGE.into())
     }
 
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {

@@ -42,8 +42,8 @@ impl<R: Record, S: Source> Collection<R, S> {
             ExportFormat::Tsv => Box::new(csv::Writer::new(output, &items, b'\t').map_err(failed)?),
         };
         let mut count = 0;
-        self.reading(|link| {
-            sql.for_each_row(link, |row| {
+        self.reading(|connection| {
+            sql.for_each_row(connection, |row| {
                 count += 1;
                 sink.write(row).map_err(|failure| match failure {
                     Failure::Output(error) => failed(error),

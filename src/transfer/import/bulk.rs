@@ -1,11 +1,11 @@
 //! Makes a large load quick, inside its transaction and without giving up a constraint.
 
+use super::destination::Destination;
 use super::rules::Rules;
-use super::target::Target;
 use crate::collection::schema;
 use crate::collection::sql::quoted;
 use crate::collection::table::KEY;
-use crate::database::Link;
+use crate::database::PooledConnection;
 use crate::error::Result;
 
 /// Below this many records, none of this pays.
@@ -21,8 +21,8 @@ const HOST_TRIGGERS: &str = "
 /// Into an empty table it writes them first and builds the indexes afterwards, since one sort is
 /// far cheaper than as many inserts at random places. It also leaves out CHECKs that are proven.
 pub(super) fn load_with<T>(
-    link: &Link,
-    target: &Target,
+    connection: &PooledConnection,
+    destination: &Destination,
     rules: &mut dyn Rules,
     count: u64,
     is_empty: bool,
@@ -31,61 +31,68 @@ pub(super) fn load_with<T>(
     if count < LARGE {
         return load(rules, false);
     }
-    let cache_size: i64 = link.pragma_query_value(None, "cache_size", |row| row.get(0))?;
-    let _restore = link.on_exit(format!(
+    let cache_size: i64 = connection.pragma_query_value(None, "cache_size", |row| row.get(0))?;
+    let _restore = connection.on_exit(format!(
         "PRAGMA cache_size = {cache_size}; PRAGMA threads = 0; PRAGMA ignore_check_constraints = OFF"
     ));
     // SQLite refuses to drop an index while the caller is part-way through a query of its own.
-    let is_ours_alone =
-        !link.is_busy() && !link.prepare(HOST_TRIGGERS)?.exists([target.table.name])?;
-    if is_ours_alone && has_only(link, target, rules.proven_checks())? {
-        link.execute_batch("PRAGMA ignore_check_constraints = ON")?;
+    let is_ours_alone = !connection.is_busy()
+        && !connection.prepare(HOST_TRIGGERS)?.exists([destination.table.name])?;
+    if is_ours_alone && has_only(connection, destination, rules.proven_checks())? {
+        connection.execute_batch("PRAGMA ignore_check_constraints = ON")?;
     }
     if !is_empty || !is_ours_alone {
-        link.execute_batch("PRAGMA cache_size = -40960")?;
+        connection.execute_batch("PRAGMA cache_size = -40960")?;
         return load(rules, false);
     }
 
-    link.execute_batch("PRAGMA cache_size = -8192")?;
-    let mut names = deferrable_indexes(link, target)?;
+    connection.execute_batch("PRAGMA cache_size = -8192")?;
+    let mut names = deferrable_indexes(connection, destination)?;
     names.extend(rules.idle_trigger().map(String::from));
     let mut creates = Vec::new();
-    let mut stored =
-        link.prepare("SELECT type, sql FROM sqlite_schema WHERE name = ? AND sql IS NOT NULL")?;
+    let mut stored = connection
+        .prepare("SELECT type, sql FROM sqlite_schema WHERE name = ? AND sql IS NOT NULL")?;
     for name in names {
         let found = stored
             .query_map([&name], |row| row.try_into())?
             .collect::<Result<Vec<(String, String)>, _>>()?;
         for (kind, create) in found {
-            link.execute_batch(&format!("DROP {kind} {}", quoted(&name)))?;
+            connection.execute_batch(&format!("DROP {kind} {}", quoted(&name)))?;
             creates.push(create);
         }
     }
     let loaded = load(rules, true)?;
     // The cache's size is also that of each run in a sort, which is quickest within the CPU's cache.
-    link.execute_batch("PRAGMA cache_size = -1024; PRAGMA threads = 2")?;
-    creates.iter().try_for_each(|create| link.execute_batch(create))?;
+    connection.execute_batch("PRAGMA cache_size = -1024; PRAGMA threads = 2")?;
+    creates.iter().try_for_each(|create| connection.execute_batch(create))?;
     Ok(loaded)
 }
 
 /// Whether the table has these CHECKs and no others.
-fn has_only(link: &Link, target: &Target, checks: &[&str]) -> Result<bool> {
-    let sql = schema::definition(link, target.table.name)?;
+fn has_only(
+    connection: &PooledConnection,
+    destination: &Destination,
+    checks: &[&str],
+) -> Result<bool> {
+    let sql = schema::definition(connection, destination.table.name)?;
     let count = schema::words(&sql).filter(|word| word.eq_ignore_ascii_case("check")).count();
     Ok(count > 0 && count == checks.len() && checks.iter().all(|name| sql.contains(name)))
 }
 
 /// The indexes that neither a foreign key nor the search for conflicts needs during the load.
-fn deferrable_indexes(link: &Link, target: &Target) -> Result<Vec<String>> {
-    let table = target.table;
-    let keys = schema::foreign_keys(link, table.name)?;
+fn deferrable_indexes(
+    connection: &PooledConnection,
+    destination: &Destination,
+) -> Result<Vec<String>> {
+    let table = destination.table;
+    let keys = schema::foreign_keys(connection, table.name)?;
     let incoming = keys.iter().filter(|key| key.parent.eq_ignore_ascii_case(table.name));
     let mut referred_to =
         incoming.flat_map(|key| &key.columns).map(|(_, to)| table.column_named(to));
-    if target.traits.refers_to_itself || referred_to.any(|position| position != Some(KEY)) {
+    if destination.quirks.refers_to_itself || referred_to.any(|position| position != Some(KEY)) {
         return Ok(Vec::new());
     }
-    let indexes = schema::indexes(link, table)?.into_iter();
+    let indexes = schema::indexes(connection, table)?.into_iter();
     Ok(indexes
         .filter(|index| !index.is_unique || index.plain_parts().is_some())
         .map(|index| index.name)

@@ -1,6 +1,7 @@
 //! The importer. It first reads and checks the whole file with no lock held, then writes it at once.
 
 mod bulk;
+mod destination;
 mod duplicates;
 mod load;
 mod options;
@@ -9,20 +10,19 @@ mod problems;
 mod report;
 mod rules;
 mod stage;
-mod target;
 
 use std::io::Read;
 
 use crate::collection::{Collection, Editable, Record};
-use crate::database::{Ending, Link, Source};
+use crate::database::{Ending, PooledConnection, Source};
 use crate::error::{Error, Result};
+use destination::Destination;
 pub use options::{ImportOptions, OnConflict};
 use problems::Problems;
 pub use report::{ImportProgress, ImportReport};
 pub(crate) use rules::{NoRules, Rules};
 use stage::Staged;
 pub(crate) use stage::{Parked, Watched};
-use target::Target;
 
 /// Importing.
 impl<R: Editable, S: Source> Collection<R, S> {
@@ -41,7 +41,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
 /// A file that has been read, and that waits to be written.
 pub(crate) struct Pending<'o> {
     staged: Staged,
-    target: Target,
+    destination: Destination,
     options: ImportOptions<'o>,
     problems: Problems,
 }
@@ -63,13 +63,19 @@ impl<R: Record, S: Source> Collection<R, S> {
         rules: &mut dyn Rules,
     ) -> Result<Pending<'o>> {
         let is_nested = self.source.refuse_inside_transaction().is_err();
-        let target = self.reading(|link| {
-            Target::of(link, R::table(), Self::traits(link)?, &options, is_nested)
+        let destination = self.reading(|connection| {
+            Destination::of(connection, R::table(), Self::quirks(connection)?, &options, is_nested)
         })?;
         let mut problems = Problems::new(options.dry_run);
-        match Staged::read(R::table(), target.required(), input, &mut options, rules, &mut problems)
-        {
-            Ok(staged) => Ok(Pending { staged, target, options, problems }),
+        match Staged::read(
+            R::table(),
+            destination.required(),
+            input,
+            &mut options,
+            rules,
+            &mut problems,
+        ) {
+            Ok(staged) => Ok(Pending { staged, destination, options, problems }),
             Err(error) => problems.conclude(Err(error)),
         }
     }
@@ -79,26 +85,33 @@ impl<R: Record, S: Source> Collection<R, S> {
         &self,
         pending: Pending<'_>,
         rules: &mut dyn Rules,
-        is_wanted: impl FnOnce(&Link) -> Result<bool>,
+        is_wanted: impl FnOnce(&PooledConnection) -> Result<bool>,
     ) -> Result<ImportReport> {
-        let Pending { mut staged, target, mut options, mut problems } = pending;
+        let Pending { mut staged, destination, mut options, mut problems } = pending;
         // Skipping or updating would hide a record that repeats an earlier one. Failing cannot,
         // so there the slow search for it waits until the table has refused something.
         let searches_first = options.on_conflict != OnConflict::Fail || options.dry_run;
         let ending = if options.dry_run { Ending::RollBack } else { Ending::Commit };
         let run = || {
             if searches_first {
-                duplicates::refuse_repeats(&mut staged, &target.keys, &mut problems)?;
+                duplicates::refuse_repeats(&mut staged, &destination.keys, &mut problems)?;
             }
-            let outcome = self.source.writing(ending, |link| {
-                if is_wanted(link)? {
-                    load::write(link, &mut staged, &target, &mut options, rules, &mut problems)
+            let outcome = self.source.writing(ending, |connection| {
+                if is_wanted(connection)? {
+                    load::write(
+                        connection,
+                        &mut staged,
+                        &destination,
+                        &mut options,
+                        rules,
+                        &mut problems,
+                    )
                 } else {
                     Ok(ImportReport::default())
                 }
             });
             if !searches_first && matches!(outcome, Err(Error::Import(_) | Error::Duplicate(_))) {
-                duplicates::refuse_repeats(&mut staged, &target.keys, &mut problems)?;
+                duplicates::refuse_repeats(&mut staged, &destination.keys, &mut problems)?;
             }
             outcome
         };

@@ -8,7 +8,7 @@ use crate::collection::blame::lacks_parent;
 use crate::collection::schema::{self, ForeignKey};
 use crate::collection::spool::SpoolWriter;
 use crate::collection::table::Table;
-use crate::database::Link;
+use crate::database::PooledConnection;
 use crate::error::{ImportError, Result};
 
 /// The records that lacked a parent when they were written.
@@ -19,14 +19,18 @@ pub(super) struct Orphans {
 }
 
 impl Orphans {
-    pub(super) fn new(link: &Link, table: &'static Table) -> Result<Self> {
-        let mut keys = schema::foreign_keys(link, table.name)?;
+    pub(super) fn new(connection: &PooledConnection, table: &'static Table) -> Result<Self> {
+        let mut keys = schema::foreign_keys(connection, table.name)?;
         keys.retain(|key| key.child.eq_ignore_ascii_case(table.name));
         Ok(Self { table, keys, suspects: SpoolWriter::new() })
     }
 
-    pub(super) fn watch(&mut self, link: &Link, parked: &Parked<'_>) -> Result<()> {
-        if broken(link, self.table, &self.keys, &parked.cells)?.is_some() {
+    pub(super) fn watch(
+        &mut self,
+        connection: &PooledConnection,
+        parked: &Parked<'_>,
+    ) -> Result<()> {
+        if broken(connection, self.table, &self.keys, &parked.cells)?.is_some() {
             let place = [parked.record, parked.line]
                 .map(|number| Some(ValueRef::Integer(number.cast_signed())));
             self.suspects.push(place.into_iter().chain(parked.cells.iter().copied()))?;
@@ -34,12 +38,16 @@ impl Orphans {
         Ok(())
     }
 
-    pub(super) fn refuse_remaining(self, link: &Link, problems: &mut Problems) -> Result<()> {
+    pub(super) fn refuse_remaining(
+        self,
+        connection: &PooledConnection,
+        problems: &mut Problems,
+    ) -> Result<()> {
         let mut suspects = self.suspects.finish()?;
         while let Some(row) = suspects.next_row()? {
             if let [Some(ValueRef::Integer(record)), Some(ValueRef::Integer(line)), cells @ ..] =
                 &row[..]
-                && let Some(key) = broken(link, self.table, &self.keys, cells)?
+                && let Some(key) = broken(connection, self.table, &self.keys, cells)?
             {
                 let fields: Vec<&str> = key.columns.iter().map(|(from, _)| from.as_str()).collect();
                 let error = ImportError::new(format!(
@@ -56,7 +64,7 @@ impl Orphans {
 }
 
 fn broken<'k>(
-    link: &Link,
+    connection: &PooledConnection,
     table: &Table,
     keys: &'k [ForeignKey],
     cells: &[Option<ValueRef<'_>>],
@@ -64,7 +72,7 @@ fn broken<'k>(
     let values: Vec<_> =
         cells.iter().enumerate().filter_map(|(at, cell)| Some((at, (*cell)?))).collect();
     for key in keys {
-        if lacks_parent(link, table, key, &values)? {
+        if lacks_parent(connection, table, key, &values)? {
             return Ok(Some(key));
         }
     }

@@ -4,32 +4,36 @@ use rusqlite::types::ValueRef;
 
 use super::report::ImportReport;
 use super::stage::Parked;
-use crate::collection::types::Cell;
-use crate::database::Link;
+use crate::collection::types::SqlValue;
+use crate::database::PooledConnection;
 use crate::error::{ImportError, Result};
 use crate::transfer::read::ReadRules;
 
 /// Each step runs inside the import's transaction.
 pub(crate) trait Rules: ReadRules {
     /// Runs before anything is written.
-    fn begin(&mut self, _link: &Link, _report: &mut ImportReport) -> Result<()> {
+    fn begin(&mut self, _link: &PooledConnection, _report: &mut ImportReport) -> Result<()> {
         Ok(())
     }
 
     /// What a new row gets for a required field that its record leaves out.
-    fn default_for(&self, _position: usize) -> Option<Cell> {
+    fn default_for(&self, _position: usize) -> Option<SqlValue> {
         None
     }
 
     /// Why a record that matches no row may still not be added. Skipping passes over it.
-    fn objection(&mut self, _link: &Link, _parked: &Parked<'_>) -> Result<Option<ImportError>> {
+    fn objection(
+        &mut self,
+        _link: &PooledConnection,
+        _parked: &Parked<'_>,
+    ) -> Result<Option<ImportError>> {
         Ok(None)
     }
 
     /// Looks at the stored row that a record is about to update, or be skipped for.
     fn meet(
         &mut self,
-        _link: &Link,
+        _link: &PooledConnection,
         _parked: &Parked<'_>,
         _key: ValueRef<'_>,
         _report: &mut ImportReport,
@@ -40,7 +44,7 @@ pub(crate) trait Rules: ReadRules {
     /// Runs after a record has become, or has updated, the row with this key.
     fn written(
         &mut self,
-        _link: &Link,
+        _link: &PooledConnection,
         _parked: &Parked<'_>,
         _key: ValueRef<'_>,
         _is_new: bool,
@@ -50,7 +54,7 @@ pub(crate) trait Rules: ReadRules {
     }
 
     /// Runs after everything has been written.
-    fn end(&mut self, _link: &Link, _report: &mut ImportReport) -> Result<()> {
+    fn end(&mut self, _link: &PooledConnection, _report: &mut ImportReport) -> Result<()> {
         Ok(())
     }
 

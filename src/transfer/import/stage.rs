@@ -8,11 +8,11 @@ use rusqlite::types::ValueRef;
 use super::options::{ImportOptions, OnConflict};
 use super::problems::Problems;
 use super::report::{ImportProgress, ImportReport, PROGRESS_STEP};
-use crate::collection::spool::{Cells, Spool, SpoolWriter};
+use crate::collection::spool::{Spool, SpoolWriter, SpooledRow};
 use crate::collection::table::{KEY, Table};
-use crate::collection::types::Cell;
+use crate::collection::types::SqlValue;
 use crate::error::{Error, ImportError, Result};
-use crate::transfer::read::{Draft, Drafter, Keys, ReadRules, read_records};
+use crate::transfer::read::{Draft, Drafter, FieldMap, ReadRules, read_records};
 
 pub(super) const BATCH: usize = 64;
 
@@ -30,12 +30,12 @@ pub(crate) struct Parked<'a> {
     pub(super) record: u64,
     pub(super) line: u64,
     pub(super) implied: Option<usize>,
-    pub(crate) cells: Cells<'a>,
+    pub(crate) cells: SpooledRow<'a>,
 }
 
 impl<'a> Parked<'a> {
     /// The record's place is parked after its values.
-    fn of(mut cells: Cells<'a>) -> Self {
+    fn of(mut cells: SpooledRow<'a>) -> Self {
         let mut last = || cells.pop()??.as_i64().ok().map(i64::cast_unsigned);
         let (implied, line, record) =
             (last().map(|at| at as usize), last().unwrap_or(0), last().unwrap_or(0));
@@ -64,8 +64,14 @@ impl Staged {
     ) -> Result<Self> {
         let (settings, allows_partial) =
             (options.reading.clone(), options.on_conflict == OnConflict::Update);
-        let keys =
-            Keys::new(table, &settings, required, allows_partial, rules.derived(), &rules.marks())?;
+        let field_map = FieldMap::new(
+            table,
+            &settings,
+            required,
+            allows_partial,
+            rules.derived(),
+            &rules.marks(),
+        )?;
         let bytes = Counter::new(0);
         let input = Watched(input, |chunk: &[u8]| bytes.update(|sum| sum + chunk.len() as u64));
 
@@ -74,7 +80,7 @@ impl Staged {
             |rules: &mut dyn ReadRules, batch: &mut Vec<Draft>, is_last: bool| -> Result<()> {
                 rules.finish(batch)?;
                 for draft in batch.drain(..) {
-                    if let Some(Cell::Integer(key)) = draft.cells[KEY] {
+                    if let Some(SqlValue::Integer(key)) = draft.cells[KEY] {
                         highest_key = highest_key.max(key);
                     }
                     let cells = draft.cells.iter().map(|cell| cell.as_ref().map(ValueRef::from));
@@ -101,7 +107,7 @@ impl Staged {
             }
             if batch.len() < rules.batch() { Ok(()) } else { park(rules, &mut batch, false) }
         };
-        let mut drafter = Drafter::new(&keys, settings.strict, rules, &mut accept);
+        let mut drafter = Drafter::new(&field_map, settings.strict, rules, &mut accept);
         read_records(input, &settings, &mut drafter)?;
         let Drafter { ignored, seen, .. } = drafter;
         rules.conclude(&seen).into_iter().try_for_each(|problem| problems.note(problem))?;

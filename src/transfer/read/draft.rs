@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
+use super::field_map::{Binding, FieldMap};
 use super::ignored::IgnoredKeys;
-use super::keys::{Keys, Target};
 use crate::collection::table::Table;
 use crate::collection::types::raw::{self, Member};
-use crate::collection::types::{Cell, Kind};
+use crate::collection::types::{Kind, SqlValue};
 use crate::error::{ImportError, ImportHint, Result};
 
 /// The dotted path of a key that is no field, and the JSON text of its value.
@@ -17,7 +17,7 @@ pub(crate) type Leftover<'a> = Member<'a>;
 pub(crate) struct Draft {
     pub(crate) record: u64,
     pub(crate) line: u64,
-    pub(crate) cells: Vec<Option<Cell>>,
+    pub(crate) cells: Vec<Option<SqlValue>>,
     /// A field that only the record's place in the file gives, and that so overwrites nothing.
     pub(crate) implied: Option<usize>,
     /// Whether the rules have left the record out.
@@ -49,7 +49,7 @@ pub(crate) trait ReadRules {
     /// Finishes a record, and takes from the leftovers those that it has used.
     fn complete(
         &mut self,
-        _keys: &Keys,
+        _field_map: &FieldMap,
         _draft: &mut Draft,
         _rest: &mut Vec<Leftover<'_>>,
     ) -> Result<(), ImportError> {
@@ -87,7 +87,7 @@ type Accept<'a> = &'a mut dyn FnMut(&mut dyn ReadRules, Result<Draft, ImportErro
 
 /// Reads the records of one file, and passes each on, or else what is wrong with it.
 pub(crate) struct Drafter<'a> {
-    pub(super) keys: &'a Keys,
+    pub(super) field_map: &'a FieldMap,
     rules: &'a mut dyn ReadRules,
     accept: Accept<'a>,
     pub(crate) ignored: IgnoredKeys,
@@ -99,19 +99,19 @@ pub(crate) struct Drafter<'a> {
 /// One record as it is being read.
 struct Reading<'r, 'j> {
     members: &'r [Member<'j>],
-    cells: Vec<Option<Cell>>,
+    cells: Vec<Option<SqlValue>>,
     rest: Vec<Leftover<'j>>,
 }
 
 impl<'a> Drafter<'a> {
     pub(crate) fn new(
-        keys: &'a Keys,
+        field_map: &'a FieldMap,
         strict: bool,
         rules: &'a mut dyn ReadRules,
         accept: Accept<'a>,
     ) -> Self {
-        let seen = vec![false; keys.table.columns.len()];
-        Self { keys, rules, accept, ignored: IgnoredKeys::new(strict), seen, count: 0 }
+        let seen = vec![false; field_map.table.columns.len()];
+        Self { field_map, rules, accept, ignored: IgnoredKeys::new(strict), seen, count: 0 }
     }
 
     /// Counts a record that starts on this line, and passes on what has come of it.
@@ -134,7 +134,7 @@ impl<'a> Drafter<'a> {
         members: &[Member<'_>],
         own_name: Option<&str>,
     ) -> Result<Draft, ImportError> {
-        let table = self.keys.table;
+        let table = self.field_map.table;
         let mut reading =
             Reading { members, cells: vec![None; table.columns.len()], rest: Vec::new() };
         self.read_members(members, "", &mut reading)?;
@@ -142,21 +142,21 @@ impl<'a> Drafter<'a> {
         let Reading { cells, mut rest, .. } = reading;
         let mut draft =
             Draft { record: self.count + 1, line, cells, implied: None, is_skipped: false };
-        self.rules.complete(self.keys, &mut draft, &mut rest)?;
+        self.rules.complete(self.field_map, &mut draft, &mut rest)?;
         rest.iter().try_for_each(|(path, _)| self.ignored.note(path))?;
 
         if let Some((name, position)) = own_name.zip(table.position("name"))
             && table.columns[position].kind == Kind::Text
-            && matches!(draft.cells[position], None | Some(Cell::Null))
+            && matches!(draft.cells[position], None | Some(SqlValue::Null))
             && is_a_name(name, members)
         {
-            draft.cells[position] = Some(Cell::Text(name.into()));
+            draft.cells[position] = Some(SqlValue::Text(name.into()));
             draft.implied = Some(position);
         }
         let is_missing =
             |&&at: &&usize| draft.cells[at].is_none() && self.rules.settled_later() != Some(at);
-        match self.keys.required.iter().find(is_missing) {
-            Some(&position) if !self.keys.allows_partial && !draft.is_skipped => {
+        match self.field_map.required.iter().find(is_missing) {
+            Some(&position) if !self.field_map.allows_partial && !draft.is_skipped => {
                 Err(missing(table, position))
             }
             _ => Ok(draft),
@@ -184,12 +184,12 @@ impl<'a> Drafter<'a> {
         json: &'j str,
         reading: &mut Reading<'_, 'j>,
     ) -> Result<(), ImportError> {
-        let Some(rule) = self.keys.rule(&path) else {
+        let Some(rule) = self.field_map.rule(&path) else {
             reading.rest.push((path, json));
             return Ok(());
         };
-        for &target in &rule.targets {
-            self.read_field(&path, json, target, reading)?;
+        for &binding in &rule.bindings {
+            self.read_field(&path, json, binding, reading)?;
         }
         if let Some(position) = rule.feeds {
             self.seen[position] = true;
@@ -202,7 +202,7 @@ impl<'a> Drafter<'a> {
                     .map_err(|_| ImportError::new("has a malformed key").in_field(&path))?;
                 return self.read_members(&children, &format!("{path}."), reading);
             }
-            Some(None) if json != "null" && rule.targets.is_empty() => {
+            Some(None) if json != "null" && rule.bindings.is_empty() => {
                 reading.rest.push((path, json))
             }
             _ => {}
@@ -214,34 +214,34 @@ impl<'a> Drafter<'a> {
         &mut self,
         path: &str,
         json: &str,
-        target: Target,
+        binding: Binding,
         reading: &mut Reading<'_, '_>,
     ) -> Result<(), ImportError> {
-        let column = &self.keys.table.columns[target.position];
-        self.seen[target.position] = true;
+        let column = &self.field_map.table.columns[binding.position];
+        self.seen[binding.position] = true;
         let parsed = (column.parse)(json, &mut |inner| {
             let path = format!("{path}.{inner}");
-            if self.keys.rule(&path).is_none() {
+            if self.field_map.rule(&path).is_none() {
                 reading.rest.push((path.into(), "null"));
             }
         });
         let ignorable =
             |error: ImportError| error.in_field(path).with_hint(ImportHint::Ignore(path.into()));
         let cell = match parsed {
-            Ok(Cell::Integer(bit)) if target.inverted => Cell::Integer(1 - bit),
+            Ok(SqlValue::Integer(bit)) if binding.inverted => SqlValue::Integer(1 - bit),
             Ok(cell) => cell,
             Err(_) if raw::is_blank(json) => return Ok(()),
-            Err(_) if self.rules.forgives(target.position, reading.members) => {
+            Err(_) if self.rules.forgives(binding.position, reading.members) => {
                 return self.ignored.note(path);
             }
-            Err(misfit) if self.keys.required.contains(&target.position) => {
+            Err(misfit) if self.field_map.required.contains(&binding.position) => {
                 return Err(ImportError::new(misfit).in_field(path));
             }
             Err(misfit) => return Err(ignorable(ImportError::new(misfit))),
         };
-        match &mut reading.cells[target.position] {
-            slot @ (None | Some(Cell::Null)) => *slot = Some(cell),
-            Some(earlier) if cell == *earlier || cell == Cell::Null => {}
+        match &mut reading.cells[binding.position] {
+            slot @ (None | Some(SqlValue::Null)) => *slot = Some(cell),
+            Some(earlier) if cell == *earlier || cell == SqlValue::Null => {}
             Some(_) => {
                 let cause = format!("gives `{}` a second, different value", column.name);
                 return Err(ignorable(ImportError::new(cause)));

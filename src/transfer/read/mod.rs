@@ -3,9 +3,9 @@
 mod csv;
 mod draft;
 mod encoding;
+mod field_map;
 mod ignored;
 mod json;
-mod keys;
 mod line;
 mod settings;
 
@@ -13,7 +13,7 @@ use std::io::{self, Read};
 
 use crate::error::{ImportError, Result};
 pub(crate) use draft::{Draft, Drafter, Leftover, ReadRules, missing};
-pub(crate) use keys::{Keys, fold};
+pub(crate) use field_map::{FieldMap, fold};
 pub(crate) use settings::Settings;
 
 /// Reads the whole input, as JSON or as CSV, and hands each record to the drafter.
@@ -31,10 +31,11 @@ pub(crate) fn read_records(
     let start = head.strip_prefix(encoding::BYTE_ORDER_MARK).unwrap_or(&head).trim_ascii_start();
 
     let may_be_csv = !matches!(start, [] | [b'[' | b'{', ..]) && settings.pointer.is_empty();
-    let layout = if may_be_csv { csv::Layout::of(&head, drafter.keys, settings)? } else { None };
+    let layout =
+        if may_be_csv { csv::Layout::of(&head, drafter.field_map, settings)? } else { None };
     if layout.is_none() && may_be_csv && !json::was_meant(start) {
         return Err(encoding::other_text(start)
-            .unwrap_or_else(|| csv::no_header(drafter.keys))
+            .unwrap_or_else(|| csv::no_header(drafter.field_map))
             .on_line(1)
             .into());
     }
@@ -43,7 +44,7 @@ pub(crate) fn read_records(
         Some(layout) => csv::read(text, &layout, settings, drafter)?,
         None => json::read(text, settings, drafter)?,
     }
-    match drafter.keys.mapped.iter().find(|mapping| !drafter.seen[mapping.position]) {
+    match drafter.field_map.mapped.iter().find(|mapping| !drafter.seen[mapping.position]) {
         Some(mapping) if drafter.count > 0 => {
             Err(ImportError::new("is mapped to a field, but no record has it")
                 .in_field(&mapping.source)

@@ -4,9 +4,9 @@ use super::sources::Source;
 use super::status::{Moment, moment};
 use super::survey::Standing;
 use crate::collection::Record;
-use crate::collection::types::{Cell, Codec, Misfit, Timestamp, raw};
+use crate::collection::types::{Codec, Misfit, SqlValue, Timestamp, raw};
 use crate::error::ImportError;
-use crate::transfer::read::{Draft, Keys};
+use crate::transfer::read::{Draft, FieldMap};
 use crate::users::passwords::imported::parse_meteor_password;
 use crate::users::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
 use crate::users::{User, roles};
@@ -17,7 +17,7 @@ pub(super) const CONFIRMED: usize = 7;
 pub(super) const ROLES: usize = 8;
 
 pub(super) struct Findings<'a> {
-    keys: &'a Keys,
+    field_map: &'a FieldMap,
     pub(super) draft: &'a mut Draft,
     takes_roles: bool,
     now: Timestamp,
@@ -31,14 +31,14 @@ pub(super) struct Findings<'a> {
 
 impl<'a> Findings<'a> {
     pub(super) fn new(
-        keys: &'a Keys,
+        field_map: &'a FieldMap,
         draft: &'a mut Draft,
         takes_roles: bool,
         now: Timestamp,
     ) -> Self {
-        let has_own_address = draft.cells[EMAIL].is_some() && !keys.is_mapped(EMAIL);
+        let has_own_address = draft.cells[EMAIL].is_some() && !field_map.is_mapped(EMAIL);
         Self {
-            keys,
+            field_map,
             draft,
             takes_roles,
             now,
@@ -89,15 +89,15 @@ impl<'a> Findings<'a> {
             if name.is_empty() {
                 self.draft.implied = Some(NAME);
             }
-            cells[NAME] = Some(Cell::Text(if name.is_empty() { user_name } else { name }));
+            cells[NAME] = Some(SqlValue::Text(if name.is_empty() { user_name } else { name }));
         }
         let is_barred = !standing.barred_by.is_empty();
         cells[ACTIVE] =
-            (is_barred || standing.is_allowed).then(|| Cell::Integer((!is_barred).into()));
+            (is_barred || standing.is_allowed).then(|| SqlValue::Integer((!is_barred).into()));
         let extras = [
-            is_barred.then(|| Cell::Text(standing.barred_by.join("\n"))),
-            self.is_confirmed.map(|is_confirmed| Cell::Integer(is_confirmed.into())),
-            self.roles.map(|roles| Cell::Text(roles.join("\n"))),
+            is_barred.then(|| SqlValue::Text(standing.barred_by.join("\n"))),
+            self.is_confirmed.map(|is_confirmed| SqlValue::Integer(is_confirmed.into())),
+            self.roles.map(|roles| SqlValue::Text(roles.join("\n"))),
         ];
         if extras.iter().any(Option::is_some) {
             cells.extend(extras);
@@ -106,15 +106,15 @@ impl<'a> Findings<'a> {
 
     fn is_open(&self, position: usize) -> bool {
         self.draft.cells[position].is_none()
-            && !self.keys.is_mapped(position)
-            && !self.keys.is_dropped(User::table().columns[position].name)
+            && !self.field_map.is_mapped(position)
+            && !self.field_map.is_dropped(User::table().columns[position].name)
     }
 
     /// A value that does not fit is only an ignored key, unless the account cannot do without it.
     fn fill(
         &mut self,
         position: usize,
-        parse: impl FnOnce() -> Result<Cell, Misfit>,
+        parse: impl FnOnce() -> Result<SqlValue, Misfit>,
         json: &str,
     ) -> Result<bool, Misfit> {
         if !self.is_open(position) {

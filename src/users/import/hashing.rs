@@ -5,7 +5,7 @@ use std::thread;
 
 use parking_lot::Mutex;
 
-use crate::collection::types::Cell;
+use crate::collection::types::SqlValue;
 use crate::error::Result;
 use crate::transfer::read::Draft;
 use crate::users::Password;
@@ -13,15 +13,15 @@ use crate::users::row::PASSWORD_HASH;
 
 pub(super) fn hash_on_all_cores(drafts: &mut [Draft], cost: u32) -> Result<()> {
     let passwords = drafts.iter_mut().filter_map(|draft| draft.cells[PASSWORD_HASH].as_mut());
-    let plaintexts: Vec<_> = passwords.filter(|cell| matches!(cell, Cell::Blob(_))).collect();
+    let plaintexts: Vec<_> = passwords.filter(|cell| matches!(cell, SqlValue::Blob(_))).collect();
     let helper_count = plaintexts.len().min(cores()).saturating_sub(1);
     let queue = Mutex::new(plaintexts);
     let next = || queue.lock().pop();
     let work = || -> Result<()> {
         while let Some(cell) = next() {
-            if let Cell::Blob(plaintext) = cell {
+            if let SqlValue::Blob(plaintext) = cell {
                 let password = Password::with_cost(&String::from_utf8_lossy(plaintext), cost)?;
-                *cell = Cell::Text(password.hash().into());
+                *cell = SqlValue::Text(password.hash().into());
             }
         }
         Ok(())

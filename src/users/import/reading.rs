@@ -6,11 +6,11 @@ use super::options::{ALLOW_NO_PASSWORD, SKIP_WITHOUT_EMAIL, WITH_ROLES};
 use super::sources::{MARKS, WITH_TEXT_IDS};
 use super::survey::Survey;
 use crate::collection::table::KEY;
-use crate::collection::types::Cell;
+use crate::collection::types::SqlValue;
 use crate::collection::types::raw::Member;
 use crate::error::{Error, ImportError, ImportHint, Result};
 use crate::transfer::import::{ImportOptions, OnConflict};
-use crate::transfer::read::{Draft, Keys, Leftover, ReadRules, fold};
+use crate::transfer::read::{Draft, FieldMap, Leftover, ReadRules, fold};
 use crate::users::email;
 use crate::users::passwords::check_storable;
 use crate::users::passwords::imported::unsupported_scheme;
@@ -58,12 +58,12 @@ impl Accounts {
         Self { trusts_ids: true, ..Self::new(&ImportOptions::new().on_conflict(OnConflict::Skip)) }
     }
 
-    fn check_password(&self, cell: &mut Option<Cell>) -> Result<(), ImportError> {
-        let Some(Cell::Blob(bytes)) = &*cell else { return Ok(()) };
+    fn check_password(&self, cell: &mut Option<SqlValue>) -> Result<(), ImportError> {
+        let Some(SqlValue::Blob(bytes)) = &*cell else { return Ok(()) };
         let text = String::from_utf8_lossy(bytes);
         let refusal = match (unsupported_scheme(&text), check_storable(&text)) {
             (Some(_), _) if self.allows_no_password => {
-                *cell = Some(Cell::Null);
+                *cell = Some(SqlValue::Null);
                 return Ok(());
             }
             (Some(scheme), _) => {
@@ -102,15 +102,15 @@ impl ReadRules for Accounts {
 
     fn complete(
         &mut self,
-        keys: &Keys,
+        field_map: &FieldMap,
         draft: &mut Draft,
         rest: &mut Vec<Leftover<'_>>,
     ) -> Result<(), ImportError> {
         let place = (draft.record, draft.line);
-        let mut findings = Findings::new(keys, draft, self.takes_roles, self.survey.now);
-        let standing = self
-            .survey
-            .record(keys, place, rest, &mut |source, path, json| findings.take(source, path, json));
+        let mut findings = Findings::new(field_map, draft, self.takes_roles, self.survey.now);
+        let standing = self.survey.record(field_map, place, rest, &mut |source, path, json| {
+            findings.take(source, path, json)
+        });
         self.has_password_key |= findings.draft.cells[PASSWORD_HASH].is_some();
         findings.conclude(standing?);
 
@@ -121,7 +121,7 @@ impl ReadRules for Accounts {
             return Ok(());
         }
         self.first.get_or_insert(place);
-        if matches!(draft.cells[KEY], Some(Cell::Integer(id)) if id > HIGHEST_ID) {
+        if matches!(draft.cells[KEY], Some(SqlValue::Integer(id)) if id > HIGHEST_ID) {
             let cause =
                 format!("is over the limit of {HIGHEST_ID}, which leaves ids for later sign-ups");
             return Err(ImportError::new(cause)
@@ -162,8 +162,8 @@ impl ReadRules for Accounts {
 }
 
 /// Normalizes an address, and takes a blank one for none.
-fn check_address(cell: &mut Option<Cell>) -> Result<(), ImportError> {
-    let Some(Cell::Text(address)) = cell else { return Ok(()) };
+fn check_address(cell: &mut Option<SqlValue>) -> Result<(), ImportError> {
+    let Some(SqlValue::Text(address)) = cell else { return Ok(()) };
     let normalized = email::normalize(address);
     if matches!(&*normalized, "" | "null" | "\\n") {
         *cell = None;

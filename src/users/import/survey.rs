@@ -7,7 +7,7 @@ use super::sources::{self, Source, WORDPRESS};
 use super::status::{StatusKey, Verdict};
 use crate::collection::types::{Timestamp, raw};
 use crate::error::ImportError;
-use crate::transfer::read::{Keys, Leftover, fold};
+use crate::transfer::read::{FieldMap, Leftover, fold};
 use crate::users::row::{ACTIVE, EMAIL};
 
 /// Keys that are made of data are refused long before this many are known.
@@ -42,7 +42,7 @@ pub(super) struct Standing {
 
 /// One record under way.
 struct Visit<'v, 'j> {
-    keys: &'v Keys,
+    field_map: &'v FieldMap,
     place: (u64, u64),
     take: Take<'v, 'j>,
     standing: Standing,
@@ -62,7 +62,7 @@ impl Survey {
     /// Leaves in `rest` what neither `take` nor the account's standing has used.
     pub(super) fn record<'j>(
         &mut self,
-        keys: &Keys,
+        field_map: &FieldMap,
         place: (u64, u64),
         rest: &mut Vec<Leftover<'j>>,
         take: Take<'_, 'j>,
@@ -71,7 +71,7 @@ impl Survey {
             self.is_wordpress = rest.iter().any(|(path, _)| fold(path) == WORDPRESS.0);
         }
         let mut visit =
-            Visit { keys, place, take, standing: Standing::default(), unused: Vec::new() };
+            Visit { field_map, place, take, standing: Standing::default(), unused: Vec::new() };
         for (path, json) in rest.drain(..) {
             self.visit(&mut visit, path, json)?;
         }
@@ -102,7 +102,7 @@ impl Survey {
         path: Cow<'j, str>,
         json: &'j str,
     ) -> Result<bool, ImportError> {
-        let meaning = self.meaning(visit.keys, &path);
+        let meaning = self.meaning(visit.field_map, &path);
         let children = meaning.is_worth_opening.then(|| raw::children(json)).flatten();
         let (start, mut is_used) = (visit.unused.len(), false);
         if let Some(children) = children {
@@ -111,7 +111,7 @@ impl Survey {
             for (key, json) in children {
                 let inner = format!("{path}.{key}");
                 is_used |=
-                    visit.keys.is_dropped(&inner) || self.visit(visit, inner.into(), json)?;
+                    visit.field_map.is_dropped(&inner) || self.visit(visit, inner.into(), json)?;
             }
         } else if let Some(status) = meaning.status {
             is_used = self.judge(visit, status, &path, json)?;
@@ -158,21 +158,21 @@ impl Survey {
         Ok(true)
     }
 
-    fn meaning(&mut self, keys: &Keys, path: &str) -> Meaning {
+    fn meaning(&mut self, field_map: &FieldMap, path: &str) -> Meaning {
         if let Some(&known) = self.meanings.get(path) {
             return known;
         }
-        let meaning = self.work_out(keys, &fold(path));
+        let meaning = self.work_out(field_map, &fold(path));
         if self.meanings.len() < MOST_KEYS {
             self.meanings.insert(path.into(), meaning);
         }
         meaning
     }
 
-    fn work_out(&self, keys: &Keys, path: &str) -> Meaning {
+    fn work_out(&self, field_map: &FieldMap, path: &str) -> Meaning {
         let (parent, key) = path.rsplit_once('.').unwrap_or(("", path));
         let mapped_to =
-            |field: usize| keys.mapped.iter().filter(move |mapping| mapping.position == field);
+            |field: usize| field_map.mapped.iter().filter(move |mapping| mapping.position == field);
         if let Some(mapping) = mapped_to(ACTIVE).find(|mapping| fold(&mapping.source) == path) {
             return Meaning {
                 status: Some(StatusKey::mapped(key, mapping.inverted)),

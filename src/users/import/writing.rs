@@ -6,8 +6,8 @@ use super::findings::{BARRED_BY, CONFIRMED, ROLES};
 use super::reading::Accounts;
 use super::report::{self, ENABLED, EVENTS, REPLACED, SCHEMES, WITHOUT_EMAIL};
 use crate::collection::table::KEY;
-use crate::collection::types::Cell;
-use crate::database::Link;
+use crate::collection::types::SqlValue;
+use crate::database::PooledConnection;
 use crate::error::{ImportError, ImportHint, Result};
 use crate::transfer::import::{ImportReport, OnConflict, Parked, Rules};
 use crate::users::passwords::{NO_PASSWORD, Scheme};
@@ -20,28 +20,33 @@ const FORGET_EVERYONE: &str = "
     DELETE FROM tablekeep_confirmations; DELETE FROM tablekeep_roles";
 
 impl Rules for Accounts {
-    fn begin(&mut self, link: &Link, report: &mut ImportReport) -> Result<()> {
+    fn begin(&mut self, connection: &PooledConnection, report: &mut ImportReport) -> Result<()> {
         if self.without_email > 0 {
             report.count(EVENTS, WITHOUT_EMAIL, self.without_email);
         }
-        self.has_retired_ids = link.prepare("SELECT 1 FROM tablekeep_deleted_users")?.exists([])?;
-        if !link.prepare("SELECT 1 FROM users")?.exists([])? {
-            link.execute_batch(FORGET_EVERYONE)?;
+        self.has_retired_ids =
+            connection.prepare("SELECT 1 FROM tablekeep_deleted_users")?.exists([])?;
+        if !connection.prepare("SELECT 1 FROM users")?.exists([])? {
+            connection.execute_batch(FORGET_EVERYONE)?;
         }
         Ok(())
     }
 
-    fn default_for(&self, position: usize) -> Option<Cell> {
+    fn default_for(&self, position: usize) -> Option<SqlValue> {
         let may_lack =
             position == PASSWORD_HASH && (self.has_password_key || self.allows_no_password);
-        may_lack.then(|| Cell::Text(NO_PASSWORD.into()))
+        may_lack.then(|| SqlValue::Text(NO_PASSWORD.into()))
     }
 
-    fn objection(&mut self, link: &Link, parked: &Parked<'_>) -> Result<Option<ImportError>> {
+    fn objection(
+        &mut self,
+        connection: &PooledConnection,
+        parked: &Parked<'_>,
+    ) -> Result<Option<ImportError>> {
         let Some(ValueRef::Integer(id)) = parked.value(KEY).filter(|_| self.has_retired_ids) else {
             return Ok(None);
         };
-        let is_retired = link
+        let is_retired = connection
             .prepare_cached("SELECT 1 FROM tablekeep_deleted_users WHERE id = ?")?
             .exists([id])?;
         Ok(is_retired.then(|| {
@@ -53,12 +58,12 @@ impl Rules for Accounts {
 
     fn meet(
         &mut self,
-        link: &Link,
+        connection: &PooledConnection,
         parked: &Parked<'_>,
         key: ValueRef<'_>,
         report: &mut ImportReport,
     ) -> Result<()> {
-        let (email, hash, is_active): (String, String, bool) = link
+        let (email, hash, is_active): (String, String, bool) = connection
             .prepare_cached("SELECT email, password_hash, active FROM users WHERE id = ?")?
             .query_row([key.as_i64().ok()], |row| row.try_into())?;
         let (new_hash, updates) =
@@ -85,7 +90,7 @@ impl Rules for Accounts {
 
     fn written(
         &mut self,
-        link: &Link,
+        connection: &PooledConnection,
         parked: &Parked<'_>,
         key: ValueRef<'_>,
         is_new: bool,
@@ -102,10 +107,10 @@ impl Rules for Accounts {
         }
         match parked.value(CONFIRMED) {
             Some(ValueRef::Integer(0)) if is_new => {}
-            Some(ValueRef::Integer(bit)) => tokens::set_confirmed(link, id, bit == 1)?,
+            Some(ValueRef::Integer(bit)) => tokens::set_confirmed(connection, id, bit == 1)?,
             _ => {}
         }
-        text(parked, ROLES).map_or(Ok(()), |names| roles::replace(link, id, names.lines()))
+        text(parked, ROLES).map_or(Ok(()), |names| roles::replace(connection, id, names.lines()))
     }
 
     fn proven_checks(&self) -> &'static [&'static str] {

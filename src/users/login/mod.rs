@@ -11,7 +11,7 @@ use super::row::PASSWORD_HASH;
 use super::throttle::Attempt;
 use super::{Password, User};
 use crate::collection::Collection;
-use crate::database::{Access, Link};
+use crate::database::{Access, PooledConnection};
 use crate::error::{Error, Result};
 
 /// Logging in.
@@ -27,10 +27,11 @@ impl Collection<User> {
     /// [`Error::DamagedHash`], [`Error::InvalidCost`], or a [storage error](Error). With the throttle
     /// on, no password is checked until the attempt has been counted, which takes a write.
     pub fn attempt_login(&self, email: &str, password: &str) -> Result<User> {
-        let admit = |user: &User| self.reading(|link| self.require_confirmation(link, user));
+        let admit =
+            |user: &User| self.reading(|connection| self.require_confirmation(connection, user));
         let mut user = self.authenticate(email, password, admit)?;
         if let Some(better) = user.password.upgraded(password, self.settings.cost) {
-            match self.writing(|link| self.rehash(link, &user, &better)) {
+            match self.writing(|connection| self.rehash(connection, &user, &better)) {
                 Ok(true) => user.password = better,
                 // If another login has got there first, a session needs the hash that it has left.
                 Ok(false) => {
@@ -55,8 +56,8 @@ impl Collection<User> {
         let user = self.require(id)?;
         self.settings.check_password(new, user.name_and_email())?;
         let hash = || Password::with_cost(new, self.settings.cost);
-        self.given_password(&user, current, hash, |link, password| {
-            self.set_hash(link, id, &password)
+        self.given_password(&user, current, hash, |connection, password| {
+            self.set_hash(connection, id, &password)
         })
     }
 
@@ -67,16 +68,17 @@ impl Collection<User> {
         user: &User,
         password: &str,
         prepare: impl Fn() -> Result<P>,
-        write: impl Fn(&Link, P) -> Result<T>,
+        write: impl Fn(&PooledConnection, P) -> Result<T>,
     ) -> Result<T> {
         // A second round, because a login elsewhere may have upgraded the hash in the meantime.
         for _ in 0..2 {
             let checked = self.authenticate(&user.email, password, |_| Ok(()))?;
             let prepared = prepare()?;
-            let written = self.writing(|link| {
-                let stored =
-                    self.still_admitted(link, &checked)?.filter(|stored| stored.id == user.id);
-                stored.map(|_| write(link, prepared)).transpose()
+            let written = self.writing(|connection| {
+                let stored = self
+                    .still_admitted(connection, &checked)?
+                    .filter(|stored| stored.id == user.id);
+                stored.map(|_| write(connection, prepared)).transpose()
             })?;
             if let Some(value) = written {
                 return Ok(value);
@@ -110,18 +112,32 @@ impl Collection<User> {
     }
 
     /// Replaces the hash of an unchanged password, which ends no session.
-    fn rehash(&self, link: &Link, read: &User, better: &Password) -> Result<bool> {
-        let is_unchanged = self.still_admitted(link, read)?.is_some();
+    fn rehash(
+        &self,
+        connection: &PooledConnection,
+        read: &User,
+        better: &Password,
+    ) -> Result<bool> {
+        let is_unchanged = self.still_admitted(connection, read)?.is_some();
         if is_unchanged {
-            link.execute("INSERT INTO tablekeep_rehashing VALUES (?)", [read.id])?;
-            self.set_hash(link, read.id, better)?;
-            link.execute("DELETE FROM tablekeep_rehashing", [])?;
+            connection.execute("INSERT INTO tablekeep_rehashing VALUES (?)", [read.id])?;
+            self.set_hash(connection, read.id, better)?;
+            connection.execute("DELETE FROM tablekeep_rehashing", [])?;
         }
         Ok(is_unchanged)
     }
 
-    pub(super) fn set_hash(&self, link: &Link, id: i64, password: &Password) -> Result<()> {
-        self.update_on(link, ValueRef::Integer(id), &[(PASSWORD_HASH, password.hash().into())])
+    pub(super) fn set_hash(
+        &self,
+        connection: &PooledConnection,
+        id: i64,
+        password: &Password,
+    ) -> Result<()> {
+        self.update_on(
+            connection,
+            ValueRef::Integer(id),
+            &[(PASSWORD_HASH, password.hash().into())],
+        )
     }
 }
 
@@ -186,7 +202,9 @@ mod tests {
         let read = users.attempt_login("ada@example.com", PASSWORD).unwrap();
         users.set_password(id, "N3w!password").unwrap();
 
-        assert!(!users.writing(|link| users.rehash(link, &read, read.password())).unwrap());
+        assert!(
+            !users.writing(|connection| users.rehash(connection, &read, read.password())).unwrap()
+        );
         assert!(users.attempt_login("ada@example.com", "N3w!password").is_ok());
     }
 }

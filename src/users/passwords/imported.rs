@@ -7,7 +7,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 pub(crate) use super::lookalike::scheme_of as unsupported_scheme;
 use super::placeholder::{self, Placeholder};
 use super::{NO_PASSWORD, Password, Scheme};
-use crate::collection::types::{Cell, Misfit, OnIgnored, raw};
+use crate::collection::types::{Misfit, OnIgnored, SqlValue, raw};
 use crate::hex;
 
 /// What libraries put before a hash to name its scheme, with how that hash then starts.
@@ -22,11 +22,11 @@ const LABELS: [(&str, &str); 6] = [
 
 /// Reads a hash as text, and an unknown password as null. What may be plaintext comes back as a
 /// blob, which the table would refuse, and which is hashed or refused before the record is parked.
-pub(crate) fn parse_password(json: &str, ignored: OnIgnored<'_>) -> Result<Cell, Misfit> {
+pub(crate) fn parse_password(json: &str, ignored: OnIgnored<'_>) -> Result<SqlValue, Misfit> {
     let is_called_hash = json.starts_with('{');
     let json = if is_called_hash { hash_member(json, ignored)? } else { json };
     if json == "null" {
-        return Ok(Cell::Null);
+        return Ok(SqlValue::Null);
     }
     let text = raw::text(json, "a hash")?;
     let bare = unwrapped(text.trim());
@@ -37,17 +37,17 @@ pub(crate) fn parse_password(json: &str, ignored: OnIgnored<'_>) -> Result<Cell,
     let is_locked =
         bare.strip_prefix(['!', '*']).is_some_and(|rest| rest.starts_with('$') && rest.len() > 24);
     match placeholder::of(&bare) {
-        _ if is_locked => Ok(Cell::Text(NO_PASSWORD.into())),
-        Some(Placeholder::Locked) => Ok(Cell::Text(NO_PASSWORD.into())),
-        Some(Placeholder::Unknown) => Ok(Cell::Null),
-        None if unsupported_scheme(&bare).is_some() => Ok(Cell::Blob(bare.as_bytes().into())),
+        _ if is_locked => Ok(SqlValue::Text(NO_PASSWORD.into())),
+        Some(Placeholder::Locked) => Ok(SqlValue::Text(NO_PASSWORD.into())),
+        Some(Placeholder::Unknown) => Ok(SqlValue::Null),
+        None if unsupported_scheme(&bare).is_some() => Ok(SqlValue::Blob(bare.as_bytes().into())),
         None if is_called_hash => Err("is not a bcrypt hash".into()),
-        None => Ok(Cell::Blob(text.as_bytes().into())),
+        None => Ok(SqlValue::Blob(text.as_bytes().into())),
     }
 }
 
 /// Meteor keeps a bare bcrypt hash of the password's SHA-256, which is stored as Django writes that.
-pub(crate) fn parse_meteor_password(json: &str, _: OnIgnored<'_>) -> Result<Cell, Misfit> {
+pub(crate) fn parse_meteor_password(json: &str, _: OnIgnored<'_>) -> Result<SqlValue, Misfit> {
     checked(&format!("bcrypt_sha256${}", raw::text(json, "a hash")?.trim()))
 }
 
@@ -99,9 +99,9 @@ fn claimed_hash(text: &str) -> Option<&str> {
     is_hash.then_some(text)
 }
 
-fn checked(hash: &str) -> Result<Cell, Misfit> {
+fn checked(hash: &str) -> Result<SqlValue, Misfit> {
     match (Password::examine(hash), Scheme::of(hash)) {
-        (Ok(_), _) => Ok(Cell::Text(hash.into())),
+        (Ok(_), _) => Ok(SqlValue::Text(hash.into())),
         (Err(problem), None | Some(Scheme::Bcrypt)) => Err(problem.to_string()),
         (Err(problem), Some(scheme)) => {
             let article = if scheme.name().starts_with('A') { "an" } else { "a" };

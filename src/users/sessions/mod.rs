@@ -10,7 +10,7 @@ use rusqlite::{Params, params};
 use super::token::{self, Digest, Token};
 use super::{User, UserCollection, triggers};
 use crate::collection::Collection;
-use crate::database::{Link, micros};
+use crate::database::{PooledConnection, micros};
 use crate::error::{Error, Result};
 use session::SESSIONS;
 pub use session::Session;
@@ -66,38 +66,41 @@ impl SessionCollection {
         }
         let (token, policy) = (Token::random()?, &self.users.settings);
         let digest = token::digest(token.expose());
-        self.users.writing(|link| {
-            triggers::require(link)?;
-            let stored =
-                self.users.still_admitted(link, user)?.ok_or(Error::UserAuthenticationFailed)?;
-            self.users.require_confirmation(link, &stored)?;
+        self.users.writing(|connection| {
+            triggers::require(connection)?;
+            let stored = self
+                .users
+                .still_admitted(connection, user)?
+                .ok_or(Error::UserAuthenticationFailed)?;
+            self.users.require_confirmation(connection, &stored)?;
 
-            let now = link.shared.now();
+            let now = connection.shared.now();
             // Each start clears more than it adds, and never so many as to hold the lock for long.
             let expired =
                 format!("id IN (SELECT id FROM tablekeep_sessions WHERE {END} <= ? LIMIT 100)");
-            delete(link, &expired, [now])?;
+            delete(connection, &expired, [now])?;
             let surplus = format!(
                 "id IN (SELECT id FROM tablekeep_sessions WHERE user_id = ?
                         ORDER BY {END} > ? DESC, used_us DESC LIMIT -1 OFFSET +?)"
             );
-            delete(link, &surplus, (user.id, now, policy.most_sessions - 1))?;
+            delete(connection, &surplus, (user.id, now, policy.most_sessions - 1))?;
 
             let (idle, expires) =
                 (micros(policy.lifetimes.idle), now + micros(policy.lifetimes.session));
-            link.prepare_cached(
-                "INSERT INTO tablekeep_sessions VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?6, ?7, ?8)",
-            )?
-            .execute(params![
-                id_of(&digest),
-                digest,
-                user.id,
-                label,
-                user.password_given,
-                now,
-                idle,
-                expires
-            ])?;
+            connection
+                .prepare_cached(
+                    "INSERT INTO tablekeep_sessions VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?6, ?7, ?8)",
+                )?
+                .execute(params![
+                    id_of(&digest),
+                    digest,
+                    user.id,
+                    label,
+                    user.password_given,
+                    now,
+                    idle,
+                    expires
+                ])?;
             Ok(token)
         })
     }
@@ -137,10 +140,9 @@ impl SessionCollection {
     /// A [storage error](Error).
     pub fn end(&self, token: &str) -> Result<bool> {
         let digest = token::digest(token);
-        Ok(self
-            .users
-            .writing(|link| delete(link, "id = ? AND digest = ?", (id_of(&digest), digest)))?
-            > 0)
+        Ok(self.users.writing(|connection| {
+            delete(connection, "id = ? AND digest = ?", (id_of(&digest), digest))
+        })? > 0)
     }
 
     /// Ends a session by its [id](Session::id) if it is this user's, and says whether it was.
@@ -173,31 +175,32 @@ impl SessionCollection {
     /// # Errors
     /// A [storage error](Error).
     pub fn end_for_everyone(&self) -> Result<usize> {
-        self.users.writing(|link| {
-            let mut owners = link.prepare("SELECT DISTINCT user_id FROM tablekeep_sessions")?;
+        self.users.writing(|connection| {
+            let mut owners =
+                connection.prepare("SELECT DISTINCT user_id FROM tablekeep_sessions")?;
             let owners =
                 owners.query_map([], |row| row.get(0))?.collect::<Result<Vec<i64>, _>>()?;
-            let end = |id: i64| match self.users.require_on(link, id) {
+            let end = |id: i64| match self.users.require_on(connection, id) {
                 Err(Error::NotFound { .. }) => Ok(0),
-                _ => delete(link, "user_id = ?", [id]),
+                _ => delete(connection, "user_id = ?", [id]),
             };
             owners.into_iter().map(end).sum()
         })
     }
 
     fn end_of_user(&self, user_id: i64, test: &str, value: i64) -> Result<usize> {
-        self.users.writing(|link| {
-            self.users.require_on(link, user_id)?;
-            delete(link, &format!("user_id = ? AND {test}"), [user_id, value])
+        self.users.writing(|connection| {
+            self.users.require_on(connection, user_id)?;
+            delete(connection, &format!("user_id = ? AND {test}"), [user_id, value])
         })
     }
 
     fn live(&self, column: &str, value: i64) -> Result<Vec<Session>> {
-        let mut sessions = self.users.reading(|link| {
-            triggers::require(link)?;
-            let now = link.shared.now();
+        let mut sessions = self.users.reading(|connection| {
+            triggers::require(connection)?;
+            let now = connection.shared.now();
             self.users.dependents_on(
-                link,
+                connection,
                 &SESSIONS,
                 (column, ValueRef::Integer(value)),
                 |user, row, first| Session::from_row(user, row, first, now),
@@ -209,11 +212,12 @@ impl SessionCollection {
 
     /// An `UPDATE`, so that it cannot bring back a session that has just ended.
     fn note_use(&self, session: &Session) -> Result<()> {
-        self.users.source.write_if_free(|link| {
-            link.prepare_cached(
-                "UPDATE tablekeep_sessions SET used_us = ? WHERE id = ? AND used_us = ?",
-            )?
-            .execute([session.read, session.id(), session.used])?;
+        self.users.source.write_if_free(|connection| {
+            connection
+                .prepare_cached(
+                    "UPDATE tablekeep_sessions SET used_us = ? WHERE id = ? AND used_us = ?",
+                )?
+                .execute([session.read, session.id(), session.used])?;
             Ok(())
         })
     }
@@ -225,10 +229,10 @@ fn id_of(digest: &Digest) -> i64 {
 }
 
 /// Returns how many of the deleted sessions were live.
-fn delete(link: &Link, test: &str, values: impl Params) -> Result<usize> {
-    let mut statement = link
+fn delete(connection: &PooledConnection, test: &str, values: impl Params) -> Result<usize> {
+    let mut statement = connection
         .prepare_cached(&format!("DELETE FROM tablekeep_sessions WHERE {test} RETURNING {END}"))?;
-    let now = link.shared.now();
+    let now = connection.shared.now();
     let ends = statement.query_map(values, |row| row.get::<_, i64>(0))?;
     ends.map(|end| Ok(usize::from(end? > now))).sum()
 }

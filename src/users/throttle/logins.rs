@@ -11,7 +11,7 @@ use rusqlite::{OptionalExtension, params};
 
 use super::address::{MOST_ROWS, digest, too_many};
 use super::settings::{MEMORY, Throttle};
-use crate::database::{Access, Database, Ending, Link};
+use crate::database::{Access, Database, Ending, PooledConnection};
 use crate::error::Result;
 
 /// A check that has taken this long is taken to have crashed, and stays a failure.
@@ -30,14 +30,15 @@ impl<'a> Attempt<'a> {
         throttle: &Throttle,
         address: &str,
     ) -> Result<Self> {
-        let digest = database.reading(|link| digest(link, address))?;
+        let digest = database.reading(|connection| digest(connection, address))?;
         let started = Instant::now();
         loop {
             // Looking first keeps a flood of refused attempts away from the write lock.
-            let mut tally = database.reading(|link| Tally::read(link, &digest))?;
+            let mut tally = database.reading(|connection| Tally::read(connection, &digest))?;
             if tally.wait(throttle).is_zero() {
-                tally = database
-                    .writing(Ending::Commit, |link| Self::count(link, throttle, &digest))?;
+                tally = database.writing(Ending::Commit, |connection| {
+                    Self::count(connection, throttle, &digest)
+                })?;
             }
             let wait = tally.wait(throttle);
             if wait.is_zero() {
@@ -51,11 +52,15 @@ impl<'a> Attempt<'a> {
     }
 
     /// Counts the attempt unless it has to wait, and returns the tally from before it.
-    fn count(link: &Link, throttle: &Throttle, digest: &[u8; 32]) -> Result<Tally> {
-        let tally = Tally::read(link, digest)?;
+    fn count(
+        connection: &PooledConnection,
+        throttle: &Throttle,
+        digest: &[u8; 32],
+    ) -> Result<Tally> {
+        let tally = Tally::read(connection, digest)?;
         if tally.wait(throttle).is_zero() {
-            let now = now_ms(link);
-            link
+            let now = now_ms(connection);
+            connection
                 .prepare_cached(
                     "REPLACE INTO tablekeep_login_attempts
                      (address_digest, failures, in_progress, last_attempt_ms) VALUES (?, ? + 1, ? + 1, ?)",
@@ -64,14 +69,14 @@ impl<'a> Attempt<'a> {
             for (sql, bound) in [
                 (
                     "DELETE FROM tablekeep_login_attempts WHERE id <= ?",
-                    link.last_insert_rowid() - MOST_ROWS,
+                    connection.last_insert_rowid() - MOST_ROWS,
                 ),
                 (
                     "DELETE FROM tablekeep_login_attempts WHERE last_attempt_ms < ?",
                     now - MEMORY.as_millis() as i64,
                 ),
             ] {
-                link.prepare_cached(sql)?.execute([bound])?;
+                connection.prepare_cached(sql)?.execute([bound])?;
             }
         }
         Ok(tally)
@@ -79,17 +84,18 @@ impl<'a> Attempt<'a> {
 
     /// Records the verdict. If that fails, the attempt stays the failure that it was counted as.
     pub(crate) fn end(self, succeeded: bool) {
-        let _ = self.database.writing(Ending::Commit, |link| {
+        let _ = self.database.writing(Ending::Commit, |connection| {
             // A success ends the run of failures, but not the checks of others.
-            link.prepare_cached(
-                "UPDATE tablekeep_login_attempts SET
+            connection
+                .prepare_cached(
+                    "UPDATE tablekeep_login_attempts SET
                      failures = iif(?2, max(in_progress - 1, 0), failures),
                      in_progress = max(in_progress - 1, 0),
                      last_attempt_ms = ?3
                  WHERE address_digest = ?1",
-            )?
-            .execute(params![self.digest, succeeded, now_ms(link)])?;
-            link.prepare_cached(
+                )?
+                .execute(params![self.digest, succeeded, now_ms(connection)])?;
+            connection.prepare_cached(
                 "DELETE FROM tablekeep_login_attempts WHERE address_digest = ? AND failures = 0",
             )?
             .execute([self.digest])?;
@@ -99,9 +105,10 @@ impl<'a> Attempt<'a> {
 }
 
 /// Forgets the failures of a normalized address.
-pub(crate) fn clear(link: &Link, address: &str) -> Result<()> {
-    let digest = digest(link, address)?;
-    link.prepare_cached("DELETE FROM tablekeep_login_attempts WHERE address_digest = ?")?
+pub(crate) fn clear(connection: &PooledConnection, address: &str) -> Result<()> {
+    let digest = digest(connection, address)?;
+    connection
+        .prepare_cached("DELETE FROM tablekeep_login_attempts WHERE address_digest = ?")?
         .execute([digest])?;
     Ok(())
 }
@@ -115,14 +122,14 @@ struct Tally {
 }
 
 impl Tally {
-    fn read(link: &Link, digest: &[u8; 32]) -> Result<Self> {
-        let mut statement = link.prepare_cached(
+    fn read(connection: &PooledConnection, digest: &[u8; 32]) -> Result<Self> {
+        let mut statement = connection.prepare_cached(
             "SELECT failures, in_progress, last_attempt_ms FROM tablekeep_login_attempts
              WHERE address_digest = ?",
         )?;
         let tally = statement.query_row([digest], |row| {
             // The distance either way, so that a clock set back cannot stretch a wait without end.
-            let since_last = Duration::from_millis(now_ms(link).abs_diff(row.get(2)?));
+            let since_last = Duration::from_millis(now_ms(connection).abs_diff(row.get(2)?));
             let in_progress = if since_last < LONGEST_CHECK { row.get(1)? } else { 0 };
             Ok(Self { failures: row.get(0)?, in_progress, since_last })
         });
@@ -136,6 +143,6 @@ impl Tally {
     }
 }
 
-fn now_ms(link: &Link) -> i64 {
-    link.shared.now() / 1000
+fn now_ms(connection: &PooledConnection) -> i64 {
+    connection.shared.now() / 1000
 }

@@ -6,7 +6,7 @@ use super::mail_token::{MailToken, TokenPurpose};
 use super::store::Claim;
 use crate::collection::Collection;
 use crate::collection::table::KEY;
-use crate::database::{Link, Source};
+use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 use crate::users::User;
 use crate::users::collection::name_taken_email;
@@ -21,9 +21,9 @@ impl Collection<User> {
     /// [`Error::NotFound`]; [`Error::UserAuthenticationFailed`] for a disabled account;
     /// [`Error::TooManyAttempts`] past 5 tokens an hour for one address; or a [storage error](Error).
     pub fn request_email_confirmation(&self, id: i64) -> Result<MailToken> {
-        self.writing(|link| match self.require_on(link, id)? {
+        self.writing(|connection| match self.require_on(connection, id)? {
             user if user.active => {
-                self.issue(link, TokenPurpose::Confirmation, Some(id), &user.email)
+                self.issue(connection, TokenPurpose::Confirmation, Some(id), &user.email)
             }
             _ => Err(Error::UserAuthenticationFailed),
         })
@@ -48,13 +48,13 @@ impl Collection<User> {
             &user,
             current_password,
             || Ok(()),
-            |link, ()| {
-                self.check_new_email_on(link, &address)?;
-                link.execute(
+            |connection, ()| {
+                self.check_new_email_on(connection, &address)?;
+                connection.execute(
                     "DELETE FROM tablekeep_tokens WHERE user_id = ? AND purpose = 'change'",
                     [id],
                 )?;
-                self.issue(link, TokenPurpose::EmailChange, Some(id), &address)
+                self.issue(connection, TokenPurpose::EmailChange, Some(id), &address)
             },
         )?;
         Ok(MailToken { replaces: Some(user.email), ..mail })
@@ -70,14 +70,18 @@ impl Collection<User> {
         if self.peek_token(token)?.0 == TokenPurpose::Reset {
             return Err(Error::InvalidToken);
         }
-        self.writing(|link| {
-            let Claim { mut user, purpose, email } = self.spend(link, token)?;
+        self.writing(|connection| {
+            let Claim { mut user, purpose, email } = self.spend(connection, token)?;
             if purpose == TokenPurpose::EmailChange {
-                self.update_on(link, ValueRef::Integer(user.id), &[(EMAIL, email.as_str().into())])
-                    .map_err(name_taken_email)?;
+                self.update_on(
+                    connection,
+                    ValueRef::Integer(user.id),
+                    &[(EMAIL, email.as_str().into())],
+                )
+                .map_err(name_taken_email)?;
                 user.email = email;
             }
-            set_confirmed(link, user.id, true)?;
+            set_confirmed(connection, user.id, true)?;
             Ok(user)
         })
     }
@@ -90,9 +94,9 @@ impl<S: Source> Collection<User, S> {
     /// # Errors
     /// A [storage error](Error).
     pub fn is_email_confirmed(&self, id: i64) -> Result<bool> {
-        self.reading(|link| {
-            let user = self.find_on(link, KEY, ValueRef::Integer(id))?;
-            user.map_or(Ok(false), |user| is_confirmed(link, &user))
+        self.reading(|connection| {
+            let user = self.find_on(connection, KEY, ValueRef::Integer(id))?;
+            user.map_or(Ok(false), |user| is_confirmed(connection, &user))
         })
     }
 
@@ -101,28 +105,38 @@ impl<S: Source> Collection<User, S> {
     /// # Errors
     /// [`Error::NotFound`], or a [storage error](Error).
     pub fn mark_email_confirmed(&self, id: i64) -> Result<()> {
-        self.writing(|link| set_confirmed(link, self.require_on(link, id)?.id, true))
+        self.writing(|connection| {
+            set_confirmed(connection, self.require_on(connection, id)?.id, true)
+        })
     }
 
-    pub(in crate::users) fn require_confirmation(&self, link: &Link, user: &User) -> Result<()> {
-        if self.settings.requires_confirmation && !is_confirmed(link, user)? {
+    pub(in crate::users) fn require_confirmation(
+        &self,
+        connection: &PooledConnection,
+        user: &User,
+    ) -> Result<()> {
+        if self.settings.requires_confirmation && !is_confirmed(connection, user)? {
             return Err(Error::EmailNotConfirmed { id: user.id });
         }
         Ok(())
     }
 }
 
-fn is_confirmed(link: &Link, user: &User) -> Result<bool> {
+fn is_confirmed(connection: &PooledConnection, user: &User) -> Result<bool> {
     let sql = "SELECT 1 FROM tablekeep_confirmations WHERE user_id = ? AND email = ?";
-    Ok(link.prepare_cached(sql)?.exists((user.id, &user.email))?)
+    Ok(connection.prepare_cached(sql)?.exists((user.id, &user.email))?)
 }
 
-pub(in crate::users) fn set_confirmed(link: &Link, id: i64, is_confirmed: bool) -> Result<()> {
+pub(in crate::users) fn set_confirmed(
+    connection: &PooledConnection,
+    id: i64,
+    is_confirmed: bool,
+) -> Result<()> {
     let sql = if is_confirmed {
         "REPLACE INTO tablekeep_confirmations VALUES (?1, (SELECT email FROM users WHERE id = ?1))"
     } else {
         "DELETE FROM tablekeep_confirmations WHERE user_id = ?"
     };
-    link.prepare_cached(sql)?.execute([id])?;
+    connection.prepare_cached(sql)?.execute([id])?;
     Ok(())
 }

@@ -24,11 +24,11 @@ impl Collection<User> {
         self.settings.check_email(&email)?;
         let password = self.settings.hash_new_password(password, [name, &email])?;
         let user = NewUser { name: name.into(), email, password };
-        self.writing(|link| match self.check_new_email_on(link, &user.email) {
-            Err(Error::EmailNotAvailable) => self.issue_reset(link, &user.email),
+        self.writing(|connection| match self.check_new_email_on(connection, &user.email) {
+            Err(Error::EmailNotAvailable) => self.issue_reset(connection, &user.email),
             free => {
-                let id = free.and_then(|()| Self::add_on(link, &user))?;
-                self.issue(link, TokenPurpose::Confirmation, Some(id), &user.email).map(Some)
+                let id = free.and_then(|()| Self::add_on(connection, &user))?;
+                self.issue(connection, TokenPurpose::Confirmation, Some(id), &user.email).map(Some)
             }
         })
     }

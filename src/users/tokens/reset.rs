@@ -3,7 +3,7 @@
 use super::confirmation::set_confirmed;
 use super::mail_token::{MailToken, TokenPurpose};
 use crate::collection::Collection;
-use crate::database::{Access, Link};
+use crate::database::{Access, PooledConnection};
 use crate::error::{Error, Result};
 use crate::users::email::normalize;
 use crate::users::row::EMAIL;
@@ -20,7 +20,7 @@ impl Collection<User> {
     /// [`Error::TooManyAttempts`] past 5 tokens an hour for one address, known or not; or a
     /// [storage error](Error).
     pub fn request_password_reset(&self, email: &str) -> Result<Option<MailToken>> {
-        self.writing(|link| self.issue_reset(link, &normalize(email)))
+        self.writing(|connection| self.issue_reset(connection, &normalize(email)))
     }
 
     /// Spends a reset token on a new password. That voids the account's other tokens, ends its
@@ -35,20 +35,24 @@ impl Collection<User> {
             return Err(Error::InvalidToken);
         };
         let password = self.settings.hash_new_password(new_password, user.name_and_email())?;
-        self.writing(|link| {
-            let user = self.spend(link, token)?.user;
-            self.set_hash(link, user.id, &password)?;
-            link.execute("DELETE FROM tablekeep_tokens WHERE user_id = ?", [user.id])?;
-            throttle::clear(link, &normalize(&user.email))?;
-            set_confirmed(link, user.id, true)?;
-            Ok(User { password, password_given: Some(link.shared.now()), ..user })
+        self.writing(|connection| {
+            let user = self.spend(connection, token)?.user;
+            self.set_hash(connection, user.id, &password)?;
+            connection.execute("DELETE FROM tablekeep_tokens WHERE user_id = ?", [user.id])?;
+            throttle::clear(connection, &normalize(&user.email))?;
+            set_confirmed(connection, user.id, true)?;
+            Ok(User { password, password_given: Some(connection.shared.now()), ..user })
         })
     }
 
-    pub(super) fn issue_reset(&self, link: &Link, address: &str) -> Result<Option<MailToken>> {
-        let user = self.find_on(link, EMAIL, address.into())?.filter(User::active);
+    pub(super) fn issue_reset(
+        &self,
+        connection: &PooledConnection,
+        address: &str,
+    ) -> Result<Option<MailToken>> {
+        let user = self.find_on(connection, EMAIL, address.into())?.filter(User::active);
         let to = user.as_ref().map_or(address, User::email);
-        let mail = self.issue(link, TokenPurpose::Reset, user.as_ref().map(User::id), to)?;
+        let mail = self.issue(connection, TokenPurpose::Reset, user.as_ref().map(User::id), to)?;
         Ok(user.map(|_| mail))
     }
 }

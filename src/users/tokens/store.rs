@@ -6,7 +6,7 @@ use rusqlite::types::ValueRef;
 use super::mail_token::{MailToken, TokenPurpose};
 use crate::collection::Collection;
 use crate::collection::table::KEY;
-use crate::database::{Link, micros};
+use crate::database::{PooledConnection, micros};
 use crate::error::{Error, Result};
 use crate::users::token::{self, Token};
 use crate::users::{User, throttle, triggers};
@@ -33,53 +33,57 @@ impl Collection<User> {
     /// # Errors
     /// [`Error::InvalidToken`], or a [storage error](Error).
     pub fn peek_token(&self, token: &str) -> Result<(TokenPurpose, User)> {
-        let claim = self.reading(|link| link.snapshot(|| self.claim(link, FIND, token)))?;
+        let claim =
+            self.reading(|connection| connection.snapshot(|| self.claim(connection, FIND, token)))?;
         Ok((claim.purpose, claim.user))
     }
 
     /// An error after this rolls the write back, and so leaves the token unspent.
-    pub(super) fn spend(&self, link: &Link, token: &str) -> Result<Claim> {
-        self.claim(link, SPEND, token)
+    pub(super) fn spend(&self, connection: &PooledConnection, token: &str) -> Result<Claim> {
+        self.claim(connection, SPEND, token)
     }
 
     /// Makes a token for a normalized address. Without a user it does the same work, and the token
     /// opens nothing.
     pub(super) fn issue(
         &self,
-        link: &Link,
+        connection: &PooledConnection,
         purpose: TokenPurpose,
         user_id: Option<i64>,
         to: &str,
     ) -> Result<MailToken> {
-        throttle::count_request(link, &to.to_ascii_lowercase())?;
+        throttle::count_request(connection, &to.to_ascii_lowercase())?;
         let (token, lifetimes, now) =
-            (Token::random()?, self.settings.lifetimes, link.shared.now());
+            (Token::random()?, self.settings.lifetimes, connection.shared.now());
         let lifetime =
             if purpose == TokenPurpose::Reset { lifetimes.reset } else { lifetimes.confirmation };
-        link.prepare_cached(
-            "DELETE FROM tablekeep_tokens WHERE user_id IS NULL
+        connection
+            .prepare_cached(
+                "DELETE FROM tablekeep_tokens WHERE user_id IS NULL
              OR digest IN (SELECT digest FROM tablekeep_tokens WHERE expires_us <= ? LIMIT 100)",
-        )?
-        .execute([now])?;
-        link.prepare_cached("INSERT INTO tablekeep_tokens VALUES (?, ?, ?, ?, ?)")?.execute((
-            token::digest(token.expose()),
-            user_id,
-            purpose.stored_name(),
-            user_id.map_or("", |_| to),
-            now + micros(lifetime),
-        ))?;
+            )?
+            .execute([now])?;
+        connection.prepare_cached("INSERT INTO tablekeep_tokens VALUES (?, ?, ?, ?, ?)")?.execute(
+            (
+                token::digest(token.expose()),
+                user_id,
+                purpose.stored_name(),
+                user_id.map_or("", |_| to),
+                now + micros(lifetime),
+            ),
+        )?;
         Ok(MailToken { token, purpose, to: to.into(), replaces: None })
     }
 
-    fn claim(&self, link: &Link, sql: &str, token: &str) -> Result<Claim> {
-        triggers::require(link)?;
-        let row: Option<(Option<i64>, String, String)> = link
+    fn claim(&self, connection: &PooledConnection, sql: &str, token: &str) -> Result<Claim> {
+        triggers::require(connection)?;
+        let row: Option<(Option<i64>, String, String)> = connection
             .prepare_cached(sql)?
-            .query_row((token::digest(token), link.shared.now()), |row| row.try_into())
+            .query_row((token::digest(token), connection.shared.now()), |row| row.try_into())
             .optional()?;
         let Some((Some(id), purpose, email)) = row else { return Err(Error::InvalidToken) };
         let purpose = TokenPurpose::ALL.into_iter().find(|known| known.stored_name() == purpose);
-        match (self.find_on(link, KEY, ValueRef::Integer(id))?, purpose) {
+        match (self.find_on(connection, KEY, ValueRef::Integer(id))?, purpose) {
             (Some(user), Some(purpose))
                 if user.active
                     && (purpose == TokenPurpose::EmailChange

@@ -12,13 +12,13 @@ use crate::transfer::import::stage::{BATCH, Parked};
 impl<'a> Loader<'a> {
     /// The statement for a whole batch, unless each record must be watched on its own.
     pub(super) fn batch_insert(&self, is_bare: bool) -> Option<CachedStatement<'a>> {
-        let target = self.target;
-        if !is_bare || target.traits.refers_to_itself || self.orphans.is_some() {
+        let destination = self.destination;
+        if !is_bare || destination.quirks.refers_to_itself || self.orphans.is_some() {
             return None;
         }
         // A very wide table has more values in a batch than a statement takes.
-        Sql::insert(target.table, target.traits, &target.defaults, BATCH)
-            .prepare(self.link, &[])
+        Sql::insert(destination.table, destination.quirks, &destination.defaults, BATCH)
+            .prepare(self.connection, &[])
             .ok()
     }
 
@@ -37,7 +37,7 @@ impl<'a> Loader<'a> {
         };
         for (parked, key) in batch.iter().zip(keys) {
             self.report.added += 1;
-            self.rules.written(self.link, parked, key, true, self.report)?;
+            self.rules.written(self.connection, parked, key, true, self.report)?;
         }
         Ok(true)
     }
@@ -54,7 +54,7 @@ impl<'a> Loader<'a> {
         let mut keys = Vec::with_capacity(BATCH);
         for parked in batch {
             if self.lacked_by(parked).is_some()
-                || self.rules.objection(self.link, parked)?.is_some()
+                || self.rules.objection(self.connection, parked)?.is_some()
             {
                 return Ok(None);
             }

@@ -6,6 +6,7 @@ use rusqlite::CachedStatement;
 use rusqlite::types::ValueRef;
 
 use super::bulk;
+use super::destination::Destination;
 use super::duplicates::{FirstSeen, field_names, unique_value};
 use super::options::{ImportOptions, OnConflict};
 use super::orphans::Orphans;
@@ -13,38 +14,44 @@ use super::problems::Problems;
 use super::report::{ImportProgress, ImportReport, PROGRESS_STEP};
 use super::rules::Rules;
 use super::stage::{Parked, Staged};
-use super::target::Target;
 use crate::collection::blame::{Attempted, blame, called_off};
-use crate::collection::keys;
+use crate::collection::highest_key;
 use crate::collection::query::Query;
 use crate::collection::spool::encode;
 use crate::collection::sql::{Sql, bind};
 use crate::collection::table::KEY;
-use crate::collection::types::Cell;
-use crate::database::Link;
+use crate::collection::types::SqlValue;
+use crate::database::PooledConnection;
 use crate::error::{Error, ImportError, ImportHint, Result, is_foreign_key};
 use crate::transfer::read::missing;
 
 pub(super) fn write(
-    link: &Link,
+    connection: &PooledConnection,
     staged: &mut Staged,
-    target: &Target,
+    destination: &Destination,
     options: &mut ImportOptions<'_>,
     rules: &mut dyn Rules,
     problems: &mut Problems,
 ) -> Result<ImportReport> {
-    let (table, total, mut report) = (target.table, staged.count, staged.report.clone());
-    rules.begin(link, &mut report)?;
-    let last_key: Cell = link.query_row(&Sql::last_key(table).text, [], |row| row.get(0))?;
-    let is_empty = last_key == Cell::Null;
-    if target.traits.refers_to_itself {
+    let (table, total, mut report) = (destination.table, staged.count, staged.report.clone());
+    rules.begin(connection, &mut report)?;
+    let last_key: SqlValue =
+        connection.query_row(&Sql::last_key(table).text, [], |row| row.get(0))?;
+    let is_empty = last_key == SqlValue::Null;
+    if destination.quirks.refers_to_itself {
         // A statement compiled while foreign keys were put off keeps its row when one then fails.
-        link.flush_prepared_statement_cache();
+        connection.flush_prepared_statement_cache();
     }
 
-    bulk::load_with(link, target, rules, total, is_empty, |rules, is_bare| {
-        let mut loader =
-            Loader::new(link, target, rules, options.on_conflict, is_empty, &mut report)?;
+    bulk::load_with(connection, destination, rules, total, is_empty, |rules, is_bare| {
+        let mut loader = Loader::new(
+            connection,
+            destination,
+            rules,
+            options.on_conflict,
+            is_empty,
+            &mut report,
+        )?;
         loader.last_key = loader.last_key.max(staged.highest_key);
         let mut batch_insert = loader.batch_insert(is_bare && problems.is_empty());
         let mut records = 0;
@@ -57,7 +64,8 @@ pub(super) fn write(
                 if !is_written && !problems.has_refused(parked.record) {
                     problems.check(loader.write(parked))?;
                     // A trigger's RAISE(ROLLBACK) ends a dry run's transaction, and so the run.
-                    link.require_transaction()
+                    connection
+                        .require_transaction()
                         .map_err(|_| parked.refuse(ImportError::new("the import cannot go on")))?;
                 }
                 records += 1;
@@ -67,15 +75,15 @@ pub(super) fn write(
             }
             Ok(())
         })?;
-        loader.orphans.map_or(Ok(()), |orphans| orphans.refuse_remaining(link, problems))
+        loader.orphans.map_or(Ok(()), |orphans| orphans.refuse_remaining(connection, problems))
     })?;
-    rules.end(link, &mut report)?;
+    rules.end(connection, &mut report)?;
     Ok(report)
 }
 
 struct Loader<'a> {
-    link: &'a Link,
-    target: &'a Target,
+    connection: &'a PooledConnection,
+    destination: &'a Destination,
     rules: &'a mut dyn Rules,
     on_conflict: OnConflict,
     insert: CachedStatement<'a>,
@@ -86,46 +94,50 @@ struct Loader<'a> {
     /// Whether foreign keys have been put off, so that a child may come before its parent.
     has_put_keys_off: bool,
     /// What to bind for each field that a record leaves out. `None` is a field that it must give.
-    defaults: Vec<Option<Cell>>,
+    defaults: Vec<Option<SqlValue>>,
     /// The highest key stored, given out, or anywhere in the file, if keys are generated.
     last_key: i64,
     report: &'a mut ImportReport,
 }
 
 /// A stored row that shares a unique value with a record: which of the keys that is, and its own.
-type Rival = (usize, Cell);
+type Rival = (usize, SqlValue);
 
 impl<'a> Loader<'a> {
     fn new(
-        link: &'a Link,
-        target: &'a Target,
+        connection: &'a PooledConnection,
+        destination: &'a Destination,
         rules: &'a mut dyn Rules,
         on_conflict: OnConflict,
         is_empty: bool,
         report: &'a mut ImportReport,
     ) -> Result<Self> {
-        let (table, required) = (target.table, target.required());
-        let holders = target
+        let (table, required) = (destination.table, destination.required());
+        let holders = destination
             .keys
             .iter()
             .filter(|_| !is_empty)
-            .map(|key| Sql::holder(table, key).prepare(link, &[]));
+            .map(|key| Sql::holder(table, key).prepare(connection, &[]));
         let default = |position: usize| match table.columns[position].default {
             Some(make) => Some(make()),
             None if required.contains(&position) => rules.default_for(position),
-            None => Some(Cell::Null),
+            None => Some(SqlValue::Null),
         };
         Ok(Self {
-            link,
-            target,
+            connection,
+            destination,
             on_conflict,
-            insert: Sql::insert(table, target.traits, &target.defaults, 1).prepare(link, &[])?,
+            insert: Sql::insert(table, destination.quirks, &destination.defaults, 1)
+                .prepare(connection, &[])?,
             holders: holders.collect::<Result<_>>()?,
             updated_rows: (on_conflict == OnConflict::Update).then(FirstSeen::new).transpose()?,
-            orphans: target.checks_deferred_keys.then(|| Orphans::new(link, table)).transpose()?,
+            orphans: destination
+                .checks_deferred_keys
+                .then(|| Orphans::new(connection, table))
+                .transpose()?,
             has_put_keys_off: false,
             defaults: (0..table.columns.len()).map(default).collect(),
-            last_key: if table.generates_keys { keys::highest(link, table)? } else { 0 },
+            last_key: if table.generates_keys { highest_key::read(connection, table)? } else { 0 },
             rules,
             report,
         })
@@ -134,22 +146,27 @@ impl<'a> Loader<'a> {
     fn write(&mut self, parked: &Parked<'_>) -> Result<()> {
         let rivals = self.rivals(parked)?;
         let identifies =
-            |(key, _): &&Rival| self.target.identifying.is_none_or(|chosen| chosen == *key);
+            |(key, _): &&Rival| self.destination.identifying.is_none_or(|chosen| chosen == *key);
         let outcome = match (rivals.iter().find(identifies), &rivals[..], self.on_conflict) {
             (None, [], _) => self.insert(parked, parked.cells[KEY]),
-            (None, [(KEY, _)], _) if self.target.table.generates_keys => self.insert(parked, None),
+            (None, [(KEY, _)], _) if self.destination.table.generates_keys => {
+                self.insert(parked, None)
+            }
             (None, [.., (key, _)], _) => {
                 Err(self.refuse(parked, *key, "belongs to another stored row"))
             }
             (Some((key, _)), _, OnConflict::Fail) => {
                 let error = ImportError::new("is already stored").with_hint(ImportHint::OnConflict);
                 Err(parked.refuse(
-                    error.in_field(&field_names(self.target.table, &self.target.keys[*key])),
+                    error.in_field(&field_names(
+                        self.destination.table,
+                        &self.destination.keys[*key],
+                    )),
                 ))
             }
             (Some((_, row)), _, OnConflict::Skip) => {
                 self.report.skipped += 1;
-                self.rules.meet(self.link, parked, row.into(), self.report)
+                self.rules.meet(self.connection, parked, row.into(), self.report)
             }
             (Some(rival), _, OnConflict::Update) => self.update(parked, rival, &rivals),
         };
@@ -164,7 +181,9 @@ impl<'a> Loader<'a> {
     fn rivals(&mut self, parked: &Parked<'_>) -> Result<Vec<Rival>> {
         let mut rivals = Vec::new();
         for (number, holder) in self.holders.iter_mut().enumerate() {
-            let Some(value) = unique_value(parked, &self.target.keys[number]) else { continue };
+            let Some(value) = unique_value(parked, &self.destination.keys[number]) else {
+                continue;
+            };
             bind(holder, value.into_iter())?;
             if let Some(row) = holder.raw_query().next()? {
                 rivals.push((number, row.get(0)?));
@@ -174,11 +193,11 @@ impl<'a> Loader<'a> {
     }
 
     fn insert(&mut self, parked: &Parked<'_>, key: Option<ValueRef<'_>>) -> Result<()> {
-        let table = self.target.table;
+        let table = self.destination.table;
         if let Some(position) = self.lacked_by(parked) {
             return Err(parked.refuse(missing(table, position)));
         }
-        if let Some(objection) = self.rules.objection(self.link, parked)? {
+        if let Some(objection) = self.rules.objection(self.connection, parked)? {
             self.report.skipped += 1;
             return if self.on_conflict == OnConflict::Skip {
                 Ok(())
@@ -190,7 +209,7 @@ impl<'a> Loader<'a> {
         bind(&mut self.insert, row(parked, key, &self.defaults))?;
         match self.execute(parked, |loader| Ok(loader.insert.raw_execute()?)) {
             Err(Error::Duplicate(_))
-                if self.on_conflict == OnConflict::Skip && self.target.has_hidden_keys =>
+                if self.on_conflict == OnConflict::Skip && self.destination.has_hidden_keys =>
             {
                 self.report.skipped += 1;
                 return Ok(());
@@ -198,7 +217,7 @@ impl<'a> Loader<'a> {
             outcome => outcome?,
         }
         self.report.added += 1;
-        self.rules.written(self.link, parked, key, true, self.report)
+        self.rules.written(self.connection, parked, key, true, self.report)
     }
 
     /// A field that a new row needs, and that the record does not give.
@@ -227,7 +246,7 @@ impl<'a> Loader<'a> {
         (matched_by, row): &Rival,
         rivals: &[Rival],
     ) -> Result<()> {
-        let &Target { table, traits, identifying, .. } = self.target;
+        let &Destination { table, quirks, identifying, .. } = self.destination;
         // A generated key is the database's own, so a file's may differ. Any other is the record's.
         let key_may_differ = identifying.is_some_and(|chosen| chosen != KEY);
         let has_other_key = parked.cells[KEY].is_some()
@@ -249,7 +268,7 @@ impl<'a> Loader<'a> {
             let cause = format!("picks the stored row that record {earlier} has updated");
             return Err(self.refuse(parked, *matched_by, &cause));
         }
-        self.rules.meet(self.link, parked, row.into(), self.report)?;
+        self.rules.meet(self.connection, parked, row.into(), self.report)?;
 
         let given = |position: usize| {
             let value = if table.columns[position].nullable {
@@ -262,11 +281,11 @@ impl<'a> Loader<'a> {
         let (positions, mut values): (Vec<_>, Vec<_>) =
             (1..table.columns.len()).filter_map(given).unzip();
         values.push(row.into());
-        let mut update = Sql::update(table, traits, &Query::default(), &positions)?
-            .prepare(self.link, &values)?;
+        let mut update = Sql::update(table, quirks, &Query::default(), &positions)?
+            .prepare(self.connection, &values)?;
         self.execute(parked, |_| Ok(update.raw_execute()?))?;
         self.report.updated += 1;
-        self.rules.written(self.link, parked, row.into(), false, self.report)
+        self.rules.written(self.connection, parked, row.into(), false, self.report)
     }
 
     /// Runs a statement that must change one row.
@@ -275,30 +294,31 @@ impl<'a> Loader<'a> {
         parked: &Parked<'_>,
         mut run: impl FnMut(&mut Self) -> Result<usize>,
     ) -> Result<()> {
-        let table = self.target.table;
+        let table = self.destination.table;
         let mut outcome = run(self);
         if outcome.as_ref().is_err_and(is_foreign_key)
-            && self.target.traits.refers_to_itself
+            && self.destination.quirks.refers_to_itself
             && !self.has_put_keys_off
         {
             // This lasts until the transaction ends. Switching it off would forget the violations.
-            self.link.execute_batch("PRAGMA defer_foreign_keys = ON")?;
+            self.connection.execute_batch("PRAGMA defer_foreign_keys = ON")?;
             self.has_put_keys_off = true;
             if self.orphans.is_none() {
-                self.orphans = Some(Orphans::new(self.link, table)?);
+                self.orphans = Some(Orphans::new(self.connection, table)?);
             }
             outcome = run(self);
         }
         match outcome {
             Ok(0) => Err(called_off()),
-            Ok(_) => {
-                self.orphans.as_mut().map_or(Ok(()), |orphans| orphans.watch(self.link, parked))
-            }
+            Ok(_) => self
+                .orphans
+                .as_mut()
+                .map_or(Ok(()), |orphans| orphans.watch(self.connection, parked)),
             Err(error) => {
                 let values: Vec<_> = (0..table.columns.len())
                     .filter_map(|at| Some((at, parked.value(at)?)))
                     .collect();
-                Err(blame(self.link, table, Attempted::Write(&values), error))
+                Err(blame(self.connection, table, Attempted::Write(&values), error))
             }
         }
     }
@@ -306,7 +326,7 @@ impl<'a> Loader<'a> {
     fn refuse(&self, parked: &Parked<'_>, key: usize, cause: &str) -> Error {
         parked.refuse(
             ImportError::new(cause)
-                .in_field(&field_names(self.target.table, &self.target.keys[key])),
+                .in_field(&field_names(self.destination.table, &self.destination.keys[key])),
         )
     }
 }
@@ -315,7 +335,7 @@ impl<'a> Loader<'a> {
 fn row<'v>(
     parked: &'v Parked<'_>,
     key: ValueRef<'v>,
-    defaults: &'v [Option<Cell>],
+    defaults: &'v [Option<SqlValue>],
 ) -> impl Iterator<Item = ValueRef<'v>> {
     let default = |at: usize| defaults[at].as_ref().map_or(ValueRef::Null, ValueRef::from);
     (0..defaults.len()).map(move |at| match at {

@@ -12,7 +12,7 @@ use serde::de::IgnoredAny;
 
 use super::draft::Drafter;
 use super::encoding::{self, NOT_UTF_8};
-use super::keys::{Keys, Likeness};
+use super::field_map::{FieldMap, Likeness};
 use super::settings::Settings;
 use crate::collection::table::{Column, KEY};
 use crate::collection::types::Kind;
@@ -41,16 +41,20 @@ struct Heading {
     field: Option<(&'static Column, bool)>,
 }
 
-pub(super) fn no_header(keys: &Keys) -> ImportError {
+pub(super) fn no_header(field_map: &FieldMap) -> ImportError {
     ImportError::new(format!(
         "found no records: the file is not JSON, and no header row names {}, or columns mapped to those",
-        keys.required_names()
+        field_map.required_names()
     ))
 }
 
 impl Layout {
     /// Finds the row that is most like a header, under each separator that the file may have.
-    pub(super) fn of(head: &[u8], keys: &Keys, settings: &Settings) -> Result<Option<Self>> {
+    pub(super) fn of(
+        head: &[u8],
+        field_map: &FieldMap,
+        settings: &Settings,
+    ) -> Result<Option<Self>> {
         let separators = match head.strip_prefix(encoding::BYTE_ORDER_MARK).unwrap_or(head) {
             [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', named, b'\r' | b'\n', ..] => vec![*named],
             _ => b",;\t|".to_vec(),
@@ -61,8 +65,8 @@ impl Layout {
             for (line, row) in sample(head, separator).take(MOST_TITLE_ROWS) {
                 let names = || row.iter().map(|name| name.trim());
                 let (likeness, width) =
-                    (keys.likeness(names()), names().filter(|name| !name.is_empty()).count());
-                let known = names().filter(|name| keys.knows(name)).count();
+                    (field_map.likeness(names()), names().filter(|name| !name.is_empty()).count());
+                let known = names().filter(|name| field_map.knows(name)).count();
                 let is_framed = separator == b'|' && row[0].is_empty();
                 if likeness >= Likeness::Clear && !is_framed {
                     let hides_rows = widest_above >= width.max(3);
@@ -86,7 +90,8 @@ impl Layout {
                 "a row above this header is too wide to be a title; remove it, or move it below";
             return Err(ImportError::new(cause).on_line(header_line).into());
         }
-        let heading = |(name, number): (&String, usize)| Heading::new(name.trim(), number, keys);
+        let heading =
+            |(name, number): (&String, usize)| Heading::new(name.trim(), number, field_map);
         let headings = names.iter().zip(1..).map(heading).collect();
         let is_spaced = names.len() > 1 && names[1..].iter().all(|name| name.starts_with(' '));
         let mut layout =
@@ -186,10 +191,12 @@ impl Layout {
 }
 
 impl Heading {
-    fn new(name: &str, number: usize, keys: &Keys) -> Self {
-        let position =
-            keys.rule(name).and_then(|rule| rule.targets.first()).map(|target| target.position);
-        let field = position.map(|position| (&keys.table.columns[position], position == KEY));
+    fn new(name: &str, number: usize, field_map: &FieldMap) -> Self {
+        let position = field_map
+            .rule(name)
+            .and_then(|rule| rule.bindings.first())
+            .map(|binding| binding.position);
+        let field = position.map(|position| (&field_map.table.columns[position], position == KEY));
         let is_blank = name.is_empty();
         Self {
             name: if is_blank { format!("column {number}") } else { name.into() },

@@ -8,8 +8,8 @@ mod scan;
 use std::io::Read;
 
 use super::draft::Drafter;
+use super::field_map::{FieldMap, Likeness};
 use super::ignored::MOST_KEYS;
-use super::keys::{Keys, Likeness};
 use super::settings::Settings;
 use crate::collection::types::raw;
 use crate::error::{Error, ImportError, ImportHint, Result};
@@ -44,7 +44,7 @@ pub(super) fn read(
         return Err(cursor.refuse("the file is empty").into());
     }
     let head = cursor.window().to_vec();
-    let mut reader = Reader { keys: drafter.keys, pointer, head, drafter };
+    let mut reader = Reader { field_map: drafter.field_map, pointer, head, drafter };
 
     let was_found = reader.follow(&mut cursor, "")?;
     if cursor.peek()?.is_some() {
@@ -59,7 +59,7 @@ pub(super) fn read(
 }
 
 struct Reader<'a, 'd> {
-    keys: &'a Keys,
+    field_map: &'a FieldMap,
     pointer: &'a str,
     /// The start of the file, in which to look for a better pointer after a refusal.
     head: Vec<u8>,
@@ -96,7 +96,7 @@ impl Reader<'_, '_> {
 
     fn records(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         match cursor.peek()? {
-            Some(b'[') => match probe::header_row(cursor.window(), self.keys) {
+            Some(b'[') => match probe::header_row(cursor.window(), self.field_map) {
                 Some(names) => rows::read_list(cursor, &names, 1, self.drafter),
                 None => self.array(cursor),
             },
@@ -111,12 +111,12 @@ impl Reader<'_, '_> {
 
     /// An object is a record (the first of JSON Lines, perhaps), a wrapper, or keyed by name.
     fn object(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        let (mut look, mut is_too_large) = (Look::at(cursor.window(), self.keys), false);
+        let (mut look, mut is_too_large) = (Look::at(cursor.window(), self.field_map), false);
         if look.own < Likeness::Complete && !look.has_records && look.key_count <= MOST_KEYS {
             is_too_large = cursor.widen()?.is_some();
-            look = Look::at(cursor.window(), self.keys);
+            look = Look::at(cursor.window(), self.field_map);
         }
-        if let Some(names) = probe::table_header(cursor.window(), self.keys) {
+        if let Some(names) = probe::table_header(cursor.window(), self.field_map) {
             return rows::read_table(cursor, &names, self.drafter);
         }
 
@@ -148,23 +148,24 @@ impl Reader<'_, '_> {
         let (mut has_empty_array, mut has_other_data) = (false, false);
         cursor.each_member(|cursor, key| {
             let opening = cursor.peek()?;
-            if self.keys.is_dropped(&key) {
+            if self.field_map.is_dropped(&key) {
                 return cursor.skip();
             }
-            let likeness =
-                |window| probe::array(window, self.keys).max(probe::object(window, self.keys));
+            let likeness = |window| {
+                probe::array(window, self.field_map).max(probe::object(window, self.field_map))
+            };
             if likeness(cursor.window()) < Likeness::Clear {
                 let too_large = cursor.widen()?.filter(|_| opening == Some(b'{'));
                 oversized = oversized.take().or(too_large);
             }
             let window = cursor.window();
             if let Some(names) =
-                probe::table_header(window, self.keys).filter(|_| self.drafter.count == 0)
+                probe::table_header(window, self.field_map).filter(|_| self.drafter.count == 0)
             {
                 is_wrapper = true;
                 return rows::read_table(cursor, &names, self.drafter);
             }
-            if probe::array(window, self.keys) >= Likeness::Clear {
+            if probe::array(window, self.field_map) >= Likeness::Clear {
                 if self.drafter.count > 0 {
                     let error =
                         cursor.refuse("holds records, and so does an earlier key").in_field(&key);
@@ -175,7 +176,7 @@ impl Reader<'_, '_> {
                 is_wrapper = true;
                 return self.array(cursor);
             }
-            if !is_wrapper && probe::object(window, self.keys) >= Likeness::Clear {
+            if !is_wrapper && probe::object(window, self.field_map) >= Likeness::Clear {
                 return self.record(cursor, Some(&key));
             }
             has_empty_array |= probe::is_empty_array(window);
@@ -203,7 +204,7 @@ impl Reader<'_, '_> {
             }
             let members = raw::members(json)?;
             Ok(self.drafter.draft(line, &members, own_name).map_err(|error| {
-                let likeness = self.keys.likeness(members.iter().map(|(key, _)| &**key));
+                let likeness = self.field_map.likeness(members.iter().map(|(key, _)| &**key));
                 if likeness < Likeness::Clear { self.suggesting(error) } else { error }
             }))
         });
@@ -215,14 +216,14 @@ impl Reader<'_, '_> {
     }
 
     fn no_records(&self) -> ImportError {
-        let names = self.keys.required_names();
+        let names = self.field_map.required_names();
         ImportError::new(format!("found no records: objects with {names}, or keys mapped to those"))
     }
 
     /// Adds the pointer of records that lie elsewhere, if none has been found here.
     fn suggesting(&self, error: ImportError) -> ImportError {
-        let elsewhere =
-            (self.drafter.count == 0).then(|| probe::pointer_to_records(&self.head, self.keys));
+        let elsewhere = (self.drafter.count == 0)
+            .then(|| probe::pointer_to_records(&self.head, self.field_map));
         match elsewhere.flatten() {
             Some(pointer) if pointer != self.pointer => error.with_hint(ImportHint::At(pointer)),
             _ => error,
@@ -243,14 +244,14 @@ struct Look {
 }
 
 impl Look {
-    fn at(window: &[u8], keys: &Keys) -> Self {
+    fn at(window: &[u8], field_map: &FieldMap) -> Self {
         let (mut has_array, mut has_entry, mut rival) = (false, false, None);
         let mut names = Vec::new();
         probe::each_member(window, |key, value| {
-            if keys.rule(&key).is_none() {
-                let (items, is_own) = (probe::array(value, keys), keys.knows(&key));
+            if field_map.rule(&key).is_none() {
+                let (items, is_own) = (probe::array(value, field_map), field_map.knows(&key));
                 has_array |= items >= if is_own { Likeness::Complete } else { Likeness::Clear };
-                has_entry |= !is_own && probe::object(value, keys) >= Likeness::Clear;
+                has_entry |= !is_own && probe::object(value, field_map) >= Likeness::Clear;
                 if items == Likeness::Complete {
                     rival.get_or_insert(key);
                     return;
@@ -258,7 +259,7 @@ impl Look {
             }
             names.push(key);
         });
-        let own = keys.likeness(names.iter().map(String::as_str));
+        let own = field_map.likeness(names.iter().map(String::as_str));
         Self { own, has_array, has_records: has_array || has_entry, rival, key_count: names.len() }
     }
 }

@@ -4,18 +4,18 @@
 
 use super::cursor::Cursor;
 use crate::error::Result;
-use crate::transfer::read::keys::{Keys, Likeness};
+use crate::transfer::read::field_map::{FieldMap, Likeness};
 
 /// How like a record the object that starts the window is.
-pub(super) fn object(window: &[u8], keys: &Keys) -> Likeness {
+pub(super) fn object(window: &[u8], field_map: &FieldMap) -> Likeness {
     let mut names = Vec::new();
     each_member(window, |name, _| names.push(name));
-    keys.likeness(names.iter().map(String::as_str))
+    field_map.likeness(names.iter().map(String::as_str))
 }
 
 /// How like a record the first item is, of the array that starts the window.
-pub(super) fn array(window: &[u8], keys: &Keys) -> Likeness {
-    inside_array(window).map_or(Likeness::None, |items| object(items, keys))
+pub(super) fn array(window: &[u8], field_map: &FieldMap) -> Likeness {
+    inside_array(window).map_or(Likeness::None, |items| object(items, field_map))
 }
 
 pub(super) fn is_empty_array(window: &[u8]) -> bool {
@@ -38,27 +38,27 @@ pub(super) fn holds_objects(window: &[u8]) -> bool {
 
 /// The strings of the list that starts the window, or that the object there wraps, if they are the
 /// names of a record's fields.
-pub(super) fn column_names(window: &[u8], keys: &Keys) -> Option<Vec<String>> {
+pub(super) fn column_names(window: &[u8], field_map: &FieldMap) -> Option<Vec<String>> {
     let list = |window: &[u8]| -> Option<Vec<String>> {
         inside_array(window).filter(|items| items.starts_with(b"\""))?;
         serde_json::Deserializer::from_slice(window).into_iter().next()?.ok()
     };
     let mut names = list(window);
     each_member(window, |_, value| names = names.take().or_else(|| list(value)));
-    names.filter(|names| keys.likeness(names.iter().map(String::as_str)) >= Likeness::Clear)
+    names.filter(|names| field_map.likeness(names.iter().map(String::as_str)) >= Likeness::Clear)
 }
 
 /// The names in the first item of the array that starts the window.
-pub(super) fn header_row(window: &[u8], keys: &Keys) -> Option<Vec<String>> {
-    column_names(inside_array(window).filter(|items| items.starts_with(b"["))?, keys)
+pub(super) fn header_row(window: &[u8], field_map: &FieldMap) -> Option<Vec<String>> {
+    column_names(inside_array(window).filter(|items| items.starts_with(b"["))?, field_map)
 }
 
 /// The names that the object that starts the window has under a key such as `columns`.
-pub(super) fn table_header(window: &[u8], keys: &Keys) -> Option<Vec<String>> {
+pub(super) fn table_header(window: &[u8], field_map: &FieldMap) -> Option<Vec<String>> {
     let mut names = None;
     each_member(window, |key, value| {
         if is_header_key(&key) && names.is_none() {
-            names = column_names(value, keys);
+            names = column_names(value, field_map);
         }
     });
     names
@@ -80,11 +80,11 @@ pub(super) fn each_member(window: &[u8], mut visit: impl FnMut(String, &[u8])) {
 }
 
 /// The JSON pointer of the first array of records, at any depth.
-pub(super) fn pointer_to_records(window: &[u8], keys: &Keys) -> Option<String> {
+pub(super) fn pointer_to_records(window: &[u8], field_map: &FieldMap) -> Option<String> {
     fn search(
         cursor: &mut Cursor<'_>,
         pointer: &str,
-        keys: &Keys,
+        field_map: &FieldMap,
         found: &mut Option<String>,
     ) -> Result<()> {
         let descend = |cursor: &mut Cursor<'_>, token: &str, found: &mut Option<String>| {
@@ -92,10 +92,10 @@ pub(super) fn pointer_to_records(window: &[u8], keys: &Keys) -> Option<String> {
             if found.is_some() || pointer.len() + token.len() > 200 {
                 return cursor.skip();
             }
-            search(cursor, &child(pointer, token), keys, found)
+            search(cursor, &child(pointer, token), field_map, found)
         };
         match cursor.peek()? {
-            Some(b'[') if array(cursor.window(), keys) >= Likeness::Clear => {
+            Some(b'[') if array(cursor.window(), field_map) >= Likeness::Clear => {
                 *found = Some(pointer.into());
                 cursor.skip()
             }
@@ -108,7 +108,7 @@ pub(super) fn pointer_to_records(window: &[u8], keys: &Keys) -> Option<String> {
     }
 
     let mut found = None;
-    let _ = search(&mut Cursor::over(window), "", keys, &mut found);
+    let _ = search(&mut Cursor::over(window), "", field_map, &mut found);
     found.filter(|pointer| !pointer.is_empty())
 }
 

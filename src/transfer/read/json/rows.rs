@@ -21,7 +21,7 @@ pub(super) fn read_table(
             has_rows = true;
             return read_list(cursor, names, 0, drafter);
         }
-        if !probe::is_header_key(&key) && !drafter.keys.is_dropped(&key) {
+        if !probe::is_header_key(&key) && !drafter.field_map.is_dropped(&key) {
             drafter.ignored.note(&key).map_err(|error| error.on_line(cursor.line()))?;
         }
         cursor.skip()

@@ -5,13 +5,13 @@
 
 use rusqlite::Connection;
 
-use super::schema::Traits;
+use super::schema::TableQuirks;
 use super::sql::Sql;
 use super::table::{KEY, Table};
 use super::types::Kind;
 use crate::error::Result;
 
-pub(crate) fn highest(connection: &Connection, table: &'static Table) -> Result<i64> {
+pub(crate) fn read(connection: &Connection, table: &'static Table) -> Result<i64> {
     let sql = format!(
         "SELECT max(0, coalesce(CAST(({}) AS INTEGER), 0), coalesce(max(seq), 0))
          FROM sqlite_sequence WHERE name = ? COLLATE NOCASE",
@@ -20,15 +20,15 @@ pub(crate) fn highest(connection: &Connection, table: &'static Table) -> Result<
     Ok(connection.prepare_cached(&sql)?.query_row([table.name], |row| row.get(0))?)
 }
 
-pub(crate) fn note_highest(
+pub(crate) fn remember(
     connection: &Connection,
     table: &'static Table,
-    traits: Traits,
+    quirks: TableQuirks,
 ) -> Result<()> {
-    if traits.notes_last_key || table.columns[KEY].kind != Kind::Integer {
+    if quirks.notes_last_key || table.columns[KEY].kind != Kind::Integer {
         return Ok(());
     }
-    let highest = highest(connection, table)?;
+    let highest = read(connection, table)?;
     let replace = "REPLACE INTO sqlite_sequence (rowid, name, seq)
                    VALUES ((SELECT rowid FROM sqlite_sequence WHERE name = ?1), ?1, ?2)";
     connection.prepare_cached(replace)?.execute((table.name, highest))?;

@@ -34,8 +34,8 @@ pub(super) struct Stamp {
 
 /// A connection that remembers what it has found out about tables, until the schema changes.
 #[derive(Debug)]
-pub struct Link {
-    pub(super) connection: Connection,
+pub struct PooledConnection {
+    pub(super) inner: Connection,
     pub(crate) shared: Arc<Shared>,
     pub(super) stamp: Option<Stamp>,
     findings: RefCell<Vec<(TypeId, Box<dyn Any + Send>)>>,
@@ -44,10 +44,10 @@ pub struct Link {
     schema_version: Cell<i64>,
 }
 
-impl Link {
-    pub(super) fn new(connection: Connection, shared: Arc<Shared>, stamp: Option<Stamp>) -> Self {
+impl PooledConnection {
+    pub(super) fn new(inner: Connection, shared: Arc<Shared>, stamp: Option<Stamp>) -> Self {
         let (findings, found_after, schema_version) = Default::default();
-        Self { connection, shared, stamp, findings, found_after, schema_version }
+        Self { inner, shared, stamp, findings, found_after, schema_version }
     }
 
     /// rusqlite's `busy_timeout` method does not link against a SQLite older than 3.44.
@@ -152,7 +152,7 @@ impl Link {
 
     /// Runs `sql` when the guard is dropped, whether by a return, an error or a panic.
     pub(crate) fn on_exit(&self, sql: impl Into<String>) -> OnExit<'_> {
-        OnExit { link: self, sql: sql.into() }
+        OnExit { connection: self, sql: sql.into() }
     }
 
     /// A failed commit leaves its transaction open, so the row at fault can still be found.
@@ -172,22 +172,22 @@ impl Link {
     }
 }
 
-impl Deref for Link {
+impl Deref for PooledConnection {
     type Target = Connection;
 
     fn deref(&self) -> &Connection {
-        &self.connection
+        &self.inner
     }
 }
 
 pub(crate) struct OnExit<'a> {
-    link: &'a Link,
+    connection: &'a PooledConnection,
     sql: String,
 }
 
 impl Drop for OnExit<'_> {
     fn drop(&mut self) {
         // A rollback fails where SQLite has already done it, which is as good.
-        let _ = self.link.execute_batch(&self.sql);
+        let _ = self.connection.execute_batch(&self.sql);
     }
 }

@@ -1,14 +1,14 @@
 //! What an import needs to know of the table that it writes to.
 
 use super::options::ImportOptions;
-use crate::collection::schema::{self, Traits, UniqueKey};
+use crate::collection::schema::{self, TableQuirks, UniqueKey};
 use crate::collection::table::{KEY, Table};
-use crate::database::Link;
+use crate::database::PooledConnection;
 use crate::error::Result;
 
-pub(super) struct Target {
+pub(super) struct Destination {
     pub(super) table: &'static Table,
-    pub(super) traits: Traits,
+    pub(super) quirks: TableQuirks,
     pub(super) keys: Vec<UniqueKey>,
     /// Which of the keys alone says that a record is a stored row, if the caller has chosen one.
     pub(super) identifying: Option<usize>,
@@ -20,15 +20,15 @@ pub(super) struct Target {
     pub(super) checks_deferred_keys: bool,
 }
 
-impl Target {
+impl Destination {
     pub(super) fn of(
-        link: &Link,
+        connection: &PooledConnection,
         table: &'static Table,
-        traits: Traits,
+        quirks: TableQuirks,
         options: &ImportOptions<'_>,
         is_nested: bool,
     ) -> Result<Self> {
-        let keys = schema::unique_keys(link, table)?;
+        let keys = schema::unique_keys(connection, table)?;
         let identifying = |field: &String| {
             let position = table.require(field)?;
             let found = keys
@@ -39,23 +39,23 @@ impl Target {
             })
         };
         let identifying = options.identified_by.as_ref().map(identifying).transpose()?;
-        let indexes = schema::indexes(link, table)?;
+        let indexes = schema::indexes(connection, table)?;
         let has_hidden_keys =
             indexes.iter().any(|index| index.is_unique && index.plain_parts().is_none());
 
-        let stored = schema::columns(link, table)?;
+        let stored = schema::columns(connection, table)?;
         let default = |position: usize| {
             let sql = schema::find(&stored, &table.columns[position])?.default.clone()?;
             let is_usable = position != KEY
                 && table.is_required(position)
-                && link.prepare(&format!("SELECT ({sql})")).is_ok();
+                && connection.prepare(&format!("SELECT ({sql})")).is_ok();
             is_usable.then_some(sql)
         };
         let defaults = (0..table.columns.len()).map(default).collect();
-        let checks_deferred_keys = traits.defers_checks && (options.dry_run || !is_nested);
+        let checks_deferred_keys = quirks.defers_checks && (options.dry_run || !is_nested);
         Ok(Self {
             table,
-            traits,
+            quirks,
             keys,
             identifying,
             has_hidden_keys,

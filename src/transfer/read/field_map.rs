@@ -11,7 +11,7 @@ use crate::error::{Result, listed};
 /// What to do with the value at one path.
 #[derive(Debug, Default)]
 pub(super) struct Rule {
-    pub(super) targets: Vec<Target>,
+    pub(super) bindings: Vec<Binding>,
     /// Whether some rule is about a path inside this one.
     pub(super) has_children: bool,
     /// The fields that paths inside this one are mapped to.
@@ -22,7 +22,7 @@ pub(super) struct Rule {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Target {
+pub(super) struct Binding {
     pub(super) position: usize,
     pub(super) inverted: bool,
 }
@@ -47,7 +47,7 @@ pub(super) enum Likeness {
     Complete,
 }
 
-pub(crate) struct Keys {
+pub(crate) struct FieldMap {
     pub(super) table: &'static Table,
     rules: BTreeMap<String, Rule>,
     /// Each field's name as the rules spell it. Fields such as `a_b` and `ab` keep their own.
@@ -61,7 +61,7 @@ pub(crate) struct Keys {
     pub(super) allows_partial: bool,
 }
 
-impl Keys {
+impl FieldMap {
     /// `derived` is a field that no key gives directly. `marks` are paths with the fields they suggest.
     pub(crate) fn new(
         table: &'static Table,
@@ -94,7 +94,7 @@ impl Keys {
         let with_first_key = |&(path, position): &(&str, usize)| {
             [path, path.split('.').next().unwrap_or(path)].map(|key| (fold(key).into(), position))
         };
-        let mut keys = Self {
+        let mut field_map = Self {
             table,
             rules: BTreeMap::new(),
             spellings: names().map(spelled).collect(),
@@ -105,31 +105,32 @@ impl Keys {
         };
 
         for (position, column) in table.columns.iter().enumerate() {
-            if keys.is_mapped(position) || derived == Some(position) {
+            if field_map.is_mapped(position) || derived == Some(position) {
                 continue;
             }
             let aliases = column.aliases.iter().filter(|alias| names().all(|name| name != **alias));
             for key in [&column.name].into_iter().chain(aliases) {
-                keys.rule_mut(key, Some(position))
-                    .targets
-                    .push(Target { position, inverted: false });
+                field_map
+                    .rule_mut(key, Some(position))
+                    .bindings
+                    .push(Binding { position, inverted: false });
             }
         }
         for path in &settings.ignored {
-            let rule = keys.rule_mut(path, None);
-            rule.targets.clear();
+            let rule = field_map.rule_mut(path, None);
+            rule.bindings.clear();
             rule.is_dropped = true;
         }
-        for Mapping { position, source, inverted } in keys.mapped.clone() {
-            let rule = keys.rule_mut(&source, Some(position));
+        for Mapping { position, source, inverted } in field_map.mapped.clone() {
+            let rule = field_map.rule_mut(&source, Some(position));
             rule.is_dropped = false;
             if derived == Some(position) {
                 rule.feeds = derived;
             } else {
-                rule.targets.push(Target { position, inverted });
+                rule.bindings.push(Binding { position, inverted });
             }
         }
-        Ok(keys)
+        Ok(field_map)
     }
 
     pub(super) fn rule(&self, path: &str) -> Option<&Rule> {
@@ -165,7 +166,7 @@ impl Keys {
         let mut named = vec![false; self.table.columns.len()];
         for key in keys {
             if let Some(rule) = self.rule(key) {
-                let direct = rule.targets.iter().map(|target| &target.position);
+                let direct = rule.bindings.iter().map(|binding| &binding.position);
                 direct.chain(&rule.fields_inside).for_each(|&position| named[position] = true);
             }
             self.marked_by(key).for_each(|position| named[position] = true);
