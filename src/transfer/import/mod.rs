@@ -17,6 +17,7 @@ use crate::collection::{Collection, Editable, Record};
 use crate::database::{Ending, PooledConnection, Source};
 use crate::error::{Error, Result};
 use destination::Destination;
+pub(crate) use options::AccountOptions;
 pub use options::{ImportOptions, OnConflict};
 use problems::Problems;
 pub use report::{ImportProgress, ImportReport};

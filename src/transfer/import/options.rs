@@ -1,6 +1,5 @@
 //! How to import.
 
-use std::collections::BTreeSet;
 use std::fmt;
 
 use super::report::ImportProgress;
@@ -39,9 +38,17 @@ pub struct ImportOptions<'a> {
     pub(super) reading: Settings,
     pub(crate) identified_by: Option<String>,
     pub(crate) dry_run: bool,
-    /// The options that only one kind of collection has, by name.
-    switches: BTreeSet<&'static str>,
+    pub(crate) accounts: AccountOptions,
     progress: Option<Box<dyn FnMut(ImportProgress) + Send + 'a>>,
+}
+
+/// The options that only an import of accounts heeds. Their setters say what they mean.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct AccountOptions {
+    pub(crate) hash_plaintext: bool,
+    pub(crate) allow_no_password: bool,
+    pub(crate) skip_without_email: bool,
+    pub(crate) with_roles: bool,
 }
 
 impl<'a> ImportOptions<'a> {
@@ -124,19 +131,6 @@ impl<'a> ImportOptions<'a> {
     /// Calls back as the import goes on, and at the end of each stage.
     pub fn on_progress(self, callback: impl FnMut(ImportProgress) + Send + 'a) -> Self {
         Self { progress: Some(Box::new(callback)), ..self }
-    }
-
-    pub(crate) fn switched(mut self, name: &'static str, is_on: bool) -> Self {
-        if is_on {
-            self.switches.insert(name)
-        } else {
-            self.switches.remove(name)
-        };
-        self
-    }
-
-    pub(crate) fn is_on(&self, name: &str) -> bool {
-        self.switches.contains(name)
     }
 
     pub(super) fn report(&mut self, progress: ImportProgress) {

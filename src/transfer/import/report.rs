@@ -19,22 +19,17 @@ pub struct ImportReport {
     pub removed: u64,
     /// Every key in the file that is no field, sorted. Nested ones are dotted paths.
     pub ignored_keys: Vec<String>,
-    /// What only one kind of collection counts: by subject, and within that by name.
-    tallies: BTreeMap<&'static str, BTreeMap<String, u64>>,
+    pub(crate) accounts: AccountCounts,
 }
 
-impl ImportReport {
-    pub(crate) fn count(&mut self, subject: &'static str, name: &str, more: u64) {
-        let tally = self.tallies.entry(subject).or_default();
-        match tally.get_mut(name) {
-            Some(count) => *count += more,
-            None => _ = tally.insert(name.into(), more),
-        }
-    }
-
-    pub(crate) fn tally(&self, subject: &str) -> BTreeMap<String, u64> {
-        self.tallies.get(subject).cloned().unwrap_or_default()
-    }
+/// What only an import of accounts counts. The report's getters say what they mean.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct AccountCounts {
+    pub(crate) inactive_by_key: BTreeMap<String, u64>,
+    pub(crate) schemes: BTreeMap<String, u64>,
+    pub(crate) passwords_replaced: u64,
+    pub(crate) enabled_again: u64,
+    pub(crate) without_email: u64,
 }
 
 /// How far an import has come.

@@ -18,7 +18,6 @@ use crate::collection::Collection;
 use crate::database::Source;
 use crate::error::Result;
 use crate::transfer::import::{ImportOptions, ImportReport};
-use options::HASH_PLAINTEXT;
 pub(super) use reading::Accounts;
 
 /// Importing accounts.
@@ -35,7 +34,7 @@ impl<S: Source> Collection<User, S> {
     /// [storage error](crate::Error).
     pub fn import(&self, input: impl Read, options: ImportOptions<'_>) -> Result<ImportReport> {
         let mut rules = Accounts::new(&options);
-        if options.is_on(HASH_PLAINTEXT) {
+        if options.accounts.hash_plaintext {
             self.source.refuse_inside_transaction()?;
             check_cost(self.settings.cost)?;
             // A dry run keeps no hash, so the cheapest will do.

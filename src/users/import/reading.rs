@@ -2,14 +2,13 @@
 
 use super::findings::Findings;
 use super::hashing::{cores, hash_on_all_cores};
-use super::options::{ALLOW_NO_PASSWORD, SKIP_WITHOUT_EMAIL, WITH_ROLES};
 use super::sources::{MARKS, WITH_TEXT_IDS};
 use super::survey::Survey;
 use crate::collection::table::KEY;
 use crate::collection::types::SqlValue;
 use crate::collection::types::raw::Member;
 use crate::error::{Error, ImportError, ImportHint, Result};
-use crate::transfer::import::{ImportOptions, OnConflict};
+use crate::transfer::import::{AccountOptions, ImportOptions, OnConflict};
 use crate::transfer::read::{Draft, FieldMap, Leftover, ReadRules, fold};
 use crate::users::email;
 use crate::users::passwords::check_storable;
@@ -25,9 +24,7 @@ pub(in crate::users) struct Accounts {
     pub(super) on_conflict: OnConflict,
     /// Whether a record with a stored id is that person, whatever else it says.
     pub(super) trusts_ids: bool,
-    pub(super) allows_no_password: bool,
-    skips_without_email: bool,
-    takes_roles: bool,
+    pub(super) options: AccountOptions,
     survey: Survey,
     /// The number and the line of the first record that is kept.
     first: Option<(u64, u64)>,
@@ -42,9 +39,7 @@ impl Accounts {
             hashes_at_cost: None,
             on_conflict: options.on_conflict,
             trusts_ids: options.identified_by.is_some(),
-            allows_no_password: options.is_on(ALLOW_NO_PASSWORD),
-            skips_without_email: options.is_on(SKIP_WITHOUT_EMAIL),
-            takes_roles: options.is_on(WITH_ROLES),
+            options: options.accounts,
             survey: Survey::new(),
             first: None,
             has_password_key: false,
@@ -62,7 +57,7 @@ impl Accounts {
         let Some(SqlValue::Blob(bytes)) = &*cell else { return Ok(()) };
         let text = String::from_utf8_lossy(bytes);
         let refusal = match (unsupported_scheme(&text), check_storable(&text)) {
-            (Some(_), _) if self.allows_no_password => {
+            (Some(_), _) if self.options.allow_no_password => {
                 *cell = Some(SqlValue::Null);
                 return Ok(());
             }
@@ -107,7 +102,8 @@ impl ReadRules for Accounts {
         rest: &mut Vec<Leftover<'_>>,
     ) -> Result<(), ImportError> {
         let place = (draft.record, draft.line);
-        let mut findings = Findings::new(field_map, draft, self.takes_roles, self.survey.now);
+        let mut findings =
+            Findings::new(field_map, draft, self.options.with_roles, self.survey.now);
         let standing = self.survey.record(field_map, place, rest, &mut |source, path, json| {
             findings.take(source, path, json)
         });
@@ -115,7 +111,7 @@ impl ReadRules for Accounts {
         findings.conclude(standing?);
 
         check_address(&mut draft.cells[EMAIL])?;
-        if draft.cells[EMAIL].is_none() && self.skips_without_email {
+        if draft.cells[EMAIL].is_none() && self.options.skip_without_email {
             draft.is_skipped = true;
             self.without_email += 1;
             return Ok(());
@@ -146,7 +142,7 @@ impl ReadRules for Accounts {
     fn conclude(&mut self, seen: &[bool]) -> Vec<ImportError> {
         self.has_password_key |= seen[PASSWORD_HASH];
         let is_fine = self.has_password_key
-            || self.allows_no_password
+            || self.options.allow_no_password
             || self.on_conflict == OnConflict::Update;
         let no_passwords = self.first.filter(|_| !is_fine).map(|(record, line)| {
             ImportError::new(

@@ -4,41 +4,38 @@ use std::collections::BTreeMap;
 
 use crate::transfer::import::ImportReport;
 
-pub(super) const BARRED_BY: &str = "inactive by key";
-pub(super) const SCHEMES: &str = "schemes";
-pub(super) const EVENTS: &str = "accounts";
-pub(super) const REPLACED: &str = "passwords replaced";
-pub(super) const ENABLED: &str = "enabled again";
-pub(super) const WITHOUT_EMAIL: &str = "without an address";
-
 /// For users.
 impl ImportReport {
     /// Each key that has made added or updated accounts inactive, and how many.
     pub fn inactive_by_key(&self) -> BTreeMap<String, u64> {
-        self.tally(BARRED_BY)
+        self.accounts.inactive_by_key.clone()
     }
 
     /// How many accounts were given a hash of each scheme. Those without a password are under `none`.
     pub fn schemes(&self) -> BTreeMap<String, u64> {
-        self.tally(SCHEMES)
+        self.accounts.schemes.clone()
     }
 
     /// How many stored accounts were given another hash, which ends their sessions.
     pub fn passwords_replaced(&self) -> u64 {
-        self.events(REPLACED)
+        self.accounts.passwords_replaced
     }
 
     /// How many disabled accounts were made active.
     pub fn enabled_again(&self) -> u64 {
-        self.events(ENABLED)
+        self.accounts.enabled_again
     }
 
     /// How many of the skipped records had no address.
     pub fn without_email(&self) -> u64 {
-        self.events(WITHOUT_EMAIL)
+        self.accounts.without_email
     }
+}
 
-    fn events(&self, name: &str) -> u64 {
-        self.tally(EVENTS).get(name).copied().unwrap_or(0)
+/// Counts one more under a name, which is copied only the first time.
+pub(super) fn count(tally: &mut BTreeMap<String, u64>, name: &str) {
+    match tally.get_mut(name) {
+        Some(count) => *count += 1,
+        None => _ = tally.insert(name.into(), 1),
     }
 }

@@ -4,7 +4,7 @@ use rusqlite::types::ValueRef;
 
 use super::findings::{BARRED_BY, CONFIRMED, ROLES};
 use super::reading::Accounts;
-use super::report::{self, ENABLED, EVENTS, REPLACED, SCHEMES, WITHOUT_EMAIL};
+use super::report::count;
 use crate::collection::table::KEY;
 use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
@@ -21,9 +21,7 @@ const FORGET_EVERYONE: &str = "
 
 impl Rules for Accounts {
     fn begin(&mut self, connection: &PooledConnection, report: &mut ImportReport) -> Result<()> {
-        if self.without_email > 0 {
-            report.count(EVENTS, WITHOUT_EMAIL, self.without_email);
-        }
+        report.accounts.without_email = self.without_email;
         self.has_retired_ids =
             connection.prepare("SELECT 1 FROM tablekeep_deleted_users")?.exists([])?;
         if !connection.prepare("SELECT 1 FROM users")?.exists([])? {
@@ -34,7 +32,7 @@ impl Rules for Accounts {
 
     fn default_for(&self, position: usize) -> Option<SqlValue> {
         let may_lack =
-            position == PASSWORD_HASH && (self.has_password_key || self.allows_no_password);
+            position == PASSWORD_HASH && (self.has_password_key || self.options.allow_no_password);
         may_lack.then(|| SqlValue::Text(NO_PASSWORD.into()))
     }
 
@@ -80,10 +78,10 @@ impl Rules for Accounts {
             return Err(parked.refuse(error.in_field("id").with_hint(ImportHint::IdentifyBy)));
         }
         if updates && new_hash.is_some_and(|new| new != hash) {
-            report.count(EVENTS, REPLACED, 1);
+            report.accounts.passwords_replaced += 1;
         }
         if updates && !is_active && parked.value(ACTIVE) == Some(ValueRef::Integer(1)) {
-            report.count(EVENTS, ENABLED, 1);
+            report.accounts.enabled_again += 1;
         }
         Ok(())
     }
@@ -100,10 +98,10 @@ impl Rules for Accounts {
         if let Some(scheme) =
             text(parked, PASSWORD_HASH).or(is_new.then_some(NO_PASSWORD)).and_then(Scheme::of)
         {
-            report.count(SCHEMES, scheme.name(), 1);
+            count(&mut report.accounts.schemes, scheme.name());
         }
         for key in text(parked, BARRED_BY).unwrap_or_default().lines() {
-            report.count(report::BARRED_BY, key, 1);
+            count(&mut report.accounts.inactive_by_key, key);
         }
         match parked.value(CONFIRMED) {
             Some(ValueRef::Integer(0)) if is_new => {}
