@@ -3,8 +3,9 @@
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, params};
 
+use super::parked::Parked;
 use super::problems::Problems;
-use super::stage::{Parked, Staged};
+use super::stage::Staged;
 use crate::collection::schema::UniqueKey;
 use crate::collection::spool::encode;
 use crate::collection::table::Table;
@@ -56,7 +57,7 @@ pub(super) fn refuse_repeats(
                     _ => encode(Some(value), &mut identity),
                 }
             }
-            if let Some(earlier) = seen.note(&identity, parked.record)? {
+            if let Some(earlier) = seen.note(&identity, parked.place.record)? {
                 let error = ImportError::new(format!(
                     "is a duplicate: it repeats that of record {earlier}"
                 ));

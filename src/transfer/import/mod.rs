@@ -6,6 +6,7 @@ mod duplicates;
 mod load;
 mod options;
 mod orphans;
+mod parked;
 mod problems;
 mod report;
 mod rules;
@@ -19,11 +20,12 @@ use crate::error::{Error, Result};
 use destination::Destination;
 pub(crate) use options::AccountOptions;
 pub use options::{ImportOptions, OnConflict};
+pub(crate) use parked::Parked;
 use problems::Problems;
 pub use report::{ImportProgress, ImportReport};
 pub(crate) use rules::{NoRules, Rules};
 use stage::Staged;
-pub(crate) use stage::{Parked, Watched};
+pub(crate) use stage::Watched;
 
 /// Importing.
 impl<R: Editable, S: Source> Collection<R, S> {

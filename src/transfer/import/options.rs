@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::report::ImportProgress;
-use crate::transfer::read::Settings;
+use crate::transfer::read::{NamedMapping, Settings};
 
 /// What to do with a record whose key, or value in a unique field, a stored row already has.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -70,17 +70,23 @@ impl<'a> ImportOptions<'a> {
 
     /// Takes a field from this key in place of its usual ones. Dots lead into objects and lists,
     /// as in `emails.0.value`. A source that no record has refuses the file.
-    pub fn map(mut self, field: impl Into<String>, source: impl Into<String>) -> Self {
-        self.reading.mappings.push((field.into(), source.into(), false));
-        self
+    pub fn map(self, field: impl Into<String>, source: impl Into<String>) -> Self {
+        self.with_mapping(NamedMapping {
+            field: field.into(),
+            source: source.into(),
+            inverted: false,
+        })
     }
 
     /// Like [`map`](Self::map), for a key that holds the opposite of a boolean field.
     ///
     /// A key whose sense is known, as `blocked` is for the `active` of users, keeps it under both.
-    pub fn map_inverted(mut self, field: impl Into<String>, source: impl Into<String>) -> Self {
-        self.reading.mappings.push((field.into(), source.into(), true));
-        self
+    pub fn map_inverted(self, field: impl Into<String>, source: impl Into<String>) -> Self {
+        self.with_mapping(NamedMapping {
+            field: field.into(),
+            source: source.into(),
+            inverted: true,
+        })
     }
 
     /// Leaves out this key or dotted path, without reporting or refusing it.
@@ -131,6 +137,11 @@ impl<'a> ImportOptions<'a> {
     /// Calls back as the import goes on, and at the end of each stage.
     pub fn on_progress(self, callback: impl FnMut(ImportProgress) + Send + 'a) -> Self {
         Self { progress: Some(Box::new(callback)), ..self }
+    }
+
+    fn with_mapping(mut self, mapping: NamedMapping) -> Self {
+        self.reading.mappings.push(mapping);
+        self
     }
 
     pub(super) fn report(&mut self, progress: ImportProgress) {

@@ -2,8 +2,8 @@
 
 use rusqlite::types::ValueRef;
 
+use super::parked::Parked;
 use super::problems::Problems;
-use super::stage::Parked;
 use crate::collection::blame::lacks_parent;
 use crate::collection::schema::{self, ForeignKey};
 use crate::collection::spool::SpoolWriter;
@@ -31,7 +31,7 @@ impl Orphans {
         parked: &Parked<'_>,
     ) -> Result<()> {
         if broken(connection, self.table, &self.keys, &parked.cells)?.is_some() {
-            let place = [parked.record, parked.line]
+            let place = [parked.place.record, parked.place.line]
                 .map(|number| Some(ValueRef::Integer(number.cast_signed())));
             self.suspects.push(place.into_iter().chain(parked.cells.iter().copied()))?;
         }

@@ -2,8 +2,8 @@
 
 use rusqlite::types::ValueRef;
 
+use super::parked::Parked;
 use super::report::ImportReport;
-use super::stage::Parked;
 use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, Result};

@@ -3,15 +3,14 @@
 use std::cell::Cell as Counter;
 use std::io::{self, Read};
 
-use rusqlite::types::ValueRef;
-
 use super::options::{ImportOptions, OnConflict};
+use super::parked::Parked;
 use super::problems::Problems;
 use super::report::{ImportProgress, ImportReport, PROGRESS_STEP};
-use crate::collection::spool::{Spool, SpoolWriter, SpooledRow};
+use crate::collection::spool::{Spool, SpoolWriter};
 use crate::collection::table::{KEY, Table};
 use crate::collection::types::SqlValue;
-use crate::error::{Error, ImportError, Result};
+use crate::error::{ImportError, Result};
 use crate::transfer::read::{Draft, Drafter, FieldMap, ReadRules, read_records};
 
 pub(super) const BATCH: usize = 64;
@@ -23,33 +22,6 @@ pub(super) struct Staged {
     /// The highest integer key in the file, above which new keys are safe to give out.
     pub(super) highest_key: i64,
     pub(super) report: ImportReport,
-}
-
-/// A [`Draft`] that has been parked.
-pub(crate) struct Parked<'a> {
-    pub(super) record: u64,
-    pub(super) line: u64,
-    pub(super) implied: Option<usize>,
-    pub(crate) cells: SpooledRow<'a>,
-}
-
-impl<'a> Parked<'a> {
-    /// The record's place is parked after its values.
-    fn of(mut cells: SpooledRow<'a>) -> Self {
-        let mut last = || cells.pop()??.as_i64().ok().map(i64::cast_unsigned);
-        let (implied, line, record) =
-            (last().map(|at| at as usize), last().unwrap_or(0), last().unwrap_or(0));
-        Self { record, line, implied, cells }
-    }
-
-    /// The value at a position, unless it is absent or null.
-    pub(crate) fn value(&self, position: usize) -> Option<ValueRef<'a>> {
-        self.cells.get(position).copied().flatten().filter(|&value| value != ValueRef::Null)
-    }
-
-    pub(crate) fn refuse(&self, error: ImportError) -> Error {
-        error.in_record(self.record).on_line(self.line).into()
-    }
 }
 
 impl Staged {
@@ -83,12 +55,7 @@ impl Staged {
                     if let Some(SqlValue::Integer(key)) = draft.cells[KEY] {
                         highest_key = highest_key.max(key);
                     }
-                    let cells = draft.cells.iter().map(|cell| cell.as_ref().map(ValueRef::from));
-                    let place =
-                        [Some(draft.record), Some(draft.line), draft.implied.map(|at| at as u64)];
-                    spool.push(cells.chain(
-                        place.map(|number| Some(ValueRef::Integer(number?.cast_signed()))),
-                    ))?;
+                    Parked::push(&draft, &mut spool)?;
                     count += 1;
                 }
                 // Batches are for slow work, where each deserves a report.

@@ -12,12 +12,28 @@ use crate::error::{ImportError, ImportHint, Result};
 /// The dotted path of a key that is no field, and the JSON text of its value.
 pub(crate) type Leftover<'a> = Member<'a>;
 
-/// A record's values in column order, and after them any that a collection's rules add.
-/// `None` is a field that the record does not give.
-pub(crate) struct Draft {
+/// What rules have found in a record besides its fields, and keep until its row is written.
+pub(crate) type Notes<T> = [Option<T>; 3];
+
+/// Where a record is in its file. Both numbers start at 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
     pub(crate) record: u64,
     pub(crate) line: u64,
+}
+
+impl Place {
+    pub(crate) fn locate(self, error: ImportError) -> ImportError {
+        error.in_record(self.record).on_line(self.line)
+    }
+}
+
+/// A record that has been read.
+pub(crate) struct Draft {
+    pub(crate) place: Place,
+    /// One for each column. `None` is a field that the record does not give.
     pub(crate) cells: Vec<Option<SqlValue>>,
+    pub(crate) notes: Notes<SqlValue>,
     /// A field that only the record's place in the file gives, and that so overwrites nothing.
     pub(crate) implied: Option<usize>,
     /// Whether the rules have left the record out.
@@ -140,8 +156,9 @@ impl<'a> Drafter<'a> {
         self.read_members(members, "", &mut reading)?;
 
         let Reading { cells, mut rest, .. } = reading;
+        let place = Place { record: self.count + 1, line };
         let mut draft =
-            Draft { record: self.count + 1, line, cells, implied: None, is_skipped: false };
+            Draft { place, cells, notes: Notes::default(), implied: None, is_skipped: false };
         self.rules.complete(self.field_map, &mut draft, &mut rest)?;
         rest.iter().try_for_each(|(path, _)| self.ignored.note(path))?;
 

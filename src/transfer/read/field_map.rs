@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::settings::Settings;
+use super::settings::{NamedMapping, Settings};
 use crate::collection::table::{Column, KEY, Table};
 use crate::collection::types::Kind;
 use crate::error::{Result, listed};
@@ -76,7 +76,7 @@ impl FieldMap {
             let has_twin = names().any(|other| other != name && fold(other) == fold(name));
             (name, if has_twin { name.into() } else { fold(name).into() })
         };
-        let mapping = |(field, source, inverted): &(String, String, bool)| {
+        let mapping = |NamedMapping { field, source, inverted }: &NamedMapping| {
             let is_meant =
                 |column: &Column| column.name == field || column.aliases.contains(&&**field);
             let position = table

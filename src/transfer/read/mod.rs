@@ -12,9 +12,9 @@ mod settings;
 use std::io::{self, Read};
 
 use crate::error::{ImportError, Result};
-pub(crate) use draft::{Draft, Drafter, Leftover, ReadRules, missing};
+pub(crate) use draft::{Draft, Drafter, Leftover, Notes, Place, ReadRules, missing};
 pub(crate) use field_map::{FieldMap, fold};
-pub(crate) use settings::Settings;
+pub(crate) use settings::{NamedMapping, Settings};
 
 /// Reads the whole input, as JSON or as CSV, and hands each record to the drafter.
 pub(crate) fn read_records(

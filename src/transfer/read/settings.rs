@@ -8,13 +8,21 @@ pub(super) const HEAD: usize = 1 << 20;
 #[derive(Debug, Clone)]
 pub(crate) struct Settings {
     pub(crate) pointer: String,
-    /// Each field with its source, and whether that holds its opposite.
-    pub(crate) mappings: Vec<(String, String, bool)>,
+    pub(crate) mappings: Vec<NamedMapping>,
     pub(crate) ignored: Vec<String>,
     pub(crate) strict: bool,
     pub(crate) encoding: Option<String>,
     pub(crate) decimal_comma: Option<bool>,
     pub(crate) largest_record: usize,
+}
+
+/// A field that the caller takes from a source of their own, before it has been looked up.
+#[derive(Debug, Clone)]
+pub(crate) struct NamedMapping {
+    pub(crate) field: String,
+    pub(crate) source: String,
+    /// Whether the source holds the field's opposite.
+    pub(crate) inverted: bool,
 }
 
 impl Default for Settings {

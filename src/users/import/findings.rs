@@ -1,5 +1,6 @@
 //! Fills in a record from the keys of other systems.
 
+use super::extras::Extras;
 use super::sources::Source;
 use super::status::{Moment, moment};
 use super::survey::Standing;
@@ -10,11 +11,6 @@ use crate::transfer::read::{Draft, FieldMap};
 use crate::users::passwords::imported::parse_meteor_password;
 use crate::users::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
 use crate::users::{User, roles};
-
-/// The cells that follow a record's columns, if it has any of them. Lists have an item a line.
-pub(super) const BARRED_BY: usize = 6;
-pub(super) const CONFIRMED: usize = 7;
-pub(super) const ROLES: usize = 8;
 
 pub(super) struct Findings<'a> {
     field_map: &'a FieldMap,
@@ -94,14 +90,12 @@ impl<'a> Findings<'a> {
         let is_barred = !standing.barred_by.is_empty();
         cells[ACTIVE] =
             (is_barred || standing.is_allowed).then(|| SqlValue::Integer((!is_barred).into()));
-        let extras = [
-            is_barred.then(|| SqlValue::Text(standing.barred_by.join("\n"))),
-            self.is_confirmed.map(|is_confirmed| SqlValue::Integer(is_confirmed.into())),
-            self.roles.map(|roles| SqlValue::Text(roles.join("\n"))),
-        ];
-        if extras.iter().any(Option::is_some) {
-            cells.extend(extras);
-        }
+        let extras = Extras {
+            barred_by: is_barred.then(|| standing.barred_by.join("\n")),
+            is_confirmed: self.is_confirmed,
+            roles: self.roles.map(|roles| roles.join("\n")),
+        };
+        self.draft.notes = extras.into();
     }
 
     fn is_open(&self, position: usize) -> bool {

@@ -1,5 +1,6 @@
 //! What importing accounts adds to the importer.
 
+mod extras;
 mod findings;
 mod hashing;
 mod options;

@@ -9,7 +9,7 @@ use crate::collection::types::SqlValue;
 use crate::collection::types::raw::Member;
 use crate::error::{Error, ImportError, ImportHint, Result};
 use crate::transfer::import::{AccountOptions, ImportOptions, OnConflict};
-use crate::transfer::read::{Draft, FieldMap, Leftover, ReadRules, fold};
+use crate::transfer::read::{Draft, FieldMap, Leftover, Place, ReadRules, fold};
 use crate::users::email;
 use crate::users::passwords::check_storable;
 use crate::users::passwords::imported::unsupported_scheme;
@@ -26,8 +26,8 @@ pub(in crate::users) struct Accounts {
     pub(super) trusts_ids: bool,
     pub(super) options: AccountOptions,
     survey: Survey,
-    /// The number and the line of the first record that is kept.
-    first: Option<(u64, u64)>,
+    /// The first record that is kept.
+    first: Option<Place>,
     pub(super) has_password_key: bool,
     pub(super) without_email: u64,
     pub(super) has_retired_ids: bool,
@@ -101,7 +101,7 @@ impl ReadRules for Accounts {
         draft: &mut Draft,
         rest: &mut Vec<Leftover<'_>>,
     ) -> Result<(), ImportError> {
-        let place = (draft.record, draft.line);
+        let place = draft.place;
         let mut findings =
             Findings::new(field_map, draft, self.options.with_roles, self.survey.now);
         let standing = self.survey.record(field_map, place, rest, &mut |source, path, json| {
@@ -144,14 +144,12 @@ impl ReadRules for Accounts {
         let is_fine = self.has_password_key
             || self.options.allow_no_password
             || self.on_conflict == OnConflict::Update;
-        let no_passwords = self.first.filter(|_| !is_fine).map(|(record, line)| {
-            ImportError::new(
+        let no_passwords = self.first.filter(|_| !is_fine).map(|first| {
+            let error = ImportError::new(
                 "is missing from every record, and accounts without one have not been allowed",
-            )
-            .in_field("password_hash")
-            .with_hint(ImportHint::Map("password_hash"))
-            .in_record(record)
-            .on_line(line)
+            );
+            first
+                .locate(error.in_field("password_hash").with_hint(ImportHint::Map("password_hash")))
         });
         self.survey.refusals().into_iter().chain(no_passwords).collect()
     }

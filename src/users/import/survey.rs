@@ -7,7 +7,7 @@ use super::sources::{self, Source, WORDPRESS};
 use super::status::{StatusKey, Verdict};
 use crate::collection::types::{Timestamp, raw};
 use crate::error::ImportError;
-use crate::transfer::read::{FieldMap, Leftover, fold};
+use crate::transfer::read::{FieldMap, Leftover, Place, fold};
 use crate::users::row::{ACTIVE, EMAIL};
 
 /// Keys that are made of data are refused long before this many are known.
@@ -43,7 +43,7 @@ pub(super) struct Standing {
 /// One record under way.
 struct Visit<'v, 'j> {
     field_map: &'v FieldMap,
-    place: (u64, u64),
+    place: Place,
     take: Take<'v, 'j>,
     standing: Standing,
     unused: Vec<Leftover<'j>>,
@@ -63,7 +63,7 @@ impl Survey {
     pub(super) fn record<'j>(
         &mut self,
         field_map: &FieldMap,
-        place: (u64, u64),
+        place: Place,
         rest: &mut Vec<Leftover<'j>>,
         take: Take<'_, 'j>,
     ) -> Result<Standing, ImportError> {
@@ -143,9 +143,7 @@ impl Survey {
             Verdict::Unclear { .. } => {
                 // A few for each key, so that a look-alike cannot crowd out a real status.
                 if self.doubts.iter().filter(|doubt| doubt.field() == Some(path)).count() < 10 {
-                    let (record, line) = visit.place;
-                    self.doubts
-                        .push(status.unclear(json).in_field(path).in_record(record).on_line(line));
+                    self.doubts.push(visit.place.locate(status.unclear(json).in_field(path)));
                 }
                 return Ok(false);
             }

@@ -2,7 +2,7 @@
 
 use rusqlite::types::ValueRef;
 
-use super::findings::{BARRED_BY, CONFIRMED, ROLES};
+use super::extras::{self, Extras};
 use super::reading::Accounts;
 use super::report::count;
 use crate::collection::table::KEY;
@@ -100,15 +100,14 @@ impl Rules for Accounts {
         {
             count(&mut report.accounts.schemes, scheme.name());
         }
-        for key in text(parked, BARRED_BY).unwrap_or_default().lines() {
+        let Extras { barred_by, is_confirmed, roles } = parked.notes.into();
+        for key in barred_by.unwrap_or_default().lines() {
             count(&mut report.accounts.inactive_by_key, key);
         }
-        match parked.value(CONFIRMED) {
-            Some(ValueRef::Integer(0)) if is_new => {}
-            Some(ValueRef::Integer(bit)) => tokens::set_confirmed(connection, id, bit == 1)?,
-            _ => {}
+        if let Some(is_confirmed) = is_confirmed.filter(|&is_confirmed| is_confirmed || !is_new) {
+            tokens::set_confirmed(connection, id, is_confirmed)?;
         }
-        text(parked, ROLES).map_or(Ok(()), |names| roles::replace(connection, id, names.lines()))
+        roles.map_or(Ok(()), |names| roles::replace(connection, id, names.lines()))
     }
 
     fn proven_checks(&self) -> &'static [&'static str] {
@@ -127,8 +126,5 @@ impl Rules for Accounts {
 }
 
 fn text<'a>(parked: &Parked<'a>, position: usize) -> Option<&'a str> {
-    match parked.value(position)? {
-        ValueRef::Text(bytes) => str::from_utf8(bytes).ok(),
-        _ => None,
-    }
+    parked.value(position).and_then(extras::text)
 }

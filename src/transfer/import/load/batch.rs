@@ -7,7 +7,8 @@ use super::{Loader, row};
 use crate::collection::sql::{Sql, bind};
 use crate::collection::table::KEY;
 use crate::error::{Error, Result};
-use crate::transfer::import::stage::{BATCH, Parked};
+use crate::transfer::import::parked::Parked;
+use crate::transfer::import::stage::BATCH;
 
 impl<'a> Loader<'a> {
     /// The statement for a whole batch, unless each record must be watched on its own.

@@ -10,10 +10,11 @@ use super::destination::Destination;
 use super::duplicates::{FirstSeen, field_names, unique_value};
 use super::options::{ImportOptions, OnConflict};
 use super::orphans::Orphans;
+use super::parked::Parked;
 use super::problems::Problems;
 use super::report::{ImportProgress, ImportReport, PROGRESS_STEP};
 use super::rules::Rules;
-use super::stage::{Parked, Staged};
+use super::stage::Staged;
 use crate::collection::blame::{Attempted, blame, called_off};
 use crate::collection::highest_key;
 use crate::collection::query::Query;
@@ -61,7 +62,7 @@ pub(super) fn write(
                 None => false,
             };
             for parked in batch {
-                if !is_written && !problems.has_refused(parked.record) {
+                if !is_written && !problems.has_refused(parked.place.record) {
                     problems.check(loader.write(parked))?;
                     // A trigger's RAISE(ROLLBACK) ends a dry run's transaction, and so the run.
                     connection
@@ -100,8 +101,13 @@ struct Loader<'a> {
     report: &'a mut ImportReport,
 }
 
-/// A stored row that shares a unique value with a record: which of the keys that is, and its own.
-type Rival = (usize, SqlValue);
+/// A stored row that shares a unique value with a record.
+struct Rival {
+    /// Which of the destination's unique keys that is a value of.
+    unique: usize,
+    /// The row's own key.
+    row: SqlValue,
+}
 
 impl<'a> Loader<'a> {
     fn new(
@@ -145,26 +151,25 @@ impl<'a> Loader<'a> {
 
     fn write(&mut self, parked: &Parked<'_>) -> Result<()> {
         let rivals = self.rivals(parked)?;
-        let identifies =
-            |(key, _): &&Rival| self.destination.identifying.is_none_or(|chosen| chosen == *key);
+        let identifies = |rival: &&Rival| {
+            self.destination.identifying.is_none_or(|chosen| chosen == rival.unique)
+        };
         let outcome = match (rivals.iter().find(identifies), &rivals[..], self.on_conflict) {
             (None, [], _) => self.insert(parked, parked.cells[KEY]),
-            (None, [(KEY, _)], _) if self.destination.table.generates_keys => {
+            (None, [Rival { unique: KEY, .. }], _) if self.destination.table.generates_keys => {
                 self.insert(parked, None)
             }
-            (None, [.., (key, _)], _) => {
-                Err(self.refuse(parked, *key, "belongs to another stored row"))
+            (None, [.., rival], _) => {
+                Err(self.refuse(parked, rival.unique, "belongs to another stored row"))
             }
-            (Some((key, _)), _, OnConflict::Fail) => {
+            (Some(rival), _, OnConflict::Fail) => {
                 let error = ImportError::new("is already stored").with_hint(ImportHint::OnConflict);
-                Err(parked.refuse(
-                    error.in_field(&field_names(
-                        self.destination.table,
-                        &self.destination.keys[*key],
-                    )),
-                ))
+                Err(parked.refuse(error.in_field(&field_names(
+                    self.destination.table,
+                    &self.destination.keys[rival.unique],
+                ))))
             }
-            (Some((_, row)), _, OnConflict::Skip) => {
+            (Some(Rival { row, .. }), _, OnConflict::Skip) => {
                 self.report.skipped += 1;
                 self.rules.meet(self.connection, parked, row.into(), self.report)
             }
@@ -186,7 +191,7 @@ impl<'a> Loader<'a> {
             };
             bind(holder, value.into_iter())?;
             if let Some(row) = holder.raw_query().next()? {
-                rivals.push((number, row.get(0)?));
+                rivals.push(Rival { unique: number, row: row.get(0)? });
             }
         }
         Ok(rivals)
@@ -243,7 +248,7 @@ impl<'a> Loader<'a> {
     fn update(
         &mut self,
         parked: &Parked<'_>,
-        (matched_by, row): &Rival,
+        Rival { unique: matched_by, row }: &Rival,
         rivals: &[Rival],
     ) -> Result<()> {
         let &Destination { table, quirks, identifying, .. } = self.destination;
@@ -253,17 +258,18 @@ impl<'a> Loader<'a> {
             && *matched_by != KEY
             && !table.generates_keys
             && !key_may_differ;
-        let mut others =
-            rivals.iter().filter(|(key, other)| other != row && !(*key == KEY && key_may_differ));
+        let mut others = rivals
+            .iter()
+            .filter(|other| other.row != *row && !(other.unique == KEY && key_may_differ));
         if let Some(&key) =
-            has_other_key.then_some(matched_by).or(others.next().map(|(key, _)| key))
+            has_other_key.then_some(matched_by).or(others.next().map(|other| &other.unique))
         {
             return Err(self.refuse(parked, key, "belongs to a stored row with another key"));
         }
         let mut identity = Vec::new();
         encode(Some(row.into()), &mut identity);
         if let Some(seen) = &self.updated_rows
-            && let Some(earlier) = seen.note(&identity, parked.record)?
+            && let Some(earlier) = seen.note(&identity, parked.place.record)?
         {
             let cause = format!("picks the stored row that record {earlier} has updated");
             return Err(self.refuse(parked, *matched_by, &cause));

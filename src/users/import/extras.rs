@@ -1,0 +1,37 @@
+//! What a record says of an account that no column of `users` holds.
+
+use rusqlite::types::ValueRef;
+
+use crate::collection::types::SqlValue;
+use crate::transfer::read::Notes;
+
+/// Its lists have an item a line.
+pub(super) struct Extras<Text> {
+    /// The keys that make the account inactive.
+    pub(super) barred_by: Option<Text>,
+    pub(super) is_confirmed: Option<bool>,
+    pub(super) roles: Option<Text>,
+}
+
+impl From<Extras<String>> for Notes<SqlValue> {
+    fn from(Extras { barred_by, is_confirmed, roles }: Extras<String>) -> Self {
+        [barred_by.map(Into::into), is_confirmed.map(Into::into), roles.map(Into::into)]
+    }
+}
+
+impl<'a> From<Notes<ValueRef<'a>>> for Extras<&'a str> {
+    fn from([barred_by, is_confirmed, roles]: Notes<ValueRef<'a>>) -> Self {
+        Self {
+            barred_by: barred_by.and_then(text),
+            is_confirmed: is_confirmed.map(|bit| bit == ValueRef::Integer(1)),
+            roles: roles.and_then(text),
+        }
+    }
+}
+
+pub(super) fn text(value: ValueRef<'_>) -> Option<&str> {
+    match value {
+        ValueRef::Text(bytes) => str::from_utf8(bytes).ok(),
+        _ => None,
+    }
+}
