@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use rusqlite::types::{ToSqlOutput, ValueRef};
 
-use super::import::{ImportReport, Parked, Rules};
-use super::read::{Draft, ReadRules};
+use super::import::{ImportReport, Load, Parked, Rules};
+use super::read::ReadRules;
 use crate::collection::blame::{Attempted, blame};
 use crate::collection::sql::{Sql, quoted};
 use crate::collection::table::KEY;
@@ -15,19 +15,24 @@ use crate::collection::{Collection, Record, highest_key, schema};
 use crate::database::PooledConnection;
 use crate::error::Result;
 
-pub(super) struct Tracking<R> {
-    prunes: bool,
-    keys: Vec<SqlValue>,
-    /// The records that give no key, and pick their row by another unique value.
-    keyless: Vec<Vec<Option<SqlValue>>>,
-    record: PhantomData<R>,
+/// Rows go first, which frees their unique values, unless the seed may yet move others off them.
+pub(super) fn write<R: Record>(mut load: Load<'_, '_>, prunes: bool) -> Result<ImportReport> {
+    let mut tracking = Tracking::<R>(PhantomData);
+    Tracking::<R>::watch_table(load.connection)?;
+    if !prunes {
+        return load.write(&mut tracking);
+    }
+    if Collection::<R>::quirks(load.connection)?.refers_to_itself {
+        let report = load.write(&mut tracking)?;
+        return Ok(ImportReport { removed: Tracking::<R>::prune(&mut load)?, ..report });
+    }
+    let removed = Tracking::<R>::prune(&mut load)?;
+    Ok(ImportReport { removed, ..load.write(&mut tracking)? })
 }
 
-impl<R: Record> Tracking<R> {
-    pub(super) fn new(prunes: bool) -> Self {
-        Self { prunes, keys: Vec::new(), keyless: Vec::new(), record: PhantomData }
-    }
+struct Tracking<R>(PhantomData<R>);
 
+impl<R: Record> Tracking<R> {
     /// A trigger takes the mark off a key when anything else adds a row with it. If the table has
     /// lost that trigger, it has been made anew, and no mark can be trusted.
     fn watch_table(connection: &PooledConnection) -> Result<()> {
@@ -49,24 +54,26 @@ impl<R: Record> Tracking<R> {
         ))?)
     }
 
-    fn prune(&mut self, connection: &PooledConnection) -> Result<u64> {
-        let table = R::table();
-        for unique in schema::unique_keys(connection, table)? {
-            let holder = Sql::holder(table, &unique);
-            for cells in &self.keyless {
-                let value = unique.0.iter().map(|part| {
-                    cells[part.position].as_ref().map_or(ValueRef::Null, ValueRef::from)
-                });
-                if let Some(row) =
-                    holder.prepare(connection, &value.collect::<Vec<_>>())?.raw_query().next()?
-                {
-                    self.keys.push(row.get(0)?);
+    fn prune(load: &mut Load<'_, '_>) -> Result<u64> {
+        let (connection, table) = (load.connection, R::table());
+        let (uniques, mut keys) = (schema::unique_keys(connection, table)?, Vec::<SqlValue>::new());
+        load.for_each_record(|parked| {
+            // A record that gives no key picks its row by another unique value.
+            for unique in &uniques[..if parked.value(KEY).is_some() { 1 } else { uniques.len() }] {
+                let value = unique
+                    .0
+                    .iter()
+                    .map(|part| parked.value(part.position).unwrap_or(ValueRef::Null));
+                let mut holder =
+                    Sql::holder(table, unique).prepare(connection, &value.collect::<Vec<_>>())?;
+                if let Some(row) = holder.raw_query().next()? {
+                    keys.push(row.get(0)?);
                 }
             }
-        }
+            Ok(())
+        })?;
         highest_key::remember(connection, table, Collection::<R>::quirks(connection)?)?;
-        let (key, kept) =
-            (quoted(table.columns[KEY].name), Rc::new(std::mem::take(&mut self.keys)));
+        let (key, kept) = (quoted(table.columns[KEY].name), Rc::new(keys));
         let delete = format!(
             "DELETE FROM {} WHERE {key} NOT IN rarray(?2)
              AND {key} IN (SELECT row_key FROM tablekeep_seeded_rows WHERE table_name = ?1)",
@@ -84,30 +91,11 @@ impl<R: Record> Tracking<R> {
     }
 }
 
-impl<R> ReadRules for Tracking<R> {
-    fn finish(&mut self, drafts: &mut [Draft]) -> Result<()> {
-        for draft in drafts.iter().filter(|_| self.prunes) {
-            match &draft.cells[KEY] {
-                Some(key) => self.keys.push(key.clone()),
-                None => self.keyless.push(draft.cells.clone()),
-            }
-        }
-        Ok(())
-    }
-}
+impl<R> ReadRules for Tracking<R> {}
 
-/// Rows go first, which frees their unique values, unless the seed may yet move others off them.
 impl<R: Record> Rules for Tracking<R> {
-    fn begin(&mut self, connection: &PooledConnection, report: &mut ImportReport) -> Result<()> {
-        Self::watch_table(connection)?;
-        if self.prunes && !Collection::<R>::quirks(connection)?.refers_to_itself {
-            report.removed = self.prune(connection)?;
-        }
-        Ok(())
-    }
-
-    fn written(
-        &mut self,
+    fn after(
+        &self,
         connection: &PooledConnection,
         _: &Parked<'_>,
         key: ValueRef<'_>,
@@ -118,13 +106,6 @@ impl<R: Record> Rules for Tracking<R> {
             let mut mark = connection
                 .prepare_cached("INSERT OR IGNORE INTO tablekeep_seeded_rows VALUES (?, ?)")?;
             mark.execute((R::table().name, ToSqlOutput::Borrowed(key)))?;
-        }
-        Ok(())
-    }
-
-    fn end(&mut self, connection: &PooledConnection, report: &mut ImportReport) -> Result<()> {
-        if self.prunes && Collection::<R>::quirks(connection)?.refers_to_itself {
-            report.removed = self.prune(connection)?;
         }
         Ok(())
     }

@@ -6,10 +6,12 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use super::import::{ImportOptions, ImportReport, OnConflict, Pending, Rules, Watched};
-use super::prune::Tracking;
+use super::import::{
+    ImportOptions, ImportReport, Load, NoRules, OnConflict, Pending, Rules, Watched,
+};
+use super::prune;
 use crate::collection::{Collection, Editable, Record};
-use crate::database::{PooledConnection, Source};
+use crate::database::Source;
 use crate::error::{Error, Result};
 use crate::hex;
 
@@ -51,9 +53,11 @@ impl<R: Editable, S: Source> Collection<R, S> {
             Mark { source: LATEST, digest: &digest },
             ImportOptions::new().on_conflict(OnConflict::Update),
         );
-        self.seed_unless(&mark, &mut Tracking::<R>::new(prunes), |rules| {
-            self.stage(json, options, rules)
-        })
+        if self.has_seeded(&mark)? {
+            return Ok(ImportReport::default());
+        }
+        let pending = self.stage(json, options, &mut NoRules)?;
+        self.seed_once(&mark, pending, |load| prune::write::<R>(load, prunes))
     }
 }
 
@@ -64,8 +68,11 @@ impl<R: Record, S: Source> Collection<R, S> {
             Mark { source: "bundled", digest: "" },
             ImportOptions::new().on_conflict(OnConflict::Skip),
         );
-        self.seed_unless(&mark, rules, |rules| self.stage(json.as_bytes(), options, rules))
-            .map(drop)
+        if self.has_seeded(&mark)? {
+            return Ok(());
+        }
+        let pending = self.stage(json.as_bytes(), options, rules)?;
+        self.seed_once(&mark, pending, |mut load| load.write(rules)).map(drop)
     }
 
     /// Updating follows the latest content. Skipping loads each content once, so that no row that
@@ -81,27 +88,34 @@ impl<R: Record, S: Source> Collection<R, S> {
         let pending = self.stage(json, ImportOptions::new().on_conflict(on_conflict), rules)?;
         let digest = hex::encode(&hasher.finalize());
         let source = if on_conflict == OnConflict::Update { LATEST } else { &digest };
-        self.seed_unless(&Mark { source, digest: &digest }, rules, |_| Ok(pending)).map(drop)
+        let mark = Mark { source, digest: &digest };
+        if self.has_seeded(&mark)? {
+            return Ok(());
+        }
+        self.seed_once(&mark, pending, |mut load| load.write(rules)).map(drop)
     }
 
-    fn seed_unless<'o>(
-        &self,
-        mark: &Mark<'_>,
-        rules: &mut dyn Rules,
-        stage: impl FnOnce(&mut dyn Rules) -> Result<Pending<'o>>,
-    ) -> Result<ImportReport> {
+    fn has_seeded(&self, mark: &Mark<'_>) -> Result<bool> {
         let row = [R::table().name, mark.source, mark.digest];
         let sql = "SELECT 1 FROM tablekeep_seeds WHERE (table_name, source, digest) = (?, ?, ?)";
-        if self.reading(|connection| Ok(connection.prepare_cached(sql)?.exists(row)?))? {
-            return Ok(ImportReport::default());
-        }
-        // Changes no row if another process has seeded the same in the meantime.
-        let claim = |connection: &PooledConnection| {
-            let sql = "INSERT INTO tablekeep_seeds (table_name, source, digest) VALUES (?1, ?2, ?3)
-                       ON CONFLICT DO UPDATE SET digest = ?3 WHERE digest <> ?3";
-            Ok(connection.execute(sql, row)? == 1)
-        };
-        self.load(stage(rules)?, rules, claim)
+        self.reading(|connection| Ok(connection.prepare_cached(sql)?.exists(row)?))
+    }
+
+    /// Writes nothing if another process has seeded the same in the meantime.
+    fn seed_once(
+        &self,
+        mark: &Mark<'_>,
+        pending: Pending<'_>,
+        write: impl FnOnce(Load<'_, '_>) -> Result<ImportReport>,
+    ) -> Result<ImportReport> {
+        let claim = "INSERT INTO tablekeep_seeds (table_name, source, digest) VALUES (?1, ?2, ?3)
+                     ON CONFLICT DO UPDATE SET digest = ?3 WHERE digest <> ?3";
+        self.load(pending, |load| {
+            match load.connection.execute(claim, [R::table().name, mark.source, mark.digest])? {
+                0 => Ok(ImportReport::default()),
+                _ => write(load),
+            }
+        })
     }
 
     /// Starts with the fields, so that a field added to the declaration gets filled.

@@ -1,7 +1,7 @@
 //! Makes a large load quick, inside its transaction and without giving up a constraint.
 
 use super::destination::Destination;
-use super::rules::Rules;
+use super::rules::Plan;
 use crate::collection::schema;
 use crate::collection::sql::quoted;
 use crate::collection::table::KEY;
@@ -23,13 +23,13 @@ const HOST_TRIGGERS: &str = "
 pub(super) fn load_with<T>(
     connection: &PooledConnection,
     destination: &Destination,
-    rules: &mut dyn Rules,
+    plan: &Plan,
     count: u64,
     is_empty: bool,
-    load: impl FnOnce(&mut dyn Rules, bool) -> Result<T>,
+    load: impl FnOnce(bool) -> Result<T>,
 ) -> Result<T> {
     if count < LARGE {
-        return load(rules, false);
+        return load(false);
     }
     let cache_size: i64 = connection.pragma_query_value(None, "cache_size", |row| row.get(0))?;
     let _restore = connection.on_exit(format!(
@@ -38,17 +38,17 @@ pub(super) fn load_with<T>(
     // SQLite refuses to drop an index while the caller is part-way through a query of its own.
     let is_ours_alone = !connection.is_busy()
         && !connection.prepare(HOST_TRIGGERS)?.exists([destination.table.name])?;
-    if is_ours_alone && has_only(connection, destination, rules.proven_checks())? {
+    if is_ours_alone && has_only(connection, destination, plan.proven_checks)? {
         connection.execute_batch("PRAGMA ignore_check_constraints = ON")?;
     }
     if !is_empty || !is_ours_alone {
         connection.execute_batch("PRAGMA cache_size = -40960")?;
-        return load(rules, false);
+        return load(false);
     }
 
     connection.execute_batch("PRAGMA cache_size = -8192")?;
     let mut names = deferrable_indexes(connection, destination)?;
-    names.extend(rules.idle_trigger().map(String::from));
+    names.extend(plan.idle_trigger.map(String::from));
     let mut creates = Vec::new();
     let mut stored = connection
         .prepare("SELECT type, sql FROM sqlite_schema WHERE name = ? AND sql IS NOT NULL")?;
@@ -61,7 +61,7 @@ pub(super) fn load_with<T>(
             creates.push(create);
         }
     }
-    let loaded = load(rules, true)?;
+    let loaded = load(true)?;
     // The cache's size is also that of each run in a sort, which is quickest within the CPU's cache.
     connection.execute_batch("PRAGMA cache_size = -1024; PRAGMA threads = 2")?;
     creates.iter().try_for_each(|create| connection.execute_batch(create))?;

@@ -15,15 +15,16 @@ mod stage;
 use std::io::Read;
 
 use crate::collection::{Collection, Editable, Record};
-use crate::database::{Ending, PooledConnection, Source};
+use crate::database::{Ending, Source};
 use crate::error::{Error, Result};
 use destination::Destination;
+pub(crate) use load::Load;
 pub(crate) use options::AccountOptions;
 pub use options::{ImportOptions, OnConflict};
 pub(crate) use parked::Parked;
 use problems::Problems;
 pub use report::{ImportProgress, ImportReport};
-pub(crate) use rules::{NoRules, Rules};
+pub(crate) use rules::{NoRules, Plan, Rules, Ruling};
 use stage::Staged;
 pub(crate) use stage::Watched;
 
@@ -49,6 +50,12 @@ pub(crate) struct Pending<'o> {
     problems: Problems,
 }
 
+impl Pending<'_> {
+    fn refuse_repeats(&mut self) -> Result<()> {
+        duplicates::refuse_repeats(&mut self.staged, &self.destination.keys, &mut self.problems)
+    }
+}
+
 impl<R: Record, S: Source> Collection<R, S> {
     pub(crate) fn import_with(
         &self,
@@ -56,7 +63,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         options: ImportOptions<'_>,
         rules: &mut dyn Rules,
     ) -> Result<ImportReport> {
-        self.load(self.stage(input, options, rules)?, rules, |_| Ok(true))
+        self.load(self.stage(input, options, rules)?, |mut load| load.write(rules))
     }
 
     pub(crate) fn stage<'o>(
@@ -83,42 +90,30 @@ impl<R: Record, S: Source> Collection<R, S> {
         }
     }
 
-    /// Writes the records, if `is_wanted` still says so once the write lock is held.
+    /// Takes the write lock, and has `write` write the records, all or nothing.
     pub(crate) fn load(
         &self,
-        pending: Pending<'_>,
-        rules: &mut dyn Rules,
-        is_wanted: impl FnOnce(&PooledConnection) -> Result<bool>,
+        mut pending: Pending<'_>,
+        write: impl FnOnce(Load<'_, '_>) -> Result<ImportReport>,
     ) -> Result<ImportReport> {
-        let Pending { mut staged, destination, mut options, mut problems } = pending;
+        let ImportOptions { on_conflict, dry_run, .. } = pending.options;
         // Skipping or updating would hide a record that repeats an earlier one. Failing cannot,
         // so there the slow search for it waits until the table has refused something.
-        let searches_first = options.on_conflict != OnConflict::Fail || options.dry_run;
-        let ending = if options.dry_run { Ending::RollBack } else { Ending::Commit };
+        let searches_first = on_conflict != OnConflict::Fail || dry_run;
+        let ending = if dry_run { Ending::RollBack } else { Ending::Commit };
         let run = || {
             if searches_first {
-                duplicates::refuse_repeats(&mut staged, &destination.keys, &mut problems)?;
+                pending.refuse_repeats()?;
             }
-            let outcome = self.source.writing(ending, |connection| {
-                if is_wanted(connection)? {
-                    load::write(
-                        connection,
-                        &mut staged,
-                        &destination,
-                        &mut options,
-                        rules,
-                        &mut problems,
-                    )
-                } else {
-                    Ok(ImportReport::default())
-                }
-            });
+            let outcome = self
+                .source
+                .writing(ending, |connection| write(Load { connection, pending: &mut pending }));
             if !searches_first && matches!(outcome, Err(Error::Import(_) | Error::Duplicate(_))) {
-                duplicates::refuse_repeats(&mut staged, &destination.keys, &mut problems)?;
+                pending.refuse_repeats()?;
             }
             outcome
         };
         let outcome = run();
-        problems.conclude(outcome)
+        pending.problems.conclude(outcome)
     }
 }

@@ -1,5 +1,7 @@
 //! What a collection adds to the writing of its imported records.
 
+use std::collections::BTreeMap;
+
 use rusqlite::types::ValueRef;
 
 use super::parked::Parked;
@@ -9,63 +11,56 @@ use crate::database::PooledConnection;
 use crate::error::{ImportError, Result};
 use crate::transfer::read::ReadRules;
 
-/// Each step runs inside the import's transaction.
+/// What rules know once the file has been read and the write lock is held.
+#[derive(Default)]
+pub(crate) struct Plan {
+    /// By position, what a new row gets for a required field that its record leaves out.
+    pub(crate) defaults: BTreeMap<usize, SqlValue>,
+    /// The names of the table's CHECKs that every record is sure to pass.
+    pub(crate) proven_checks: &'static [&'static str],
+    /// A trigger that has nothing to do while the table, empty until now, is being filled.
+    pub(crate) idle_trigger: Option<&'static str>,
+}
+
+/// What is to become of a record.
+pub(crate) enum Ruling {
+    Proceed,
+    /// It may not be added, for this reason. Skipping passes over it.
+    Object(ImportError),
+}
+
+/// The steps run in this order, inside the import's transaction.
 pub(crate) trait Rules: ReadRules {
-    /// Runs before anything is written.
-    fn begin(&mut self, _link: &PooledConnection, _report: &mut ImportReport) -> Result<()> {
-        Ok(())
-    }
-
-    /// What a new row gets for a required field that its record leaves out.
-    fn default_for(&self, _position: usize) -> Option<SqlValue> {
-        None
-    }
-
-    /// Why a record that matches no row may still not be added. Skipping passes over it.
-    fn objection(
+    fn begin(
         &mut self,
-        _link: &PooledConnection,
-        _parked: &Parked<'_>,
-    ) -> Result<Option<ImportError>> {
-        Ok(None)
-    }
-
-    /// Looks at the stored row that a record is about to update, or be skipped for.
-    fn meet(
-        &mut self,
-        _link: &PooledConnection,
-        _parked: &Parked<'_>,
-        _key: ValueRef<'_>,
+        _connection: &PooledConnection,
         _report: &mut ImportReport,
-    ) -> Result<()> {
-        Ok(())
+    ) -> Result<Plan> {
+        Ok(Plan::default())
+    }
+
+    /// Looks at a record before it is written or skipped. `stored` is the key of the row that it
+    /// matches. If there is none, this may be asked twice.
+    fn before(
+        &self,
+        _connection: &PooledConnection,
+        _parked: &Parked<'_>,
+        _stored: Option<ValueRef<'_>>,
+        _report: &mut ImportReport,
+    ) -> Result<Ruling> {
+        Ok(Ruling::Proceed)
     }
 
     /// Runs after a record has become, or has updated, the row with this key.
-    fn written(
-        &mut self,
-        _link: &PooledConnection,
+    fn after(
+        &self,
+        _connection: &PooledConnection,
         _parked: &Parked<'_>,
         _key: ValueRef<'_>,
         _is_new: bool,
         _report: &mut ImportReport,
     ) -> Result<()> {
         Ok(())
-    }
-
-    /// Runs after everything has been written.
-    fn end(&mut self, _link: &PooledConnection, _report: &mut ImportReport) -> Result<()> {
-        Ok(())
-    }
-
-    /// The names of the table's CHECKs that every record which has been read is sure to pass.
-    fn proven_checks(&self) -> &'static [&'static str] {
-        &[]
-    }
-
-    /// A trigger that has nothing to do while the table, empty until now, is being filled.
-    fn idle_trigger(&self) -> Option<&'static str> {
-        None
     }
 }
 

@@ -36,20 +36,14 @@ impl Staged {
     ) -> Result<Self> {
         let (settings, allows_partial) =
             (options.reading.clone(), options.on_conflict == OnConflict::Update);
-        let field_map = FieldMap::new(
-            table,
-            &settings,
-            required,
-            allows_partial,
-            rules.derived(),
-            &rules.marks(),
-        )?;
+        let dialect = rules.dialect();
+        let field_map = FieldMap::new(table, &settings, required, allows_partial, dialect)?;
         let bytes = Counter::new(0);
         let input = Watched(input, |chunk: &[u8]| bytes.update(|sum| sum + chunk.len() as u64));
 
         let (mut spool, mut count, mut highest_key) = (SpoolWriter::new(), 0, 0);
         let mut park =
-            |rules: &mut dyn ReadRules, batch: &mut Vec<Draft>, is_last: bool| -> Result<()> {
+            |rules: &dyn ReadRules, batch: &mut Vec<Draft>, is_last: bool| -> Result<()> {
                 rules.finish(batch)?;
                 for draft in batch.drain(..) {
                     if let Some(SqlValue::Integer(key)) = draft.cells[KEY] {
@@ -59,20 +53,24 @@ impl Staged {
                     count += 1;
                 }
                 // Batches are for slow work, where each deserves a report.
-                if is_last || rules.batch() > 1 || count % PROGRESS_STEP == 0 {
+                if is_last || dialect.slow_batch.is_some() || count % PROGRESS_STEP == 0 {
                     options.report(ImportProgress::Reading { records: count, bytes: bytes.get() });
                 }
                 Ok(())
             };
 
         let (mut batch, mut report) = (Vec::new(), ImportReport::default());
-        let mut accept = |rules: &mut dyn ReadRules, outcome: Result<Draft, ImportError>| {
+        let mut accept = |rules: &dyn ReadRules, outcome: Result<Draft, ImportError>| {
             match outcome {
                 Ok(draft) if draft.is_skipped => report.skipped += 1,
                 Ok(draft) => batch.push(draft),
                 Err(problem) => problems.note(problem)?,
             }
-            if batch.len() < rules.batch() { Ok(()) } else { park(rules, &mut batch, false) }
+            if batch.len() < dialect.slow_batch.unwrap_or(1) {
+                Ok(())
+            } else {
+                park(rules, &mut batch, false)
+            }
         };
         let mut drafter = Drafter::new(&field_map, settings.strict, rules, &mut accept);
         read_records(input, &settings, &mut drafter)?;

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::field_map::{Binding, FieldMap};
+use super::field_map::{Binding, FieldMap, fold};
 use super::ignored::IgnoredKeys;
-use crate::collection::table::Table;
+use super::rules::ReadRules;
+use crate::collection::table::{KEY, Table};
 use crate::collection::types::raw::{self, Member};
 use crate::collection::types::{Kind, SqlValue};
 use crate::error::{ImportError, ImportHint, Result};
@@ -40,66 +41,13 @@ pub(crate) struct Draft {
     pub(crate) is_skipped: bool,
 }
 
-/// What a collection adds to the reading of its records.
-pub(crate) trait ReadRules {
-    /// A field that no key gives directly, and that `complete` works out.
-    fn derived(&self) -> Option<usize> {
-        None
-    }
-
-    /// Further paths that `complete` reads, each with the field that it stands for.
-    fn marks(&self) -> Vec<(&'static str, usize)> {
-        Vec::new()
-    }
-
-    /// A required field that may be left out until the whole file has been seen.
-    fn settled_later(&self) -> Option<usize> {
-        None
-    }
-
-    /// Whether to go on without a value that does not fit its field, in a record with these members.
-    fn forgives(&self, _position: usize, _members: &[Member<'_>]) -> bool {
-        false
-    }
-
-    /// Finishes a record, and takes from the leftovers those that it has used.
-    fn complete(
-        &mut self,
-        _field_map: &FieldMap,
-        _draft: &mut Draft,
-        _rest: &mut Vec<Leftover<'_>>,
-    ) -> Result<(), ImportError> {
-        Ok(())
-    }
-
-    /// Whether a hint may advise ignoring this key.
-    fn may_ignore(&self, _key: &str) -> bool {
-        true
-    }
-
-    /// How many drafts `finish` should be given at a time.
-    fn batch(&self) -> usize {
-        1
-    }
-
-    /// Does any slow work on drafts.
-    fn finish(&mut self, _drafts: &mut [Draft]) -> Result<()> {
-        Ok(())
-    }
-
-    /// The problems that only the whole file shows. `seen` says which fields any record had a key for.
-    fn conclude(&mut self, _seen: &[bool]) -> Vec<ImportError> {
-        Vec::new()
-    }
-}
-
 /// The refusal of a record that leaves out a field which a new row needs.
 pub(crate) fn missing(table: &Table, position: usize) -> ImportError {
     let name = table.columns[position].name;
     ImportError::new("is missing or null").in_field(name).with_hint(ImportHint::Map(name))
 }
 
-type Accept<'a> = &'a mut dyn FnMut(&mut dyn ReadRules, Result<Draft, ImportError>) -> Result<()>;
+type Accept<'a> = &'a mut dyn FnMut(&dyn ReadRules, Result<Draft, ImportError>) -> Result<()>;
 
 /// Reads the records of one file, and passes each on, or else what is wrong with it.
 pub(crate) struct Drafter<'a> {
@@ -133,14 +81,9 @@ impl<'a> Drafter<'a> {
     /// Counts a record that starts on this line, and passes on what has come of it.
     pub(super) fn emit(&mut self, line: u64, outcome: Result<Draft, ImportError>) -> Result<()> {
         self.count += 1;
-        let outcome = outcome.map_err(|error| match error.hint() {
-            Some(ImportHint::Ignore(key)) if !self.rules.may_ignore(key) => error.without_hint(),
-            _ => error,
-        });
-        (self.accept)(
-            self.rules,
-            outcome.map_err(|error| error.in_record(self.count).on_line(line)),
-        )
+        let place = Place { record: self.count, line };
+        let outcome = outcome.map_err(|error| place.locate(self.rules.explain(error)));
+        (self.accept)(self.rules, outcome)
     }
 
     /// `own_name` is the key under which the record stood, in a file that is keyed by name.
@@ -170,8 +113,9 @@ impl<'a> Drafter<'a> {
             draft.cells[position] = Some(SqlValue::Text(name.into()));
             draft.implied = Some(position);
         }
-        let is_missing =
-            |&&at: &&usize| draft.cells[at].is_none() && self.rules.settled_later() != Some(at);
+        let is_missing = |&&at: &&usize| {
+            draft.cells[at].is_none() && self.field_map.dialect.settled_later != Some(at)
+        };
         match self.field_map.required.iter().find(is_missing) {
             Some(&position) if !self.field_map.allows_partial && !draft.is_skipped => {
                 Err(missing(table, position))
@@ -248,7 +192,7 @@ impl<'a> Drafter<'a> {
             Ok(SqlValue::Integer(bit)) if binding.inverted => SqlValue::Integer(1 - bit),
             Ok(cell) => cell,
             Err(_) if raw::is_blank(json) => return Ok(()),
-            Err(_) if self.rules.forgives(binding.position, reading.members) => {
+            Err(_) if binding.position == KEY && self.has_other_ids(reading.members) => {
                 return self.ignored.note(path);
             }
             Err(misfit) if self.field_map.required.contains(&binding.position) => {
@@ -265,6 +209,11 @@ impl<'a> Drafter<'a> {
             }
         }
         Ok(())
+    }
+
+    fn has_other_ids(&self, members: &[Member<'_>]) -> bool {
+        let signs = self.field_map.dialect.signs_of_other_ids;
+        members.iter().any(|(key, _)| signs.contains(&&*fold(key)))
     }
 }
 

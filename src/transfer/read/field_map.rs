@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use super::rules::{Dialect, Mark};
 use super::settings::{NamedMapping, Settings};
 use crate::collection::table::{Column, KEY, Table};
 use crate::collection::types::Kind;
@@ -49,6 +50,7 @@ pub(super) enum Likeness {
 
 pub(crate) struct FieldMap {
     pub(super) table: &'static Table,
+    pub(super) dialect: Dialect,
     rules: BTreeMap<String, Rule>,
     /// Each field's name as the rules spell it. Fields such as `a_b` and `ab` keep their own.
     spellings: Vec<(&'static str, String)>,
@@ -62,15 +64,14 @@ pub(crate) struct FieldMap {
 }
 
 impl FieldMap {
-    /// `derived` is a field that no key gives directly. `marks` are paths with the fields they suggest.
     pub(crate) fn new(
         table: &'static Table,
         settings: &Settings,
         required: Vec<usize>,
         allows_partial: bool,
-        derived: Option<usize>,
-        marks: &[(&str, usize)],
+        dialect: Dialect,
     ) -> Result<Self> {
+        let Dialect { derived, marks, .. } = dialect;
         let names = || table.columns.iter().map(|column| column.name);
         let spelled = |name: &'static str| {
             let has_twin = names().any(|other| other != name && fold(other) == fold(name));
@@ -91,11 +92,12 @@ impl FieldMap {
             }
             Ok(Mapping { position, source: source.clone(), inverted: *inverted })
         };
-        let with_first_key = |&(path, position): &(&str, usize)| {
-            [path, path.split('.').next().unwrap_or(path)].map(|key| (fold(key).into(), position))
+        let with_first_key = |&Mark { path, field }: &Mark| {
+            [path, path.split('.').next().unwrap_or(path)].map(|key| (fold(key).into(), field))
         };
         let mut field_map = Self {
             table,
+            dialect,
             rules: BTreeMap::new(),
             spellings: names().map(spelled).collect(),
             mapped: settings.mappings.iter().map(mapping).collect::<Result<_>>()?,

@@ -7,13 +7,15 @@ mod field_map;
 mod ignored;
 mod json;
 mod line;
+mod rules;
 mod settings;
 
 use std::io::{self, Read};
 
 use crate::error::{ImportError, Result};
-pub(crate) use draft::{Draft, Drafter, Leftover, Notes, Place, ReadRules, missing};
+pub(crate) use draft::{Draft, Drafter, Leftover, Notes, Place, missing};
 pub(crate) use field_map::{FieldMap, fold};
+pub(crate) use rules::{Dialect, Mark, ReadRules};
 pub(crate) use settings::{NamedMapping, Settings};
 
 /// Reads the whole input, as JSON or as CSV, and hands each record to the drafter.

@@ -6,10 +6,9 @@ use super::sources::{MARKS, WITH_TEXT_IDS};
 use super::survey::Survey;
 use crate::collection::table::KEY;
 use crate::collection::types::SqlValue;
-use crate::collection::types::raw::Member;
 use crate::error::{Error, ImportError, ImportHint, Result};
 use crate::transfer::import::{AccountOptions, ImportOptions, OnConflict};
-use crate::transfer::read::{Draft, FieldMap, Leftover, Place, ReadRules, fold};
+use crate::transfer::read::{Dialect, Draft, FieldMap, Leftover, Place, ReadRules};
 use crate::users::email;
 use crate::users::passwords::check_storable;
 use crate::users::passwords::imported::unsupported_scheme;
@@ -79,20 +78,14 @@ impl Accounts {
 }
 
 impl ReadRules for Accounts {
-    fn derived(&self) -> Option<usize> {
-        Some(ACTIVE)
-    }
-
-    fn marks(&self) -> Vec<(&'static str, usize)> {
-        MARKS.into()
-    }
-
-    fn settled_later(&self) -> Option<usize> {
-        Some(PASSWORD_HASH)
-    }
-
-    fn forgives(&self, position: usize, members: &[Member<'_>]) -> bool {
-        position == KEY && members.iter().any(|(key, _)| WITH_TEXT_IDS.contains(&&*fold(key)))
+    fn dialect(&self) -> Dialect {
+        Dialect {
+            derived: Some(ACTIVE),
+            settled_later: Some(PASSWORD_HASH),
+            marks: &MARKS,
+            signs_of_other_ids: &WITH_TEXT_IDS,
+            slow_batch: self.hashes_at_cost.map(|_| 4 * cores()),
+        }
     }
 
     fn complete(
@@ -127,15 +120,15 @@ impl ReadRules for Accounts {
         self.check_password(&mut draft.cells[PASSWORD_HASH])
     }
 
-    fn may_ignore(&self, key: &str) -> bool {
-        !self.survey.may_bar(key)
+    /// Never advises ignoring a key that may be a ban.
+    fn explain(&self, problem: ImportError) -> ImportError {
+        match problem.hint() {
+            Some(ImportHint::Ignore(key)) if self.survey.may_bar(key) => problem.without_hint(),
+            _ => problem,
+        }
     }
 
-    fn batch(&self) -> usize {
-        self.hashes_at_cost.map_or(1, |_| 4 * cores())
-    }
-
-    fn finish(&mut self, drafts: &mut [Draft]) -> Result<()> {
+    fn finish(&self, drafts: &mut [Draft]) -> Result<()> {
         self.hashes_at_cost.map_or(Ok(()), |cost| hash_on_all_cores(drafts, cost))
     }
 

@@ -2,6 +2,7 @@
 //! separators. Django's `fields.` is left off them.
 
 use crate::collection::table::KEY;
+use crate::transfer::read::Mark;
 use crate::users::row::{CREATED_AT, EMAIL, NAME, PASSWORD_HASH};
 
 /// What a key holds.
@@ -46,14 +47,14 @@ const SOURCES: &[(Source, &[&str])] = &[
 ];
 
 /// Keys that show an object to be an account, each with a field that it promises.
-pub(super) const MARKS: [(&str, usize); 7] = [
-    ("pk", EMAIL),
-    ("pk", PASSWORD_HASH),
-    ("emails", EMAIL),
-    ("services", PASSWORD_HASH),
-    ("user_email", EMAIL),
-    ("user_pass", PASSWORD_HASH),
-    ("crypted_password", PASSWORD_HASH),
+pub(super) const MARKS: [Mark; 7] = [
+    Mark { path: "pk", field: EMAIL },
+    Mark { path: "pk", field: PASSWORD_HASH },
+    Mark { path: "emails", field: EMAIL },
+    Mark { path: "services", field: PASSWORD_HASH },
+    Mark { path: "user_email", field: EMAIL },
+    Mark { path: "user_pass", field: PASSWORD_HASH },
+    Mark { path: "crypted_password", field: PASSWORD_HASH },
 ];
 
 /// Objects that are about the account itself, so that a status inside one is the account's.

@@ -9,53 +9,104 @@ use crate::collection::table::KEY;
 use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, ImportHint, Result};
-use crate::transfer::import::{ImportReport, OnConflict, Parked, Rules};
+use crate::transfer::import::{ImportReport, OnConflict, Parked, Plan, Rules, Ruling};
 use crate::users::passwords::{NO_PASSWORD, Scheme};
 use crate::users::row::{ACTIVE, EMAIL, PASSWORD_HASH};
 use crate::users::{roles, tokens};
 
-/// What [`Rules::idle_trigger`] would have deleted, had an account left any behind.
+const PROVEN_CHECKS: &[&str] = &[
+    "email_is_an_address",
+    "email_is_in_lower_case_and_composed",
+    "password_hash_is_bcrypt_or_imported",
+    "active_is_0_or_1",
+    "created_at_is_rfc_3339_in_utc",
+];
+
+const IDLE_TRIGGER: &str = "tablekeep_user_comes";
+
+/// What [`IDLE_TRIGGER`] would have deleted, had an account left any behind.
 const FORGET_EVERYONE: &str = "
     DELETE FROM tablekeep_sessions; DELETE FROM tablekeep_tokens;
     DELETE FROM tablekeep_confirmations; DELETE FROM tablekeep_roles";
 
 impl Rules for Accounts {
-    fn begin(&mut self, connection: &PooledConnection, report: &mut ImportReport) -> Result<()> {
+    fn begin(&mut self, connection: &PooledConnection, report: &mut ImportReport) -> Result<Plan> {
         report.accounts.without_email = self.without_email;
         self.has_retired_ids =
             connection.prepare("SELECT 1 FROM tablekeep_deleted_users")?.exists([])?;
         if !connection.prepare("SELECT 1 FROM users")?.exists([])? {
             connection.execute_batch(FORGET_EVERYONE)?;
         }
-        Ok(())
+        let may_lack_password = self.has_password_key || self.options.allow_no_password;
+        let default =
+            may_lack_password.then(|| (PASSWORD_HASH, SqlValue::Text(NO_PASSWORD.into())));
+        Ok(Plan {
+            defaults: default.into_iter().collect(),
+            proven_checks: PROVEN_CHECKS,
+            idle_trigger: Some(IDLE_TRIGGER),
+        })
     }
 
-    fn default_for(&self, position: usize) -> Option<SqlValue> {
-        let may_lack =
-            position == PASSWORD_HASH && (self.has_password_key || self.options.allow_no_password);
-        may_lack.then(|| SqlValue::Text(NO_PASSWORD.into()))
-    }
-
-    fn objection(
-        &mut self,
+    fn before(
+        &self,
         connection: &PooledConnection,
         parked: &Parked<'_>,
-    ) -> Result<Option<ImportError>> {
+        stored: Option<ValueRef<'_>>,
+        report: &mut ImportReport,
+    ) -> Result<Ruling> {
+        match stored {
+            Some(key) => self.meet(connection, parked, key, report).map(|()| Ruling::Proceed),
+            None => self.admit(connection, parked),
+        }
+    }
+
+    fn after(
+        &self,
+        connection: &PooledConnection,
+        parked: &Parked<'_>,
+        key: ValueRef<'_>,
+        is_new: bool,
+        report: &mut ImportReport,
+    ) -> Result<()> {
+        let ValueRef::Integer(id) = key else { return Ok(()) };
+        if let Some(scheme) =
+            text(parked, PASSWORD_HASH).or(is_new.then_some(NO_PASSWORD)).and_then(Scheme::of)
+        {
+            count(&mut report.accounts.schemes, scheme.name());
+        }
+        let Extras { barred_by, is_confirmed, roles } = parked.notes.into();
+        for key in barred_by.unwrap_or_default().lines() {
+            count(&mut report.accounts.inactive_by_key, key);
+        }
+        if let Some(is_confirmed) = is_confirmed.filter(|&is_confirmed| is_confirmed || !is_new) {
+            tokens::set_confirmed(connection, id, is_confirmed)?;
+        }
+        roles.map_or(Ok(()), |names| roles::replace(connection, id, names.lines()))
+    }
+}
+
+impl Accounts {
+    /// Keeps a new account from taking the id of a deleted one.
+    fn admit(&self, connection: &PooledConnection, parked: &Parked<'_>) -> Result<Ruling> {
         let Some(ValueRef::Integer(id)) = parked.value(KEY).filter(|_| self.has_retired_ids) else {
-            return Ok(None);
+            return Ok(Ruling::Proceed);
         };
         let is_retired = connection
             .prepare_cached("SELECT 1 FROM tablekeep_deleted_users WHERE id = ?")?
             .exists([id])?;
-        Ok(is_retired.then(|| {
+        if !is_retired {
+            return Ok(Ruling::Proceed);
+        }
+        Ok(Ruling::Object(
             ImportError::new("belonged to a deleted account, and is never used again")
                 .in_field("id")
-                .with_hint(ImportHint::Ignore("id".into()))
-        }))
+                .with_hint(ImportHint::Ignore("id".into())),
+        ))
     }
 
+    /// Makes sure that a record and the account that it matches are one person.
     fn meet(
-        &mut self,
+        &self,
         connection: &PooledConnection,
         parked: &Parked<'_>,
         key: ValueRef<'_>,
@@ -84,44 +135,6 @@ impl Rules for Accounts {
             report.accounts.enabled_again += 1;
         }
         Ok(())
-    }
-
-    fn written(
-        &mut self,
-        connection: &PooledConnection,
-        parked: &Parked<'_>,
-        key: ValueRef<'_>,
-        is_new: bool,
-        report: &mut ImportReport,
-    ) -> Result<()> {
-        let ValueRef::Integer(id) = key else { return Ok(()) };
-        if let Some(scheme) =
-            text(parked, PASSWORD_HASH).or(is_new.then_some(NO_PASSWORD)).and_then(Scheme::of)
-        {
-            count(&mut report.accounts.schemes, scheme.name());
-        }
-        let Extras { barred_by, is_confirmed, roles } = parked.notes.into();
-        for key in barred_by.unwrap_or_default().lines() {
-            count(&mut report.accounts.inactive_by_key, key);
-        }
-        if let Some(is_confirmed) = is_confirmed.filter(|&is_confirmed| is_confirmed || !is_new) {
-            tokens::set_confirmed(connection, id, is_confirmed)?;
-        }
-        roles.map_or(Ok(()), |names| roles::replace(connection, id, names.lines()))
-    }
-
-    fn proven_checks(&self) -> &'static [&'static str] {
-        &[
-            "email_is_an_address",
-            "email_is_in_lower_case_and_composed",
-            "password_hash_is_bcrypt_or_imported",
-            "active_is_0_or_1",
-            "created_at_is_rfc_3339_in_utc",
-        ]
-    }
-
-    fn idle_trigger(&self) -> Option<&'static str> {
-        Some("tablekeep_user_comes")
     }
 }
 

@@ -3,11 +3,12 @@
 use rusqlite::CachedStatement;
 use rusqlite::types::ValueRef;
 
-use super::{Loader, row};
+use super::loader::{Loader, row};
 use crate::collection::sql::{Sql, bind};
 use crate::collection::table::KEY;
 use crate::error::{Error, Result};
 use crate::transfer::import::parked::Parked;
+use crate::transfer::import::rules::Ruling;
 use crate::transfer::import::stage::BATCH;
 
 impl<'a> Loader<'a> {
@@ -38,7 +39,7 @@ impl<'a> Loader<'a> {
         };
         for (parked, key) in batch.iter().zip(keys) {
             self.report.added += 1;
-            self.rules.written(self.connection, parked, key, true, self.report)?;
+            self.rules.after(self.connection, parked, key, true, self.report)?;
         }
         Ok(true)
     }
@@ -55,7 +56,7 @@ impl<'a> Loader<'a> {
         let mut keys = Vec::with_capacity(BATCH);
         for parked in batch {
             if self.lacked_by(parked).is_some()
-                || self.rules.objection(self.connection, parked)?.is_some()
+                || matches!(self.before(parked, None)?, Ruling::Object(_))
             {
                 return Ok(None);
             }
