@@ -39,7 +39,7 @@ pub use rusqlite;
 #[doc(hidden)]
 pub mod __private {
     #[allow(deprecated)]
-    pub use crate::collection::declare::SERDE_RENAME;
+    pub use crate::collection::declare::{SERDE_RENAME, SERDE_SKIP};
     pub use crate::collection::table::{Column, Table};
     pub use crate::collection::types::custom::variant;
     pub use crate::collection::{RowReader, RowWriter};

@@ -5,12 +5,56 @@
                 own name. To import the other key too, write `field: Type | \"key\"`"]
 pub const SERDE_RENAME: () = ();
 
+/// Warns of a field that serde leaves out, and that may well hold a secret.
+///
+/// ```compile_fail
+/// #![deny(deprecated)]
+/// tablekeep::record! {
+///     #[derive(serde::Serialize)]
+///     struct Door in "doors" { #[key] id: i64, #[serde(skip)] code: String }
+/// }
+/// ```
+/// ```compile_fail
+/// #![deny(deprecated)]
+/// tablekeep::record! {
+///     #[derive(serde::Serialize)]
+///     struct Door in "doors" { #[key] id: i64, #[serde(default, skip_serializing)] code: String | "pin" }
+/// }
+/// ```
+/// ```compile_fail
+/// #![deny(deprecated)]
+/// tablekeep::record! {
+///     #[derive(serde::Serialize)]
+///     struct Door in "doors" { #[key] id: i64, #[serde(skip_deserializing)] code: String }
+/// }
+/// ```
+/// The remedy ends the warning, and a condition gets none:
+/// ```
+/// #![deny(deprecated)]
+/// tablekeep::record! {
+///     #[derive(serde::Serialize)]
+///     struct Door in "doors" {
+///         #[key] id: i64,
+///         #[serde(skip)] #[allow(deprecated)] code: String,
+///         #[serde(skip_serializing_if = "Option::is_none")] note: Option<String>,
+///     }
+/// }
+/// ```
+#[deprecated = "tablekeep does not honour `#[serde(skip)]` or its one-way forms: the field is \
+                stored, exported and imported. To keep a secret out, move it to a struct that is \
+                no record. If it belongs in the table, put `#[allow(deprecated)]` on the field, \
+                and leave it out of exports with `ExportOptions::fields`"]
+pub const SERDE_SKIP: () = ();
+
 /// Declares a struct as the rows of a table, for use in a [`Collection`](crate::Collection).
 ///
 /// The key comes first, is marked `#[key]`, and is text or an integer. Each field has a
 /// [`FieldType`](crate::FieldType), and a column and a JSON key of its own name. Further JSON keys
 /// to accept on import follow the type, each after a `|`. [`define`](crate::Collection::define)
 /// makes the table.
+///
+/// Serde's attributes change none of this, so `rename` and `skip` cause a warning. A field that
+/// serde skips is still stored and exported; `#[allow(deprecated)]` on it says that you mean that.
 ///
 /// ```
 /// tablekeep::record! {
@@ -48,12 +92,19 @@ macro_rules! record {
 #[macro_export]
 macro_rules! __record {
     (@first $first:ty $(, $rest:ty)*) => { $first };
+    // Looks at each word in serde's attributes. `$field` has the further keys and all attributes.
+    (@field $field:tt $($attribute:tt)*) => { $($crate::__record! { @attribute $field $attribute })* };
+    (@attribute $field:tt [serde($($word:tt)*)]) => { $($crate::__record! { @serde $word $field })* };
+    (@attribute $($other:tt)*) => {};
     // Giving further keys is the remedy, and so ends the warning.
-    (@field [] $($attribute:tt)*) => { $($crate::__record! { @attribute $attribute })* };
-    (@field $($with_further_keys:tt)*) => {};
-    (@attribute [serde(rename $($rest:tt)*)]) => { const _: () = $crate::__private::SERDE_RENAME; };
-    (@attribute [serde($other:tt $($rest:tt)*)]) => { $crate::__record! { @attribute [serde($($rest)*)] } };
-    (@attribute $other:tt) => {};
+    (@serde rename [[] $($attribute:tt)*]) => { const _: () = $crate::__private::SERDE_RENAME; };
+    (@serde skip $field:tt) => { $crate::__record! { @skipped $field } };
+    (@serde skip_serializing $field:tt) => { $crate::__record! { @skipped $field } };
+    (@serde skip_deserializing $field:tt) => { $crate::__record! { @skipped $field } };
+    (@serde $($other:tt)*) => {};
+    (@skipped [[allow(deprecated)] $($rest:tt)*]) => {};
+    (@skipped [$other:tt $($rest:tt)*]) => { $crate::__record! { @skipped [$($rest)*] } };
+    (@skipped []) => { const _: () = $crate::__private::SERDE_SKIP; };
     (
         [$($head:tt)*] $name:ident $table:literal
         $($(#$attribute:tt)* $visibility:vis $field:ident: $type:ty $(| $alias:literal)*),+ $(,)?
@@ -63,7 +114,7 @@ macro_rules! __record {
         }
 
         const _: () = {
-            $($crate::__record! { @field [$($alias)*] $($attribute)* })+
+            $($crate::__record! { @field [[$($alias)*] $($attribute)*] $($attribute)* })+
 
             #[allow(dead_code, missing_docs, missing_debug_implementations, private_interfaces)]
             #[allow(unreachable_pub, non_snake_case)]
