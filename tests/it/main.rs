@@ -24,6 +24,7 @@ mod import {
     #[cfg(feature = "foreign-hashes")]
     mod hashes;
     mod limits;
+    mod meaning;
     mod people;
     mod properties;
     mod refusals;

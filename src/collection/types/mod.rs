@@ -3,6 +3,7 @@
 mod bytes;
 pub(crate) mod custom;
 mod date;
+pub(crate) mod marks;
 mod nested;
 pub(crate) mod number;
 pub(crate) mod raw;

@@ -2,16 +2,26 @@
 
 use std::borrow::Cow;
 
-use super::Misfit;
+use super::marks::{self, Reading};
+use super::{Misfit, raw};
 
 pub(super) const OUT_OF_RANGE: &str = "is out of range";
+pub(crate) const DOUBTFUL: &str =
+    "has a mark that may be a decimal one, or stand between thousands";
 pub(super) const ROUNDED: &str = "has a number that would be rounded; write it as text";
 
+/// Reads a JSON number, or text that can mean only one integer, which `"12.000"` cannot.
+pub(super) fn integer_from_json(json: &str) -> Result<i64, Misfit> {
+    let text = raw::text(json, "an integer")?;
+    let text = text.trim();
+    text.parse().or_else(|_| match Reading::of(text) {
+        Reading::Doubtful { .. } if !raw::is_number(json) => Err(DOUBTFUL.into()),
+        _ => integer(&marks::without_thousands(text).unwrap_or(text.into())),
+    })
+}
+
 /// Reads `12`, `12.0` and `1.2e1` alike, without passing through a float.
-pub(super) fn integer(text: &str) -> Result<i64, Misfit> {
-    if let Ok(plain) = text.parse() {
-        return Ok(plain);
-    }
+fn integer(text: &str) -> Result<i64, Misfit> {
     let Decimal { sign, digits, exponent } = Decimal::parse(text).ok_or("is not an integer")?;
     if digits.is_empty() {
         return Ok(0);
@@ -25,11 +35,12 @@ pub(super) fn integer(text: &str) -> Result<i64, Misfit> {
 pub(super) fn float(text: &str) -> Result<f64, Misfit> {
     const NOT_A_NUMBER: &str = "is not a number such as 1234.5";
     let text = &*without_uncertainty(text);
-    let decimal = Decimal::parse(text).ok_or_else(|| match non_finite(text) {
-        Some(cause) => cause.into(),
-        None if has_thousands(text) => format!("{NOT_A_NUMBER}; it has marks between thousands"),
-        None => NOT_A_NUMBER.into(),
-    })?;
+    let Some(decimal) = Decimal::parse(text) else {
+        return match marks::without_thousands(text) {
+            Some(plain) => float(&plain),
+            None => Err(non_finite(text).unwrap_or(NOT_A_NUMBER).into()),
+        };
+    };
     let value: f64 = text.parse().map_err(|_| NOT_A_NUMBER)?;
     if !value.is_finite() || (value == 0.0 && !decimal.digits.is_empty()) {
         return Err(OUT_OF_RANGE.into());
@@ -53,17 +64,9 @@ pub(crate) fn non_finite(text: &str) -> Option<&'static str> {
     }
 }
 
-/// `1,234.5`, `1.234,5` or `1 234`. A lone comma may as well be a decimal one.
-fn has_thousands(text: &str) -> bool {
-    let is_mark = |c: char| matches!(c, ',' | '.' | '\'') || c.is_whitespace();
-    let groups: Vec<&str> = text.trim_start_matches('-').split(is_mark).collect();
-    groups.iter().all(|group| group.parse::<u64>().is_ok())
-        && groups.get(1).is_some_and(|group| group.len() == 3)
-        && (groups.len() > 2 || !text.contains(','))
-}
-
-/// `1.008(1)` is 1.008, give or take 1 in the last digit.
+/// `1.008(1)` is 1.008, give or take 1 in the last digit. `[98]` is how tables give an estimate.
 fn without_uncertainty(text: &str) -> Cow<'_, str> {
+    let text = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(text);
     let split = || {
         let (value, rest) = text.split_once('(')?;
         let (digits, exponent) = rest.split_once(')')?;

@@ -68,7 +68,7 @@ macro_rules! integers {
             }
 
             fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
-                in_range(number::integer(raw::text(json, "an integer")?.trim())?)
+                in_range(number::integer_from_json(json)?)
             }
         }
     )*};

@@ -71,8 +71,6 @@ fn a_doubt_is_refused_with_its_row_and_column() {
         ("1.2E+11,nut,1,", "`id` has been rounded"),
         ("2,nut,1,,extra", "the row has 5 cells"),
         ("2,\"nut,1,", "line 3"),
-        ("2,nut,\"1.234,5\",", "marks between thousands"),
-        ("2,nut,1 234,", "marks between thousands"),
         ("```", "line 3: a Markdown code fence"),
     ] {
         assert_contains(

@@ -1,47 +1,71 @@
-//! Whether a comma in a number is a decimal mark, which only the file as a whole can tell.
+//! Which mark in a number is the decimal one, which only the file as a whole can tell.
 
 use std::borrow::Cow;
+
+use crate::collection::types::Kind;
+use crate::collection::types::marks::{Reading, without_thousands};
 
 /// What is known of a file's decimal mark.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Marks {
-    pub(super) comma: bool,
-    pub(super) point: bool,
-    /// Semicolons separate the cells, as they do where the point separates thousands.
-    pub(super) point_is_suspect: bool,
+    separator: u8,
+    comma: bool,
+    point: bool,
+    /// Whether integers are written as `950.0`, so that `12.000` may well be 12.
+    integers_have_fractions: bool,
 }
 
 impl Marks {
-    /// Learns from a number whose mark cannot be one between thousands.
-    pub(super) fn learn(&mut self, number: &str) {
-        if let Some((mark, false)) = only_mark(number) {
-            *(if mark == ',' { &mut self.comma } else { &mut self.point }) = true;
+    pub(super) fn unknown(separator: u8) -> Self {
+        Self { separator, ..Self::default() }
+    }
+
+    pub(super) fn stated(comma: bool) -> Self {
+        Self { comma, point: !comma, integers_have_fractions: true, ..Self::default() }
+    }
+
+    /// Learns from a number that can be read in only one way.
+    pub(super) fn learn(&mut self, number: &str, kind: Kind) {
+        let is_integer = kind == Kind::Integer;
+        match Reading::of(number) {
+            Reading::Point(_) | Reading::Comma(_)
+                if is_integer && without_thousands(number).is_none() =>
+            {
+                self.integers_have_fractions = true;
+            }
+            Reading::Point(_) => self.point = true,
+            Reading::Comma(_) => self.comma = true,
+            // As a fraction `1,234` would be no integer, and out of place among commas.
+            Reading::Doubtful { has_comma: true, .. } if is_integer && self.separator == b',' => {
+                self.point |= !number.ends_with("000");
+            }
+            _ => {}
         }
     }
 
-    /// The number with a decimal point, unless it is in doubt. Text that is no number is passed on.
-    pub(super) fn with_point<'a>(&self, number: &'a str) -> Option<Cow<'a, str>> {
-        match only_mark(number) {
-            Some((',', could_be_thousands)) => (!self.point && (self.comma || !could_be_thousands))
-                .then(|| number.replace(',', ".").into()),
-            Some((_, true)) if self.comma || (self.point_is_suspect && !self.point) => None,
-            _ => Some(number.into()),
+    /// The number with no mark but a decimal point, unless it is in doubt.
+    pub(super) fn plain<'a>(&self, number: &'a str, kind: Kind) -> Option<Cow<'a, str>> {
+        match Reading::of(number) {
+            Reading::Either(plain) => Some(plain),
+            Reading::Point(plain) => {
+                (self.point || !self.comma || kind == Kind::Integer).then_some(plain)
+            }
+            Reading::Comma(plain) => (!self.point).then_some(plain),
+            Reading::Doubtful { fraction, thousands, has_comma } => {
+                let is_decimal = match (self.comma, self.point) {
+                    (true, false) => has_comma,
+                    (false, true) => !has_comma,
+                    // Semicolons separate the cells where the point separates thousands.
+                    (false, false) if !has_comma && self.separator != b';' => true,
+                    _ => return None,
+                };
+                match kind {
+                    _ if !is_decimal => Some(thousands),
+                    // An exponent shows the field's type that the doubt has been settled.
+                    Kind::Integer => self.integers_have_fractions.then(|| fraction + "e0"),
+                    _ => Some(fraction),
+                }
+            }
         }
     }
-}
-
-/// A number's one comma or point, and whether that could stand between thousands.
-fn only_mark(number: &str) -> Option<(char, bool)> {
-    let number = number.trim().trim_start_matches(['-', '+']);
-    let (whole, rest) = number.split_at(number.find([',', '.'])?);
-    let (mark, fraction) = (rest.chars().next()?, &rest[1..]);
-    let are_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-    if !are_digits(whole)
-        || !fraction.starts_with(char::is_numeric)
-        || fraction.contains([',', '.'])
-    {
-        return None;
-    }
-    let is_group = fraction.len() == 3 && are_digits(fraction);
-    Some((mark, is_group && (1..=3).contains(&whole.len()) && !whole.starts_with('0')))
 }

@@ -16,6 +16,7 @@ use super::field_map::{FieldMap, Likeness};
 use super::settings::Settings;
 use crate::collection::table::{Column, KEY};
 use crate::collection::types::Kind;
+use crate::collection::types::number::DOUBTFUL;
 use crate::collection::types::raw::{self, Member};
 use crate::error::{ImportError, ImportHint, Result};
 use crate::transfer::formula::unguarded;
@@ -97,15 +98,15 @@ impl Layout {
         let mut layout =
             Self { separator, header_line, headings, marks: Marks::default(), is_spaced };
         layout.marks = match settings.decimal_comma {
-            Some(comma) => Marks { comma, point: !comma, point_is_suspect: false },
+            Some(comma) => Marks::stated(comma),
             None => layout.marks_in(head),
         };
         Ok(Some(layout))
     }
 
     fn marks_in(&self, head: &[u8]) -> Marks {
-        let mut marks = Marks { point_is_suspect: self.separator == b';', ..Marks::default() };
-        if self.headings.iter().any(|heading| heading.kind() == Some(Kind::Float)) {
+        let mut marks = Marks::unknown(self.separator);
+        if self.headings.iter().any(|heading| heading.number_kind().is_some()) {
             // The last line of the head may be cut short.
             let whole_lines =
                 memchr::memrchr(b'\n', head).filter(|_| head.len() == super::settings::HEAD);
@@ -113,9 +114,11 @@ impl Layout {
             for (_, row) in
                 sample(head, self.separator).filter(|&(line, _)| line > self.header_line)
             {
-                let cells = row.iter().zip(&self.headings);
-                let numbers = cells.filter(|(_, heading)| heading.kind() == Some(Kind::Float));
-                numbers.for_each(|(number, _)| marks.learn(number));
+                for (cell, heading) in row.iter().zip(&self.headings) {
+                    if let Some(kind) = heading.number_kind() {
+                        marks.learn(unguarded(cell).trim(), kind);
+                    }
+                }
             }
         }
         marks
@@ -173,13 +176,9 @@ impl Layout {
                     "has been rounded by a spreadsheet; format the column as a number",
                 ));
             }
-            (_, Some(Kind::Integer | Kind::Float)) => {
-                let number = self.marks.with_point(text).ok_or_else(|| {
-                    ImportError::new(
-                        "has a mark that may be a decimal one, or stand between thousands",
-                    )
-                    .with_hint(ImportHint::DecimalComma)
-                })?;
+            (_, Some(kind @ (Kind::Integer | Kind::Float))) => {
+                let doubt = || ImportError::new(DOUBTFUL).with_hint(ImportHint::DecimalComma);
+                let number = self.marks.plain(text.trim(), kind).ok_or_else(doubt)?;
                 raw::push_string(json, &number);
             }
             (_, Some(Kind::Json)) if is_nested() || is_json() => json.push_str(text.trim()),
@@ -207,6 +206,10 @@ impl Heading {
 
     fn kind(&self) -> Option<Kind> {
         self.field.map(|(column, _)| column.kind)
+    }
+
+    fn number_kind(&self) -> Option<Kind> {
+        self.kind().filter(|kind| matches!(kind, Kind::Integer | Kind::Float))
     }
 }
 

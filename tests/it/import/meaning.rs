@@ -1,0 +1,72 @@
+//! A file is read as its author meant, or refused with the cause.
+
+use tablekeep::*;
+
+use crate::support::*;
+
+record! { struct Stock in "stock" { #[key] id: i64, count: Option<i64>, grams: Option<f64> } }
+
+/// Imports into an empty table, and gives its rows as CSV with spaces between them.
+pub fn rows<R: Editable>(text: &str, options: ImportOptions<'_>) -> Result<String> {
+    let db = TestDb::new();
+    let table = Collection::<R>::define(&db).create()?;
+    table.import(text.as_bytes(), options)?;
+    let csv = exported(&table, ExportOptions::new().format(ExportFormat::Csv));
+    Ok(csv.lines().skip(1).collect::<Vec<_>>().join(" "))
+}
+
+pub fn read<R: Editable>(text: &str) -> Result<String> {
+    rows::<R>(text, ImportOptions::new())
+}
+
+fn elements(name: &str) -> (TestDb, ElementCollection) {
+    let db = TestDb::new();
+    let elements = ElementCollection::new(&db);
+    elements.import(std::fs::File::open(input(name)).unwrap(), ImportOptions::new()).unwrap();
+    (db, elements)
+}
+
+#[test]
+fn marks_between_thousands_are_read_where_the_file_leaves_no_doubt() {
+    for (text, expected) in [
+        ("id,count,grams\n1,\"12,000\",\"1,560.15\"", "1,12000,1560.15"),
+        ("id,count,grams\n1,\"1,234\",", "1,1234,"),
+        ("id;count;grams\n1;12.000;1,5\n2;950;1.250", "1,12000,1.5 2,950,1250.0"),
+        ("id;count;grams\n1;1.234.567;\n2;-12.000;", "1,1234567, 2,-12000,"),
+        ("id;count;grams\n1;12 000;1\u{202f}560,125", "1,12000,1560.125"),
+        ("id;count;grams\n1;12'000;1’560.15", "1,12000,1560.15"),
+        ("id,count,grams\n1,12.000,1.008\n2,1950.000,", "1,12,1.008 2,1950,"),
+        (r#"{"id": 1, "count": 12.000, "grams": "1,560.15"}"#, "1,12,1560.15"),
+    ] {
+        assert_eq!(read::<Stock>(text).unwrap(), expected, "{text}");
+    }
+    let (_db, elements) = elements("elements-thousands.csv");
+    let melts: Vec<_> = elements.to_vec().unwrap().iter().map(Element::melt).collect();
+    assert_eq!(melts, [Some(453.65), Some(1560.15)]);
+}
+
+#[test]
+fn a_number_with_two_readings_or_none_is_refused() {
+    let doubtful = "id,count\n1,12.000\n2,950";
+    for (text, cause) in [
+        (doubtful, "line 2: `count` has a mark that may be"),
+        ("id,count,grams\n1,12.000,1.5\n2,950,", "`count` has a mark"),
+        ("id\tcount\n1\t12,000", "`count` has a mark"),
+        ("id;grams\n1;1.250\n2;1,5\n3;2.5", "line 2: `grams` has a mark"),
+        (r#"{"id": 1, "count": "12.000"}"#, "`count` has a mark"),
+        ("id;count\n1;12 00", "is not an integer"),
+        ("id;grams\n1;1,23.5", "is not a number"),
+        ("id;grams\n1;(98)", "is not a number"),
+    ] {
+        assert_contains(read::<Stock>(text).unwrap_err(), cause);
+    }
+    let stated =
+        |comma| rows::<Stock>(doubtful, ImportOptions::new().decimal_comma(comma)).unwrap();
+    assert_eq!([stated(true), stated(false)], ["1,12000, 2,950,", "1,12, 2,950,"]);
+}
+
+#[test]
+fn a_mass_may_stand_in_brackets() {
+    let (_db, elements) = elements("elements-bracketed-mass.csv");
+    assert_eq!(elements.find(43).unwrap().unwrap().atomic_mass(), 98.0);
+}
