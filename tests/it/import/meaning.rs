@@ -70,3 +70,9 @@ fn a_mass_may_stand_in_brackets() {
     let (_db, elements) = elements("elements-bracketed-mass.csv");
     assert_eq!(elements.find(43).unwrap().unwrap().atomic_mass(), 98.0);
 }
+
+#[test]
+fn spaces_are_layout_even_if_the_header_lacks_one() {
+    let (_db, elements) = elements("elements-spaces-kept.csv");
+    assert_eq!(elements.find_by_symbol("H").unwrap().unwrap().name(), "Hydrogen");
+}

@@ -31,7 +31,7 @@ pub(super) struct Layout {
     header_line: u64,
     headings: Vec<Heading>,
     marks: Marks,
-    /// Whether the header has a space after each separator, so that those around cells are layout.
+    /// Whether the header has a space after a separator, so that those around cells are layout.
     is_spaced: bool,
 }
 
@@ -94,7 +94,8 @@ impl Layout {
         let heading =
             |(name, number): (&String, usize)| Heading::new(name.trim(), number, field_map);
         let headings = names.iter().zip(1..).map(heading).collect();
-        let is_spaced = names.len() > 1 && names[1..].iter().all(|name| name.starts_with(' '));
+        let is_spaced =
+            names.iter().skip(1).any(|name| name.starts_with(' ') && !name.trim().is_empty());
         let mut layout =
             Self { separator, header_line, headings, marks: Marks::default(), is_spaced };
         layout.marks = match settings.decimal_comma {
