@@ -76,3 +76,20 @@ fn spaces_are_layout_even_if_the_header_lacks_one() {
     let (_db, elements) = elements("elements-spaces-kept.csv");
     assert_eq!(elements.find_by_symbol("H").unwrap().unwrap().name(), "Hydrogen");
 }
+
+#[test]
+fn a_record_above_the_header_is_not_taken_for_a_title() {
+    record! { struct Word in "words" { #[key] word: String, meaning: Option<String> } }
+    for outcome in [
+        read::<Stock>("1,5\nid,count\n2,6"),
+        read::<Stock>("1,,\nid,count,grams\n2,6,"),
+        read::<Stock>("1,5;1\ngrams;id\n"),
+        read::<Word>("ant,insect\nword,meaning\nyak,ox"),
+        read::<Word>("ant\nword\nyak"),
+        rows::<Word>("ant,\nword,meaning\nyak,ox", ImportOptions::new().strict(true)),
+    ] {
+        assert_contains(outcome.unwrap_err(), "line 2: a row above this header may be a record");
+    }
+    assert_eq!(read::<Stock>("Stock, May\nid,count\n2,6").unwrap(), "2,6,");
+    assert_eq!(read::<Word>("Animals,\nword,meaning\nyak,ox").unwrap(), "yak,ox");
+}

@@ -2,6 +2,7 @@
 
 mod decimal;
 mod lines;
+mod title;
 
 use std::cmp::Reverse;
 use std::io::Read;
@@ -62,38 +63,33 @@ impl Layout {
         };
         let mut candidates = Vec::new();
         for separator in separators {
-            let mut widest_above = 0;
             for (line, row) in sample(head, separator).take(MOST_TITLE_ROWS) {
                 let names = || row.iter().map(|name| name.trim());
-                let (likeness, width) =
-                    (field_map.likeness(names()), names().filter(|name| !name.is_empty()).count());
+                let likeness = field_map.likeness(names());
                 let known = names().filter(|name| field_map.knows(name)).count();
                 let is_framed = separator == b'|' && row[0].is_empty();
                 if likeness >= Likeness::Clear && !is_framed {
-                    let hides_rows = widest_above >= width.max(3);
                     candidates.push((
                         (likeness, known, Reverse(line), Reverse(candidates.len())),
                         separator,
-                        hides_rows,
                         row,
                     ));
                 }
-                widest_above = widest_above.max(width);
             }
         }
-        let Some(((_, _, Reverse(header_line), _), separator, hides_rows, names)) =
+        let Some(((_, _, Reverse(header_line), _), separator, names)) =
             candidates.into_iter().max_by_key(|&(score, ..)| score)
         else {
             return Ok(None);
         };
-        if hides_rows {
-            let cause =
-                "a row above this header is too wide to be a title; remove it, or move it below";
-            return Err(ImportError::new(cause).on_line(header_line).into());
-        }
         let heading =
             |(name, number): (&String, usize)| Heading::new(name.trim(), number, field_map);
-        let headings = names.iter().zip(1..).map(heading).collect();
+        let headings: Vec<_> = names.iter().zip(1..).map(heading).collect();
+        let mut above = sample(head, separator).take_while(|&(line, _)| line < header_line);
+        if above.any(|(_, row)| title::may_be_record(&row, &headings, settings.strict)) {
+            let cause = "a row above this header may be a record, and no title; remove it, or move it below";
+            return Err(ImportError::new(cause).on_line(header_line).into());
+        }
         let is_spaced =
             names.iter().skip(1).any(|name| name.starts_with(' ') && !name.trim().is_empty());
         let mut layout =
