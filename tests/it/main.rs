@@ -28,6 +28,7 @@ mod import {
     mod people;
     mod properties;
     mod refusals;
+    mod round_trip;
     mod seeding;
     mod shapes;
     mod status;

@@ -11,15 +11,37 @@ use crate::collection::types::{Kind, Stored};
 use crate::transfer::formula::guarded;
 
 pub(super) struct Writer<'a, W: Write> {
-    output: csv::Writer<W>,
+    output: W,
     items: &'a [Item],
+    separator: u8,
 }
 
 impl<'a, W: Write> Writer<'a, W> {
     pub(super) fn new(output: W, items: &'a [Item], separator: u8) -> io::Result<Self> {
-        let mut output = csv::WriterBuilder::new().delimiter(separator).from_writer(output);
-        output.write_record(items.iter().map(|item| item.name)).map_err(system_error)?;
-        Ok(Self { output, items })
+        let mut writer = Self { output, items, separator };
+        writer.write_row(&items.iter().map(|item| item.name.into()).collect::<Vec<_>>())?;
+        Ok(writer)
+    }
+
+    /// Quotes what CSV must, and also a row that an import would take for something else: an empty
+    /// line, a code fence, or two cells where a lone heading shows no separator.
+    fn write_row(&mut self, cells: &[String]) -> io::Result<()> {
+        let would_mislead = cells.iter().all(|cell| cell.trim_ascii().is_empty())
+            || matches!(cells, [only] if only.contains(',') || only.starts_with("```"));
+        for (place, cell) in cells.iter().enumerate() {
+            if place > 0 {
+                self.output.write_all(&[self.separator])?;
+            }
+            let is_special = |byte| [b'"', b'\r', b'\n', self.separator].contains(&byte);
+            if (would_mislead && (cells.len() == 1 || !cell.is_empty()))
+                || cell.bytes().any(is_special)
+            {
+                write!(self.output, "\"{}\"", cell.replace('"', "\"\""))?;
+            } else {
+                self.output.write_all(cell.as_bytes())?;
+            }
+        }
+        self.output.write_all(b"\n")
     }
 }
 
@@ -37,18 +59,10 @@ impl<W: Write> Sink for Writer<'_, W> {
             })
         };
         let cells = self.items.iter().map(cell).collect::<Result<Vec<_>, _>>()?;
-        self.output.write_record(cells).map_err(|error| Failure::Output(system_error(error)))
+        self.write_row(&cells).map_err(Failure::Output)
     }
 
     fn finish(&mut self) -> io::Result<()> {
         self.output.flush()
-    }
-}
-
-/// The crate's own conversion would hide the error's kind, such as a closed pipe.
-fn system_error(error: csv::Error) -> io::Error {
-    match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => io::Error::other(format!("{other:?}")),
     }
 }

@@ -31,6 +31,14 @@ impl<R: Read> Read for Tape<R> {
     }
 }
 
+/// What a row's cells do not show.
+pub(super) struct Source {
+    /// The line on which it starts.
+    pub(super) line: u64,
+    pub(super) has_quotes: bool,
+    pub(super) quote_fault: Option<&'static str>,
+}
+
 pub(super) struct Rows<R> {
     reader: csv::Reader<Tape<R>>,
     separator: u8,
@@ -45,11 +53,7 @@ impl<R: Read> Rows<R> {
         Self { reader, separator, line: Line::FIRST }
     }
 
-    /// Reads the next row, and returns the line on which it starts and any fault in its quotes.
-    pub(super) fn next(
-        &mut self,
-        row: &mut ByteRecord,
-    ) -> Result<Option<(u64, Option<&'static str>)>> {
+    pub(super) fn next(&mut self, row: &mut ByteRecord) -> Result<Option<Source>> {
         let before = self.reader.position().byte();
         if !self.reader.read_byte_record(row).map_err(failed)? {
             return Ok(None);
@@ -70,7 +74,9 @@ impl<R: Read> Rows<R> {
         {
             return Err(too_large(tape.limit).on_line(line).into());
         }
-        Ok(Some((line, memchr::memchr(b'"', text).and_then(|_| quote_fault(text, self.separator)))))
+        let has_quotes = memchr::memchr(b'"', text).is_some();
+        let quote_fault = has_quotes.then(|| quote_fault(text, self.separator)).flatten();
+        Ok(Some(Source { line, has_quotes, quote_fault }))
     }
 }
 

@@ -22,7 +22,7 @@ use crate::collection::types::raw::{self, Member};
 use crate::error::{ImportError, ImportHint, Result};
 use crate::transfer::formula::unguarded;
 use decimal::Marks;
-use lines::Rows;
+use lines::{Rows, Source};
 
 /// The header must be among this many rows.
 const MOST_TITLE_ROWS: usize = 50;
@@ -69,15 +69,17 @@ impl Layout {
                 let known = names().filter(|name| field_map.knows(name)).count();
                 let is_framed = separator == b'|' && row[0].is_empty();
                 if likeness >= Likeness::Clear && !is_framed {
+                    // No cell below, whatever it holds, outdoes a first line of nothing but fields.
+                    let is_plain = line == 1 && known == row.len();
                     candidates.push((
-                        (likeness, known, Reverse(line), Reverse(candidates.len())),
+                        (likeness, is_plain, known, Reverse(line), Reverse(candidates.len())),
                         separator,
                         row,
                     ));
                 }
             }
         }
-        let Some(((_, _, Reverse(header_line), _), separator, names)) =
+        let Some(((.., Reverse(header_line), _), separator, names)) =
             candidates.into_iter().max_by_key(|&(score, ..)| score)
         else {
             return Ok(None);
@@ -127,9 +129,6 @@ impl Layout {
         row: &ByteRecord,
         json: &'a mut String,
     ) -> Result<Vec<Member<'a>>, ImportError> {
-        if row.len() == 1 && row[0].starts_with(b"```") {
-            return Err(ImportError::new("a Markdown code fence is not CSV; remove it"));
-        }
         let needed =
             self.headings.iter().rposition(|heading| !heading.is_blank).map_or(0, |last| last + 1);
         if row.len() < needed || row.iter().skip(self.headings.len()).any(|cell| !cell.is_empty()) {
@@ -214,7 +213,7 @@ impl Heading {
 fn sample(head: &[u8], separator: u8) -> impl Iterator<Item = (u64, Vec<String>)> {
     let (mut rows, mut row) = (Rows::new(head, separator, head.len()), ByteRecord::new());
     std::iter::from_fn(move || {
-        let (line, _) = rows.next(&mut row).ok()??;
+        let line = rows.next(&mut row).ok()??.line;
         Some((line, row.iter().map(|cell| String::from_utf8_lossy(cell).into()).collect()))
     })
 }
@@ -228,10 +227,14 @@ pub(super) fn read(
 ) -> Result<()> {
     let mut rows = Rows::new(input, layout.separator, settings.largest_record);
     let (mut row, mut json) = (ByteRecord::new(), String::new());
-    while let Some((line, fault)) = rows.next(&mut row)? {
-        if line < layout.header_line || row.as_slice().trim_ascii().is_empty() {
+    while let Some(Source { line, has_quotes, quote_fault }) = rows.next(&mut row)? {
+        let content = if has_quotes { row.as_slice() } else { row.as_slice().trim_ascii() };
+        if line < layout.header_line || content.is_empty() {
             continue;
         }
+        let is_fence = !has_quotes && row.len() == 1 && content.starts_with(b"```");
+        let fault =
+            quote_fault.or(is_fence.then_some("a Markdown code fence is not CSV; remove it"));
         if line == layout.header_line {
             let fault = fault.or(str::from_utf8(row.as_slice()).err().map(|_| NOT_UTF_8));
             fault.map_or(Ok(()), |cause| Err(encoding::refusal(cause).on_line(line)))?;

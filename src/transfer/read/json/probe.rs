@@ -54,14 +54,20 @@ pub(super) fn header_row(window: &[u8], field_map: &FieldMap) -> Option<Vec<Stri
 }
 
 /// The names that the object that starts the window has under a key such as `columns`.
+/// If that is a field, only rows under a key that is none show the object to be no record.
 pub(super) fn table_header(window: &[u8], field_map: &FieldMap) -> Option<Vec<String>> {
-    let mut names = None;
+    let (mut names, mut is_field, mut has_rows) = (None, false, false);
     each_member(window, |key, value| {
         if is_header_key(&key) && names.is_none() {
-            names = column_names(value, field_map);
+            (names, is_field) = (column_names(value, field_map), field_map.knows(&key));
         }
+        has_rows |= is_rows_key(&key) && !field_map.knows(&key);
     });
-    names
+    names.filter(|_| has_rows || !is_field)
+}
+
+pub(super) fn is_rows_key(key: &str) -> bool {
+    ["data", "rows", "row", "values"].iter().any(|known| key.eq_ignore_ascii_case(known))
 }
 
 pub(super) fn is_header_key(key: &str) -> bool {

@@ -6,8 +6,6 @@ use crate::collection::types::raw::{self, Member};
 use crate::error::{ImportError, Result};
 use crate::transfer::read::draft::Drafter;
 
-const ROWS_KEYS: [&str; 4] = ["data", "rows", "row", "values"];
-
 /// Reads the object that has these names under one key, and the rows under another.
 pub(super) fn read_table(
     cursor: &mut Cursor<'_>,
@@ -17,7 +15,7 @@ pub(super) fn read_table(
     let (no_rows, mut has_rows) =
         (cursor.refuse("found the names of columns, but no `data` or `rows`"), false);
     cursor.each_member(|cursor, key| {
-        if ROWS_KEYS.contains(&&*key.to_ascii_lowercase()) && cursor.peek()? == Some(b'[') {
+        if probe::is_rows_key(&key) && cursor.peek()? == Some(b'[') {
             has_rows = true;
             return read_list(cursor, names, 0, drafter);
         }
