@@ -93,6 +93,12 @@ pub(crate) fn columns(connection: &Connection, table: &Table) -> Result<Vec<Stor
     })
 }
 
+/// Whether the stored column has the collation `NOCASE`.
+pub(super) fn folds_case(connection: &Connection, table: &Table, position: usize) -> bool {
+    let found = connection.column_metadata(None, table.name, table.columns[position].name);
+    matches!(found, Ok((_, Some(name), ..)) if name.to_bytes().eq_ignore_ascii_case(b"NOCASE"))
+}
+
 pub(crate) fn find<'a>(stored: &'a [StoredColumn], column: &Column) -> Option<&'a StoredColumn> {
     stored.iter().find(|found| found.name.eq_ignore_ascii_case(column.name))
 }

@@ -116,6 +116,7 @@ fn new_indexes(connection: &Connection, design: &Design) -> Result<Vec<String>> 
             .extend(stored.plain_parts().map(|parts| Index { parts, is_unique: stored.is_unique }));
     }
 
+    let folds_case = |position: usize| schema::folds_case(connection, table, position);
     let (mut steps, mut names) = (Vec::new(), Vec::new());
     for index in design.all_indexes() {
         let terms = format!("({})", design.index_terms(&index));
@@ -124,7 +125,7 @@ fn new_indexes(connection: &Connection, design: &Design) -> Result<Vec<String>> 
         let is_present = if has_time && !index.is_unique {
             definitions.contains(&terms)
         } else {
-            present.iter().any(|other| serves(other, &index))
+            present.iter().any(|other| serves(other, &index, &folds_case))
         };
         if is_present {
             continue;
@@ -142,10 +143,12 @@ fn new_indexes(connection: &Connection, design: &Design) -> Result<Vec<String>> 
     Ok(steps)
 }
 
-/// A column that itself ignores case makes its indexes do so, which is why that is no mismatch.
-fn serves(present: &Index, wanted: &Index) -> bool {
+/// An index serves only comparisons of its own collation, which a column that folds case gives to all.
+fn serves(present: &Index, wanted: &Index, folds_case: &dyn Fn(usize) -> bool) -> bool {
     let fits = |(has, wants): (&KeyPart, &KeyPart)| {
-        has.position == wants.position && (has.ignores_case || !wants.ignores_case)
+        has.position == wants.position
+            && (has.ignores_case == wants.ignores_case
+                || (has.ignores_case && folds_case(has.position)))
     };
     let is_wide_enough = if wanted.is_unique {
         present.is_unique && present.parts.len() == wanted.parts.len()
