@@ -124,6 +124,7 @@ pub(crate) struct Dependents {
 #[derive(Debug)]
 pub struct Column {
     pub(crate) name: &'static str,
+    pub(crate) is_single: bool,
     pub(crate) kind: Kind,
     pub(crate) nullable: bool,
     /// Turns a JSON value into what the column stores.
@@ -143,6 +144,7 @@ impl Column {
     pub const fn of<T: FieldType>(name: &'static str, aliases: &'static [&'static str]) -> Self {
         Self {
             name: without_raw_prefix(name),
+            is_single: T::IS_SINGLE,
             kind: T::KIND,
             nullable: T::NULLABLE,
             parse: |json, ignored| T::from_json(json, ignored)?.to_cell(),

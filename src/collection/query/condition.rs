@@ -140,6 +140,10 @@ impl Condition {
         Self::new(Node::Not(self), tests, nesting)
     }
 
+    pub(super) fn fits_below(&self, subqueries: usize) -> bool {
+        self.nesting + subqueries * SUBQUERY_NESTING <= DEEPEST_NESTING
+    }
+
     pub(super) fn builds_a_list(&self) -> bool {
         match &*self.node {
             Node::Test(_, Test::IsIn(_)) | Node::Within(_) | Node::KeyIn(..) => true,

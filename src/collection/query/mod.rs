@@ -7,7 +7,7 @@ mod operand;
 mod typed;
 mod value;
 
-use super::table::{KEY, Table};
+use super::table::KEY;
 use super::types::SqlValue;
 pub use condition::Test;
 pub(super) use condition::{Condition, Node};
@@ -66,10 +66,20 @@ impl Query {
         Self { offset: self.offset.saturating_add(skip), limit: Some(limit), ..self.clone() }
     }
 
-    /// Whether running this again from a later key costs only the rows that it then passes.
+    /// Whether this can be run again from a later key without building a list each time.
     pub(super) fn resumes_cheaply(&self) -> bool {
         self.order.first().is_none_or(|&first| first == BY_KEY)
             && !self.condition.as_ref().is_some_and(Condition::builds_a_list)
+    }
+
+    /// Whether its filter may be written once for each stretch of a page, `depth` subqueries down.
+    pub(super) fn may_be_repeated(&self, depth: usize) -> bool {
+        depth < 2 && self.condition.as_ref().is_none_or(|filter| filter.fits_below(depth + 1))
+    }
+
+    /// The rows that pass its filter, on any page.
+    pub(super) fn unpaged(&self) -> Self {
+        Self { condition: self.condition.clone(), order: self.order.clone(), ..Self::default() }
     }
 
     pub(super) fn is_page(&self) -> bool {
@@ -83,27 +93,5 @@ impl Query {
             Some(end) => self.order[..=end].to_vec(),
             None => self.order.iter().copied().chain([BY_KEY]).collect(),
         }
-    }
-
-    /// Selects the rows that come after `row`: equal in some leading sorts, and later in the next.
-    pub(super) fn following(&self, table: &Table, row: &[SqlValue]) -> Condition {
-        let test = |position: usize, test: Test<SqlValue>| Condition::test(table, position, test);
-        let mut later = Condition::never();
-        let mut tied: Option<Condition> = None;
-        for Sort { position, descending } in self.total_order() {
-            let value = row.get(position).cloned().unwrap_or(SqlValue::Null);
-            let and_tied = |next: Condition| tied.clone().into_iter().fold(next, Condition::and);
-            // Nulls come last, so nothing is later than one and it is later than any value.
-            if value != SqlValue::Null {
-                let past = if descending { Test::Lt } else { Test::Gt };
-                let mut next = test(position, past(value.clone()));
-                if table.columns[position].nullable {
-                    next = next.or(test(position, Test::IsNull));
-                }
-                later = later.or(and_tied(next));
-            }
-            tied = Some(and_tied(test(position, Test::Eq(value))));
-        }
-        later
     }
 }

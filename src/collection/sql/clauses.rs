@@ -1,11 +1,11 @@
-//! The clauses that say which rows a statement is about, and in what order.
+//! The clauses that say which rows a statement is about.
 
 use std::rc::Rc;
 
 use super::{Parameter, Sql, quoted};
 use crate::collection::query::{Condition, Node, Query, Test};
 use crate::collection::table::KEY;
-use crate::collection::types::{Kind, SqlValue};
+use crate::collection::types::{Kind, SqlValue, single};
 use crate::error::{Error, Result};
 
 impl Sql {
@@ -25,48 +25,24 @@ impl Sql {
         Ok(self)
     }
 
-    pub(super) fn rows(&mut self, query: &Query, ordered: bool) -> Result<()> {
-        let table = self.table;
-        let after = query.after.as_ref().map(|row| query.following(table, row));
-        let until = query.last_key.clone().map(|key| Condition::test(table, KEY, Test::Le(key)));
-        for (index, condition) in query.condition.iter().chain(&after).chain(&until).enumerate() {
-            self.push(if index == 0 { " WHERE " } else { " AND " }).condition(condition)?;
-        }
-        if ordered {
-            self.order(query);
-        }
-        if query.limit.is_some() || query.offset > 0 {
-            let number = |count: usize| SqlValue::Integer(count.try_into().unwrap_or(i64::MAX));
-            // SQLite plans around a bare `LIMIT ?`, and so compiles the statement on every run.
-            self.push(" LIMIT +").value(number(query.limit.unwrap_or(usize::MAX)));
-            self.push(" OFFSET ").value(number(query.offset));
-        }
+    /// Writes a subquery, in which columns need no qualifier.
+    pub(super) fn nested(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let outer = std::mem::take(&mut self.qualifier);
+        self.depth += 1;
+        write(self)?;
+        self.depth -= 1;
+        self.qualifier = outer;
         Ok(())
     }
 
-    pub(super) fn order(&mut self, query: &Query) {
-        for (index, sort) in query.total_order().into_iter().enumerate() {
-            self.push(if index == 0 { " ORDER BY " } else { ", " }).comparable(sort.position);
-            self.push(if sort.descending { " DESC" } else { "" });
-            self.nulls_last(sort.position);
-        }
-    }
-
-    pub(super) fn nulls_last(&mut self, position: usize) {
-        self.push(if self.table.columns[position].nullable { " NULLS LAST" } else { "" });
-    }
-
     fn within(&mut self, page: &Query) -> Result<()> {
-        let table = self.table.name;
-        self.column(KEY);
-        let outer = std::mem::take(&mut self.qualifier);
-        self.push(" IN (SELECT ").column(KEY).push(" FROM ").name(table).rows(page, true)?;
-        self.qualifier = outer;
+        self.column(KEY).push(" IN (");
+        self.nested(|sql| sql.select_rows(page, true, &|sql| _ = sql.column(KEY)).map(drop))?;
         self.push(")");
         Ok(())
     }
 
-    fn condition(&mut self, condition: &Condition) -> Result<()> {
+    pub(super) fn condition(&mut self, condition: &Condition) -> Result<()> {
         let (open, parts, separator, close): (_, &[Condition], _, _) = match &*condition.node {
             Node::All(parts) => ("(", parts, " AND ", ")"),
             Node::Any(parts) => ("(", parts, " OR ", ")"),
@@ -98,25 +74,29 @@ impl Sql {
     }
 
     fn test(&mut self, position: usize, test: &Test<SqlValue>) {
-        let is_time = self.table.columns[position].kind == Kind::Time;
-        let operand = |value: &SqlValue| match value {
-            SqlValue::Text(time) if is_time => SqlValue::Text(time.trim_end_matches('Z').into()),
-            other => other.clone(),
-        };
+        let column = &self.table.columns[position];
+        let span = |value: &SqlValue| single::span(column, value);
+        let lowest = |value: &SqlValue| span(value).map_or_else(|| value.clone(), |[low, _]| low);
+        let highest =
+            |value: &SqlValue| span(value).map_or_else(|| value.clone(), |[_, high]| high);
         match test {
-            Test::Eq(value) => self.comparable(position).push(" = ").value(operand(value)),
-            Test::Ne(value) => self.comparable(position).push(" IS NOT ").value(operand(value)),
-            Test::Lt(value) => self.comparable(position).push(" < ").value(operand(value)),
-            Test::Le(value) => self.comparable(position).push(" <= ").value(operand(value)),
-            Test::Gt(value) => self.comparable(position).push(" > ").value(operand(value)),
-            Test::Ge(value) => self.comparable(position).push(" >= ").value(operand(value)),
-            Test::Between(low, high) => {
-                self.comparable(position).push(" BETWEEN ").value(operand(low));
-                self.push(" AND ").value(operand(high))
-            }
+            Test::Eq(value) => match span(value) {
+                Some(span) => self.between(position, span),
+                None => self.compare(position, " = ", value),
+            },
+            Test::Ne(value) => match span(value) {
+                Some(span) => self.push("(").between(position, span).push(") IS NOT 1"),
+                None => self.compare(position, " IS NOT ", value),
+            },
+            Test::Lt(value) => self.compare(position, " < ", &lowest(value)),
+            Test::Le(value) => self.compare(position, " <= ", &highest(value)),
+            Test::Gt(value) => self.compare(position, " > ", &highest(value)),
+            Test::Ge(value) => self.compare(position, " >= ", &lowest(value)),
+            Test::Between(low, high) => self.between(position, [lowest(low), highest(high)]),
             Test::IsIn(values) => {
-                self.parameters
-                    .push(Parameter::Many(Rc::new(values.iter().map(operand).collect())));
+                let ours = values.iter().map(|value| self.operand(position, value));
+                let widened = values.iter().filter_map(|value| single::widened(column, value));
+                self.parameters.push(Parameter::Many(Rc::new(ours.chain(widened).collect())));
                 self.comparable(position).push(" IN rarray(?)")
             }
             Test::IsNull => self.column(position).push(" IS NULL"),
@@ -124,6 +104,24 @@ impl Sql {
             Test::Contains(text) => self.place_of(text, position).push(" > 0"),
             Test::StartsWith(text) => self.place_of(text, position).push(" = 1"),
         };
+    }
+
+    fn compare(&mut self, position: usize, operator: &str, value: &SqlValue) -> &mut Self {
+        let operand = self.operand(position, value);
+        self.comparable(position).push(operator).value(operand)
+    }
+
+    pub(super) fn between(&mut self, position: usize, [low, high]: [SqlValue; 2]) -> &mut Self {
+        let high = self.operand(position, &high);
+        self.compare(position, " BETWEEN ", &low).push(" AND ").value(high)
+    }
+
+    /// A value in the form that its column has in [`comparable`](Self::comparable).
+    pub(super) fn operand(&self, position: usize, value: &SqlValue) -> SqlValue {
+        match (self.table.columns[position].kind, value) {
+            (Kind::Time, SqlValue::Text(time)) => SqlValue::Text(time.trim_end_matches('Z').into()),
+            _ => value.clone(),
+        }
     }
 
     fn place_of(&mut self, text: &SqlValue, position: usize) -> &mut Self {

@@ -1,6 +1,7 @@
 //! The one place that writes a collection's SQL. Names come from a `Table`; values are bound.
 
 mod clauses;
+mod paging;
 mod statements;
 
 use std::borrow::Cow;
@@ -25,6 +26,8 @@ pub(crate) struct Sql {
     table: &'static Table,
     /// What stands before each column's name, in a join.
     qualifier: &'static str,
+    /// How many subqueries are open.
+    depth: usize,
     pub(crate) text: Cow<'static, str>,
     parameters: Vec<Parameter>,
 }
@@ -64,7 +67,11 @@ impl Sql {
     fn new(table: &'static Table, start: &str) -> Self {
         let mut text = String::with_capacity(start.len() + 128);
         text.push_str(start);
-        Self { table, qualifier: "", text: text.into(), parameters: Vec::new() }
+        Self::written(table, text.into())
+    }
+
+    fn written(table: &'static Table, text: Cow<'static, str>) -> Self {
+        Self { table, qualifier: "", depth: 0, text, parameters: Vec::new() }
     }
 
     fn columns(&mut self, positions: impl Iterator<Item = usize>, suffix: &str) -> &mut Self {

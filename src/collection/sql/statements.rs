@@ -2,41 +2,62 @@
 
 use std::borrow::Cow;
 
-use super::Sql;
+use super::{Parameter, Sql};
 use crate::collection::query::Query;
 use crate::collection::schema::{TableQuirks, UniqueKey};
 use crate::collection::table::{Dependents, KEY, Table};
+use crate::collection::types::{Kind, SqlValue};
 use crate::error::Result;
 
 /// Reading.
 impl Sql {
     /// Selects every column, and then each further expression.
     pub(crate) fn select(table: &'static Table, query: &Query, further: &[&str]) -> Result<Self> {
-        let mut sql = Self::select_all(table, further);
-        sql.rows(query, true)?;
+        let mut sql = Self::new(table, "");
+        sql.select_rows(query, true, &|sql| {
+            sql.columns(0..table.columns.len(), "");
+            further.iter().for_each(|expression| _ = sql.push(", ").push(expression));
+        })?;
         Ok(sql)
+    }
+
+    pub(crate) fn keys(table: &'static Table, query: &Query) -> Result<Self> {
+        let mut sql = Self::new(table, "");
+        sql.select_rows(query, true, &|sql| _ = sql.column(KEY))?;
+        Ok(sql)
+    }
+
+    /// Selects the rows in view that have these keys, in the order of the keys.
+    pub(crate) fn at_keys(
+        table: &'static Table,
+        query: &Query,
+        keys: Vec<SqlValue>,
+    ) -> Result<Self> {
+        let mut sql = Self::new(table, "SELECT ");
+        sql.about(table, "r.").columns(0..table.columns.len(), "");
+        sql.parameters.push(Parameter::Many(keys.into()));
+        // `CROSS` keeps SQLite from starting with an index that serves the filter.
+        sql.push(" FROM rarray(?) AS k CROSS JOIN ").name(table.name).push(" AS r ON ");
+        sql.column(KEY).push(" = k.value");
+        sql.in_view(query)
     }
 
     /// Takes the value to look for.
     pub(crate) fn find(table: &'static Table, query: &Query, position: usize) -> Result<Self> {
         let by = |at: usize| {
+            let mut sql = Self::new(table, "SELECT ");
+            sql.columns(0..table.columns.len(), "").push(" FROM ").name(table.name);
             // The list of columns has already failed if this one is missing.
-            format!(
-                "{} WHERE \"{}\" = ?",
-                Self::select_all(table, &[]).text,
-                table.columns[at].name
-            )
+            format!("{} WHERE \"{}\" = ?", sql.text, table.columns[at].name)
         };
         let finds = table.finds.get_or_init(|| (0..table.columns.len()).map(by).collect());
-        let text = Cow::Borrowed(finds[position].as_str());
-        Self { table, qualifier: "", text, parameters: Vec::new() }.in_view(query)
+        Self::written(table, Cow::Borrowed(&finds[position])).in_view(query)
     }
 
     pub(crate) fn count(table: &'static Table, query: &Query) -> Result<Self> {
-        let mut sql = Self::new(table, "SELECT count(*) FROM (SELECT 1 FROM ");
+        let mut sql = Self::new(table, "SELECT count(*) FROM (");
         // How many rows a page has does not depend on their order.
-        sql.name(table.name).rows(query, false)?;
-        sql.push(")");
+        sql.select_rows(query, false, &|sql| _ = sql.push("1"))?.push(")");
         Ok(sql)
     }
 
@@ -54,7 +75,7 @@ impl Sql {
         position: usize,
     ) -> Result<Self> {
         let mut sql = Self::new(table, "SELECT ");
-        sql.push(function).push("(").comparable(position).push("), ");
+        sql.total(function, position).push(", ");
         sql.columns([KEY, position].into_iter(), "").push(" FROM ").name(table.name);
         sql.keeping_to(" WHERE ", query)?;
         Ok(sql)
@@ -81,7 +102,9 @@ impl Sql {
         sql.push(" FROM ").name(left.name).push(" AS l JOIN ").name(right.name).push(" AS r ON ");
         sql.column(KEY).push(" = ").about(left, "l.").column(position);
         sql.about(right, "r.").keeping_to(" AND ", right_query)?;
-        sql.about(left, "l.").keeping_to(" WHERE ", left_query)?.order(left_query);
+        sql.about(left, "l.")
+            .keeping_to(" WHERE ", left_query)?
+            .order_by(&left_query.total_order(), false);
         Ok(sql)
     }
 
@@ -113,14 +136,15 @@ impl Sql {
         sql
     }
 
-    fn select_all(table: &'static Table, further: &[&str]) -> Self {
-        let mut sql = Self::new(table, "SELECT ");
-        sql.columns(0..table.columns.len(), "");
-        for expression in further {
-            sql.push(", ").push(expression);
+    fn total(&mut self, function: &str, position: usize) -> &mut Self {
+        if function == "avg" && self.table.columns[position].kind == Kind::Float {
+            // The sum may overflow where the mean does not. Scaling by 2^64 changes no digit.
+            const SCALE: &str = "18446744073709551616.0";
+            self.push("iif(abs(avg(").column(position).push(")) < 9e999, avg(").column(position);
+            self.push("), avg(").column(position).push(" / ").push(SCALE).push(") * ");
+            return self.push(SCALE).push(")");
         }
-        sql.push(" FROM ").name(table.name);
-        sql
+        self.push(function).push("(").comparable(position).push(")")
     }
 
     fn about(&mut self, table: &'static Table, qualifier: &'static str) -> &mut Self {

@@ -39,6 +39,7 @@ impl<T: CustomField<Stored: Number>> Number for T {
 
 #[diagnostic::do_not_recommend]
 impl<T: CustomField> Codec for T {
+    const IS_SINGLE: bool = T::Stored::IS_SINGLE;
     const KIND: Kind = T::Stored::KIND;
     const NULLABLE: bool = T::Stored::NULLABLE;
 

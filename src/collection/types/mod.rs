@@ -8,6 +8,7 @@ mod nested;
 pub(crate) mod number;
 pub(crate) mod raw;
 mod scalar;
+pub(crate) mod single;
 mod stored;
 mod timestamp;
 
@@ -83,6 +84,8 @@ pub trait FieldType: Codec {
 /// The private half of [`FieldType`].
 #[diagnostic::on_unimplemented(message = "`{Self}` cannot be stored in a field; see `FieldType`")]
 pub trait Codec: Sized {
+    /// Whether it is an `f32`.
+    const IS_SINGLE: bool = false;
     const KIND: Kind;
     const NULLABLE: bool = false;
 
@@ -109,6 +112,7 @@ impl<T: FieldType> FieldType for Option<T> {
 }
 
 impl<T: Codec> Codec for Option<T> {
+    const IS_SINGLE: bool = T::IS_SINGLE;
     const KIND: Kind = T::KIND;
     const NULLABLE: bool = true;
 

@@ -113,38 +113,6 @@ impl Number for f64 {
     type Total = f64;
 }
 
-impl FieldType for f32 {
-    type Plain = Self;
-}
-
-impl Number for f32 {
-    type Total = f64;
-}
-
-/// Goes by way of the shortest decimal, so that the shell shows 0.1 and not 0.100000001490116.
-impl Codec for f32 {
-    const KIND: Kind = Kind::Float;
-
-    fn to_cell(&self) -> Result<SqlValue, Misfit> {
-        self.to_string().parse().unwrap_or(f64::NAN).to_cell()
-    }
-
-    fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
-        narrowed(f64::from_cell(cell)?)
-    }
-
-    fn from_json(json: &str, ignored: OnIgnored<'_>) -> Result<Self, Misfit> {
-        narrowed(f64::from_json(json, ignored)?)
-    }
-}
-
-fn narrowed(wide: f64) -> Result<f32, Misfit> {
-    // Not `as`, which would round a second time.
-    let narrow: f32 = wide.to_string().parse().unwrap_or(f32::NAN);
-    let fits = narrow.is_finite() && (narrow != 0.0 || wide == 0.0);
-    if fits { Ok(narrow) } else { Err(OUT_OF_RANGE.into()) }
-}
-
 /// SQLite would store NaN as null, and JSON cannot write it or an infinity.
 fn finite(float: f64) -> Result<f64, Misfit> {
     if float.is_finite() { Ok(float) } else { Err("is not a finite number".into()) }
