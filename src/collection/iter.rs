@@ -5,6 +5,7 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::mem;
 
+use rusqlite::StatementStatus;
 use rusqlite::types::ValueRef;
 
 use super::query::Query;
@@ -12,6 +13,7 @@ use super::record::decode;
 use super::spool::{Spool, SpoolWriter};
 use super::sql::{Sql, cell_at};
 use super::table::KEY;
+use super::types::{SqlValue, owned};
 use super::{Collection, Record};
 use crate::database::{Database, Source};
 use crate::error::Result;
@@ -23,6 +25,9 @@ const BATCH: usize = 256;
 /// In key order it reads 256 records at a time, up to the highest key that there was at its
 /// start, and sees changes to records that it has not yet read. In any other order, or with `is_in`
 /// or a filtered page, it copies one snapshot to a temporary file first. No record comes twice.
+///
+/// Where an index serves the filter but not the order, it first lists the keys, and so does not see
+/// a record that enters the view later.
 ///
 /// An unreadable row is an `Err` item, and the iteration goes on. Any other error ends it.
 #[must_use = "iterators are lazy"]
@@ -36,6 +41,8 @@ enum State {
     Unstarted,
     /// This query selects the rows that are still to come.
     Paging(Query),
+    /// These are their keys, since SQLite has had to sort the rest to find one batch.
+    Fetching(Spool),
     /// Paging would have SQLite sort the table, or build a list, again for every batch.
     Replaying(Spool),
     Finished,
@@ -53,27 +60,59 @@ impl<R: Record, S: Source> Iter<R, S> {
                 Some(self.view.one_row(&Sql::last_key(R::table()), |row| Ok(row.get(0)?))?);
             return Ok(State::Paging(query));
         }
-        let mut spool = SpoolWriter::new();
-        self.view.for_each_row(&query, |row| {
-            spool.push((0..R::table().columns.len()).map(|position| Some(cell_at(row, position))))
-        })?;
-        Ok(State::Replaying(spool.finish()?))
+        let sql = Sql::select(R::table(), &query, &[])?;
+        Ok(State::Replaying(self.spooled(&sql, R::table().columns.len())?))
     }
 
     fn read_batch(&mut self, mut rest: Query) -> Result<State> {
-        let mut full_batch_ends_at = None;
-        self.view.for_each_row(&rest.slice(0, BATCH), |row| {
-            self.ready.push_back(decode(|position| cell_at(row, position)));
-            if self.ready.len() == BATCH {
-                full_batch_ends_at = Some(row.get(KEY)?);
+        let (sql, mut last_key) = (Sql::select(R::table(), &rest.slice(0, BATCH), &[])?, None);
+        let has_sorted = self.view.reading(|connection| {
+            let mut statement = sql.prepare(connection, &[])?;
+            statement.reset_status(StatementStatus::Sort);
+            let mut rows = statement.raw_query();
+            while let Some(row) = rows.next()? {
+                self.ready.push_back(decode(|position| cell_at(row, position)));
+                if self.ready.len() == BATCH {
+                    last_key = Some(row.get(KEY)?);
+                }
             }
-            Ok(())
+            drop(rows);
+            Ok(statement.get_status(StatementStatus::Sort) > 0)
         })?;
-        let Some(key) = full_batch_ends_at else { return Ok(State::Finished) };
+        let Some(key) = last_key else { return Ok(State::Finished) };
         rest.after = Some(vec![key]);
         rest.offset = 0;
         rest.limit = rest.limit.map(|limit| limit - BATCH);
-        Ok(State::Paging(rest))
+        if !has_sorted {
+            return Ok(State::Paging(rest));
+        }
+        Ok(State::Fetching(self.spooled(&Sql::keys(R::table(), &rest)?, 1)?))
+    }
+
+    fn fetch_batch(&mut self, mut keys: Spool) -> Result<State> {
+        let batch = keys.next_rows(BATCH)?.into_iter().flatten().flatten().map(owned);
+        let batch: Vec<SqlValue> = batch.collect();
+        if batch.is_empty() {
+            return Ok(State::Finished);
+        }
+        let sql = Sql::at_keys(R::table(), &self.view.query.unpaged(), batch)?;
+        self.view.reading(|connection| {
+            sql.for_each_row(connection, |row| {
+                self.ready.push_back(decode(|position| cell_at(row, position)));
+                Ok(())
+            })
+        })?;
+        Ok(State::Fetching(keys))
+    }
+
+    fn spooled(&self, sql: &Sql, width: usize) -> Result<Spool> {
+        let mut spool = SpoolWriter::new();
+        self.view.reading(|connection| {
+            sql.for_each_row(connection, |row| {
+                spool.push((0..width).map(|position| Some(cell_at(row, position))))
+            })
+        })?;
+        spool.finish()
     }
 
     fn replay(&mut self, mut spool: Spool) -> Result<State> {
@@ -91,6 +130,7 @@ impl<R: Record, S: Source> Iterator for Iter<R, S> {
             let next = match mem::replace(&mut self.state, State::Finished) {
                 State::Unstarted => self.start(),
                 State::Paging(rest) => self.read_batch(rest),
+                State::Fetching(keys) => self.fetch_batch(keys),
                 State::Replaying(spool) => self.replay(spool),
                 State::Finished => break,
             };
