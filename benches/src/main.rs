@@ -9,6 +9,7 @@ mod login;
 mod lookup;
 mod measure;
 mod own_tables;
+mod paging;
 mod query;
 mod sessions;
 mod startup;
@@ -19,10 +20,11 @@ use data::Data;
 
 type Group = fn(&Data) -> Result<()>;
 
-const GROUPS: [(&str, Group); 9] = [
+const GROUPS: &[(&str, Group)] = &[
     ("lookup", lookup::run),
     ("sessions", sessions::run),
     ("tables", own_tables::run),
+    ("paging", paging::run),
     ("query", query::run),
     ("import", bulk::import),
     ("export", bulk::export),
@@ -42,10 +44,10 @@ fn main() -> Result<()> {
         };
     }
 
-    let names = GROUPS.map(|(name, _)| name);
+    let names: Vec<&str> = GROUPS.iter().map(|&(name, _)| name).collect();
     ensure!(arguments.iter().all(|name| names.contains(&&**name)), "the groups are {names:?}");
     let data = Data::new()?;
-    for (name, run) in GROUPS {
+    for &(name, run) in GROUPS {
         if arguments.is_empty() || arguments.iter().any(|wanted| wanted == name) {
             measure::print_heading(name);
             run(&data)?;

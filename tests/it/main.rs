@@ -42,7 +42,9 @@ mod own_tables {
 }
 mod parsers;
 mod query {
+    mod cost;
     mod filters;
+    mod floats;
     mod iteration;
     mod model;
 }

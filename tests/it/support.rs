@@ -3,7 +3,8 @@
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::Barrier;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Barrier};
 use std::time::Duration;
 
 use proptest::test_runner::{Config, RngSeed};
@@ -216,6 +217,21 @@ pub fn ids(users: &UserCollection) -> Vec<i64> {
 
 pub fn symbols(elements: &ElementCollection) -> String {
     elements.to_vec().unwrap().iter().map(Element::symbol).collect::<Vec<_>>().join(" ")
+}
+
+/// How many steps SQLite's virtual machine takes for the work, with what the work gives.
+pub fn steps<T>(db: &Database, work: impl Fn(&Transaction<'_>) -> Result<T>) -> (u64, T) {
+    let count = Arc::new(AtomicU64::new(0));
+    let counter = count.clone();
+    let step = move || counter.fetch_add(1, Ordering::Relaxed) == u64::MAX;
+    db.migrate(|c| c.progress_handler(1, Some(step))).unwrap();
+    let counted = db.transaction(|tx| {
+        // The first run compiles the statements, and looks at the table.
+        work(tx)?;
+        count.store(0, Ordering::Relaxed);
+        work(tx).map(|outcome| (count.load(Ordering::Relaxed), outcome))
+    });
+    counted.unwrap()
 }
 
 /// Runs the work on so many threads, which all start at the same moment.
