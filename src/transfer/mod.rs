@@ -6,5 +6,6 @@ pub(crate) mod import;
 mod prune;
 pub(crate) mod read;
 pub(crate) mod seed;
+mod seeded_rows;
 
 pub use export::{ExportFormat, ExportOptions};

@@ -3,22 +3,21 @@
 use std::marker::PhantomData;
 use std::rc::Rc;
 
-use rusqlite::types::{ToSqlOutput, ValueRef};
+use rusqlite::types::ValueRef;
 
-use super::import::{ImportReport, Load, Parked, Rules};
-use super::read::ReadRules;
+use super::import::{ImportReport, Load};
+use super::seeded_rows::SeededRows;
 use crate::collection::blame::{Attempted, blame};
 use crate::collection::sql::{Sql, quoted};
 use crate::collection::table::KEY;
 use crate::collection::types::SqlValue;
 use crate::collection::{Collection, Record, highest_key, schema};
-use crate::database::PooledConnection;
 use crate::error::Result;
 
 /// Rows go first, which frees their unique values, unless the seed may yet move others off them.
 pub(super) fn write<R: Record>(mut load: Load<'_, '_>, prunes: bool) -> Result<ImportReport> {
-    let mut tracking = Tracking::<R>(PhantomData);
-    Tracking::<R>::watch_table(load.connection)?;
+    let mut tracking = SeededRows(R::table());
+    tracking.watch(load.connection)?;
     if !prunes {
         return load.write(&mut tracking);
     }
@@ -33,27 +32,6 @@ pub(super) fn write<R: Record>(mut load: Load<'_, '_>, prunes: bool) -> Result<I
 struct Tracking<R>(PhantomData<R>);
 
 impl<R: Record> Tracking<R> {
-    /// A trigger takes the mark off a key when anything else adds a row with it. If the table has
-    /// lost that trigger, it has been made anew, and no mark can be trusted.
-    fn watch_table(connection: &PooledConnection) -> Result<()> {
-        let table = R::table();
-        let name = format!("tablekeep_seeded_{}", table.name);
-        let sql = "SELECT 1 FROM sqlite_schema WHERE type = 'trigger' AND name = ? COLLATE NOCASE AND tbl_name = ? COLLATE NOCASE";
-        if connection.prepare(sql)?.exists([&name, table.name])? {
-            return Ok(());
-        }
-        connection
-            .execute("DELETE FROM tablekeep_seeded_rows WHERE table_name = ?", [table.name])?;
-        let (name, key) = (quoted(&name), quoted(table.columns[KEY].name));
-        Ok(connection.execute_batch(&format!(
-            "DROP TRIGGER IF EXISTS {name};
-             CREATE TRIGGER {name} AFTER INSERT ON {} BEGIN \
-             DELETE FROM tablekeep_seeded_rows WHERE table_name = '{}' AND row_key = +new.{key}; END",
-            quoted(table.name),
-            table.name.replace('\'', "''"),
-        ))?)
-    }
-
     fn prune(load: &mut Load<'_, '_>) -> Result<u64> {
         let (connection, table) = (load.connection, R::table());
         let (uniques, mut keys) = (schema::unique_keys(connection, table)?, Vec::<SqlValue>::new());
@@ -82,31 +60,7 @@ impl<R: Record> Tracking<R> {
         let removed = connection.execute(&delete, (table.name, &kept));
         let removed = removed
             .map_err(|error| blame(connection, table, Attempted::Delete(None), error.into()))?;
-        let forget = format!(
-            "DELETE FROM tablekeep_seeded_rows WHERE table_name = ? AND row_key NOT IN (SELECT {key} FROM {})",
-            quoted(table.name)
-        );
-        connection.execute(&forget, [table.name])?;
+        SeededRows(table).forget_deleted(connection)?;
         Ok(removed as u64)
-    }
-}
-
-impl<R> ReadRules for Tracking<R> {}
-
-impl<R: Record> Rules for Tracking<R> {
-    fn after(
-        &self,
-        connection: &PooledConnection,
-        _: &Parked<'_>,
-        key: ValueRef<'_>,
-        is_new: bool,
-        _: &mut ImportReport,
-    ) -> Result<()> {
-        if is_new {
-            let mut mark = connection
-                .prepare_cached("INSERT OR IGNORE INTO tablekeep_seeded_rows VALUES (?, ?)")?;
-            mark.execute((R::table().name, ToSqlOutput::Borrowed(key)))?;
-        }
-        Ok(())
     }
 }

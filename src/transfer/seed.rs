@@ -10,8 +10,9 @@ use super::import::{
     ImportOptions, ImportReport, Load, NoRules, OnConflict, Pending, Rules, Watched,
 };
 use super::prune;
+use super::seeded_rows::SeededRows;
 use crate::collection::{Collection, Editable, Record};
-use crate::database::Source;
+use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 use crate::hex;
 
@@ -19,6 +20,16 @@ use crate::hex;
 struct Mark<'a> {
     source: &'a str,
     digest: &'a str,
+    /// For a table of the host's, which may have been dropped and made anew since.
+    rows: Option<SeededRows>,
+}
+
+impl Mark<'_> {
+    fn is_set(&self, connection: &PooledConnection, table: &str) -> Result<bool> {
+        let sql = "SELECT 1 FROM tablekeep_seeds WHERE (table_name, source, digest) = (?, ?, ?)";
+        Ok(connection.prepare_cached(sql)?.exists([table, self.source, self.digest])?
+            && !self.rows.map_or(Ok(false), |rows| rows.is_stale(connection))?)
+    }
 }
 
 /// The source of a table's latest [`Collection::seed`].
@@ -50,7 +61,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
         let digest = hex::encode(&Self::hasher().chain_update(json).finalize())
             + if prunes { " pruned" } else { "" };
         let (mark, options) = (
-            Mark { source: LATEST, digest: &digest },
+            Mark { source: LATEST, digest: &digest, rows: Some(SeededRows(R::table())) },
             ImportOptions::new().on_conflict(OnConflict::Update),
         );
         if self.has_seeded(&mark)? {
@@ -65,7 +76,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// Loads the crate's own data once in a database's life, and leaves stored rows alone.
     pub(crate) fn seed_bundled(&self, json: &str, rules: &mut dyn Rules) -> Result<()> {
         let (mark, options) = (
-            Mark { source: "bundled", digest: "" },
+            Mark { source: "bundled", digest: "", rows: None },
             ImportOptions::new().on_conflict(OnConflict::Skip),
         );
         if self.has_seeded(&mark)? {
@@ -88,7 +99,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         let pending = self.stage(json, ImportOptions::new().on_conflict(on_conflict), rules)?;
         let digest = hex::encode(&hasher.finalize());
         let source = if on_conflict == OnConflict::Update { LATEST } else { &digest };
-        let mark = Mark { source, digest: &digest };
+        let mark = Mark { source, digest: &digest, rows: None };
         if self.has_seeded(&mark)? {
             return Ok(());
         }
@@ -96,9 +107,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     }
 
     fn has_seeded(&self, mark: &Mark<'_>) -> Result<bool> {
-        let row = [R::table().name, mark.source, mark.digest];
-        let sql = "SELECT 1 FROM tablekeep_seeds WHERE (table_name, source, digest) = (?, ?, ?)";
-        self.reading(|connection| Ok(connection.prepare_cached(sql)?.exists(row)?))
+        self.reading(|connection| mark.is_set(connection, R::table().name))
     }
 
     /// Writes nothing if another process has seeded the same in the meantime.
@@ -108,13 +117,14 @@ impl<R: Record, S: Source> Collection<R, S> {
         pending: Pending<'_>,
         write: impl FnOnce(Load<'_, '_>) -> Result<ImportReport>,
     ) -> Result<ImportReport> {
-        let claim = "INSERT INTO tablekeep_seeds (table_name, source, digest) VALUES (?1, ?2, ?3)
-                     ON CONFLICT DO UPDATE SET digest = ?3 WHERE digest <> ?3";
         self.load(pending, |load| {
-            match load.connection.execute(claim, [R::table().name, mark.source, mark.digest])? {
-                0 => Ok(ImportReport::default()),
-                _ => write(load),
+            let table = R::table().name;
+            if mark.is_set(load.connection, table)? {
+                return Ok(ImportReport::default());
             }
+            let set = "REPLACE INTO tablekeep_seeds (table_name, source, digest) VALUES (?, ?, ?)";
+            load.connection.execute(set, [table, mark.source, mark.digest])?;
+            write(load)
         })
     }
 

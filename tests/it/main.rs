@@ -48,6 +48,10 @@ mod query {
     mod iteration;
     mod model;
 }
+mod seeds {
+    mod folders;
+    mod memory;
+}
 mod storage {
     mod backup;
     mod concurrency;
