@@ -5,7 +5,7 @@
 
 use rusqlite::types::{ToSqlOutput, ValueRef};
 
-use super::import::{ImportReport, Parked, Rules};
+use super::import::{ImportReport, Parked, Rules, Ruling};
 use super::read::ReadRules;
 use crate::collection::sql::quoted;
 use crate::collection::table::{KEY, Table};
@@ -79,6 +79,23 @@ impl SeededRows {
 impl ReadRules for SeededRows {}
 
 impl Rules for SeededRows {
+    /// A row that a seed has added ends as it would in a fresh file, which needs the record's key.
+    fn before(
+        &self,
+        connection: &PooledConnection,
+        parked: &Parked<'_>,
+        stored: Option<ValueRef<'_>>,
+        _: &mut ImportReport,
+    ) -> Result<Ruling> {
+        let Some(key) = parked.value(KEY).and(stored) else { return Ok(Ruling::Proceed) };
+        let is_seeded = connection
+            .prepare_cached(
+                "SELECT 1 FROM tablekeep_seeded_rows WHERE table_name = ? AND row_key = ?",
+            )?
+            .exists((self.0.name, ToSqlOutput::Borrowed(key)))?;
+        Ok(if is_seeded { Ruling::Replace } else { Ruling::Proceed })
+    }
+
     fn after(
         &self,
         connection: &PooledConnection,

@@ -49,6 +49,7 @@ mod query {
     mod model;
 }
 mod seeds {
+    mod fields;
     mod folders;
     mod memory;
 }

@@ -1,8 +1,13 @@
 //! What an import needs to know of the table that it writes to.
 
+use rusqlite::types::ValueRef;
+
 use super::options::ImportOptions;
+use super::parked::Parked;
+use super::rules::Ruling;
 use crate::collection::schema::{self, TableQuirks, UniqueKey};
-use crate::collection::table::{KEY, Table};
+use crate::collection::table::{Column, KEY, Table};
+use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::Result;
 
@@ -16,6 +21,8 @@ pub(super) struct Destination {
     pub(super) has_hidden_keys: bool,
     /// For each column, the SQL of the table's own default for a field that would be required.
     pub(super) defaults: Vec<Option<String>>,
+    /// For each column, what a new row gets if its record gives nothing, where that is always the same.
+    blanks: Vec<Option<SqlValue>>,
     /// Whether deferred foreign keys are the import's to check, and not an outer transaction's.
     pub(super) checks_deferred_keys: bool,
 }
@@ -51,7 +58,14 @@ impl Destination {
                 && connection.prepare(&format!("SELECT ({sql})")).is_ok();
             is_usable.then_some(sql)
         };
-        let defaults = (0..table.columns.len()).map(default).collect();
+        let defaults: Vec<_> = (0..table.columns.len()).map(default).collect();
+        let blank = |(column, default): (&Column, &Option<String>)| {
+            let constant =
+                |sql| connection.query_row(&format!("SELECT ({sql})"), [], |row| row.get(0)).ok();
+            let default = default.as_deref().filter(|sql| !varies(sql)).and_then(constant);
+            default.or(column.nullable.then_some(SqlValue::Null))
+        };
+        let blanks = table.columns.iter().zip(&defaults).map(blank).collect();
         let checks_deferred_keys = quirks.defers_checks && (options.dry_run || !is_nested);
         Ok(Self {
             table,
@@ -60,6 +74,7 @@ impl Destination {
             identifying,
             has_hidden_keys,
             defaults,
+            blanks,
             checks_deferred_keys,
         })
     }
@@ -69,4 +84,32 @@ impl Destination {
             .filter(|&at| self.table.is_required(at) && self.defaults[at].is_none())
             .collect()
     }
+
+    /// What a record writes to a field of the stored row that it updates, if anything.
+    pub(super) fn new_value<'v>(
+        &'v self,
+        parked: &Parked<'v>,
+        position: usize,
+        ruling: &Ruling,
+    ) -> Option<ValueRef<'v>> {
+        match ruling {
+            Ruling::Replace => {
+                parked.value(position).or(self.blanks[position].as_ref().map(ValueRef::from))
+            }
+            _ if parked.implied == Some(position) => None,
+            _ if self.table.columns[position].nullable => parked.cells[position],
+            _ => parked.value(position),
+        }
+    }
+}
+
+/// Whether a default comes from the clock or from chance.
+fn varies(default: &str) -> bool {
+    #[rustfmt::skip]
+    const SOURCES: [&str; 11] = [
+        "current_date", "current_time", "current_timestamp", "date", "datetime", "julianday",
+        "random", "randomblob", "strftime", "time", "unixepoch",
+    ];
+    let mut words = default.split('\'').step_by(2).flat_map(schema::words);
+    words.any(|word| SOURCES.iter().any(|source| word.eq_ignore_ascii_case(source)))
 }

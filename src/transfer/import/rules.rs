@@ -25,6 +25,8 @@ pub(crate) struct Plan {
 /// What is to become of a record.
 pub(crate) enum Ruling {
     Proceed,
+    /// It is all that its stored row should hold, so the fields that it leaves out are reset.
+    Replace,
     /// It may not be added, for this reason. Skipping passes over it.
     Object(ImportError),
 }

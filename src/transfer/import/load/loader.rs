@@ -219,16 +219,8 @@ impl<'a> Loader<'a> {
             let cause = format!("picks the stored row that record {earlier} has updated");
             return Err(self.refuse(parked, *matched_by, &cause));
         }
-        self.before(parked, Some(row.into()))?;
-
-        let given = |position: usize| {
-            let value = if table.columns[position].nullable {
-                parked.cells[position]
-            } else {
-                parked.value(position)
-            };
-            Some((position, value.filter(|_| parked.implied != Some(position))?))
-        };
+        let (ruling, destination) = (self.before(parked, Some(row.into()))?, self.destination);
+        let given = |position| Some((position, destination.new_value(parked, position, &ruling)?));
         let (positions, mut values): (Vec<_>, Vec<_>) =
             (1..table.columns.len()).filter_map(given).unzip();
         values.push(row.into());
