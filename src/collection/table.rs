@@ -98,7 +98,7 @@ impl Table {
         Error::UnreadableRow { table: self.name, key: self.key_as_json(key), field, reason }
     }
 
-    fn key_as_json(&self, key: ValueRef<'_>) -> String {
+    pub(crate) fn key_as_json(&self, key: ValueRef<'_>) -> String {
         serde_json::to_string(&Stored(self.columns[KEY].kind, key)).unwrap_or_else(|_| "?".into())
     }
 }

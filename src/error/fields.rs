@@ -40,6 +40,13 @@ pub(super) fn in_fields(cause: &rusqlite::Error) -> String {
     if quoted.is_empty() { String::new() } else { format!(" in {}", listed(&quoted)) }
 }
 
+/// What we have said, in brackets, of the rows that break a foreign key, or else nothing.
+pub(super) fn in_rows(cause: &rusqlite::Error) -> String {
+    let rest = message_of(cause).strip_prefix("FOREIGN KEY constraint failed (");
+    rest.and_then(|rest| rest.rsplit_once("): "))
+        .map_or(String::new(), |(rows, _)| format!(": {rows}"))
+}
+
 /// SQLite's own words for a failed constraint, or else nothing.
 pub(crate) fn message_of(cause: &rusqlite::Error) -> &str {
     match cause {

@@ -1,66 +1,136 @@
-//! Remembers which rows a seed has added, and removes those that a later one no longer has.
+//! Removes the rows that a seed has added and a later one no longer has.
 
-use std::marker::PhantomData;
 use std::rc::Rc;
 
+use rusqlite::ffi;
 use rusqlite::types::ValueRef;
 
 use super::import::{ImportReport, Load};
 use super::seeded_rows::SeededRows;
-use crate::collection::blame::{Attempted, blame};
-use crate::collection::sql::{Sql, quoted};
-use crate::collection::table::KEY;
+use crate::collection::blame::{Attempted, blame, called_off};
+use crate::collection::highest_key;
+use crate::collection::schema::{self, TableQuirks};
+use crate::collection::sql::{Sql, cell_at, quoted};
+use crate::collection::table::{KEY, Table};
 use crate::collection::types::SqlValue;
-use crate::collection::{Collection, Record, highest_key, schema};
-use crate::error::Result;
+use crate::database::PooledConnection;
+use crate::error::{Result, naming_fields};
 
-/// Rows go first, which frees their unique values, unless the seed may yet move others off them.
-pub(super) fn write<R: Record>(mut load: Load<'_, '_>, prunes: bool) -> Result<ImportReport> {
-    let mut tracking = SeededRows(R::table());
-    tracking.watch(load.connection)?;
-    if !prunes {
-        return load.write(&mut tracking);
-    }
-    if Collection::<R>::quirks(load.connection)?.refers_to_itself {
-        let report = load.write(&mut tracking)?;
-        return Ok(ImportReport { removed: Tracking::<R>::prune(&mut load)?, ..report });
-    }
-    let removed = Tracking::<R>::prune(&mut load)?;
-    Ok(ImportReport { removed, ..load.write(&mut tracking)? })
+type Keys = Rc<Vec<SqlValue>>;
+
+pub(super) fn write_and_prune(
+    mut load: Load<'_, '_>,
+    mut rows: SeededRows,
+    quirks: TableQuirks,
+) -> Result<ImportReport> {
+    let (connection, table) = (load.connection, rows.0);
+    let kept = rows_in_seed(&mut load, table)?;
+    let outdated = Outdated::find(connection, table, &kept)?;
+    // Rows go first, which frees their unique values, unless the seed may yet move others off them.
+    let report = if quirks.refers_to_itself {
+        outdated.refuse_children(&kept)?;
+        let report = load.write(&mut rows)?;
+        outdated.refuse_children(&Keys::default())?;
+        ImportReport { removed: outdated.delete(quirks)?, ..report }
+    } else {
+        ImportReport { removed: outdated.delete(quirks)?, ..load.write(&mut rows)? }
+    };
+    rows.forget_deleted(connection)?;
+    Ok(report)
 }
 
-struct Tracking<R>(PhantomData<R>);
-
-impl<R: Record> Tracking<R> {
-    fn prune(load: &mut Load<'_, '_>) -> Result<u64> {
-        let (connection, table) = (load.connection, R::table());
-        let (uniques, mut keys) = (schema::unique_keys(connection, table)?, Vec::<SqlValue>::new());
-        load.for_each_record(|parked| {
-            // A record that gives no key picks its row by another unique value.
-            for unique in &uniques[..if parked.value(KEY).is_some() { 1 } else { uniques.len() }] {
-                let value = unique
-                    .0
-                    .iter()
-                    .map(|part| parked.value(part.position).unwrap_or(ValueRef::Null));
-                let mut holder =
-                    Sql::holder(table, unique).prepare(connection, &value.collect::<Vec<_>>())?;
-                if let Some(row) = holder.raw_query().next()? {
-                    keys.push(row.get(0)?);
-                }
+/// The keys of the stored rows that records match.
+fn rows_in_seed(load: &mut Load<'_, '_>, table: &'static Table) -> Result<Keys> {
+    let connection = load.connection;
+    let (uniques, mut keys) = (schema::unique_keys(connection, table)?, Vec::new());
+    load.for_each_record(|parked| {
+        // A record that gives no key picks its row by another unique value.
+        for unique in if parked.value(KEY).is_some() { &uniques[..1] } else { &uniques[1..] } {
+            let parts = unique.0.iter().map(|part| parked.value(part.position));
+            let Some(value) = parts.collect::<Option<Vec<_>>>() else { continue };
+            if let Some(row) =
+                Sql::holder(table, unique).prepare(connection, &value)?.raw_query().next()?
+            {
+                keys.push(row.get(0)?);
             }
-            Ok(())
-        })?;
-        highest_key::remember(connection, table, Collection::<R>::quirks(connection)?)?;
-        let (key, kept) = (quoted(table.columns[KEY].name), Rc::new(keys));
-        let delete = format!(
-            "DELETE FROM {} WHERE {key} NOT IN rarray(?2)
-             AND {key} IN (SELECT row_key FROM tablekeep_seeded_rows WHERE table_name = ?1)",
-            quoted(table.name)
+        }
+        Ok(())
+    })?;
+    Ok(keys.into())
+}
+
+/// The rows that are to go.
+struct Outdated<'a> {
+    connection: &'a PooledConnection,
+    table: &'static Table,
+    keys: Keys,
+}
+
+impl<'a> Outdated<'a> {
+    fn find(connection: &'a PooledConnection, table: &'static Table, kept: &Keys) -> Result<Self> {
+        let (name, key) = (quoted(table.name), quoted(table.columns[KEY].name));
+        let mut select = connection.prepare(&format!(
+            "SELECT {key} FROM {name} WHERE {key} NOT IN rarray(?2)
+             AND {key} IN (SELECT row_key FROM tablekeep_seeded_rows WHERE table_name = ?1)"
+        ))?;
+        let keys = select.query_map((table.name, kept), |row| row.get(0))?;
+        Ok(Self { connection, table, keys: Rc::new(keys.collect::<Result<_, _>>()?) })
+    }
+
+    /// Fails if a row of the same table that stays refers to one that goes, since a foreign key's
+    /// action would delete or change it. The `excused` rows have yet to be written.
+    fn refuse_children(&self, excused: &Keys) -> Result<()> {
+        let table = self.table;
+        let (name, key) = (quoted(table.name), quoted(table.columns[KEY].name));
+        let foreign_keys = schema::foreign_keys(self.connection, table.name)?;
+        for foreign in foreign_keys.iter().filter(|it| it.child.eq_ignore_ascii_case(&it.parent)) {
+            let link = |(from, to): &(String, String)| {
+                format!(" AND p.{} = c.{}", quoted(to), quoted(from))
+            };
+            let mut select = self.connection.prepare(&format!(
+                "SELECT c.{key}, p.{key} FROM {name} AS p, {name} AS c WHERE p.{key} IN rarray(?1)
+                 AND c.{key} NOT IN rarray(?1) AND c.{key} NOT IN rarray(?2){}",
+                foreign.columns.iter().map(link).collect::<String>(),
+            ))?;
+            if let Some(row) = select.query((&self.keys, excused))?.next()? {
+                let fields =
+                    foreign.columns.iter().map(|(from, _)| format!("{}.{from}", table.name));
+                return Err(naming_fields(
+                    self.needed(cell_at(row, 0), cell_at(row, 1)).into(),
+                    fields,
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn needed(&self, child: ValueRef<'_>, parent: ValueRef<'_>) -> rusqlite::Error {
+        let [child, parent] = [child, parent].map(|key| self.table.key_as_json(key));
+        let message = format!(
+            "FOREIGN KEY constraint failed (row {child} of `{}` refers to row {parent}, which the seed no longer has)",
+            self.table.name
         );
-        let removed = connection.execute(&delete, (table.name, &kept));
-        let removed = removed
+        rusqlite::Error::SqliteFailure(
+            ffi::Error::new(ffi::SQLITE_CONSTRAINT_FOREIGNKEY),
+            Some(message),
+        )
+    }
+
+    /// Returns how many rows have gone.
+    fn delete(&self, quirks: TableQuirks) -> Result<u64> {
+        let &Self { connection, table, ref keys } = self;
+        highest_key::remember(connection, table, quirks)?;
+        let rows = format!(
+            "FROM {} WHERE {} IN rarray(?)",
+            quoted(table.name),
+            quoted(table.columns[KEY].name)
+        );
+        connection
+            .execute(&format!("DELETE {rows}"), [keys])
             .map_err(|error| blame(connection, table, Attempted::Delete(None), error.into()))?;
-        SeededRows(table).forget_deleted(connection)?;
-        Ok(removed as u64)
+        if connection.prepare(&format!("SELECT 1 {rows}"))?.exists([keys])? {
+            return Err(called_off());
+        }
+        Ok(keys.len() as u64)
     }
 }

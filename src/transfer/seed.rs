@@ -6,10 +6,8 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use super::import::{
-    ImportOptions, ImportReport, Load, NoRules, OnConflict, Pending, Rules, Watched,
-};
-use super::prune;
+use super::import::{ImportOptions, ImportReport, Load, OnConflict, Pending, Rules, Watched};
+use super::prune::write_and_prune;
 use super::seeded_rows::SeededRows;
 use crate::collection::{Collection, Editable, Record};
 use crate::database::{PooledConnection, Source};
@@ -41,6 +39,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
     ///
     /// If the JSON and the declared fields are those of the last call, it takes no write lock and
     /// reports nothing done. Otherwise it imports with [`OnConflict::Update`]; it deletes no row.
+    /// In a row that a seed has added, a field that the JSON leaves out becomes null or its default.
     ///
     /// # Errors
     /// As [`import`](Self::import).
@@ -51,8 +50,13 @@ impl<R: Editable, S: Source> Collection<R, S> {
     /// Like [`seed`](Self::seed), and also deletes the rows that an earlier seed has added and this
     /// JSON no longer has. Rows that came in any other way stay, even if a seed has updated them.
     ///
+    /// **A cascade from another table still runs.** If that table refers to this one with
+    /// [`OnDelete::Cascade`](crate::OnDelete::Cascade), its rows go with a pruned row, whoever has
+    /// written them. Use [`Restrict`](crate::OnDelete::Restrict) to protect them.
+    ///
     /// # Errors
-    /// As [`import`](Self::import); [`Error::Constraint`] if a foreign key still needs such a row.
+    /// As [`import`](Self::import); [`Error::Constraint`] if a foreign key still needs such a row,
+    /// or if a row that stays in this table refers to it. The error names that row.
     pub fn seed_and_prune(&self, json: impl AsRef<[u8]>) -> Result<ImportReport> {
         self.seed_latest(json.as_ref(), true)
     }
@@ -60,15 +64,17 @@ impl<R: Editable, S: Source> Collection<R, S> {
     fn seed_latest(&self, json: &[u8], prunes: bool) -> Result<ImportReport> {
         let digest = hex::encode(&Self::hasher().chain_update(json).finalize())
             + if prunes { " pruned" } else { "" };
-        let (mark, options) = (
-            Mark { source: LATEST, digest: &digest, rows: Some(SeededRows(R::table())) },
-            ImportOptions::new().on_conflict(OnConflict::Update),
-        );
+        let mut rows = SeededRows(R::table());
+        let mark = Mark { source: LATEST, digest: &digest, rows: Some(rows) };
         if self.has_seeded(&mark)? {
             return Ok(ImportReport::default());
         }
-        let pending = self.stage(json, options, &mut NoRules)?;
-        self.seed_once(&mark, pending, |load| prune::write::<R>(load, prunes))
+        let options = ImportOptions::new().on_conflict(OnConflict::Update);
+        self.seed_once(&mark, self.stage(json, options, &mut rows)?, |mut load| {
+            let quirks = Self::quirks(load.connection)?;
+            rows.watch(load.connection)?;
+            if prunes { write_and_prune(load, rows, quirks) } else { load.write(&mut rows) }
+        })
     }
 }
 

@@ -1,0 +1,60 @@
+//! Pruning a table that refers to itself.
+
+use tablekeep::*;
+
+use super::folders::*;
+use crate::support::*;
+
+const ACTIONS: [OnDelete; 3] = [OnDelete::Cascade, OnDelete::SetNull, OnDelete::Restrict];
+
+#[test]
+fn a_users_child_or_grandchild_is_kept_and_named() {
+    for (on_delete, parent) in ACTIONS.into_iter().flat_map(|action| [(action, 1), (action, 2)]) {
+        let db = TestDb::new();
+        let folders = define(&db, on_delete);
+        let all = [folder(1, None), folder(2, Some(1)), folder(7, Some(parent))];
+        folders.seed(json(&all[..2])).unwrap();
+        folders.add_all([all[2].clone()]).unwrap();
+
+        let error = folders.seed_and_prune("[]").unwrap_err();
+        assert!(matches!(error, Error::Constraint(_)) && error.fields() == ["parent"], "{error}");
+        assert_contains(error, &format!("row 7 of `folders` refers to row {parent},"));
+        assert_eq!(folders.to_vec().unwrap(), all);
+
+        folders.delete(7).unwrap();
+        assert_eq!(folders.seed_and_prune("[]").unwrap().removed, 2);
+    }
+}
+
+#[test]
+fn a_row_outlives_its_parent_only_if_the_seed_moves_it() {
+    for on_delete in ACTIONS {
+        let db = TestDb::new();
+        let folders = define(&db, on_delete);
+        folders.seed(json(&[folder(1, None), folder(2, Some(1))])).unwrap();
+        let error = folders.seed_and_prune(json(&[folder(2, Some(1))])).unwrap_err();
+        assert_contains(error, "row 2 of `folders` refers to row 1,");
+        assert_eq!(folders.seed_and_prune(json(&[folder(2, None)])).unwrap().removed, 1);
+        assert_eq!(folders.to_vec().unwrap(), [folder(2, None)]);
+    }
+}
+
+#[test]
+fn a_cascade_from_another_table_runs() {
+    let db = TestDb::new();
+    let folders = define(&db, OnDelete::Cascade);
+    folders.seed(json(&[folder(1, None), folder(2, None)])).unwrap();
+    db.sql("CREATE TABLE files (folder REFERENCES folders ON DELETE CASCADE); INSERT INTO files VALUES (1), (2)");
+    folders.seed_and_prune(json(&[folder(2, None)])).unwrap();
+    assert_eq!(db.value::<String>("SELECT group_concat(folder) FROM files"), "2");
+}
+
+#[test]
+fn a_trigger_that_calls_the_deletion_off_refuses_the_seed() {
+    let db = TestDb::new();
+    let folders = define(&db, OnDelete::Cascade);
+    folders.seed(json(&[folder(1, None)])).unwrap();
+    db.sql("CREATE TRIGGER stay BEFORE DELETE ON folders BEGIN SELECT raise(IGNORE); END");
+    assert_err!(folders.seed_and_prune(json(&[folder(2, None)])), Error::Constraint(_));
+    assert_eq!(folders.to_vec().unwrap(), [folder(1, None)]);
+}
