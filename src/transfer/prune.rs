@@ -29,11 +29,12 @@ pub(super) fn write_and_prune(
     // Rows go first, which frees their unique values, unless the seed may yet move others off them.
     let report = if quirks.refers_to_itself {
         outdated.refuse_children(&kept)?;
-        let report = load.write(&mut rows)?;
+        let report = load.write_making_room(&mut rows, &outdated.keys)?;
         outdated.refuse_children(&Keys::default())?;
         ImportReport { removed: outdated.delete(quirks)?, ..report }
     } else {
-        ImportReport { removed: outdated.delete(quirks)?, ..load.write(&mut rows)? }
+        let removed = outdated.delete(quirks)?;
+        ImportReport { removed, ..load.write_making_room(&mut rows, &[])? }
     };
     rows.forget_deleted(connection)?;
     Ok(report)

@@ -73,7 +73,11 @@ impl<R: Editable, S: Source> Collection<R, S> {
         self.seed_once(&mark, self.stage(json, options, &mut rows)?, |mut load| {
             let quirks = Self::quirks(load.connection)?;
             rows.watch(load.connection)?;
-            if prunes { write_and_prune(load, rows, quirks) } else { load.write(&mut rows) }
+            if prunes {
+                write_and_prune(load, rows, quirks)
+            } else {
+                load.write_making_room(&mut rows, &[])
+            }
         })
     }
 }
@@ -109,7 +113,11 @@ impl<R: Record, S: Source> Collection<R, S> {
         if self.has_seeded(&mark)? {
             return Ok(());
         }
-        self.seed_once(&mark, pending, |mut load| load.write(rules)).map(drop)
+        self.seed_once(&mark, pending, |mut load| match on_conflict {
+            OnConflict::Update => load.write_making_room(rules, &[]),
+            _ => load.write(rules),
+        })
+        .map(drop)
     }
 
     fn has_seeded(&self, mark: &Mark<'_>) -> Result<bool> {

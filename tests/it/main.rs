@@ -52,6 +52,7 @@ mod seeds {
     mod fields;
     mod folders;
     mod memory;
+    mod moves;
     mod pruning;
 }
 mod storage {

@@ -2,6 +2,7 @@
 
 mod batch;
 mod loader;
+mod room;
 
 use super::parked::Parked;
 use super::report::{ImportProgress, ImportReport, PROGRESS_STEP};
