@@ -52,6 +52,7 @@ mod seeds {
     mod fields;
     mod folders;
     mod memory;
+    mod model;
     mod moves;
     mod pruning;
 }
