@@ -41,6 +41,6 @@ pub mod __private {
     #[allow(deprecated)]
     pub use crate::collection::declare::{SERDE_RENAME, SERDE_SKIP};
     pub use crate::collection::table::{Column, Table};
-    pub use crate::collection::types::custom::variant;
+    pub use crate::collection::types::variants::variant;
     pub use crate::collection::{RowReader, RowWriter};
 }

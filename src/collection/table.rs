@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use rusqlite::types::ValueRef;
 
-use super::types::{FieldType, Kind, Misfit, OnIgnored, SqlValue, Stored};
+use super::types::{FieldType, Kind, Misfit, OnIgnored, SqlValue, Stored, variants};
 use crate::error::{Error, Result};
 
 /// The key is always the first column.
@@ -127,6 +127,8 @@ pub struct Column {
     pub(crate) is_single: bool,
     pub(crate) kind: Kind,
     pub(crate) nullable: bool,
+    /// The names of an enum's variants, in declared order. A list has those of its items.
+    pub(crate) variants: &'static [&'static str],
     /// Turns a JSON value into what the column stores.
     pub(crate) parse: Parse,
     /// Other JSON keys for the field.
@@ -147,12 +149,20 @@ impl Column {
             is_single: T::IS_SINGLE,
             kind: T::KIND,
             nullable: T::NULLABLE,
+            variants: T::VARIANTS,
             parse: |json, ignored| T::from_json(json, ignored)?.to_cell(),
             aliases,
             default: None,
             normalize: None,
             secret: None,
         }
+    }
+
+    /// Like `parse`, for a value from a file or a command line, whose author spells more freely.
+    pub(crate) fn read(&self, json: &str, ignored: OnIgnored<'_>) -> Result<SqlValue, Misfit> {
+        (self.parse)(json, ignored).or_else(|misfit| {
+            (self.parse)(&variants::respelled(json, self.variants).ok_or(misfit)?, ignored)
+        })
     }
 
     pub(crate) fn can_be_key(&self) -> bool {

@@ -88,7 +88,7 @@ impl<R: Record> FromStr for Order<R> {
 }
 
 fn read_value(column: &Column, text: &str) -> Result<SqlValue> {
-    let parse = |json: &str| (column.parse)(json, &mut |_| {});
+    let parse = |json: &str| column.read(json, &mut |_| {});
     let as_string = || parse(&serde_json::Value::from(text).to_string());
     let is_json =
         column.kind == Kind::Json && serde_json::from_str::<serde_json::Value>(text).is_ok();

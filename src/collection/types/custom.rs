@@ -17,6 +17,10 @@ pub trait CustomField: Sized {
     /// What the column, and an export, holds.
     type Stored: FieldType;
 
+    /// Not `VARIANTS`, which would clash with what other crates derive for the same enum.
+    #[doc(hidden)]
+    const STORED_VARIANTS: &'static [&'static str] = <Self::Stored as Codec>::VARIANTS;
+
     /// The value to store.
     fn to_stored(&self) -> Self::Stored;
 
@@ -42,6 +46,7 @@ impl<T: CustomField> Codec for T {
     const IS_SINGLE: bool = T::Stored::IS_SINGLE;
     const KIND: Kind = T::Stored::KIND;
     const NULLABLE: bool = T::Stored::NULLABLE;
+    const VARIANTS: &'static [&'static str] = T::STORED_VARIANTS;
 
     fn to_cell(&self) -> Result<SqlValue, Misfit> {
         self.to_stored().to_cell()
@@ -100,7 +105,8 @@ impl<T: fmt::Display + FromStr> CustomField for Text<T> {
 /// Declares a newtype or a plain enum that can be a field of a [`record!`](crate::record).
 ///
 /// A newtype is stored as what it wraps. An enum is stored, and sorted, as its variant's name, so
-/// that `WHERE status = 'Recalled'` works in the shell.
+/// that `WHERE status = 'Recalled'` works in the shell. An import or a filter from text may spell
+/// the name in any letter case, if only one variant fits.
 ///
 /// ```
 /// tablekeep::field_type! {
@@ -149,6 +155,8 @@ macro_rules! field_type {
         impl $crate::CustomField for $name {
             type Stored = ::std::string::String;
 
+            const STORED_VARIANTS: &'static [&'static str] = &[$(::core::stringify!($variant)),+];
+
             fn to_stored(&self) -> Self::Stored {
                 match self { $(Self::$variant => ::core::stringify!($variant)),+ }.into()
             }
@@ -172,12 +180,4 @@ macro_rules! __into_value {
             }
         }
     };
-}
-
-/// The variant that has this name.
-pub fn variant<T, const N: usize>(name: &str, variants: [(&str, T); N]) -> Result<T, String> {
-    let names = variants.each_ref().map(|&(name, _)| name);
-    let index = names.iter().position(|known| *known == name);
-    let found = index.and_then(|index| variants.into_iter().nth(index));
-    found.map(|(_, variant)| variant).ok_or_else(|| format!("is not one of {}", names.join(", ")))
 }

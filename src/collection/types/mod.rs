@@ -11,6 +11,7 @@ mod scalar;
 pub(crate) mod single;
 mod stored;
 mod timestamp;
+pub(crate) mod variants;
 
 use rusqlite::types::ValueRef;
 
@@ -88,6 +89,8 @@ pub trait Codec: Sized {
     const IS_SINGLE: bool = false;
     const KIND: Kind;
     const NULLABLE: bool = false;
+    /// The names of an enum's variants, in declared order. A list has those of its items.
+    const VARIANTS: &'static [&'static str] = &[];
 
     fn to_cell(&self) -> Result<SqlValue, Misfit>;
 
@@ -115,6 +118,7 @@ impl<T: Codec> Codec for Option<T> {
     const IS_SINGLE: bool = T::IS_SINGLE;
     const KIND: Kind = T::KIND;
     const NULLABLE: bool = true;
+    const VARIANTS: &'static [&'static str] = T::VARIANTS;
 
     fn to_cell(&self) -> Result<SqlValue, Misfit> {
         self.as_ref().map_or(Ok(SqlValue::Null), T::to_cell)

@@ -14,6 +14,7 @@ impl<T: FieldType> FieldType for Vec<T> {
 
 impl<T: Codec> Codec for Vec<T> {
     const KIND: Kind = Kind::Json;
+    const VARIANTS: &'static [&'static str] = T::VARIANTS;
 
     fn to_cell(&self) -> Result<SqlValue, Misfit> {
         let cells = self.iter().map(T::to_cell).collect::<Result<Vec<_>, _>>()?;

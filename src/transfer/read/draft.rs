@@ -180,7 +180,7 @@ impl<'a> Drafter<'a> {
     ) -> Result<(), ImportError> {
         let column = &self.field_map.table.columns[binding.position];
         self.seen[binding.position] = true;
-        let parsed = (column.parse)(json, &mut |inner| {
+        let parsed = column.read(json, &mut |inner| {
             let path = format!("{path}.{inner}");
             if self.field_map.rule(&path).is_none() {
                 reading.rest.push((path.into(), "null"));

@@ -93,3 +93,23 @@ fn a_record_above_the_header_is_not_taken_for_a_title() {
     assert_eq!(read::<Stock>("Stock, May\nid,count\n2,6").unwrap(), "2,6,");
     assert_eq!(read::<Word>("Animals,\nword,meaning\nyak,ox").unwrap(), "yak,ox");
 }
+
+#[test]
+fn a_variant_may_be_in_any_case_if_only_one_fits() {
+    field_type! { #[derive(Debug, Clone)] enum Level { Low, Mb, MB } }
+    field_type! { #[derive(Debug)] struct Alert(Level); }
+    record! { #[derive(Debug)] struct Job in "jobs" { #[key] id: i64, alert: Option<Alert>, past: Option<Vec<Level>> } }
+    assert_eq!(read::<Job>("id,alert\n1,low\n2, LOW\n3,MB").unwrap(), "1,Low, 2,Low, 3,MB,");
+    assert_contains(read::<Job>("id,alert\n1,mb").unwrap_err(), "is not one of Low, Mb, MB");
+
+    let db = TestDb::new();
+    let jobs = Collection::<Job>::define(&db).create().unwrap();
+    jobs.seed(r#"{"id": 1, "alert": "low", "past": ["LOW", "Mb"]}"#).unwrap();
+    assert_eq!(db.value::<String>("SELECT past FROM jobs"), r#"["Low","Mb"]"#);
+    assert_eq!(jobs.filter(|_| "alert=low".parse().unwrap()).len().unwrap(), 1);
+    assert_eq!(jobs.r#where("alert", "low").len().unwrap(), 0);
+    for change in ["alert = 'low'", "alert = NULL, past = '[\"low\"]'"] {
+        db.sql(&format!("UPDATE jobs SET {change}"));
+        assert_err!(jobs.find(1), Error::UnreadableRow { .. });
+    }
+}

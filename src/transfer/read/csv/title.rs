@@ -20,7 +20,7 @@ pub(super) fn may_be_record(row: &[String], headings: &[Heading], strict: bool) 
         let Some((column, is_key)) = heading.field else { continue };
         if cell.trim().is_empty() {
             lacks_a_field |= !column.nullable && column.default.is_none();
-        } else if matches!(column.kind, Kind::Text | Kind::Json) {
+        } else if matches!(column.kind, Kind::Text | Kind::Json) && column.variants.is_empty() {
             // Any words fit, so they show nothing.
         } else if !fits(cell.trim(), column) {
             has_misfit = true;
@@ -35,9 +35,8 @@ pub(super) fn may_be_record(row: &[String], headings: &[Heading], strict: bool) 
 }
 
 fn fits(cell: &str, column: &Column) -> bool {
-    let parses = |text: &str| {
-        (column.parse)(&serde_json::Value::from(text).to_string(), &mut |_| {}).is_ok()
-    };
+    let parses =
+        |text: &str| column.read(&serde_json::Value::from(text).to_string(), &mut |_| {}).is_ok();
     match Reading::of(cell) {
         Reading::Comma(plain) | Reading::Doubtful { thousands: plain, .. } => parses(&plain),
         _ => parses(cell),
