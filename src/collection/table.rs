@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use rusqlite::types::ValueRef;
 
-use super::types::{FieldType, Kind, Misfit, OnIgnored, SqlValue, Stored, variants};
+use super::types::{FieldType, Kind, Misfit, OnIgnored, SqlValue, Stored, raw, variants};
 use crate::error::{Error, Result};
 
 /// The key is always the first column.
@@ -160,9 +160,18 @@ impl Column {
 
     /// Like `parse`, for a value from a file or a command line, whose author spells more freely.
     pub(crate) fn read(&self, json: &str, ignored: OnIgnored<'_>) -> Result<SqlValue, Misfit> {
-        (self.parse)(json, ignored).or_else(|misfit| {
+        let cell = (self.parse)(json, ignored).or_else(|misfit| {
             (self.parse)(&variants::respelled(json, self.variants).ok_or(misfit)?, ignored)
-        })
+        })?;
+        // `NULL` is well-formed base 64, and any word may be a list's one item.
+        let takes_any_word = match &cell {
+            SqlValue::Text(stored) => self.kind == Kind::Json && stored.starts_with('['),
+            other => matches!(other, SqlValue::Blob(_)),
+        };
+        let is_null = self.nullable
+            && takes_any_word
+            && raw::text(json, "").is_ok_and(|text| raw::is_null_mark(&text));
+        Ok(if is_null { SqlValue::Null } else { cell })
     }
 
     pub(crate) fn can_be_key(&self) -> bool {

@@ -101,6 +101,11 @@ pub(crate) fn is_unknown(json: &str) -> bool {
     json == "null" || text(json, "").is_ok_and(|text| is_mark(text.trim()))
 }
 
+/// Whether a dump writes this for no value. Unlike `NA`, none of these is likely as an item of a list.
+pub(crate) fn is_null_mark(text: &str) -> bool {
+    ["NULL", "null", "\\N", "N/A", "n/a", "#N/A"].contains(&text.trim())
+}
+
 /// Writes text as a JSON string.
 pub(crate) fn push_string(json: &mut String, text: &str) {
     if text.bytes().fold(false, |found, byte| found | matches!(byte, ..0x20 | b'"' | b'\\')) {

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use rusqlite::types::ValueRef;
 use serde_json::Value;
 
-use super::sink::{Failure, Item, Sink};
+use super::sink::{Exported, Failure, Item, Sink};
 use crate::collection::sql::cell_at;
-use crate::collection::types::{Kind, Stored};
+use crate::collection::types::Kind;
 use crate::transfer::formula::guarded;
 
 pub(super) struct Writer<'a, W: Write> {
@@ -49,13 +49,13 @@ impl<W: Write> Sink for Writer<'_, W> {
     fn write(&mut self, row: &rusqlite::Row<'_>) -> Result<(), Failure> {
         let cell = |item: &Item| {
             let cell = cell_at(row, item.position);
-            let value = serde_json::to_value(Stored(item.kind, cell));
+            let value = serde_json::to_value(Exported(item.kind, cell));
             Ok(match value.map_err(|error| Failure::Value(item.position, error.to_string()))? {
                 Value::Null if cell == ValueRef::Null => String::new(),
                 json if item.kind == Kind::Json => guarded(&json.to_string()),
                 Value::String(text) if text.is_empty() && !item.is_optional => text,
                 Value::String(text) => guarded(&text),
-                number_or_boolean => number_or_boolean.to_string(),
+                other => other.to_string(),
             })
         };
         let cells = self.items.iter().map(cell).collect::<Result<Vec<_>, _>>()?;

@@ -7,10 +7,9 @@ use rusqlite::types::ValueRef;
 use serde::ser::{SerializeMap, Serializer};
 
 use super::options::{ExportFormat, ExportOptions};
-use super::sink::{Failure, Item, Sink};
+use super::sink::{Exported, Failure, Item, Sink};
 use crate::collection::sql::cell_at;
 use crate::collection::table::KEY;
-use crate::collection::types::Stored;
 
 pub(super) struct Writer<'a, W> {
     output: W,
@@ -68,7 +67,7 @@ fn write_object<'a>(
     let mut object =
         serializer.serialize_map(None).map_err(|error| Failure::Value(KEY, error.to_string()))?;
     for (item, cell) in cells {
-        let value = Stored(item.kind, cell);
+        let value = Exported(item.kind, cell);
         let written = match item.nested {
             Some([outer, inner]) => {
                 object.serialize_entry(outer, &BTreeMap::from([(inner, value)]))

@@ -2,8 +2,12 @@
 
 use std::io;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+use rusqlite::types::ValueRef;
+use serde::{Serialize, Serializer};
+
 use crate::collection::table::{Attachment, KEY, Table};
-use crate::collection::types::{Kind, Misfit};
+use crate::collection::types::{Kind, Misfit, Stored, raw};
 
 /// One of the values that an export writes for each record.
 pub(super) struct Item {
@@ -36,6 +40,22 @@ impl Item {
         (&Attachment { name, kind, .. }, position): (&Attachment, usize),
     ) -> Self {
         Self { position, name, kind, nested: None, is_optional: true, is_attachment: true }
+    }
+}
+
+/// A value as an export has it: bytes whose base 64 spells `NULL` are a list of numbers.
+pub(super) struct Exported<'a>(pub(super) Kind, pub(super) ValueRef<'a>);
+
+impl Serialize for Exported<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match *self {
+            Self(Kind::Blob, ValueRef::Blob(bytes @ [_, _, _]))
+                if raw::is_null_mark(&BASE64_STANDARD.encode(bytes)) =>
+            {
+                bytes.serialize(out)
+            }
+            Self(kind, cell) => Stored(kind, cell).serialize(out),
+        }
     }
 }
 

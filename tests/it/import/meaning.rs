@@ -113,3 +113,21 @@ fn a_variant_may_be_in_any_case_if_only_one_fits() {
         assert_err!(jobs.find(1), Error::UnreadableRow { .. });
     }
 }
+
+#[test]
+fn a_dumps_mark_for_null_is_neither_bytes_nor_an_item() {
+    record! {
+        struct Scan in "scans" {
+            #[key] id: i64, image: Option<Bytes>, tags: Option<Vec<String>>, extra: Option<Json<Vec<String>>>,
+        }
+    }
+    for text in [
+        "id\timage\ttags\textra\n1\tNULL\tNULL\tNULL",
+        "id\timage\ttags\textra\n1\t\\N\t\\N\t\\N",
+        r#"{"id": 1, "image": "NULL", "tags": "\\N", "extra": "NULL"}"#,
+    ] {
+        assert_eq!(read::<Scan>(text).unwrap(), "1,,,", "{text}");
+    }
+    assert_eq!(read::<Scan>("id,tags\n1,NA").unwrap(), r#"1,,"[""NA""]","#);
+    assert_eq!(read::<Scan>(r#"{"id": 1, "tags": ["NULL"]}"#).unwrap(), r#"1,,"[""NULL""]","#);
+}

@@ -67,7 +67,9 @@ fn narrow_tables_of_awkward_text_come_back() {
 #[test]
 fn fields_with_awkward_names_come_back() {
     let list = || vec(text(), 0..3);
-    let bytes = vec(any::<u8>(), 0..4);
+    // The last two spell `NULL` and `null` in base 64.
+    let bytes =
+        prop_oneof![vec(any::<u8>(), 0..4), Just(vec![53, 66, 203]), Just(vec![158, 233, 101])];
     let fields = (list(), of(list()), vec(list(), 0..2), of(text()), any::<i32>(), of(bytes));
     proptest!(seeded(60), |(rows in btree_map(text(), fields, 1..4))| {
         assert_round_trip(rows.into_iter().map(|(name, (columns, header, data, text, number, bytes))| Sheet {

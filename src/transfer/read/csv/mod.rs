@@ -177,6 +177,10 @@ impl Layout {
                 let number = self.marks.plain(text.trim(), kind).ok_or_else(doubt)?;
                 raw::push_string(json, &number);
             }
+            (Some((column, _)), Some(Kind::Json)) if column.nullable && raw::is_null_mark(text) => {
+                json.push_str("null")
+            }
+            (_, Some(Kind::Blob)) if is_nested() && is_json() => json.push_str(text.trim()),
             (_, Some(Kind::Json)) if is_nested() || is_json() => json.push_str(text.trim()),
             (None, _) if is_nested() && is_json() => json.push_str(text.trim()),
             _ => raw::push_string(json, text),
