@@ -23,6 +23,7 @@ mod import {
     mod forms;
     #[cfg(feature = "foreign-hashes")]
     mod hashes;
+    mod keyed;
     mod limits;
     mod meaning;
     mod people;

@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
+use super::entries::Labels;
 use super::field_map::{Binding, FieldMap, fold};
 use super::ignored::IgnoredKeys;
 use super::rules::ReadRules;
 use crate::collection::table::{KEY, Table};
+use crate::collection::types::SqlValue;
 use crate::collection::types::raw::{self, Member};
-use crate::collection::types::{Kind, SqlValue};
 use crate::error::{ImportError, ImportHint, Result};
 
 /// The dotted path of a key that is no field, and the JSON text of its value.
@@ -58,6 +59,7 @@ pub(crate) struct Drafter<'a> {
     /// For each column, whether any record has had a key for it.
     pub(crate) seen: Vec<bool>,
     pub(super) count: u64,
+    labels: Labels,
 }
 
 /// One record as it is being read.
@@ -75,7 +77,15 @@ impl<'a> Drafter<'a> {
         accept: Accept<'a>,
     ) -> Self {
         let seen = vec![false; field_map.table.columns.len()];
-        Self { field_map, rules, accept, ignored: IgnoredKeys::new(strict), seen, count: 0 }
+        Self {
+            field_map,
+            rules,
+            accept,
+            ignored: IgnoredKeys::new(strict),
+            seen,
+            count: 0,
+            labels: Labels::default(),
+        }
     }
 
     /// Counts a record that starts on this line, and passes on what has come of it.
@@ -86,12 +96,12 @@ impl<'a> Drafter<'a> {
         (self.accept)(self.rules, outcome)
     }
 
-    /// `own_name` is the key under which the record stood, in a file that is keyed by name.
+    /// `label` is the key under which the record stood, in a file that is keyed by name.
     pub(super) fn draft(
         &mut self,
         line: u64,
         members: &[Member<'_>],
-        own_name: Option<&str>,
+        label: Option<&str>,
     ) -> Result<Draft, ImportError> {
         let table = self.field_map.table;
         let mut reading =
@@ -105,13 +115,8 @@ impl<'a> Drafter<'a> {
         self.rules.complete(self.field_map, &mut draft, &mut rest)?;
         rest.iter().try_for_each(|(path, _)| self.ignored.note(path))?;
 
-        if let Some((name, position)) = own_name.zip(table.position("name"))
-            && table.columns[position].kind == Kind::Text
-            && matches!(draft.cells[position], None | Some(SqlValue::Null))
-            && is_a_name(name, members)
-        {
-            draft.cells[position] = Some(SqlValue::Text(name.into()));
-            draft.implied = Some(position);
+        if let Some(label) = label {
+            self.labels.apply(label, members, self.field_map, &mut draft)?;
         }
         let is_missing = |&&at: &&usize| {
             draft.cells[at].is_none() && self.field_map.dialect.settled_later != Some(at)
@@ -215,12 +220,4 @@ impl<'a> Drafter<'a> {
         let signs = self.field_map.dialect.signs_of_other_ids;
         members.iter().any(|(key, _)| signs.contains(&&*fold(key)))
     }
-}
-
-/// A file may as well be keyed by a number, a symbol or an address.
-fn is_a_name(key: &str, members: &[Member<'_>]) -> bool {
-    let is_key = |json: &str| {
-        raw::text(json, "").is_ok_and(|text| text.trim().eq_ignore_ascii_case(key.trim()))
-    };
-    key.parse::<i64>().is_err() && !members.iter().any(|(_, json)| is_key(json))
 }

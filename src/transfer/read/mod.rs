@@ -3,6 +3,7 @@
 mod csv;
 mod draft;
 mod encoding;
+mod entries;
 mod field_map;
 mod ignored;
 mod json;

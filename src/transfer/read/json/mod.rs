@@ -8,6 +8,7 @@ mod scan;
 use std::io::Read;
 
 use super::draft::Drafter;
+use super::entries;
 use super::field_map::{FieldMap, Likeness};
 use super::ignored::MOST_KEYS;
 use super::settings::Settings;
@@ -176,7 +177,10 @@ impl Reader<'_, '_> {
                 is_wrapper = true;
                 return self.array(cursor);
             }
-            if !is_wrapper && probe::object(window, self.field_map) >= Likeness::Clear {
+            let likeness = probe::object(window, self.field_map);
+            let is_entry = likeness >= Likeness::Clear
+                || (likeness == Likeness::Slight && entries::may_be_key(&key, self.field_map));
+            if !is_wrapper && is_entry {
                 return self.record(cursor, Some(&key));
             }
             has_empty_array |= probe::is_empty_array(window);
@@ -192,7 +196,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn record(&mut self, cursor: &mut Cursor<'_>, own_name: Option<&str>) -> Result<()> {
+    fn record(&mut self, cursor: &mut Cursor<'_>, label: Option<&str>) -> Result<()> {
         cursor.peek()?;
         let line = cursor.line();
         let outcome = cursor.take(|json| {
@@ -203,7 +207,7 @@ impl Reader<'_, '_> {
                 return Ok(Err(self.suggesting(ImportError::new(cause))));
             }
             let members = raw::members(json)?;
-            Ok(self.drafter.draft(line, &members, own_name).map_err(|error| {
+            Ok(self.drafter.draft(line, &members, label).map_err(|error| {
                 let likeness = self.field_map.likeness(members.iter().map(|(key, _)| &**key));
                 if likeness < Likeness::Clear { self.suggesting(error) } else { error }
             }))
