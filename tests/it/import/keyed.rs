@@ -44,3 +44,18 @@ fn an_entrys_key_does_not_stand_in_for_a_mistyped_one() {
         assert_contains(read::<Unit>(json).unwrap_err(), "`sign` is missing");
     }
 }
+
+#[test]
+fn a_mistyped_entry_refuses_the_seed_and_prunes_nothing() {
+    let db = TestDb::new();
+    let lands = Collection::<Land>::define(&db).create().unwrap();
+    let json =
+        r#"{"Peru": {"id": 1}, "Chad": {"id": 2, "code": "TD"}, "_meta": {"version": 1}, "v": 2}"#;
+    assert_eq!(lands.seed_and_prune(json).unwrap().ignored_keys, ["_meta", "v"]);
+    for (id, entry) in [(1, "Peru"), (2, "Chad")] {
+        let mistyped = json.replace(&format!(r#""id": {id}"#), &format!(r#""ld": {id}"#));
+        let error = refusal(lands.seed_and_prune(mistyped));
+        assert_contains(error, &format!("`{entry}` stands among records, but is none"));
+        assert_eq!(lands.len().unwrap(), 2);
+    }
+}

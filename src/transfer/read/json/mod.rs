@@ -145,7 +145,7 @@ impl Reader<'_, '_> {
     /// Reads a wrapper's one array of records, or else the members that are records themselves.
     fn container(&mut self, cursor: &mut Cursor<'_>, mut is_wrapper: bool) -> Result<()> {
         let first_line = cursor.line();
-        let mut oversized = None;
+        let (mut oversized, mut stray) = (None, None);
         let (mut has_empty_array, mut has_other_data) = (false, false);
         cursor.each_member(|cursor, key| {
             let opening = cursor.peek()?;
@@ -183,13 +183,17 @@ impl Reader<'_, '_> {
             if !is_wrapper && is_entry {
                 return self.record(cursor, Some(&key));
             }
+            if opening == Some(b'{') && !(likeness == Likeness::None && entries::is_metadata(&key))
+            {
+                stray.get_or_insert_with(|| self.stray(&key).on_line(cursor.line()));
+            }
             has_empty_array |= probe::is_empty_array(window);
             has_other_data |= probe::holds_objects(window);
             self.drafter.ignored.note(&key).map_err(|error| error.on_line(cursor.line()))?;
             cursor.skip()
         })?;
 
-        match oversized {
+        match oversized.or(stray.filter(|_| self.drafter.count > 0)) {
             Some(error) if !is_wrapper => Err(self.suggesting(error).into()),
             _ if self.drafter.count > 0 || (has_empty_array && !has_other_data) => Ok(()),
             _ => Err(self.suggesting(self.no_records().on_line(first_line)).into()),
@@ -217,6 +221,13 @@ impl Reader<'_, '_> {
             other => other,
         })?;
         self.drafter.emit(line, outcome)
+    }
+
+    /// An entry that is passed over would be lost, and a pruning seed would delete its row.
+    fn stray(&self, key: &str) -> ImportError {
+        let names = self.field_map.required_names();
+        let cause = format!("stands among records, but is none: a record has {names}");
+        ImportError::new(cause).in_field(key).with_hint(ImportHint::Ignore(key.into()))
     }
 
     fn no_records(&self) -> ImportError {
