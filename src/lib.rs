@@ -25,6 +25,7 @@ pub use error::{
     EmailProblem, Error, HashProblem, ImportError, ImportHint, OpenProblem, PasswordRule, Result,
 };
 pub use transfer::import::{ImportOptions, ImportProgress, ImportReport, OnConflict};
+pub use transfer::read::ImportFormat;
 pub use transfer::{ExportFormat, ExportOptions};
 pub use users::{
     Authenticator, EmailPolicy, Lifetimes, MailToken, NewUser, Password, PasswordPolicy, Policy,

@@ -10,6 +10,7 @@ mod command {
     mod database;
     mod harness;
     mod import;
+    mod input_format;
     mod list;
     mod moving;
     mod sessions;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::report::ImportProgress;
-use crate::transfer::read::{NamedMapping, Settings};
+use crate::transfer::read::{ImportFormat, NamedMapping, Settings};
 
 /// What to do with a record whose key, or value in a unique field, a stored row already has.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -60,6 +60,22 @@ impl<'a> ImportOptions<'a> {
     /// What to do about a record that is already stored.
     pub fn on_conflict(self, on_conflict: OnConflict) -> Self {
         Self { on_conflict, ..self }
+    }
+
+    /// States the file's format, which is otherwise told from its content.
+    ///
+    /// ```
+    /// use tablekeep::{Database, ElementCollection, ImportFormat, ImportOptions};
+    ///
+    /// let elements = ElementCollection::new(&Database::in_memory()?);
+    /// let tsv = "number\tname\tsymbol\tatomic_mass\n2\tHelium\tHe\t4.0026\n";
+    /// let report = elements.import(tsv.as_bytes(), ImportOptions::new().format(ImportFormat::Tsv))?;
+    /// assert_eq!(report.added, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn format(mut self, format: ImportFormat) -> Self {
+        self.reading.format = Some(format);
+        self
     }
 
     /// Reads the records at this JSON pointer (RFC 6901), such as `/2/data`.

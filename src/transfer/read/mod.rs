@@ -17,6 +17,7 @@ use crate::error::{ImportError, Result};
 pub(crate) use draft::{Draft, Drafter, Leftover, Notes, Place, missing};
 pub(crate) use field_map::{FieldMap, fold};
 pub(crate) use rules::{Dialect, Mark, ReadRules};
+pub use settings::ImportFormat;
 pub(crate) use settings::{NamedMapping, Settings};
 
 /// Reads the whole input, as JSON or as CSV, and hands each record to the drafter.
@@ -31,17 +32,7 @@ pub(crate) fn read_records(
         .take(settings::HEAD as u64)
         .read_to_end(&mut head)
         .map_err(encoding::read_failed)?;
-    let start = head.strip_prefix(encoding::BYTE_ORDER_MARK).unwrap_or(&head).trim_ascii_start();
-
-    let may_be_csv = !matches!(start, [] | [b'[' | b'{', ..]) && settings.pointer.is_empty();
-    let layout =
-        if may_be_csv { csv::Layout::of(&head, drafter.field_map, settings)? } else { None };
-    if layout.is_none() && may_be_csv && !json::was_meant(start) {
-        return Err(encoding::other_text(start)
-            .unwrap_or_else(|| csv::no_header(drafter.field_map))
-            .on_line(1)
-            .into());
-    }
+    let layout = csv_layout(&head, drafter.field_map, settings)?;
     let text = Box::new(io::Cursor::new(head).chain(text));
     match layout {
         Some(layout) => csv::read(text, &layout, settings, drafter)?,
@@ -55,4 +46,29 @@ pub(crate) fn read_records(
         }
         _ => Ok(()),
     }
+}
+
+/// How the file is laid out, unless it is JSON.
+fn csv_layout(
+    head: &[u8],
+    field_map: &FieldMap,
+    settings: &Settings,
+) -> Result<Option<csv::Layout>> {
+    let start = head.strip_prefix(encoding::BYTE_ORDER_MARK).unwrap_or(head).trim_ascii_start();
+    let has_pointer = !settings.pointer.is_empty();
+    match settings.format {
+        Some(ImportFormat::Json) => return Ok(None),
+        Some(_) if has_pointer => {
+            return Err(ImportError::new("a pointer is only for the format JSON").into());
+        }
+        Some(ImportFormat::JsonLines) => return Ok(None),
+        None if has_pointer || matches!(start, [] | [b'[' | b'{', ..]) => return Ok(None),
+        _ => {}
+    }
+    let layout = csv::Layout::of(head, field_map, settings)?;
+    if layout.is_some() || (settings.format.is_none() && json::was_meant(start)) {
+        return Ok(layout);
+    }
+    let error = encoding::other_text(start).unwrap_or_else(|| csv::no_header(field_map, settings));
+    Err(error.on_line(1).into())
 }

@@ -5,8 +5,23 @@ use crate::error::{ImportError, ImportHint};
 /// How much of a file is in view at once, unless a record needs more. Its shape is told from this.
 pub(super) const HEAD: usize = 1 << 20;
 
+/// The format of a file, for a caller who would rather not have it told from the content.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ImportFormat {
+    /// JSON of any accepted shape.
+    Json,
+    /// Objects one after another, each a record whatever it holds. An empty file has none.
+    JsonLines,
+    /// A header and rows, with commas, semicolons or bars between the cells.
+    Csv,
+    /// The same with tabs.
+    Tsv,
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Settings {
+    pub(crate) format: Option<ImportFormat>,
     pub(crate) pointer: String,
     pub(crate) mappings: Vec<NamedMapping>,
     pub(crate) ignored: Vec<String>,
@@ -28,6 +43,7 @@ pub(crate) struct NamedMapping {
 impl Default for Settings {
     fn default() -> Self {
         Self {
+            format: None,
             pointer: String::new(),
             mappings: Vec::new(),
             ignored: Vec::new(),

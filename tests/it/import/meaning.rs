@@ -131,3 +131,21 @@ fn a_dumps_mark_for_null_is_neither_bytes_nor_an_item() {
     assert_eq!(read::<Scan>("id,tags\n1,NA").unwrap(), r#"1,,"[""NA""]","#);
     assert_eq!(read::<Scan>(r#"{"id": 1, "tags": ["NULL"]}"#).unwrap(), r#"1,,"[""NULL""]","#);
 }
+
+#[test]
+fn a_stated_format_is_not_second_guessed() {
+    record! { struct Tag in "tags" { #[key] tag: String } }
+    let stated = |text, format| rows::<Tag>(text, ImportOptions::new().format(format));
+    assert_eq!(stated("tag\na,b", ImportFormat::Tsv).unwrap(), "\"a,b\"");
+    assert_eq!(stated("[draft],\ntag,note\na,", ImportFormat::Csv).unwrap(), "a");
+    assert_eq!(stated("", ImportFormat::JsonLines).unwrap(), "");
+    for (text, format, cause) in [
+        (r#"{"tags": [{"tag": "a"}]}"#, ImportFormat::JsonLines, "`tag` is missing"),
+        (r#"{"tag": "a"}"#, ImportFormat::Csv, "no header row names `tag`"),
+        ("tag\na", ImportFormat::Json, "not valid JSON"),
+    ] {
+        assert_contains(stated(text, format).unwrap_err(), cause);
+    }
+    let options = ImportOptions::new().format(ImportFormat::Csv).at("/tags");
+    assert_contains(rows::<Tag>("tag\na", options).unwrap_err(), "a pointer is only for");
+}

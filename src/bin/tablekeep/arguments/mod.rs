@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-pub use shared::{Conflict, Import, List};
+pub use shared::{Conflict, Import, InputFormat, List};
 pub use users::{Account, AddressPolicy, Role, UserCommand};
 
 /// User accounts and JSON-seeded reference tables in one SQLite file

@@ -32,6 +32,9 @@ pub struct List {
 pub struct Import {
     /// A JSON, JSON Lines, CSV or TSV file, or - for standard input
     pub file: PathBuf,
+    /// The file's format [default: told from its content]
+    #[arg(long, value_name = "FORMAT")]
+    pub input_format: Option<InputFormat>,
     /// What to do with a record that is already stored
     #[arg(long, value_name = "ACTION", default_value = "fail")]
     pub on_conflict: Conflict,
@@ -72,6 +75,14 @@ pub enum Conflict {
     Fail,
     Skip,
     Update,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum InputFormat {
+    Json,
+    Jsonl,
+    Csv,
+    Tsv,
 }
 
 fn mapping(text: &str) -> Result<(String, String), &'static str> {

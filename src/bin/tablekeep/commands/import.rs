@@ -7,12 +7,12 @@ use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 use tablekeep::{
-    Database, Error, ImportOptions, ImportProgress, ImportReport, OnConflict, OpenOptions,
-    OpenProblem,
+    Database, Error, ImportFormat, ImportOptions, ImportProgress, ImportReport, OnConflict,
+    OpenOptions, OpenProblem,
 };
 use tempfile::TempDir;
 
-use crate::arguments::{Conflict, Globals, Import};
+use crate::arguments::{Conflict, Globals, Import, InputFormat};
 use crate::output::{escaped, note, print_json, tallied};
 
 pub fn run(
@@ -107,6 +107,13 @@ fn options<'a>(arguments: Import) -> ImportOptions<'a> {
         .map_inverted
         .into_iter()
         .fold(options, |options, (field, source)| options.map_inverted(field, source));
+    let format = arguments.input_format.map(|format| match format {
+        InputFormat::Json => ImportFormat::Json,
+        InputFormat::Jsonl => ImportFormat::JsonLines,
+        InputFormat::Csv => ImportFormat::Csv,
+        InputFormat::Tsv => ImportFormat::Tsv,
+    });
+    let options = format.into_iter().fold(options, ImportOptions::format);
     let options = arguments.identify_by.into_iter().fold(options, ImportOptions::identify_by);
     let options = arguments.encoding.into_iter().fold(options, ImportOptions::encoding);
     let options = arguments.decimal_comma.into_iter().fold(options, ImportOptions::decimal_comma);

@@ -14,7 +14,7 @@ use serde::de::IgnoredAny;
 use super::draft::Drafter;
 use super::encoding::{self, NOT_UTF_8};
 use super::field_map::{FieldMap, Likeness};
-use super::settings::Settings;
+use super::settings::{ImportFormat, Settings};
 use crate::collection::table::{Column, KEY};
 use crate::collection::types::Kind;
 use crate::collection::types::number::DOUBTFUL;
@@ -43,9 +43,10 @@ struct Heading {
     field: Option<(&'static Column, bool)>,
 }
 
-pub(super) fn no_header(field_map: &FieldMap) -> ImportError {
+pub(super) fn no_header(field_map: &FieldMap, settings: &Settings) -> ImportError {
+    let not_json = if settings.format.is_none() { "the file is not JSON, and " } else { "" };
     ImportError::new(format!(
-        "found no records: the file is not JSON, and no header row names {}, or columns mapped to those",
+        "found no records: {not_json}no header row names {}, or columns mapped to those",
         field_map.required_names()
     ))
 }
@@ -59,6 +60,8 @@ impl Layout {
     ) -> Result<Option<Self>> {
         let separators = match head.strip_prefix(encoding::BYTE_ORDER_MARK).unwrap_or(head) {
             [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', named, b'\r' | b'\n', ..] => vec![*named],
+            _ if settings.format == Some(ImportFormat::Tsv) => b"\t".to_vec(),
+            _ if settings.format == Some(ImportFormat::Csv) => b",;|".to_vec(),
             _ => b",;\t|".to_vec(),
         };
         let mut candidates = Vec::new();

@@ -11,7 +11,7 @@ use super::draft::Drafter;
 use super::entries;
 use super::field_map::{FieldMap, Likeness};
 use super::ignored::MOST_KEYS;
-use super::settings::Settings;
+use super::settings::{ImportFormat, Settings};
 use crate::collection::types::raw;
 use crate::error::{Error, ImportError, ImportHint, Result};
 use cursor::Cursor;
@@ -41,11 +41,15 @@ pub(super) fn read(
         );
     }
     let mut cursor = Cursor::new(input, settings.largest_record);
-    if cursor.peek()?.is_none() {
+    let is_lines = settings.format == Some(ImportFormat::JsonLines);
+    if cursor.peek()?.is_none() && !is_lines {
         return Err(cursor.refuse("the file is empty").into());
     }
     let head = cursor.window().to_vec();
     let mut reader = Reader { field_map: drafter.field_map, pointer, head, drafter };
+    if is_lines {
+        return reader.lines(&mut cursor);
+    }
 
     let was_found = reader.follow(&mut cursor, "")?;
     if cursor.peek()?.is_some() {
@@ -135,8 +139,11 @@ impl Reader<'_, '_> {
         if !is_record {
             return self.container(cursor, has_array);
         }
-        self.record(cursor, None)?;
-        while self.pointer.is_empty() && cursor.peek()?.is_some() {
+        if self.pointer.is_empty() { self.lines(cursor) } else { self.record(cursor, None) }
+    }
+
+    fn lines(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
+        while cursor.peek()?.is_some() {
             self.record(cursor, None)?;
         }
         Ok(())
