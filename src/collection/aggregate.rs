@@ -76,17 +76,11 @@ impl<R: Record, S: Source> Collection<R, S> {
     ) -> Result<Vec<(T, usize)>> {
         let position = field(&R::FIELDS).position()?;
         let sql = Sql::count_by(R::table(), &self.query, position)?;
-        let mut counts: Vec<(T, usize)> = Vec::new();
+        let mut counts = Vec::new();
         self.reading(|connection| {
             sql.for_each_row(connection, |row| {
                 let count = row.get::<_, i64>(0)?.try_into().unwrap_or(usize::MAX);
-                let value: T = value_in::<R, _>(row, position)?;
-                match counts.last_mut() {
-                    Some((last, sum)) if T::IS_SINGLE && last.to_cell() == value.to_cell() => {
-                        *sum += count
-                    }
-                    _ => counts.push((value, count)),
-                }
+                counts.push((value_in::<R, T>(row, position)?, count));
                 Ok(())
             })
         })?;

@@ -93,10 +93,12 @@ pub(crate) fn columns(connection: &Connection, table: &Table) -> Result<Vec<Stor
     })
 }
 
-/// Whether the stored column has the collation `NOCASE`.
-pub(super) fn folds_case(connection: &Connection, table: &Table, position: usize) -> bool {
-    let found = connection.column_metadata(None, table.name, table.columns[position].name);
-    matches!(found, Ok((_, Some(name), ..)) if name.to_bytes().eq_ignore_ascii_case(b"NOCASE"))
+/// The stored column's collation, in upper case.
+pub(super) fn collation(connection: &Connection, table: &Table, position: usize) -> String {
+    match connection.column_metadata(None, table.name, table.columns[position].name) {
+        Ok((_, Some(name), ..)) => name.to_string_lossy().to_ascii_uppercase(),
+        _ => "BINARY".into(),
+    }
 }
 
 pub(crate) fn find<'a>(stored: &'a [StoredColumn], column: &Column) -> Option<&'a StoredColumn> {
@@ -173,6 +175,8 @@ pub(crate) struct StoredIndex {
     pub(crate) is_partial: bool,
     /// `None` is an expression, or a column that has no field.
     pub(crate) parts: Vec<Option<KeyPart>>,
+    /// Of each part, in upper case.
+    pub(crate) collations: Vec<String>,
 }
 
 impl StoredIndex {
@@ -187,15 +191,24 @@ pub(crate) fn indexes(connection: &Connection, table: &Table) -> Result<Vec<Stor
         "SELECT name, `unique`, origin = 'pk', partial FROM pragma_index_list(?) ORDER BY name";
     let mut indexes = rows(connection, sql, table.name, |row| {
         let (name, is_unique, is_primary, is_partial) = row.try_into()?;
-        Ok(StoredIndex { name, is_unique, is_primary, is_partial, parts: Vec::new() })
+        Ok(StoredIndex {
+            name,
+            is_unique,
+            is_primary,
+            is_partial,
+            parts: Vec::new(),
+            collations: Vec::new(),
+        })
     })?;
-    let sql = "SELECT name, upper(coll) = 'NOCASE' FROM pragma_index_xinfo(?) WHERE key";
+    let sql = "SELECT name, upper(coll) FROM pragma_index_xinfo(?) WHERE key";
     for index in &mut indexes {
-        index.parts = rows(connection, sql, &index.name, |row| {
-            let (name, ignores_case): (Option<String>, bool) = row.try_into()?;
+        let parts = rows(connection, sql, &index.name, |row| {
+            let (name, collation): (Option<String>, String) = row.try_into()?;
             let position = name.and_then(|name| table.column_named(&name));
-            Ok(position.map(|position| KeyPart { position, ignores_case }))
+            let ignores_case = collation == "NOCASE";
+            Ok((position.map(|position| KeyPart { position, ignores_case }), collation))
         })?;
+        (index.parts, index.collations) = parts.into_iter().unzip();
     }
     Ok(indexes)
 }

@@ -44,6 +44,7 @@ mod own_tables {
 }
 mod parsers;
 mod query {
+    #[cfg(feature = "bundled")]
     mod cost;
     mod filters;
     mod floats;

@@ -3,8 +3,7 @@
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Barrier};
+use std::sync::Barrier;
 use std::time::Duration;
 
 use proptest::test_runner::{Config, RngSeed};
@@ -220,7 +219,12 @@ pub fn symbols(elements: &ElementCollection) -> String {
 }
 
 /// How many steps SQLite's virtual machine takes for the work, with what the work gives.
+/// rusqlite's hooks do not link against a SQLite older than 3.44.
+#[cfg(feature = "bundled")]
 pub fn steps<T>(db: &Database, work: impl Fn(&Transaction<'_>) -> Result<T>) -> (u64, T) {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicU64, Ordering};
+
     let count = Arc::new(AtomicU64::new(0));
     let counter = count.clone();
     let step = move || counter.fetch_add(1, Ordering::Relaxed) == u64::MAX;

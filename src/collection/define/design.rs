@@ -1,7 +1,7 @@
 //! A table as it should be, and the SQL for each of its parts.
 
 use crate::collection::schema::KeyPart;
-use crate::collection::sql::{quoted, time_in_utc};
+use crate::collection::sql::{comparable, quoted};
 use crate::collection::table::{KEY, Table};
 use crate::collection::types::{Kind, SqlValue};
 use crate::hex;
@@ -108,21 +108,26 @@ impl Design {
         indexes
     }
 
+    pub(super) fn has_expression(&self, index: &Index) -> bool {
+        let mut columns = index.parts.iter().map(|part| &self.table.columns[part.position]);
+        !index.is_unique && columns.any(|column| comparable::expression(column, "").is_some())
+    }
+
     pub(super) fn index_name(&self, index: &Index) -> String {
         let fields = index.parts.iter().map(|part| self.table.columns[part.position].name);
         let start = [self.table.name, if index.is_unique { "unique" } else { "by" }];
         start.into_iter().chain(fields).collect::<Vec<_>>().join("_")
     }
 
-    /// What goes between an index's brackets. A time is indexed as queries compare it, unless it
+    /// What goes between an index's brackets. A field is indexed as queries compare it, unless it
     /// must be unique, for which an import needs the plain column.
     pub(super) fn index_terms(&self, index: &Index) -> String {
         let term = |part: &KeyPart| {
             let column = &self.table.columns[part.position];
-            match quoted(column.name) {
-                name if column.kind == Kind::Time && !index.is_unique => time_in_utc(&name),
-                name if part.ignores_case => name + " COLLATE NOCASE",
-                name => name,
+            match comparable::expression(column, "").filter(|_| !index.is_unique) {
+                Some(expression) => expression,
+                None if part.ignores_case => quoted(column.name) + " COLLATE NOCASE",
+                None => quoted(column.name),
             }
         };
         index.parts.iter().map(term).collect::<Vec<_>>().join(", ")

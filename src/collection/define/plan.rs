@@ -2,11 +2,11 @@
 
 use rusqlite::Connection;
 
-use super::design::{Design, Index, literal};
+use super::design::{Design, literal};
 use crate::collection::schema::{self, KeyPart, StoredColumn};
-use crate::collection::sql::quoted;
+use crate::collection::sql::{comparable, quoted};
 use crate::collection::table::KEY;
-use crate::collection::types::{Kind, SqlValue};
+use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::{Error, Result};
 
@@ -106,26 +106,36 @@ fn has_reference(connection: &Connection, design: &Design, position: usize) -> R
 
 fn new_indexes(connection: &Connection, design: &Design) -> Result<Vec<String>> {
     let table = design.table;
-    let key =
-        Index { parts: vec![KeyPart { position: KEY, ignores_case: false }], is_unique: true };
+    let own_collation = |position: usize| schema::collation(connection, table, position);
+    let as_compared = |part: &KeyPart| match part.ignores_case {
+        true => Some((part.position, "NOCASE".into())),
+        false => Some((part.position, own_collation(part.position))),
+    };
+    let key = Shape { terms: vec![Some((KEY, own_collation(KEY)))], is_unique: true };
     let (mut present, mut definitions) = (vec![key], String::new());
     for stored in schema::indexes(connection, table)?.into_iter().filter(|index| !index.is_partial)
     {
         definitions += &schema::definition(connection, &stored.name)?;
-        present
-            .extend(stored.plain_parts().map(|parts| Index { parts, is_unique: stored.is_unique }));
+        let parts = stored.parts.iter().zip(stored.collations);
+        let terms = parts.map(|(part, collation)| Some((part.as_ref()?.position, collation)));
+        present.push(Shape { terms: terms.collect(), is_unique: stored.is_unique });
     }
 
-    let folds_case = |position: usize| schema::folds_case(connection, table, position);
     let (mut steps, mut names) = (Vec::new(), Vec::new());
     for index in design.all_indexes() {
         let terms = format!("({})", design.index_terms(&index));
-        let has_time =
-            index.parts.iter().any(|part| table.columns[part.position].kind == Kind::Time);
-        let is_present = if has_time && !index.is_unique {
+        let mut shape = Shape {
+            terms: index.parts.iter().map(as_compared).collect(),
+            is_unique: index.is_unique,
+        };
+        let is_present = if design.has_expression(&index) {
+            let plain = |part: &&KeyPart| {
+                comparable::expression(&table.columns[part.position], "").is_none()
+            };
+            shape.terms.truncate(index.parts.iter().take_while(plain).count());
             definitions.contains(&terms)
         } else {
-            present.iter().any(|other| serves(other, &index, &folds_case))
+            present.iter().any(|other| other.serves(&shape))
         };
         if is_present {
             continue;
@@ -138,22 +148,25 @@ fn new_indexes(connection: &Connection, design: &Design) -> Result<Vec<String>> 
         steps.push(format!("CREATE {kind} {} ON {} {terms}", quoted(&name), quoted(table.name)));
         names.push(name);
         definitions += &terms;
-        present.push(index);
+        present.push(shape);
     }
     Ok(steps)
 }
 
-/// An index serves only comparisons of its own collation, which a column that folds case gives to all.
-fn serves(present: &Index, wanted: &Index, folds_case: &dyn Fn(usize) -> bool) -> bool {
-    let fits = |(has, wants): (&KeyPart, &KeyPart)| {
-        has.position == wants.position
-            && (has.ignores_case == wants.ignores_case
-                || (has.ignores_case && folds_case(has.position)))
-    };
-    let is_wide_enough = if wanted.is_unique {
-        present.is_unique && present.parts.len() == wanted.parts.len()
-    } else {
-        present.parts.len() >= wanted.parts.len()
-    };
-    is_wide_enough && present.parts.iter().zip(&wanted.parts).all(fits)
+/// What an index can be used for.
+struct Shape {
+    /// Each field's position and collation. `None` is anything but a field.
+    terms: Vec<Option<(usize, String)>>,
+    is_unique: bool,
+}
+
+impl Shape {
+    /// An index serves only comparisons of its own collation.
+    fn serves(&self, wanted: &Self) -> bool {
+        if wanted.is_unique {
+            self.is_unique && self.terms == wanted.terms
+        } else {
+            self.terms.starts_with(&wanted.terms)
+        }
+    }
 }

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use super::{Parameter, Sql, quoted};
+use super::{Parameter, Sql, comparable};
 use crate::collection::query::{Condition, Node, Query, Test};
 use crate::collection::table::KEY;
-use crate::collection::types::{Kind, SqlValue, single};
+use crate::collection::types::{Kind, SqlValue};
 use crate::error::{Error, Result};
 
 impl Sql {
@@ -74,29 +74,21 @@ impl Sql {
     }
 
     fn test(&mut self, position: usize, test: &Test<SqlValue>) {
-        let column = &self.table.columns[position];
-        let span = |value: &SqlValue| single::span(column, value);
-        let lowest = |value: &SqlValue| span(value).map_or_else(|| value.clone(), |[low, _]| low);
-        let highest =
-            |value: &SqlValue| span(value).map_or_else(|| value.clone(), |[_, high]| high);
         match test {
-            Test::Eq(value) => match span(value) {
-                Some(span) => self.between(position, span),
-                None => self.compare(position, " = ", value),
-            },
-            Test::Ne(value) => match span(value) {
-                Some(span) => self.push("(").between(position, span).push(") IS NOT 1"),
-                None => self.compare(position, " IS NOT ", value),
-            },
-            Test::Lt(value) => self.compare(position, " < ", &lowest(value)),
-            Test::Le(value) => self.compare(position, " <= ", &highest(value)),
-            Test::Gt(value) => self.compare(position, " > ", &highest(value)),
-            Test::Ge(value) => self.compare(position, " >= ", &lowest(value)),
-            Test::Between(low, high) => self.between(position, [lowest(low), highest(high)]),
+            Test::Eq(value) => self.compare(position, " = ", value),
+            Test::Ne(value) => self.compare(position, " IS NOT ", value),
+            Test::Lt(value) => self.compare(position, " < ", value),
+            Test::Le(value) => self.compare(position, " <= ", value),
+            Test::Gt(value) => self.compare(position, " > ", value),
+            Test::Ge(value) => self.compare(position, " >= ", value),
+            // SQLite would seek by the bounds of a `BETWEEN` rather than by the start of a page.
+            Test::Between(low, high) => {
+                self.compare(position, " >= ", low).push(" AND ").compare(position, " <= ", high)
+            }
             Test::IsIn(values) => {
-                let ours = values.iter().map(|value| self.operand(position, value));
-                let widened = values.iter().filter_map(|value| single::widened(column, value));
-                self.parameters.push(Parameter::Many(Rc::new(ours.chain(widened).collect())));
+                let column = &self.table.columns[position];
+                let operands = values.iter().map(|value| comparable::value(column, value));
+                self.parameters.push(Parameter::Many(Rc::new(operands.collect())));
                 self.comparable(position).push(" IN rarray(?)")
             }
             Test::IsNull => self.column(position).push(" IS NULL"),
@@ -107,21 +99,7 @@ impl Sql {
     }
 
     fn compare(&mut self, position: usize, operator: &str, value: &SqlValue) -> &mut Self {
-        let operand = self.operand(position, value);
-        self.comparable(position).push(operator).value(operand)
-    }
-
-    pub(super) fn between(&mut self, position: usize, [low, high]: [SqlValue; 2]) -> &mut Self {
-        let high = self.operand(position, &high);
-        self.compare(position, " BETWEEN ", &low).push(" AND ").value(high)
-    }
-
-    /// A value in the form that its column has in [`comparable`](Self::comparable).
-    pub(super) fn operand(&self, position: usize, value: &SqlValue) -> SqlValue {
-        match (self.table.columns[position].kind, value) {
-            (Kind::Time, SqlValue::Text(time)) => SqlValue::Text(time.trim_end_matches('Z').into()),
-            _ => value.clone(),
-        }
+        self.comparable(position).push(operator).operand(position, value)
     }
 
     fn place_of(&mut self, text: &SqlValue, position: usize) -> &mut Self {
@@ -130,33 +108,17 @@ impl Sql {
 
     /// A column in the form in which its values compare rightly.
     pub(super) fn comparable(&mut self, position: usize) -> &mut Self {
-        match self.table.columns[position].kind {
-            Kind::Time => {
-                let column = [self.qualifier, &quoted(self.table.columns[position].name)].concat();
-                self.push(&time_in_utc(&column))
-            }
+        let column = &self.table.columns[position];
+        match comparable::expression(column, self.qualifier) {
+            Some(expression) => self.push(&expression),
             // Another tool may have written spaces into it.
-            Kind::Json => self.push("json(").column(position).push(")"),
-            _ => self.column(position),
+            None if column.kind == Kind::Json => self.push("json(").column(position).push(")"),
+            None => self.column(position),
         }
     }
-}
 
-/// A time in any spelling that `Timestamp` reads, as text that sorts: in UTC, with no `Z` and no
-/// trailing zeros. As stored, "…07.5Z" would sort before "…07Z".
-///
-/// `define` puts this text in indexes, and a query uses one only while it has the same.
-pub(in crate::collection) fn time_in_utc(column: &str) -> String {
-    let rest = format!("substr({column}, 20)");
-    let zone = format!("ltrim({rest}, '.0123456789')");
-    let offset = format!("replace(ltrim({zone}), ':', '')");
-    let fraction = format!("rtrim(substr({column}, 20, length({rest}) - length({zone})), '.0')");
-    // SQLite's own reading of a time keeps only milliseconds, and knows no "+05" or "UTC". Nor does
-    // it know a leap second, which a `Timestamp` takes for the last nanosecond before it.
-    format!(
-        "iif({column} GLOB '??????????T??????[0-5]?*Z', substr({column}, 1, 19) || rtrim({rest}, '.0Z'), \
-         strftime('%Y-%m-%dT%H:%M:%S', substr({column}, 1, 10) || ' ' || replace(substr({column}, 12, 8), ':60', ':59'), \
-         -(substr({offset}, 1, 3) * 60 + (substr({offset}, 1, 1) || substr({offset}, 4))) || ' minutes') \
-         || iif(substr({column}, 18, 2) = '60', '.999999999', {fraction}))"
-    )
+    /// A value to compare that with.
+    pub(super) fn operand(&mut self, position: usize, value: &SqlValue) -> &mut Self {
+        self.value(comparable::value(&self.table.columns[position], value))
+    }
 }

@@ -1,6 +1,7 @@
 //! The one place that writes a collection's SQL. Names come from a `Table`; values are bound.
 
 mod clauses;
+pub(super) mod comparable;
 mod paging;
 mod statements;
 
@@ -13,7 +14,6 @@ use rusqlite::{CachedStatement, Connection};
 use super::table::Table;
 use super::types::SqlValue;
 use crate::error::Result;
-pub(super) use clauses::time_in_utc;
 
 enum Parameter {
     One(SqlValue),

@@ -6,7 +6,7 @@
 use super::Sql;
 use crate::collection::query::{Query, Sort};
 use crate::collection::table::KEY;
-use crate::collection::types::{SqlValue, single};
+use crate::collection::types::SqlValue;
 use crate::error::Result;
 
 /// Without an index each stretch is a scan, so a longer order is tested in one.
@@ -108,15 +108,16 @@ impl Sql {
         self.push(" FROM ").name(table);
         let mut word = " WHERE ";
         let mut next_word = || std::mem::replace(&mut word, " AND ");
-        if let Some(condition) = &query.condition {
-            self.push(next_word()).condition(condition)?;
-        }
+        // Of two bounds on one column, SQLite seeks by the first.
         if let Some(stretches) = stretches {
             self.push(next_word()).push(if stretches.is_empty() { "(0" } else { "(" });
             for (index, stretch) in stretches.iter().enumerate() {
                 self.push(if index == 0 { "" } else { " OR " }).stretch(stretch);
             }
             self.push(")");
+        }
+        if let Some(condition) = &query.condition {
+            self.push(next_word()).condition(condition)?;
         }
         if let Some(key) = &query.last_key {
             self.push(next_word()).column(KEY).push(" <= ").value(key.clone());
@@ -129,7 +130,7 @@ impl Sql {
             self.comparable(tie.position);
             match predecessor[tie.position] {
                 SqlValue::Null => self.push(" IS NULL"),
-                _ => self.push(" = ").value_of(predecessor, tie),
+                _ => self.push(" = ").operand(tie.position, &predecessor[tie.position]),
             }
             .push(" AND ");
         }
@@ -137,28 +138,9 @@ impl Sql {
         if is_null {
             self.push(" IS NULL");
         } else {
-            self.push(if sort.descending { " < " } else { " > " }).value_of(predecessor, sort);
+            self.push(if sort.descending { " < " } else { " > " });
+            self.operand(sort.position, &predecessor[sort.position]);
         }
-    }
-
-    /// Many stored numbers read as one `f32`, and rows sort by what is stored. So that is looked
-    /// up: the row's own, or if it has gone the first that may have been its own.
-    fn value_of(&mut self, row: &[SqlValue], Sort { position, descending }: Sort) -> &mut Self {
-        let table = self.table;
-        let value = self.operand(position, &row[position]);
-        let Some(span) = single::span(&table.columns[position], &value) else {
-            return self.value(value);
-        };
-        self.push("coalesce(");
-        for is_own in [true, false] {
-            self.push(if descending { "(SELECT max(" } else { "(SELECT min(" }).column(position);
-            self.push(") FROM ").name(table.name).push(" WHERE ").between(position, span.clone());
-            if is_own {
-                self.push(" AND ").column(KEY).push(" = ").value(row[KEY].clone());
-            }
-            self.push("), ");
-        }
-        self.value(value).push(")")
     }
 
     fn limit(&mut self, count: usize) -> &mut Self {

@@ -144,7 +144,10 @@ impl Sql {
             self.push("), avg(").column(position).push(" / ").push(SCALE).push(") * ");
             return self.push(SCALE).push(")");
         }
-        self.push(function).push("(").comparable(position).push(")")
+        match function {
+            "min" | "max" => self.push(function).push("(").comparable(position).push(")"),
+            _ => self.push(function).push("(").column(position).push(")"),
+        }
     }
 
     fn about(&mut self, table: &'static Table, qualifier: &'static str) -> &mut Self {

@@ -4,7 +4,6 @@ use rusqlite::types::ValueRef;
 
 use super::number::OUT_OF_RANGE;
 use super::{Codec, FieldType, Kind, Misfit, Number, OnIgnored, SqlValue};
-use crate::collection::table::Column;
 
 impl FieldType for f32 {
     type Plain = Self;
@@ -20,7 +19,8 @@ impl Codec for f32 {
     const IS_SINGLE: bool = true;
 
     fn to_cell(&self) -> Result<SqlValue, Misfit> {
-        self.to_string().parse().unwrap_or(f64::NAN).to_cell()
+        let shortest = self.to_string().parse().ok().filter(|&wide| narrowed(wide) == Ok(*self));
+        shortest.unwrap_or(f64::from(*self)).to_cell()
     }
 
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
@@ -33,27 +33,46 @@ impl Codec for f32 {
 }
 
 fn narrowed(wide: f64) -> Result<f32, Misfit> {
-    // Not `as`, which would round a second time.
-    let narrow: f32 = wide.to_string().parse().unwrap_or(f32::NAN);
+    let narrow = rounded(wide) as f32;
     let fits = narrow.is_finite() && (narrow != 0.0 || wide == 0.0);
     if fits { Ok(narrow) } else { Err(OUT_OF_RANGE.into()) }
 }
 
-/// If the column is an `f32`, the lowest and the highest stored number that read as this value.
-pub(crate) fn span(column: &Column, value: &SqlValue) -> Option<[SqlValue; 2]> {
-    let value = read(column, value)?;
-    let edge = |neighbour: f32, inward: fn(f64) -> f64| {
-        let halfway = f64::from(value).midpoint(neighbour.into());
-        SqlValue::Real(if narrowed(halfway) == Ok(value) { halfway } else { inward(halfway) })
-    };
-    Some([edge(value.next_down(), f64::next_up), edge(value.next_up(), f64::next_down)])
+/// 2^29 + 1, with which Veltkamp's splitting keeps the first 24 of a number's 53 bits.
+const SPLITTER: f64 = 536_870_913.0;
+/// Below this, `f32`s are evenly spaced.
+const SMALL: f64 = 2e-38;
+/// The `f64`s around this have that spacing, so adding it rounds a small number.
+const SHIFT: f64 = 1e-29;
+
+/// The nearest `f32`, by arithmetic that SQL has too, so that both take a number for the same one.
+pub(crate) fn rounded(wide: f64) -> f64 {
+    if wide.abs() < SMALL {
+        wide + SHIFT - SHIFT
+    } else {
+        wide * SPLITTER - (wide * SPLITTER - wide)
+    }
 }
 
-/// If the column is an `f32`, this value as rusqlite and most other tools store it.
-pub(crate) fn widened(column: &Column, value: &SqlValue) -> Option<SqlValue> {
-    read(column, value).map(|value| SqlValue::Real(value.into()))
+pub(crate) fn rounded_in_sql(wide: &str) -> String {
+    format!(
+        "iif(abs({wide}) < {SMALL:e}, {wide} + {SHIFT:e} - {SHIFT:e}, \
+         {wide} * {SPLITTER:?} - ({wide} * {SPLITTER:?} - {wide}))"
+    )
 }
 
-fn read(column: &Column, value: &SqlValue) -> Option<f32> {
-    column.is_single.then(|| f32::from_cell(value.into()).ok())?
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_reads_back_from_our_form_and_from_the_widened_one() {
+        // The shortest decimal of the last lies halfway between two `f32`s, once it is an `f64`.
+        let awkward = [f32::MAX, f32::MIN_POSITIVE, 1e-45, 2e-38, 7.038_531e-26];
+        let spread = (0..0x7f80_0000).step_by(20_011).map(f32::from_bits);
+        for value in spread.chain(awkward).flat_map(|value| [value, -value]) {
+            assert_eq!(f32::from_cell((&value.to_cell().unwrap()).into()), Ok(value));
+            assert_eq!(narrowed(value.into()), Ok(value));
+        }
+    }
 }

@@ -60,6 +60,11 @@ fn a_late_page_in_the_order_of_an_index_costs_what_the_first_does() {
         }
     }
     assert_pages_cost_alike(&db, &tasks.order_by(|t| t.stage.asc()), "long ties");
+    assert_pages_cost_alike(&db, &tasks.filter(|t| t.id.gt(5)), "a range of keys");
+    let since = tasks.filter(|t| t.made.ge(time(9))).order_by(|t| t.made.asc());
+    assert_pages_cost_alike(&db, &since, "since a time");
+    let within = tasks.filter(|t| t.rank.between(9, ROWS - 9)).order_by(|t| t.rank.desc());
+    assert_pages_cost_alike(&db, &within, "within a range");
 }
 
 #[test]
@@ -109,6 +114,8 @@ fn a_loop_costs_what_a_list_does() {
         &db,
         tasks.filter(|t| t.team.ge(1).and(t.team.le(2))).offset(7).limit(5000),
     );
+    assert_loop_is_linear(&db, tasks.filter(|t| t.id.between(5, ROWS - 5)));
+    assert_loop_is_linear(&db, words.filter(|w| w.text.ge("w2")));
     assert_loop_is_linear(&db, words.clone());
     assert_loop_is_linear(&db, words.filter(|w| w.team.eq(1)));
 }
@@ -140,4 +147,10 @@ fn an_index_that_ignores_case_does_not_stand_in_for_one_that_does_not() {
 
     db.sql("DROP TABLE notes; CREATE TABLE notes (id INTEGER PRIMARY KEY, title TEXT NOT NULL COLLATE NOCASE UNIQUE)");
     assert_eq!(define().sql().unwrap(), "");
+
+    db.sql(
+        "DROP TABLE notes; CREATE TABLE notes (id INTEGER PRIMARY KEY, title TEXT NOT NULL);
+            CREATE INDEX trimmed ON notes (title COLLATE RTRIM)",
+    );
+    assert_contains(define().sql().unwrap(), "notes_by_title");
 }

@@ -49,15 +49,24 @@ fn pages_in_the_order_of_an_f32_give_each_row_once() {
     let readings = readings(&db);
     for view in [readings.order_by(|r| r.level.asc()), readings.order_by(|r| r.level.desc())] {
         let all = view.to_vec().unwrap();
+        assert!(all.is_sorted_by(|a, b| a.level != b.level || a.id < b.id));
         for (at, row) in all.iter().enumerate() {
+            assert_eq!(view.after(row).to_vec().unwrap(), all[at + 1..]);
+            readings.delete(row.id).unwrap();
+            assert_eq!(view.after(row).to_vec().unwrap(), all[at + 1..]);
+            readings.add(row).unwrap();
             assert_eq!(view.after(row).to_vec().unwrap(), all[at + 1..]);
         }
     }
-    db.sql("DELETE FROM readings WHERE id % 2 = 0");
-    let view = readings.order_by(|r| r.level.asc());
-    while let [first, rest @ ..] = &view.to_vec().unwrap()[..] {
-        readings.delete(first.id).unwrap();
-        assert_eq!(view.after(first).to_vec().unwrap(), rest);
+}
+
+#[test]
+fn any_stored_number_equals_the_f32_that_it_reads_as() {
+    let db = TestDb::new();
+    let readings = Collection::<Reading>::define(&db).create().unwrap();
+    db.sql("INSERT INTO readings (level) VALUES (0.100000001490116), (16777217), (16777219), (1.3e-45), (-2.1e-38)");
+    for row in readings.to_vec().unwrap() {
+        assert_eq!(readings.filter(|r| r.level.is_in([row.level])).to_vec().unwrap(), [row]);
     }
 }
 
