@@ -101,7 +101,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Errors
     /// [`Error::InvalidQuery`](crate::Error::InvalidQuery).
     pub fn sql(&self) -> Result<String> {
-        Ok(Sql::select(R::table(), &self.query, &[])?.text.into())
+        Ok(Sql::select(R::table(), &self.query, &[])?.with_plain_values())
     }
 
     /// SQLite's plan for [`sql`](Self::sql), a step a line. The wording is SQLite's, and may change.
@@ -114,6 +114,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         self.reading(|connection| {
             // EXPLAIN never looks at the file, so make the connection notice any new index first.
             connection.execute_batch("SELECT 1 FROM sqlite_schema LIMIT 1")?;
+            connection.forget();
             let mut statement = sql.prepare(connection, &[])?;
             let steps = statement.raw_query().mapped(|row| row.get("detail"));
             let steps = steps.collect::<rusqlite::Result<Vec<String>>>();

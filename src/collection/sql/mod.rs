@@ -8,12 +8,16 @@ mod statements;
 use std::borrow::Cow;
 use std::rc::Rc;
 
+use rusqlite::CachedStatement;
 use rusqlite::types::{ToSqlOutput, ValueRef};
-use rusqlite::{CachedStatement, Connection};
 
 use super::table::Table;
 use super::types::SqlValue;
+use crate::database::PooledConnection;
 use crate::error::Result;
+
+/// A value that SQLite's planner cannot see. With one that it can, it compiles anew for each run.
+const OPAQUE: &str = "+?";
 
 enum Parameter {
     One(SqlValue),
@@ -36,10 +40,14 @@ impl Sql {
     /// Prepares the statement and binds `leading`, then its own values.
     pub(crate) fn prepare<'c>(
         &self,
-        connection: &'c Connection,
+        connection: &'c PooledConnection,
         leading: &[ValueRef<'_>],
     ) -> Result<CachedStatement<'c>> {
-        let mut statement = connection.prepare_cached(&self.text)?;
+        let mut statement = if !self.parameters.is_empty() && plans_by_values(connection)? {
+            connection.prepare_cached(&self.with_plain_values())?
+        } else {
+            connection.prepare_cached(&self.text)?
+        };
         bind(&mut statement, leading.iter().copied())?;
         for (parameter, number) in self.parameters.iter().zip(leading.len() + 1..) {
             match parameter {
@@ -50,10 +58,14 @@ impl Sql {
         Ok(statement)
     }
 
+    pub(crate) fn with_plain_values(&self) -> String {
+        self.text.replace(OPAQUE, "?")
+    }
+
     /// Runs the statement and visits its rows.
     pub(crate) fn for_each_row(
         &self,
-        connection: &Connection,
+        connection: &PooledConnection,
         mut visit: impl FnMut(&rusqlite::Row<'_>) -> Result<()>,
     ) -> Result<()> {
         let mut statement = self.prepare(connection, &[])?;
@@ -96,13 +108,19 @@ impl Sql {
 
     fn value(&mut self, value: SqlValue) -> &mut Self {
         self.parameters.push(Parameter::One(value));
-        self.push("?")
+        self.push(OPAQUE)
     }
 
     fn push(&mut self, text: &str) -> &mut Self {
         self.text.to_mut().push_str(text);
         self
     }
+}
+
+/// Whether the file has a partial index or samples of its values, which only seen values can use.
+fn plans_by_values(connection: &PooledConnection) -> Result<bool> {
+    let sql = "SELECT 1 FROM sqlite_schema WHERE name = 'sqlite_stat4' OR type = 'index' AND sql LIKE '%)%where%'";
+    connection.remembered::<Sql, _>(|| Ok(connection.prepare(sql)?.exists([])?))
 }
 
 /// In backticks, since SQLite reads a name in double quotes that matches no column as a string.

@@ -144,7 +144,7 @@ impl Sql {
     }
 
     fn limit(&mut self, count: usize) -> &mut Self {
-        // SQLite plans around a bare `LIMIT ?`, and so compiles the statement on every run.
+        // Even where it is shown other values, the planner need not see this one.
         self.push(" LIMIT +").count_of(count)
     }
 

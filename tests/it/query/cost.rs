@@ -135,6 +135,15 @@ fn a_loop_over_listed_keys_still_sees_changes_ahead() {
 }
 
 #[test]
+fn a_hosts_partial_index_is_used() {
+    let db = TestDb::new();
+    let tasks = tasks(&db, Collection::<Task>::define(&db));
+    db.sql("CREATE INDEX urgent ON tasks (rank) WHERE stage = 4");
+    let urgent = tasks.filter(|t| t.stage.eq(4)).order_by(|t| t.rank.asc());
+    assert_pages_cost_alike(&db, &urgent, "a partial index");
+}
+
+#[test]
 fn an_index_that_ignores_case_does_not_stand_in_for_one_that_does_not() {
     record! { struct Note in "notes" { #[key] id: i64, title: String } }
 
