@@ -110,7 +110,7 @@ fn is_number(label: &str) -> bool {
 }
 
 /// Whether a key that is no field is one slip of the finger from the name of the record's key.
-fn is_meant_for_key(key: &str, field_map: &FieldMap) -> bool {
+pub(super) fn is_meant_for_key(key: &str, field_map: &FieldMap) -> bool {
     let name = field_map.table.columns[KEY].name;
     !field_map.knows(key) && strsim::osa_distance(&fold(key), &fold(name)) <= 1
 }

@@ -59,3 +59,13 @@ fn a_mistyped_entry_refuses_the_seed_and_prunes_nothing() {
         assert_eq!(lands.len().unwrap(), 2);
     }
 }
+
+#[test]
+fn neither_an_empty_list_nor_a_notes_name_hides_a_mistyped_entry() {
+    for json in
+        [r#"{"Peru": {"ld": 1}, "tags": []}"#, r#"{"Peru": {"id": 1}, "comment": {"ld": 2}}"#]
+    {
+        assert_contains(read::<Land>(json).unwrap_err(), "stands among records");
+    }
+    assert_eq!(read::<Land>(r#"{"paging": {"next": null}, "data": []}"#).unwrap(), "");
+}

@@ -153,7 +153,7 @@ impl Reader<'_, '_> {
     fn container(&mut self, cursor: &mut Cursor<'_>, mut is_wrapper: bool) -> Result<()> {
         let first_line = cursor.line();
         let (mut oversized, mut stray) = (None, None);
-        let (mut has_empty_array, mut has_other_data) = (false, false);
+        let (mut has_empty_array, mut has_other_data, mut has_entry) = (false, false, false);
         cursor.each_member(|cursor, key| {
             let opening = cursor.peek()?;
             if self.field_map.is_dropped(&key) {
@@ -190,8 +190,12 @@ impl Reader<'_, '_> {
             if !is_wrapper && is_entry {
                 return self.record(cursor, Some(&key));
             }
-            if opening == Some(b'{') && !(likeness == Likeness::None && entries::is_metadata(&key))
-            {
+            let mut has_a_field = likeness > Likeness::None;
+            probe::each_member(window, |inner, _| {
+                has_a_field |= entries::is_meant_for_key(&inner, self.field_map)
+            });
+            has_entry |= has_a_field && !entries::is_metadata(&key);
+            if opening == Some(b'{') && (has_a_field || !entries::is_metadata(&key)) {
                 stray.get_or_insert_with(|| self.stray(&key).on_line(cursor.line()));
             }
             has_empty_array |= probe::is_empty_array(window);
@@ -200,7 +204,9 @@ impl Reader<'_, '_> {
             cursor.skip()
         })?;
 
-        match oversized.or(stray.filter(|_| self.drafter.count > 0)) {
+        match oversized
+            .or(stray.filter(|_| self.drafter.count > 0 || (has_empty_array && has_entry)))
+        {
             Some(error) if !is_wrapper => Err(self.suggesting(error).into()),
             _ if self.drafter.count > 0 || (has_empty_array && !has_other_data) => Ok(()),
             _ => Err(self.suggesting(self.no_records().on_line(first_line)).into()),
