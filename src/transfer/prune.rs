@@ -107,14 +107,10 @@ impl<'a> Outdated<'a> {
 
     fn needed(&self, child: ValueRef<'_>, parent: ValueRef<'_>) -> rusqlite::Error {
         let [child, parent] = [child, parent].map(|key| self.table.key_as_json(key));
-        let message = format!(
-            "FOREIGN KEY constraint failed (row {child} of `{}` refers to row {parent}, which the seed no longer has)",
+        refusal(format!(
+            "row {child} of `{}` refers to row {parent}, which the seed no longer has",
             self.table.name
-        );
-        rusqlite::Error::SqliteFailure(
-            ffi::Error::new(ffi::SQLITE_CONSTRAINT_FOREIGNKEY),
-            Some(message),
-        )
+        ))
     }
 
     /// Returns how many rows have gone.
@@ -126,12 +122,26 @@ impl<'a> Outdated<'a> {
             quoted(table.name),
             quoted(table.columns[KEY].name)
         );
+        let count = format!("SELECT count(*) FROM {}", quoted(table.name));
+        let count = || connection.query_row(&count, [], |row| row.get::<_, i64>(0));
+        let to_stay = count()? - keys.len() as i64;
         connection
             .execute(&format!("DELETE {rows}"), [keys])
             .map_err(|error| blame(connection, table, Attempted::Delete(None), error.into()))?;
         if connection.prepare(&format!("SELECT 1 {rows}"))?.exists([keys])? {
             return Err(called_off());
         }
+        if count()? < to_stay {
+            let reason =
+                "a cascade through another table would take rows that the seed has not dropped";
+            let field = format!("{}.{}", table.name, table.columns[KEY].name);
+            return Err(naming_fields(refusal(reason.into()).into(), [field]));
+        }
         Ok(keys.len() as u64)
     }
+}
+
+fn refusal(reason: String) -> rusqlite::Error {
+    let code = ffi::Error::new(ffi::SQLITE_CONSTRAINT_FOREIGNKEY);
+    rusqlite::Error::SqliteFailure(code, Some(format!("FOREIGN KEY constraint failed ({reason})")))
 }

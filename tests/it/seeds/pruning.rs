@@ -58,3 +58,15 @@ fn a_trigger_that_calls_the_deletion_off_refuses_the_seed() {
     assert_err!(folders.seed_and_prune(json(&[folder(2, None)])), Error::Constraint(_));
     assert_eq!(folders.to_vec().unwrap(), [folder(1, None)]);
 }
+
+#[test]
+fn a_cascade_may_not_come_back_through_another_table() {
+    let (db, folders) = hosted(
+        "name TEXT NOT NULL, place INTEGER NOT NULL, link REFERENCES links ON DELETE CASCADE",
+        "CREATE TABLE links (id INTEGER PRIMARY KEY, folder REFERENCES folders ON DELETE CASCADE)",
+    );
+    folders.seed(json(&[folder(1, None)])).unwrap();
+    db.sql("INSERT INTO links VALUES (1, 1); INSERT INTO folders (id, name, place, link) VALUES (9, '', 0, 1)");
+    assert_contains(folders.seed_and_prune("[]").unwrap_err(), "through another table");
+    assert_eq!(folders.len().unwrap(), 2);
+}
