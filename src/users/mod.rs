@@ -9,6 +9,7 @@ mod lifetimes;
 mod login;
 mod passwords;
 mod policy;
+mod proof;
 mod roles;
 mod row;
 mod sessions;

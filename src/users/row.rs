@@ -105,7 +105,7 @@ impl Record for User {
             active: row.take()?,
             created_at: row.take()?,
             edits: Edits::default(),
-            password_given: None,
+            proof: Default::default(),
         })
     }
 

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::email::normalize;
 use super::passwords::NO_PASSWORD;
 use super::passwords::Password;
+use super::proof::Proof;
 use crate::collection::types::Timestamp;
 use crate::error::{Error, Result};
 
@@ -26,9 +27,8 @@ pub struct User {
     pub(super) created_at: Timestamp,
     #[serde(skip)]
     pub(super) edits: Edits,
-    /// When the password was given, in microseconds since 1970, if this copy comes from a login.
     #[serde(skip)]
-    pub(super) password_given: Option<i64>,
+    pub(super) proof: Proof,
 }
 
 /// What has been set since the user was read. Saving writes only that, so a stale copy undoes nothing.
@@ -67,7 +67,7 @@ impl User {
             active: true,
             created_at,
             edits,
-            password_given: None,
+            proof: Proof::Nothing,
         }
     }
 
@@ -122,7 +122,9 @@ impl User {
     /// Makes this copy stand for another account. A stored id never changes.
     pub fn set_id(&mut self, id: i64) {
         self.id = id;
-        self.password_given = None;
+        if self.proof != Proof::Overtaken {
+            self.proof = Proof::Nothing;
+        }
     }
 
     /// Sets the name.

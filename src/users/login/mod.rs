@@ -7,6 +7,7 @@ use rusqlite::types::ValueRef;
 
 use super::email::normalize;
 use super::passwords::check_cost;
+use super::proof::Proof;
 use super::row::PASSWORD_HASH;
 use super::throttle::Attempt;
 use super::{Password, User};
@@ -42,7 +43,7 @@ impl Collection<User> {
                 Err(_) => {}
             }
         }
-        user.password_given = Some(self.source.shared().now());
+        user.proof = Proof::Password { at: self.source.shared().now() };
         Ok(user)
     }
 

@@ -68,11 +68,7 @@ impl SessionCollection {
         let digest = token::digest(token.expose());
         self.users.writing(|connection| {
             triggers::require(connection)?;
-            let stored = self
-                .users
-                .still_admitted(connection, user)?
-                .ok_or(Error::UserAuthenticationFailed)?;
-            self.users.require_confirmation(connection, &stored)?;
+            self.users.admit(connection, user)?;
 
             let now = connection.shared.now();
             // Each start clears more than it adds, and never so many as to hold the lock for long.
@@ -96,7 +92,7 @@ impl SessionCollection {
                     digest,
                     user.id,
                     label,
-                    user.password_given,
+                    user.proof.password_given(),
                     now,
                     idle,
                     expires

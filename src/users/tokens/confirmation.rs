@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::users::User;
 use crate::users::collection::name_taken_email;
 use crate::users::email::normalize;
+use crate::users::proof::Proof;
 use crate::users::row::EMAIL;
 
 /// Confirming addresses.
@@ -60,30 +61,64 @@ impl Collection<User> {
         Ok(MailToken { replaces: Some(user.email), ..mail })
     }
 
+    /// Spends a token of either kind, given the account's password too, and returns the user, who
+    /// may be given a session.
+    ///
+    /// The token proves the mailbox, and the password that its owner is also the account's. Someone
+    /// who never chose that password can take the account over with a reset instead.
+    ///
+    /// ```
+    /// # use tablekeep::{Database, Policy, UserCollection};
+    /// # let users = UserCollection::new(&Database::in_memory()?).with_policy(Policy::recommended().bcrypt_cost(4));
+    /// let mail = users.register("Ada", "ada@example.com", "plums on a slate roof")?.unwrap();
+    /// let ada = users.confirm_email_with_password(mail.expose(), "plums on a slate roof")?;
+    /// assert!(users.is_email_confirmed(ada.id())?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`confirm_email`](Self::confirm_email); for the password, those of
+    /// [`attempt_login`](Self::attempt_login), which leave the token unspent.
+    pub fn confirm_email_with_password(&self, token: &str, password: &str) -> Result<User> {
+        let confirm = |connection: &PooledConnection, ()| {
+            let proof = Proof::Password { at: connection.shared.now() };
+            Ok(User { proof, ..self.confirm_on(connection, token)? })
+        };
+        self.given_password(&self.peek_confirmation(token)?, password, || Ok(()), confirm)
+    }
+
     /// Spends a token of either kind, and returns the user, whose address is now confirmed.
+    ///
+    /// **This proves the mailbox, and not who chose the password.** A stranger can sign up with
+    /// someone's address and wait for them to follow the link. Where anyone can sign up, use
+    /// [`confirm_email_with_password`](Self::confirm_email_with_password).
     ///
     /// # Errors
     /// [`Error::InvalidToken`]; [`Error::EmailNotAvailable`] if another account has taken the new
     /// address since; or a [storage error](Error).
     pub fn confirm_email(&self, token: &str) -> Result<User> {
         // Looking first keeps bad tokens away from the write lock.
-        if self.peek_token(token)?.0 == TokenPurpose::Reset {
-            return Err(Error::InvalidToken);
+        self.peek_confirmation(token)?;
+        self.writing(|connection| self.confirm_on(connection, token))
+    }
+
+    fn peek_confirmation(&self, token: &str) -> Result<User> {
+        match self.peek_token(token)? {
+            (TokenPurpose::Reset, _) => Err(Error::InvalidToken),
+            (_, user) => Ok(user),
         }
-        self.writing(|connection| {
-            let Claim { mut user, purpose, email } = self.spend(connection, token)?;
-            if purpose == TokenPurpose::EmailChange {
-                self.update_on(
-                    connection,
-                    ValueRef::Integer(user.id),
-                    &[(EMAIL, email.as_str().into())],
-                )
+    }
+
+    fn confirm_on(&self, connection: &PooledConnection, token: &str) -> Result<User> {
+        let Claim { mut user, purpose, email } = self.spend(connection, token)?;
+        if purpose == TokenPurpose::EmailChange {
+            let change = (EMAIL, email.as_str().into());
+            self.update_on(connection, ValueRef::Integer(user.id), &[change])
                 .map_err(name_taken_email)?;
-                user.email = email;
-            }
-            set_confirmed(connection, user.id, true)?;
-            Ok(user)
-        })
+            user.email = email;
+        }
+        set_confirmed(connection, user.id, true)?;
+        Ok(user)
     }
 }
 

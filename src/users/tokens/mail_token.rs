@@ -8,9 +8,10 @@ use crate::users::token::Token;
 pub enum TokenPurpose {
     /// For [`reset_password`](crate::Collection::reset_password).
     Reset,
-    /// For [`confirm_email`](crate::Collection::confirm_email), with the account's present address.
+    /// For [`confirm_email_with_password`](crate::Collection::confirm_email_with_password), with the
+    /// account's present address.
     Confirmation,
-    /// For [`confirm_email`](crate::Collection::confirm_email), with a new address.
+    /// For the same, with a new address.
     EmailChange,
 }
 

@@ -5,6 +5,7 @@ use crate::collection::Collection;
 use crate::database::Access;
 use crate::error::{Error, Result};
 use crate::users::email::normalize;
+use crate::users::row::EMAIL;
 use crate::users::{NewUser, User};
 
 /// Signing up.
@@ -12,8 +13,8 @@ impl Collection<User> {
     /// Like [`create_user`](Self::create_user), for a public form: neither its errors nor its time
     /// show whether the address has an account. Only the mail does.
     ///
-    /// A new account gets a [confirmation](TokenPurpose::Confirmation). One that exists is left as it
-    /// is and gets a [reset](TokenPurpose::Reset), or nothing if it is disabled or out of view.
+    /// A new account gets a [confirmation](TokenPurpose::Confirmation). One that exists loses its
+    /// confirmations and gets a [reset](TokenPurpose::Reset), or nothing if it is disabled or out of view.
     ///
     /// # Errors
     /// Those of `create_user` but [`Error::EmailNotAvailable`], and those of
@@ -25,7 +26,13 @@ impl Collection<User> {
         let password = self.settings.hash_new_password(password, [name, &email])?;
         let user = NewUser { name: name.into(), email, password };
         self.writing(|connection| match self.check_new_email_on(connection, &user.email) {
-            Err(Error::EmailNotAvailable) => self.issue_reset(connection, &user.email),
+            Err(Error::EmailNotAvailable) => {
+                // Whoever reads this mail may not have chosen the stored password.
+                let void = "DELETE FROM tablekeep_tokens WHERE purpose = 'confirm' AND user_id = ?";
+                let stored = self.find_on(connection, EMAIL, user.email.as_str().into())?;
+                connection.prepare_cached(void)?.execute([stored.map(|stored| stored.id)])?;
+                self.issue_reset(connection, &user.email)
+            }
             free => {
                 let id = free.and_then(|()| Self::add_on(connection, &user))?;
                 self.issue(connection, TokenPurpose::Confirmation, Some(id), &user.email).map(Some)

@@ -6,6 +6,7 @@ use crate::collection::Collection;
 use crate::database::{Access, PooledConnection};
 use crate::error::{Error, Result};
 use crate::users::email::normalize;
+use crate::users::proof::Proof;
 use crate::users::row::EMAIL;
 use crate::users::{User, throttle};
 
@@ -41,7 +42,7 @@ impl Collection<User> {
             connection.execute("DELETE FROM tablekeep_tokens WHERE user_id = ?", [user.id])?;
             throttle::clear(connection, &normalize(&user.email))?;
             set_confirmed(connection, user.id, true)?;
-            Ok(User { password, password_given: Some(connection.shared.now()), ..user })
+            Ok(User { password, proof: Proof::Password { at: connection.shared.now() }, ..user })
         })
     }
 
