@@ -6,6 +6,7 @@ use super::User;
 use super::collection::name_taken_email;
 use super::email::normalize;
 use super::passwords::Password;
+use super::proof::Proof;
 use super::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
 use super::throttle;
 use crate::collection::Collection;
@@ -34,7 +35,8 @@ impl Collection<User> {
 impl<S: Source> Collection<User, S> {
     /// Stores what has been set on this copy since it was read, and refreshes the copy.
     ///
-    /// Nothing else is written, so saving a stale copy undoes no other change.
+    /// Nothing else is written, so saving a stale copy undoes no other change. If the password has
+    /// changed since the copy was read, the refreshed copy still gets no session.
     ///
     /// # Errors
     /// [`Error::NotFound`]; for a changed address, [`Error::EmailNotAvailable`] or
@@ -67,7 +69,9 @@ impl<S: Source> Collection<User, S> {
                     plaintext.ok_or(Error::UncheckedPassword)?,
                     user.name_and_email(),
                 )?;
-                if edit.replaces.as_ref().map(Password::hash) != Some(stored.password.hash()) {
+                if user.proof == Proof::Overtaken
+                    || edit.replaces.as_ref().map(Password::hash) != Some(stored.password.hash())
+                {
                     return Err(Error::StalePassword);
                 }
                 changes.push((PASSWORD_HASH, password.hash().into()));
@@ -78,7 +82,9 @@ impl<S: Source> Collection<User, S> {
             if edit.is_some() {
                 table.unlock_on(connection, user.id)?;
             }
-            table.require_on(connection, user.id)
+            let is_current = edit.is_some() || user.password.hash() == stored.password.hash();
+            let proof = if is_current { user.proof } else { Proof::Overtaken };
+            Ok(User { proof, ..table.require_on(connection, user.id)? })
         })?;
         Ok(())
     }
