@@ -132,8 +132,8 @@ impl<R: Record, S: Source> Collection<R, S> {
         self.view(Query::default())
     }
 
-    /// The records whose keys a statement selects, given this value.
-    pub(crate) fn among(&self, select_keys: &'static str, value: SqlValue) -> Self {
+    /// The records whose keys a statement selects, given any value that it takes.
+    pub(crate) fn among(&self, select_keys: &'static str, value: Option<SqlValue>) -> Self {
         self.view(self.query.and(Condition::leaf(Node::KeyIn(select_keys, value))))
     }
 

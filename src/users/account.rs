@@ -5,10 +5,10 @@ use rusqlite::types::ValueRef;
 use super::User;
 use super::collection::name_taken_email;
 use super::email::normalize;
-use super::passwords::Password;
+use super::passwords::{NO_PASSWORD, Password};
 use super::proof::Proof;
 use super::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
-use super::throttle;
+use super::{credentials, throttle};
 use crate::collection::Collection;
 use crate::database::{Access, PooledConnection, Source};
 use crate::error::{Error, Result};
@@ -87,6 +87,35 @@ impl<S: Source> Collection<User, S> {
             Ok(User { proof, ..table.require_on(connection, user.id)? })
         })?;
         Ok(())
+    }
+
+    /// Takes the account's password away, with its sessions and tokens. A reset gives it a new one.
+    ///
+    /// Call it when you have proved the owner of an unconfirmed account in another way, since a
+    /// stranger may have chosen that password.
+    ///
+    /// ```
+    /// # use tablekeep::{Database, Policy, UserCollection};
+    /// # let users = UserCollection::new(&Database::in_memory()?).with_policy(Policy::recommended().bcrypt_cost(4));
+    /// # let id = users.create_user("Ada", "ada@example.com", "plums on a slate roof")?;
+    /// users.remove_password(id)?;
+    /// users.mark_email_confirmed(id)?;
+    /// assert!(users.attempt_login("ada@example.com", "plums on a slate roof").is_err());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::NotFound`], or a [storage error](Error).
+    pub fn remove_password(&self, id: i64) -> Result<()> {
+        self.writing(|connection| {
+            self.update_on(
+                connection,
+                ValueRef::Integer(id),
+                &[(PASSWORD_HASH, NO_PASSWORD.into())],
+            )?;
+            // No trigger runs for an account that had none.
+            credentials::end_all(connection, id)
+        })
     }
 
     /// Stops the account from logging in, and ends its sessions and tokens. It keeps its address, its

@@ -2,6 +2,7 @@
 
 mod account;
 mod collection;
+mod credentials;
 mod email;
 mod import;
 mod initializer;

@@ -65,7 +65,7 @@ impl<S: Source> Collection<User, S> {
     pub fn with_role(&self, role: &str) -> Self {
         self.among(
             "SELECT user_id FROM tablekeep_roles WHERE role = ?",
-            SqlValue::Text(role.into()),
+            Some(SqlValue::Text(role.into())),
         )
     }
 }

@@ -67,8 +67,8 @@ impl<V> Test<V> {
 pub(crate) enum Node {
     Test(usize, Test<SqlValue>),
     EqualIgnoringCase(usize, SqlValue),
-    /// The key is among those that this statement, which takes one value, selects.
-    KeyIn(&'static str, SqlValue),
+    /// The key is among those that this statement, which may take one value, selects.
+    KeyIn(&'static str, Option<SqlValue>),
     All(Vec<Condition>),
     Any(Vec<Condition>),
     Not(Condition),

@@ -52,7 +52,7 @@ impl Sql {
             Node::Within(page) => return self.within(page),
             Node::Invalid(reason) => return Err(Error::InvalidQuery { reason: reason.clone() }),
             Node::KeyIn(select, value) => {
-                self.parameters.push(Parameter::One(value.clone()));
+                self.parameters.extend(value.clone().map(Parameter::One));
                 self.column(KEY).push(" IN (").push(select).push(")");
                 return Ok(());
             }

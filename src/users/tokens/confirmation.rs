@@ -135,7 +135,28 @@ impl<S: Source> Collection<User, S> {
         })
     }
 
-    /// Confirms the account's address without a token, when you know it to be the person's.
+    /// The users whose present address is not confirmed. Imported accounts may be among them.
+    ///
+    /// ```
+    /// # use tablekeep::{Database, Timestamp, UserCollection};
+    /// # let users = UserCollection::new(&Database::in_memory()?);
+    /// # users.create_user_without_password("Ada", "ada@example.com")?;
+    /// # let last_week = Timestamp::now();
+    /// let stale = users.unconfirmed().filter(|u| u.created_at.le(last_week));
+    /// assert_eq!(stale.delete_all()?, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    #[must_use]
+    pub fn unconfirmed(&self) -> Self {
+        self.among(
+            "SELECT id FROM users AS u WHERE NOT EXISTS
+             (SELECT 1 FROM tablekeep_confirmations WHERE user_id = u.id AND email = u.email)",
+            None,
+        )
+    }
+
+    /// Confirms the account's address without a token, when you know it to be the person's. If a
+    /// stranger may have made the account, also [remove its password](Self::remove_password).
     ///
     /// # Errors
     /// [`Error::NotFound`], or a [storage error](Error).

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::users::email::normalize;
 use crate::users::proof::Proof;
 use crate::users::row::EMAIL;
-use crate::users::{User, throttle};
+use crate::users::{User, credentials, throttle};
 
 /// Resetting passwords.
 impl Collection<User> {
@@ -39,7 +39,7 @@ impl Collection<User> {
         self.writing(|connection| {
             let user = self.spend(connection, token)?.user;
             self.set_hash(connection, user.id, &password)?;
-            connection.execute("DELETE FROM tablekeep_tokens WHERE user_id = ?", [user.id])?;
+            credentials::end_all(connection, user.id)?;
             throttle::clear(connection, &normalize(&user.email))?;
             set_confirmed(connection, user.id, true)?;
             Ok(User { password, proof: Proof::Password { at: connection.shared.now() }, ..user })
