@@ -35,8 +35,8 @@ impl Collection<User> {
     ///
     /// # Errors
     /// [`Error::NotFound`]; [`Error::InvalidEmail`]; for the password, those of
-    /// [`attempt_login`](Self::attempt_login); then [`Error::EmailNotAvailable`] or
-    /// [`Error::TooManyAttempts`].
+    /// [`attempt_login`](Self::attempt_login); then [`Error::TooManyAttempts`], and last
+    /// [`Error::EmailNotAvailable`], which is counted and voids an earlier token all the same.
     pub fn request_email_change(
         &self,
         id: i64,
@@ -45,19 +45,31 @@ impl Collection<User> {
     ) -> Result<MailToken> {
         let (user, address) = (self.require(id)?, normalize(new_email));
         self.settings.check_email(&address)?;
-        let mail = self.given_password(
-            &user,
-            current_password,
-            || Ok(()),
-            |connection, ()| {
-                self.check_new_email_on(connection, &address)?;
-                connection.execute(
-                    "DELETE FROM tablekeep_tokens WHERE user_id = ? AND purpose = 'change'",
-                    [id],
-                )?;
-                self.issue(connection, TokenPurpose::EmailChange, Some(id), &address)
-            },
-        )?;
+        let mail = self
+            .given_password(
+                &user,
+                current_password,
+                || Ok(()),
+                |connection, ()| {
+                    // A taken address is counted, and costs the same, so that neither shows who has an account.
+                    let is_free = self
+                        .unfiltered()
+                        .find_on(connection, EMAIL, address.as_ref().into())?
+                        .is_none();
+                    connection.execute(
+                        "DELETE FROM tablekeep_tokens WHERE user_id = ? AND purpose = 'change'",
+                        [id],
+                    )?;
+                    let mail = self.issue(
+                        connection,
+                        TokenPurpose::EmailChange,
+                        is_free.then_some(id),
+                        &address,
+                    )?;
+                    Ok(is_free.then_some(mail))
+                },
+            )?
+            .ok_or(Error::EmailNotAvailable)?;
         Ok(MailToken { replaces: Some(user.email), ..mail })
     }
 
