@@ -135,12 +135,18 @@ impl<S: Source> Collection<User, S> {
         self.set_active(id, true)
     }
 
-    /// Clears the account's failed logins, and with them any wait.
+    /// Clears the account's failed logins and its count of mail, and with them any wait.
     ///
     /// # Errors
     /// [`Error::NotFound`], or a [storage error](Error).
     pub fn unlock(&self, id: i64) -> Result<()> {
-        self.writing(|connection| self.unlock_on(connection, id))
+        self.writing(|connection| {
+            self.unlock_on(connection, id)?;
+            throttle::clear_requests(
+                connection,
+                &normalize(&self.require_on(connection, id)?.email),
+            )
+        })
     }
 
     fn unlock_on(&self, connection: &PooledConnection, id: i64) -> Result<()> {

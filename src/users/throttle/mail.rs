@@ -32,3 +32,10 @@ pub(crate) fn count_request(connection: &PooledConnection, address: &str) -> Res
         .execute([now - HOUR_US, connection.last_insert_rowid() - MOST_ROWS])?;
     Ok(())
 }
+
+/// Forgets the requests for a normalized address.
+pub(crate) fn clear_requests(connection: &PooledConnection, address: &str) -> Result<()> {
+    let sql = "DELETE FROM tablekeep_token_requests WHERE address_digest = ?";
+    connection.execute(sql, [digest(connection, address)?])?;
+    Ok(())
+}

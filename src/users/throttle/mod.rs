@@ -6,5 +6,5 @@ mod mail;
 mod settings;
 
 pub(super) use logins::{Attempt, clear};
-pub(super) use mail::count_request;
+pub(super) use mail::{clear_requests, count_request};
 pub use settings::Throttle;

@@ -76,7 +76,7 @@ Example:
     /// Let a disabled account log in again
     #[command(after_help = "Example:\n  tablekeep users enable 7")]
     Enable(Account),
-    /// Clear an account's failed logins
+    /// Clear an account's failed logins, and its limit on mail
     #[command(after_help = "Example:\n  tablekeep users unlock ada@example.com")]
     Unlock(Account),
     /// Delete an account; its id is never used again
