@@ -5,6 +5,8 @@ use std::time::Duration;
 /// A run of failures is forgotten this long after its last attempt, so no wait can be longer.
 pub(super) const MEMORY: Duration = Duration::from_secs(24 * 60 * 60);
 
+const USUAL_LONGEST: Duration = Duration::from_secs(15 * 60);
+
 /// How failed logins for one address are slowed down.
 ///
 /// By default, after 10 failures in a row the next attempt must wait 30 seconds. Each further
@@ -15,16 +17,12 @@ pub(super) const MEMORY: Duration = Duration::from_secs(24 * 60 * 60);
 pub struct Throttle {
     failures: u32,
     first_wait: Duration,
-    longest_wait: Duration,
+    longest_wait: Option<Duration>,
 }
 
 impl Default for Throttle {
     fn default() -> Self {
-        Self {
-            failures: 10,
-            first_wait: Duration::from_secs(30),
-            longest_wait: Duration::from_secs(15 * 60),
-        }
+        Self { failures: 10, first_wait: Duration::from_secs(30), longest_wait: None }
     }
 }
 
@@ -34,19 +32,21 @@ impl Throttle {
         Self { failures: failures.max(1), ..self }
     }
 
-    /// The wait after that many failures.
+    /// The wait after that many failures. More than 24 hours counts as 24 hours.
     pub fn first_wait(self, first_wait: Duration) -> Self {
         Self { first_wait, ..self }
     }
 
-    /// The wait at which the doubling stops. More than 24 hours counts as 24 hours.
+    /// No wait is longer. Default: 15 minutes, or the first wait if that is more. More than 24 hours
+    /// counts as 24 hours.
     pub fn longest_wait(self, longest_wait: Duration) -> Self {
-        Self { longest_wait: longest_wait.min(MEMORY), ..self }
+        Self { longest_wait: Some(longest_wait), ..self }
     }
 
     pub(super) fn wait_after(&self, failures: u32) -> Duration {
+        let longest = self.longest_wait.unwrap_or(self.first_wait.max(USUAL_LONGEST)).min(MEMORY);
         failures.checked_sub(self.failures).map_or(Duration::ZERO, |extra| {
-            self.first_wait.saturating_mul(2_u32.saturating_pow(extra)).min(self.longest_wait)
+            self.first_wait.saturating_mul(2_u32.saturating_pow(extra)).min(longest)
         })
     }
 }
