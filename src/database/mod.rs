@@ -100,6 +100,10 @@ impl Database {
         self.shared().advance_clock(by);
     }
 
+    pub(crate) fn busy_timeout(&self) -> Duration {
+        self.pool.connector.timeout
+    }
+
     /// Makes a write that may be lost: it waits neither for another writer nor for the disk.
     pub(crate) fn write_if_free(
         &self,

@@ -31,7 +31,7 @@ impl<'a> Attempt<'a> {
         address: &str,
     ) -> Result<Self> {
         let digest = database.reading(|connection| digest(connection, address))?;
-        let started = Instant::now();
+        let (started, patience) = (Instant::now(), database.busy_timeout().mul_f32(0.8));
         loop {
             // Looking first keeps a flood of refused attempts away from the write lock.
             let mut tally = database.reading(|connection| Tally::read(connection, &digest))?;
@@ -44,7 +44,12 @@ impl<'a> Attempt<'a> {
             if wait.is_zero() {
                 return Ok(Self { database, digest });
             }
-            if tally.in_progress == 0 || started.elapsed() > LONGEST_CHECK {
+            if tally.in_progress == 0 {
+                return Err(too_many("failed attempts", wait));
+            }
+            // A check that has been silent for this long may belong to a process that was killed.
+            if tally.since_last >= patience || started.elapsed() > LONGEST_CHECK {
+                let wait = wait.max(LONGEST_CHECK).saturating_sub(tally.since_last);
                 return Err(too_many("failed attempts", wait));
             }
             thread::sleep(POLL);
