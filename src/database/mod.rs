@@ -4,6 +4,7 @@ mod backup;
 mod connect;
 mod connection;
 mod migrations;
+mod notes;
 mod open;
 mod pool;
 mod shared;
@@ -20,6 +21,7 @@ use crate::error::{Error, Result};
 pub(crate) use backup::copy_to;
 pub(crate) use connection::{Ending, PooledConnection};
 pub(crate) use migrations::{is_guarded, missing_triggers};
+pub(crate) use notes::Used;
 pub use open::OpenOptions;
 use pool::Pool;
 pub(crate) use shared::{Shared, micros};
@@ -104,12 +106,15 @@ impl Database {
         self.pool.connector.timeout
     }
 
-    /// Makes a write that may be lost: it waits neither for another writer nor for the disk.
-    pub(crate) fn write_if_free(
-        &self,
-        work: impl FnOnce(&PooledConnection) -> Result<()>,
-    ) -> Result<()> {
-        self.pool.write_if_free(work)
+    /// Notes when a row was used, and says whether that is written or will be.
+    pub(crate) fn note_use(&self, row: Used, time: i64) -> bool {
+        self.shared().notes.keep(row, time);
+        self.pool.write_notes()
+    }
+
+    /// Writes any notes that have had to wait.
+    pub(crate) fn catch_up(&self) {
+        self.pool.write_notes();
     }
 }
 

@@ -49,16 +49,34 @@ impl Pool {
         work: impl FnOnce(&PooledConnection) -> Result<T, E>,
     ) -> Result<T, E> {
         self.refuse_reentry()?;
-        let writer = self.lock_writer()?;
-        let connection = writer.borrow();
-        connection.atomically(ending, || work(&connection))
+        let outcome = {
+            let writer = self.lock_writer()?;
+            let connection = writer.borrow();
+            connection.atomically(ending, || work(&connection))
+        };
+        self.write_notes();
+        outcome
+    }
+
+    /// Says whether every note is written, or is kept until the writer is free.
+    pub(super) fn write_notes(&self) -> bool {
+        let notes = &self.connector.shared.notes;
+        match notes.has_any().then(|| self.write_if_free(|connection| notes.write(connection))) {
+            Some(Ok(written)) => notes.settle(&written),
+            None | Some(Err(Error::Busy | Error::InsideTransaction | Error::Full)) => {}
+            Some(Err(_)) => {
+                notes.clear();
+                return false;
+            }
+        }
+        true
     }
 
     /// Makes a write that may be lost: it waits neither for another writer nor for the disk.
-    pub(super) fn write_if_free(
+    pub(super) fn write_if_free<T>(
         &self,
-        work: impl FnOnce(&PooledConnection) -> Result<()>,
-    ) -> Result<()> {
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
         self.refuse_reentry()?;
         let writer = self.writer.try_lock().ok_or(Error::Busy)?;
         let connection = writer.borrow();
@@ -109,5 +127,11 @@ impl Pool {
 
     fn lock_writer(&self) -> Result<ReentrantMutexGuard<'_, RefCell<PooledConnection>>> {
         self.writer.try_lock_for(self.connector.timeout).ok_or(Error::Busy)
+    }
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        self.write_notes();
     }
 }

@@ -71,6 +71,7 @@ impl SessionCollection {
             self.users.admit(connection, user)?;
 
             let now = connection.shared.now();
+            connection.shared.notes.write(connection)?;
             // Each start clears more than it adds, and never so many as to hold the lock for long.
             let expired =
                 format!("id IN (SELECT id FROM tablekeep_sessions WHERE {END} <= ? LIMIT 100)");
@@ -103,8 +104,8 @@ impl SessionCollection {
 
     /// The live session that has this token, with its user. Call it on every request.
     ///
-    /// It is one indexed read. About once a minute it also notes the use, if it can do so without
-    /// waiting.
+    /// It is one indexed read. About once a minute it also notes the use. That never waits: while
+    /// another writer is busy, the note is kept in memory.
     ///
     /// # Errors
     /// A [storage error](Error). A token that is blank, malformed or ended gives `None`.
@@ -114,7 +115,9 @@ impl SessionCollection {
         let Some(mut session) = found.filter(|session| session.digest == digest) else {
             return Ok(None);
         };
-        if session.is_use_due() && self.note_use(&session).is_ok() {
+        if !session.is_use_due() {
+            self.users.source.catch_up();
+        } else if self.users.source.note_use(session.row(), session.read) {
             session.used = session.read;
         }
         Ok(Some(session))
@@ -199,23 +202,13 @@ impl SessionCollection {
                 connection,
                 &SESSIONS,
                 (column, ValueRef::Integer(value)),
-                |user, row, first| Session::from_row(user, row, first, now),
+                |user, row, first| {
+                    Ok(Session::from_row(user, row, first, now)?.with_note(&connection.shared))
+                },
             )
         })?;
         sessions.retain(Session::is_live);
         Ok(sessions)
-    }
-
-    /// An `UPDATE`, so that it cannot bring back a session that has just ended.
-    fn note_use(&self, session: &Session) -> Result<()> {
-        self.users.source.write_if_free(|connection| {
-            connection
-                .prepare_cached(
-                    "UPDATE tablekeep_sessions SET used_us = ? WHERE id = ? AND used_us = ?",
-                )?
-                .execute([session.read, session.id(), session.used])?;
-            Ok(())
-        })
     }
 }
 

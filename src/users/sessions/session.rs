@@ -7,6 +7,7 @@ use rusqlite::Row;
 
 use crate::collection::table::Dependents;
 use crate::collection::types::Timestamp;
+use crate::database::{Shared, Used};
 use crate::error::Result;
 use crate::users::User;
 use crate::users::token::Digest;
@@ -89,6 +90,21 @@ impl Session {
             expires: row.get(first + 7)?,
             read,
         })
+    }
+
+    pub(super) fn row(&self) -> Used {
+        Used {
+            update: "UPDATE tablekeep_sessions SET used_us = max(used_us, ?) WHERE id = ?",
+            id: self.id,
+        }
+    }
+
+    /// Allows for a use that has not been written yet.
+    pub(super) fn with_note(self, shared: &Shared) -> Self {
+        Self {
+            used: shared.notes.get(self.row()).map_or(self.used, |noted| noted.max(self.used)),
+            ..self
+        }
     }
 
     pub(super) fn is_live(&self) -> bool {
