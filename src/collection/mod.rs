@@ -3,6 +3,7 @@
 mod aggregate;
 pub(crate) mod blame;
 pub(crate) mod check;
+pub(crate) mod ddl;
 pub(crate) mod declare;
 mod define;
 mod dependents;
@@ -11,6 +12,7 @@ mod iter;
 mod join;
 pub(crate) mod query;
 mod read;
+pub(crate) mod rebuild;
 mod record;
 pub(crate) mod schema;
 pub(crate) mod spool;

@@ -94,7 +94,7 @@ pub(crate) fn columns(connection: &Connection, table: &Table) -> Result<Vec<Stor
 }
 
 /// The stored column's collation, in upper case.
-pub(super) fn collation(connection: &Connection, table: &Table, position: usize) -> String {
+pub(crate) fn collation(connection: &Connection, table: &Table, position: usize) -> String {
     match connection.column_metadata(None, table.name, table.columns[position].name) {
         Ok((_, Some(name), ..)) => name.to_string_lossy().to_ascii_uppercase(),
         _ => "BINARY".into(),

@@ -85,6 +85,16 @@ impl PooledConnection {
         Ok(found)
     }
 
+    /// Forgets if another process has changed the schema. It costs little inside a transaction.
+    pub(crate) fn notice_schema_change(&self) -> Result<()> {
+        let version =
+            self.prepare_cached("PRAGMA schema_version")?.query_row([], |row| row.get(0))?;
+        if self.schema_version.replace(version) != version {
+            self.forget();
+        }
+        Ok(())
+    }
+
     pub(crate) fn forget(&self) {
         self.findings.take();
     }
@@ -129,13 +139,7 @@ impl PooledConnection {
         };
         self.run(begin)?;
         let mut undo = self.on_exit(undo);
-        let version = self
-            .prepare_cached("PRAGMA schema_version")
-            .and_then(|mut version| version.query_row([], |row| row.get(0)));
-        let version = version.map_err(Error::from)?;
-        if self.schema_version.replace(version) != version {
-            self.forget();
-        }
+        self.notice_schema_change()?;
         let value = work()?;
         self.require_transaction()?;
         if ending == Ending::Commit {

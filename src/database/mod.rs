@@ -102,6 +102,14 @@ impl Database {
         self.shared().advance_clock(by);
     }
 
+    /// Runs work that changes the schema, all or nothing, with foreign keys off.
+    pub(crate) fn restructure<T>(
+        &self,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
+        self.pool.restructure(work)
+    }
+
     pub(crate) fn busy_timeout(&self) -> Duration {
         self.pool.connector.timeout
     }

@@ -58,6 +58,21 @@ impl Pool {
         outcome
     }
 
+    /// A write with foreign keys off, which can only be switched outside a transaction.
+    pub(super) fn restructure<T>(
+        &self,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
+        self.refuse_reentry()?;
+        let writer = self.lock_writer()?;
+        let connection = writer.borrow();
+        let _restore = connection.on_exit("PRAGMA foreign_keys = ON");
+        connection.execute_batch("PRAGMA foreign_keys = OFF")?;
+        let outcome = connection.atomically(Ending::Commit, || work(&connection));
+        connection.shared.note_schema_change();
+        outcome
+    }
+
     /// Says whether every note is written, or is kept until the writer is free.
     pub(super) fn write_notes(&self) -> bool {
         let notes = &self.connector.shared.notes;

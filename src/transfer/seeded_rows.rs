@@ -7,7 +7,7 @@ use rusqlite::types::{ToSqlOutput, ValueRef};
 
 use super::import::{ImportReport, Parked, Rules, Ruling};
 use super::read::ReadRules;
-use crate::collection::sql::quoted;
+use crate::collection::sql::{literal_text, quoted};
 use crate::collection::table::{KEY, Table};
 use crate::database::PooledConnection;
 use crate::error::Result;
@@ -48,9 +48,9 @@ impl SeededRows {
         Ok(connection.execute_batch(&format!(
             "DROP TRIGGER IF EXISTS {name};
              CREATE TRIGGER {name} AFTER INSERT ON {} BEGIN \
-             DELETE FROM tablekeep_seeded_rows WHERE table_name = '{}' AND row_key = +new.{key}; END",
+             DELETE FROM tablekeep_seeded_rows WHERE table_name = {} AND row_key = +new.{key}; END",
             quoted(table.name),
-            table.name.replace('\'', "''"),
+            literal_text(table.name),
         ))?)
     }
 

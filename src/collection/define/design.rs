@@ -1,7 +1,7 @@
 //! A table as it should be, and the SQL for each of its parts.
 
 use crate::collection::schema::KeyPart;
-use crate::collection::sql::{comparable, quoted};
+use crate::collection::sql::{comparable, literal_text, quoted};
 use crate::collection::table::{KEY, Table};
 use crate::collection::types::{Kind, SqlValue};
 use crate::hex;
@@ -140,7 +140,7 @@ pub(super) fn literal(cell: &SqlValue) -> String {
         SqlValue::Null => "NULL".into(),
         SqlValue::Integer(integer) => integer.to_string(),
         SqlValue::Real(float) => format!("{float:?}"),
-        SqlValue::Text(text) => format!("'{}'", text.replace('\'', "''")),
+        SqlValue::Text(text) => literal_text(text),
         SqlValue::Blob(bytes) => format!("x'{}'", hex::encode(bytes)),
     }
 }

@@ -128,6 +128,11 @@ pub(crate) fn quoted(name: &str) -> String {
     format!("`{}`", name.replace('`', "``"))
 }
 
+/// For a schema, which cannot take bound values.
+pub(crate) fn literal_text(text: &str) -> String {
+    format!("'{}'", text.replace('\'', "''"))
+}
+
 /// Binds values to a statement's first parameters.
 pub(crate) fn bind<'a>(
     statement: &mut rusqlite::Statement<'_>,
