@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use rusqlite::MAIN_DB;
 
 use crate::collection::check::{BROKEN_KEYS, MOST_PROBLEMS, messages, or_damage};
-use crate::database::{Access, Database, PooledConnection, copy_to, missing_triggers};
+use crate::database::{Access, Database, PooledConnection, copy_to};
 use crate::elements::ElementCollection;
 use crate::error::{Error, Result};
-use crate::users::UserCollection;
+use crate::users::{UserCollection, guards};
 
 const INTEGRITY: &str = "SELECT * FROM pragma_integrity_check WHERE integrity_check <> 'ok'";
 
@@ -25,7 +25,8 @@ pub struct CheckReport {
 
 impl Database {
     /// Runs SQLite's integrity and foreign-key checks on the whole file, and reads every element
-    /// and user, looking for rows that the library could not read, find or log in.
+    /// and user, looking for rows that the library could not read, find or log in. It also lists
+    /// what a change to `users` has lost, which [`repair`](Self::repair) puts back.
     ///
     /// A file that cannot be written to is copied into the temporary folder for this.
     ///
@@ -36,7 +37,9 @@ impl Database {
         let steps = [
             self.reading(integrity),
             self.reading(|connection| messages(connection, BROKEN_KEYS, [None::<&str>])),
-            self.reading(lost_triggers),
+            self.reading(|connection| {
+                Ok(guards::losses(connection)?.iter().map(ToString::to_string).collect())
+            }),
             ElementCollection::new(self).bad_rows(|_| {}),
             UserCollection::new(self).bad_rows(|user| {
                 if let Some(scheme) = user.password().scheme_name() {
@@ -60,11 +63,4 @@ fn integrity(connection: &PooledConnection) -> Result<Vec<String>> {
     }
     let folder = tempfile::tempdir().map_err(Error::io("make a temporary folder"))?;
     messages(&copy_to(connection, &folder.path().join("copy.db"))?, INTEGRITY, [])
-}
-
-fn lost_triggers(connection: &PooledConnection) -> Result<Vec<String>> {
-    Ok(missing_triggers(connection)?
-        .iter()
-        .map(|name| format!("the trigger `{name}` on `users` is missing"))
-        .collect())
 }

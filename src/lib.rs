@@ -29,7 +29,7 @@ pub use transfer::read::ImportFormat;
 pub use transfer::{ExportFormat, ExportOptions};
 pub use users::{
     Authenticator, EmailPolicy, Lifetimes, MailToken, NewUser, Password, PasswordPolicy, Policy,
-    Session, SessionCollection, Throttle, Token, TokenPurpose, User, UserCollection,
+    RepairReport, Session, SessionCollection, Throttle, Token, TokenPurpose, User, UserCollection,
     UserCollectionInitializer, UserFields,
 };
 

@@ -22,6 +22,8 @@ pub struct Table {
     /// Whether keys are the database's own, so that a record need not bring one. Only this crate's
     /// declarations say so, and only those may reach a guarded table.
     pub(crate) generates_keys: bool,
+    /// A table of the keys that deleted rows have had.
+    pub(crate) retired_keys: Option<&'static str>,
     /// What an export with secrets adds to a record, unless it is null.
     pub(crate) attachments: &'static [Attachment],
     /// The statement that finds a row by each column, written once so that a look-up need not.
@@ -31,10 +33,18 @@ pub struct Table {
 impl Table {
     /// A table whose records bring their own keys.
     pub const fn new(name: &'static str, columns: &'static [Column]) -> Self {
-        Self { name, columns, generates_keys: false, attachments: &[], finds: OnceLock::new() }
+        Self {
+            name,
+            columns,
+            generates_keys: false,
+            retired_keys: None,
+            attachments: &[],
+            finds: OnceLock::new(),
+        }
     }
 
-    pub(crate) const fn with_generated_keys(mut self) -> Self {
+    pub(crate) const fn with_generated_keys(mut self, retired_keys: Option<&'static str>) -> Self {
+        self.retired_keys = retired_keys;
         self.generates_keys = true;
         self
     }

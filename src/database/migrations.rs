@@ -1,5 +1,6 @@
 //! Reads a file's migration history without trusting it, and brings the schema up to date.
 
+use std::iter;
 use std::ops::Range;
 use std::sync::LazyLock;
 
@@ -16,7 +17,7 @@ mod embedded {
 
 const HISTORY: &str = "tablekeep_schema_history";
 
-/// Each migration's checksum without and with refinery's `int8-versions` feature. Any crate in a
+/// Each released migration's checksum without and with refinery's `int8-versions` feature. Any crate in a
 /// build can switch that on, and a file must open in builds of both kinds.
 const CHECKSUMS: [[u64; 2]; 2] =
     [[8401580983129481799, 8152278722408007079], [3781209665173735989, 10865762815424463580]];
@@ -72,19 +73,19 @@ pub(super) fn stand_ins(applied: usize) -> String {
     format!("ATTACH ':memory:' AS tablekeep_stand_ins; {tables}")
 }
 
-/// The triggers of the file's format that it has lost, as it does when a host rebuilds a table.
-pub(crate) fn missing_triggers(connection: &Connection) -> rusqlite::Result<Vec<&'static str>> {
+/// The name and SQL of each trigger that the file's format has.
+pub(crate) fn own_triggers(
+    connection: &Connection,
+) -> rusqlite::Result<Vec<(&'static str, &'static str)>> {
+    const START: &str = "CREATE TRIGGER ";
     let count = format!("SELECT count(*) FROM {HISTORY}");
     let applied: u32 = connection.query_row(&count, [], |row| row.get(0))?;
-    let mut stored =
-        connection.prepare("SELECT 1 FROM sqlite_schema WHERE type = 'trigger' AND name = ?")?;
-    let mut missing = Vec::new();
-    for name in created("TRIGGER", 0..applied as usize).map(first_word) {
-        if !stored.exists([name])? {
-            missing.push(name);
-        }
-    }
-    Ok(missing)
+    let sql = MIGRATIONS.iter().take(applied as usize).filter_map(Migration::sql);
+    let trigger = |text: &'static str| {
+        let sql = text[text.find(START)?..].strip_suffix(';')?;
+        Some((first_word(&sql[START.len()..]), sql))
+    };
+    Ok(sql.flat_map(|sql| sql.split_inclusive("\nEND;")).filter_map(trigger).collect())
 }
 
 /// Whether only this crate's own declarations may reach the table.
@@ -122,10 +123,11 @@ fn applied_count(connection: &Connection, names: &[String]) -> Result<usize, Ope
     }
 
     let history = read_history(connection)?;
-    let known = MIGRATIONS.iter().zip(CHECKSUMS);
+    let known = MIGRATIONS.iter().zip(CHECKSUMS.map(Some).into_iter().chain(iter::repeat(None)));
     for ((entry, (migration, pinned)), version) in history.iter().zip(known).zip(1..) {
         let same_checksum = pinned
             .into_iter()
+            .flatten()
             .chain([migration.checksum()])
             .any(|checksum| entry.checksum == checksum.to_string());
         if entry.version != version || entry.name != migration.name() || !same_checksum {
@@ -198,6 +200,10 @@ mod tests {
     #[test]
     fn released_migrations_keep_their_checksums() {
         let computed: Vec<u64> = MIGRATIONS.iter().map(Migration::checksum).collect();
-        assert_eq!(computed, CHECKSUMS.map(|[int4, _]| int4), "add a migration; never edit one");
+        assert_eq!(
+            computed[..CHECKSUMS.len()],
+            CHECKSUMS.map(|[int4, _]| int4),
+            "add a migration; never edit one"
+        );
     }
 }

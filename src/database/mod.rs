@@ -20,7 +20,7 @@ use rusqlite::Connection;
 use crate::error::{Error, Result};
 pub(crate) use backup::copy_to;
 pub(crate) use connection::{Ending, PooledConnection};
-pub(crate) use migrations::{is_guarded, missing_triggers};
+pub(crate) use migrations::{is_guarded, own_triggers};
 pub(crate) use notes::Used;
 pub use open::OpenOptions;
 use pool::Pool;

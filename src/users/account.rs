@@ -8,7 +8,7 @@ use super::email::normalize;
 use super::passwords::{NO_PASSWORD, Password};
 use super::proof::Proof;
 use super::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
-use super::{credentials, throttle};
+use super::{credentials, guards, throttle};
 use crate::collection::Collection;
 use crate::database::{Access, PooledConnection, Source};
 use crate::error::{Error, Result};
@@ -56,6 +56,7 @@ impl<S: Source> Collection<User, S> {
                 changes.push((NAME, user.name.as_str().into()));
             }
             if user.edits.email && email != normalize(&stored.email) {
+                guards::require_unique_addresses(connection)?;
                 self.check_new_email_on(connection, &email)?;
                 changes.push((EMAIL, email.as_ref().into()));
             }

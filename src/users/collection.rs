@@ -4,11 +4,10 @@ use rusqlite::types::ValueRef;
 
 use super::email::normalize;
 use super::row::EMAIL;
-use super::throttle;
-use super::{Password, Policy, User};
+use super::{Password, Policy, User, guards, throttle};
 use crate::collection::table::KEY;
 use crate::collection::types::Timestamp;
-use crate::collection::{Collection, Record};
+use crate::collection::{Collection, Record, highest_key};
 use crate::database::{Access, PooledConnection, Source};
 use crate::error::{Error, Result};
 
@@ -128,9 +127,11 @@ impl<S: Source> Collection<User, S> {
     }
 
     pub(super) fn add_on(connection: &PooledConnection, user: &NewUser) -> Result<i64> {
+        guards::require_unique_addresses(connection)?;
         let created_at = Timestamp::now().to_string();
+        let id = highest_key::read(connection, User::table())?.checked_add(1).ok_or(Error::Full)?;
         let row = [
-            ValueRef::Null,
+            ValueRef::Integer(id),
             user.name.as_str().into(),
             user.email.as_str().into(),
             user.password.hash().into(),
@@ -139,7 +140,7 @@ impl<S: Source> Collection<User, S> {
         ];
         Self::insert_on(connection, &row.into_iter().enumerate().collect::<Vec<_>>())
             .map_err(name_taken_email)?;
-        Ok(connection.last_insert_rowid())
+        Ok(id)
     }
 
     pub(super) fn check_new_email_on(

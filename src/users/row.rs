@@ -54,8 +54,9 @@ const ATTACHMENTS: [Attachment; 2] = [
     },
 ];
 
-static TABLE: Table =
-    Table::new("users", &COLUMNS).with_generated_keys().with_attachments(&ATTACHMENTS);
+static TABLE: Table = Table::new("users", &COLUMNS)
+    .with_generated_keys(Some("tablekeep_deleted_users"))
+    .with_attachments(&ATTACHMENTS);
 
 /// The fields that a query on users may use. The password's hash is not among them.
 ///

@@ -12,7 +12,7 @@ use crate::error::{ImportError, ImportHint, Result};
 use crate::transfer::import::{ImportReport, OnConflict, Parked, Plan, Rules, Ruling};
 use crate::users::passwords::{NO_PASSWORD, Scheme};
 use crate::users::row::{ACTIVE, EMAIL, PASSWORD_HASH};
-use crate::users::{roles, tokens};
+use crate::users::{guards, roles, tokens};
 
 const PROVEN_CHECKS: &[&str] = &[
     "email_is_an_address",
@@ -31,6 +31,7 @@ const FORGET_EVERYONE: &str = "
 
 impl Rules for Accounts {
     fn begin(&mut self, connection: &PooledConnection, report: &mut ImportReport) -> Result<Plan> {
+        guards::require_unique_addresses(connection)?;
         report.accounts.without_email = self.without_email;
         self.has_retired_ids =
             connection.prepare("SELECT 1 FROM tablekeep_deleted_users")?.exists([])?;

@@ -10,7 +10,7 @@ use super::passwords::check_cost;
 use super::proof::Proof;
 use super::row::PASSWORD_HASH;
 use super::throttle::Attempt;
-use super::{Password, User};
+use super::{Password, User, credentials, guards};
 use crate::collection::Collection;
 use crate::database::{Access, PooledConnection};
 use crate::error::{Error, Result};
@@ -98,6 +98,7 @@ impl Collection<User> {
         self.source.refuse_inside_transaction()?;
         let (policy, address) = (&self.settings, normalize(email));
         check_cost(policy.cost)?;
+        self.reading(guards::require_unique_addresses)?;
         let attempt =
             policy.throttle.map(|throttle| Attempt::begin(&self.source, &throttle, &address));
         let attempt = attempt.transpose()?;
@@ -124,6 +125,7 @@ impl Collection<User> {
             connection.execute("INSERT INTO tablekeep_rehashing VALUES (?)", [read.id])?;
             self.set_hash(connection, read.id, better)?;
             connection.execute("DELETE FROM tablekeep_rehashing", [])?;
+            credentials::reseal(connection, read, better)?;
         }
         Ok(is_unchanged)
     }

@@ -8,7 +8,7 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Params, params};
 
 use super::token::{self, Digest, Token};
-use super::{User, UserCollection, triggers};
+use super::{User, UserCollection, credentials, guards};
 use crate::collection::Collection;
 use crate::database::{PooledConnection, micros};
 use crate::error::{Error, Result};
@@ -67,7 +67,7 @@ impl SessionCollection {
         let (token, policy) = (Token::random()?, &self.users.settings);
         let digest = token::digest(token.expose());
         self.users.writing(|connection| {
-            triggers::require(connection)?;
+            guards::require_all(connection)?;
             self.users.admit(connection, user)?;
 
             let now = connection.shared.now();
@@ -98,6 +98,9 @@ impl SessionCollection {
                     idle,
                     expires
                 ])?;
+            connection
+                .prepare_cached("REPLACE INTO tablekeep_session_seals VALUES (?, ?)")?
+                .execute((id_of(&digest), credentials::seal(&user.password)))?;
             Ok(token)
         })
     }
@@ -196,13 +199,14 @@ impl SessionCollection {
 
     fn live(&self, column: &str, value: i64) -> Result<Vec<Session>> {
         let mut sessions = self.users.reading(|connection| {
-            triggers::require(connection)?;
             let now = connection.shared.now();
             self.users.dependents_on(
                 connection,
                 &SESSIONS,
                 (column, ValueRef::Integer(value)),
                 |user, row, first| {
+                    // While the statement is open, this takes no lock of its own.
+                    guards::require_all(connection)?;
                     Ok(Session::from_row(user, row, first, now)?.with_note(&connection.shared))
                 },
             )

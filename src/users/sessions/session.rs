@@ -9,15 +9,16 @@ use crate::collection::table::Dependents;
 use crate::collection::types::Timestamp;
 use crate::database::{Shared, Used};
 use crate::error::Result;
-use crate::users::User;
 use crate::users::token::Digest;
+use crate::users::{User, credentials};
 
 const MINUTE_US: i64 = 60_000_000;
 
 pub(super) const SESSIONS: Dependents = Dependents {
     table: "tablekeep_sessions",
     owner: "user_id",
-    columns: "d.id, d.digest, d.label, d.password_given_us, d.started_us, d.used_us, d.idle_us, d.expires_us",
+    columns: "d.id, d.digest, d.label, d.password_given_us, d.started_us, d.used_us, d.idle_us, d.expires_us,
+              (SELECT hash_end FROM tablekeep_session_seals WHERE id = d.id)",
 };
 
 /// A session and its user, as they were when it was read. It does not hold the token.
@@ -27,6 +28,7 @@ pub struct Session {
     id: i64,
     pub(super) digest: Digest,
     label: String,
+    is_seal_whole: bool,
     /// This and the rest are in microseconds.
     password_given: Option<i64>,
     started: i64,
@@ -79,6 +81,7 @@ impl Session {
     /// `first` is where the columns of [`SESSIONS`] start.
     pub(super) fn from_row(user: User, row: &Row<'_>, first: usize, read: i64) -> Result<Self> {
         Ok(Self {
+            is_seal_whole: credentials::is_seal_whole(row.get_ref(first + 8)?, &user.password),
             user,
             id: row.get(first)?,
             digest: row.get(first + 1)?,
@@ -108,7 +111,9 @@ impl Session {
     }
 
     pub(super) fn is_live(&self) -> bool {
-        self.user.active && self.read < self.expires.min(self.used.saturating_add(self.idle))
+        self.user.active
+            && self.is_seal_whole
+            && self.read < self.expires.min(self.used.saturating_add(self.idle))
     }
 
     /// Whether enough time has gone for a use to be worth a write.

@@ -6,10 +6,11 @@ use rusqlite::types::ValueRef;
 use super::mail_token::{MailToken, TokenPurpose};
 use crate::collection::Collection;
 use crate::collection::table::KEY;
+use crate::collection::types::SqlValue;
 use crate::database::{PooledConnection, micros};
 use crate::error::{Error, Result};
 use crate::users::token::{self, Token};
-use crate::users::{User, throttle, triggers};
+use crate::users::{User, credentials, guards, throttle};
 
 const FIND: &str =
     "SELECT user_id, purpose, email FROM tablekeep_tokens WHERE digest = ? AND expires_us > ?";
@@ -72,11 +73,20 @@ impl Collection<User> {
                 now + micros(lifetime),
             ),
         )?;
+        connection
+            .prepare_cached(
+                "INSERT INTO tablekeep_token_seals
+             VALUES (?, coalesce((SELECT substr(password_hash, -12) FROM users WHERE id = ?), ''))",
+            )?
+            .execute((token::digest(token.expose()), user_id))?;
         Ok(MailToken { token, purpose, to: to.into(), replaces: None })
     }
 
     fn claim(&self, connection: &PooledConnection, sql: &str, token: &str) -> Result<Claim> {
-        triggers::require(connection)?;
+        guards::require_all(connection)?;
+        let seal: SqlValue = connection
+            .prepare_cached("SELECT (SELECT hash_end FROM tablekeep_token_seals WHERE digest = ?)")?
+            .query_row([token::digest(token)], |row| row.get(0))?;
         let row: Option<(Option<i64>, String, String)> = connection
             .prepare_cached(sql)?
             .query_row((token::digest(token), connection.shared.now()), |row| row.try_into())
@@ -86,6 +96,8 @@ impl Collection<User> {
         match (self.find_on(connection, KEY, ValueRef::Integer(id))?, purpose) {
             (Some(user), Some(purpose))
                 if user.active
+                    && (purpose == TokenPurpose::Confirmation
+                        || credentials::is_seal_whole((&seal).into(), &user.password))
                     && (purpose == TokenPurpose::EmailChange
                         || user.email.eq_ignore_ascii_case(&email)) =>
             {

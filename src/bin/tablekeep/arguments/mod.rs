@@ -93,6 +93,9 @@ pub enum Command {
     /// Look for damage, broken foreign keys and unreadable rows
     #[command(after_help = "Example:\n  tablekeep --db monday.db check")]
     Check,
+    /// Put back the triggers, index and constraints that `users` has lost
+    #[command(after_help = "This may end every session and token.\n\nExample:\n  tablekeep repair")]
+    Repair,
     /// Print a script that completes these commands in a shell
     #[command(after_help = "Example:\n  source <(tablekeep completions bash)")]
     Completions {

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use tablekeep::{
-    CheckReport, Database, ElementCollectionInitializer, UserCollection, UserCollectionInitializer,
+    CheckReport, Database, ElementCollectionInitializer, RepairReport, UserCollection,
+    UserCollectionInitializer,
 };
 
 use crate::arguments::Globals;
@@ -72,4 +73,20 @@ pub fn check(globals: &Globals) -> Result<()> {
     ensure!(problems.is_empty(), "the database has problems");
     note("No problems found.");
     Ok(printed?)
+}
+
+pub fn repair(globals: &Globals) -> Result<()> {
+    let RepairReport { repaired, signed_everyone_out, .. } = globals.open_to_write()?.repair()?;
+    if globals.wants_json() {
+        let report =
+            serde_json::json!({ "repaired": repaired, "signed_everyone_out": signed_everyone_out });
+        return Ok(print_json(&report)?);
+    }
+    repaired.iter().for_each(|loss| note(format!("Repaired: {}", escaped(loss))));
+    if repaired.is_empty() {
+        note("Nothing to repair.");
+    } else if signed_everyone_out {
+        note("Every session and token has ended.");
+    }
+    Ok(())
 }

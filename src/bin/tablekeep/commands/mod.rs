@@ -35,6 +35,7 @@ pub fn run(Arguments { globals, command }: Arguments) -> Result<()> {
         Command::Users(command) => users::run(&globals, command),
         Command::Backup { destination } => database::backup(&globals, &destination),
         Command::Check => database::check(&globals),
+        Command::Repair => database::repair(&globals),
         Command::Completions { shell } => {
             // The generator panics if its output fails, as a closed pipe would.
             let mut script = Vec::new();
