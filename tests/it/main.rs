@@ -13,6 +13,7 @@ mod command {
     mod input_format;
     mod list;
     mod moving;
+    mod repair;
     mod sessions;
 }
 mod elements;
@@ -78,10 +79,13 @@ mod users {
     mod create;
     mod identity;
     mod login;
+    mod orders;
     mod passphrase;
     mod password;
     mod roles;
     mod sessions;
     mod throttle;
     mod tokens;
+    mod touched;
+    mod turns;
 }
