@@ -2,10 +2,9 @@
 
 mod function;
 mod parse;
+mod wordpress;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-use hmac::{Hmac, KeyInit, Mac};
-use sha2::{Digest, Sha256, Sha384};
+use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 
 use super::bcrypt;
@@ -52,15 +51,7 @@ impl<'a> Foreign<'a> {
             Self::BcryptSha256(hash) => {
                 bcrypt::verify(&hex::encode(&Sha256::digest(plaintext)), hash)
             }
-            Self::WordPress(hash) => {
-                let digest = |text: &str| {
-                    let mac = Hmac::<Sha384>::new_from_slice(b"wp-sha384").ok()?;
-                    Some(BASE64_STANDARD.encode(mac.chain_update(text).finalize().into_bytes()))
-                };
-                // These are the characters that PHP's `trim` removes.
-                let trimmed = plaintext.trim_matches([' ', '\t', '\n', '\r', '\0', '\x0B']);
-                digest(trimmed).is_some_and(|digest| bcrypt::verify(&digest, hash))
-            }
+            Self::WordPress(hash) => wordpress::verify(plaintext, hash),
         }
     }
 }
