@@ -31,7 +31,7 @@ const SOURCES: &[(Source, &[&str])] = &[
     (Source::Field(EMAIL), &["email", "emailaddress", "useremail", "emails.0.address"]),
     (Source::Field(PASSWORD_HASH), &["password", "passwordhash", "userpass", "cryptedpassword"]),
     (Source::Field(CREATED_AT), &["createdat", "datejoined", "userregistered", "insertedat"]),
-    (Source::MeteorHash, &["services.password.bcrypt"]),
+    (Source::MeteorHash, &["services.password.bcrypt", "services.password.argon2"]),
     (Source::FirstName, &["firstname", "givenname"]),
     (Source::LastName, &["lastname", "familyname", "surname"]),
     (Source::UserName, &["username", "userlogin"]),

@@ -6,6 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 pub(crate) use super::lookalike::scheme_of as unsupported_scheme;
 use super::placeholder::{self, Placeholder};
+use super::scheme::OF_SHA_256;
 use super::{NO_PASSWORD, Password, Scheme};
 use crate::collection::types::{Misfit, OnIgnored, SqlValue, raw};
 use crate::hex;
@@ -46,9 +47,14 @@ pub(crate) fn parse_password(json: &str, ignored: OnIgnored<'_>) -> Result<SqlVa
     }
 }
 
-/// Meteor keeps a bare bcrypt hash of the password's SHA-256, which is stored as Django writes that.
+/// Meteor keeps a bare bcrypt or Argon2 hash of the password's SHA-256, which is stored with a label.
 pub(crate) fn parse_meteor_password(json: &str, _: OnIgnored<'_>) -> Result<SqlValue, Misfit> {
-    checked(&format!("bcrypt_sha256${}", raw::text(json, "a hash")?.trim()))
+    let text = raw::text(json, "a hash")?;
+    let hash = text.trim();
+    checked(&match hash.strip_prefix("$argon2").and_then(|rest| rest.split_once('$')) {
+        Some((variant, rest)) => format!("$argon2{variant}{OF_SHA_256}${rest}"),
+        None => format!("bcrypt_sha256${hash}"),
+    })
 }
 
 fn hash_member<'a>(json: &'a str, ignored: OnIgnored<'_>) -> Result<&'a str, Misfit> {
@@ -99,7 +105,19 @@ fn claimed_hash(text: &str) -> Option<&str> {
     is_hash.then_some(text)
 }
 
+/// Libraries write Argon2's parameters in any order, and the `users` table takes `m` first.
+fn in_standard_order(hash: &str) -> Cow<'_, str> {
+    let is_argon2 = Scheme::of(hash) == Some(Scheme::Argon2);
+    let Some(given) = hash.split('$').find(|part| is_argon2 && part.contains(',')) else {
+        return hash.into();
+    };
+    let mut parameters: Vec<_> = given.split(',').collect();
+    parameters.sort_by_key(|it| ["m=", "t=", "p="].iter().position(|name| it.starts_with(name)));
+    hash.replacen(given, &parameters.join(","), 1).into()
+}
+
 fn checked(hash: &str) -> Result<SqlValue, Misfit> {
+    let hash = &*in_standard_order(hash);
     match (Password::examine(hash), Scheme::of(hash)) {
         (Ok(_), _) => Ok(SqlValue::Text(hash.into())),
         (Err(problem), None | Some(Scheme::Bcrypt)) => Err(problem.to_string()),

@@ -3,6 +3,9 @@
 /// What an account without a password has in place of a hash.
 pub(crate) const NO_PASSWORD: &str = "!";
 
+/// Follows the variant's name in an Argon2 hash of the password's SHA-256 in hexadecimal.
+pub(super) const OF_SHA_256: &str = "-sha256";
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Scheme {
     NoPassword,

@@ -43,9 +43,11 @@ impl<'a> Foreign<'a> {
 
     pub(super) fn verify(&self, plaintext: &str) -> bool {
         match self {
-            Self::Derived(Derived { function, salt, digest }) => {
+            Self::Derived(Derived { function, salt, digest, is_of_sha256 }) => {
+                let sha256 = is_of_sha256.then(|| hex::encode(&Sha256::digest(plaintext)));
+                let input = sha256.as_deref().unwrap_or(plaintext);
                 let mut derived = vec![0; digest.len()];
-                function.derive(plaintext.as_bytes(), salt, &mut derived).is_some()
+                function.derive(input.as_bytes(), salt, &mut derived).is_some()
                     && bool::from(derived.ct_eq(digest))
             }
             Self::BcryptSha256(hash) => {

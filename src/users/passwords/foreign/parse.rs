@@ -5,7 +5,7 @@ use base64::prelude::{BASE64_STANDARD, BASE64_STANDARD_NO_PAD, Engine};
 use super::function::{Function, Sha};
 use crate::error::HashProblem;
 use crate::hex;
-use crate::users::passwords::scheme::Scheme;
+use crate::users::passwords::scheme::{OF_SHA_256, Scheme};
 
 const SHORTEST_DIGEST: usize = 16;
 
@@ -13,9 +13,15 @@ pub(in crate::users::passwords) struct Derived {
     pub(super) function: Function,
     pub(super) salt: Vec<u8>,
     pub(super) digest: Vec<u8>,
+    /// Whether the function is given the password's SHA-256 in place of the password.
+    pub(super) is_of_sha256: bool,
 }
 
 impl Derived {
+    fn new(function: Function, salt: Vec<u8>, digest: Vec<u8>) -> Self {
+        Self { function, salt, digest, is_of_sha256: false }
+    }
+
     pub(super) fn parse(scheme: Scheme, hash: &str) -> Result<Self, HashProblem> {
         let parsed = match scheme {
             Scheme::Argon2 => argon2(hash),
@@ -51,15 +57,17 @@ fn argon2(hash: &str) -> Option<Derived> {
         _ => return None,
     };
     let [kib, passes, lanes] = split(costs, ',')[..] else { return None };
+    let unlabelled = name.strip_suffix(OF_SHA_256);
     let function = Function::Argon2 {
-        algorithm: name.parse().ok()?,
+        algorithm: unlabelled.unwrap_or(name).parse().ok()?,
         version: version.try_into().ok()?,
         kib: number(kib.strip_prefix("m=")?)?,
         passes: number(passes.strip_prefix("t=")?)?,
         lanes: number(lanes.strip_prefix("p=")?)?,
     };
     let decoded = |text: &str| BASE64_STANDARD_NO_PAD.decode(text).ok();
-    Some(Derived { function, salt: decoded(salt)?, digest: decoded(digest)? })
+    let derived = Derived::new(function, decoded(salt)?, decoded(digest)?);
+    Some(Derived { is_of_sha256: unlabelled.is_some(), ..derived })
 }
 
 /// `pbkdf2_sha256$rounds$salt$digest` or `scrypt$N$salt$r$p$digest`, with the digest in base 64.
@@ -73,7 +81,7 @@ fn django(hash: &str) -> Option<Derived> {
         }
         _ => return None,
     };
-    Some(Derived { function, salt: salt.into(), digest: BASE64_STANDARD.decode(digest).ok()? })
+    Some(Derived::new(function, salt.into(), BASE64_STANDARD.decode(digest).ok()?))
 }
 
 /// `pbkdf2:sha256:rounds$salt$digest` or `scrypt:N:r:p$salt$digest`, with the digest in hexadecimal.
@@ -84,7 +92,7 @@ fn werkzeug(hash: &str) -> Option<Derived> {
         ["pbkdf2", sha, rounds] => pbkdf2(sha, rounds)?,
         _ => return None,
     };
-    Some(Derived { function, salt: salt.into(), digest: hex::decode(digest)? })
+    Some(Derived::new(function, salt.into(), hex::decode(digest)?))
 }
 
 /// Base 64 of: the byte 1; the hash function, the rounds and the salt's length, each in 32 bits; the
@@ -96,11 +104,7 @@ fn asp_net(hash: &str) -> Option<Derived> {
         <[[u8; 4]; 3]>::try_from(header.as_chunks().0).ok()?.map(u32::from_be_bytes);
     let sha = *[Sha::One, Sha::Two256, Sha::Two512].get(sha as usize)?;
     let (salt, digest) = rest.split_at_checked(salt_length as usize)?;
-    Some(Derived {
-        function: Function::Pbkdf2 { sha, rounds },
-        salt: salt.into(),
-        digest: digest.into(),
-    })
+    Some(Derived::new(Function::Pbkdf2 { sha, rounds }, salt.into(), digest.into()))
 }
 
 fn pbkdf2(sha: &str, rounds: &str) -> Option<Function> {
