@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
+use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 
 pub(crate) use super::lookalike::scheme_of as unsupported_scheme;
 use super::placeholder::{self, Placeholder};
@@ -72,7 +72,7 @@ fn hash_member<'a>(json: &'a str, ignored: OnIgnored<'_>) -> Result<&'a str, Mis
     }
 }
 
-/// Undoes what exports do to a hash that was held as bytes: quotes, hexadecimal or base 64.
+/// Undoes what exports do to a hash or a placeholder that was held as bytes: quotes, hexadecimal or base 64.
 fn unwrapped(text: &str) -> Cow<'_, str> {
     if text.starts_with('$') {
         return text.into();
@@ -82,10 +82,20 @@ fn unwrapped(text: &str) -> Cow<'_, str> {
     });
     let text = quoted.unwrap_or(text);
     let digits = text.strip_prefix("\\x").or(text.strip_prefix("0x")).unwrap_or(text);
-    let bytes = hex::decode(digits).or_else(|| BASE64_STANDARD.decode(text).ok());
+    let bytes = hex::decode(digits)
+        .or_else(|| BASE64_STANDARD_NO_PAD.decode(text.trim_end_matches('=')).ok());
+    // A short password, or one of digits, may decode to a placeholder by chance.
+    let is_encoded = digits != text
+        || text.ends_with('=')
+        || (text.len() >= 8 && !text.bytes().all(|byte| byte.is_ascii_digit()));
+    let is_placeholder = |inner: &str| {
+        is_encoded && !inner.contains(char::is_control) && placeholder::of(inner).is_some()
+    };
     let decoded = bytes.and_then(|bytes| String::from_utf8(bytes).ok());
     decoded
-        .filter(|inner| claimed_hash(inner).or(unsupported_scheme(inner)).is_some())
+        .filter(|inner| {
+            claimed_hash(inner).or(unsupported_scheme(inner)).is_some() || is_placeholder(inner)
+        })
         .map_or(text.into(), Cow::from)
 }
 
