@@ -35,10 +35,6 @@ const SOURCES: &[(Source, &[&str])] = &[
     (Source::FirstName, &["firstname", "givenname"]),
     (Source::LastName, &["lastname", "familyname", "surname"]),
     (Source::UserName, &["username", "userlogin"]),
-    (Source::Confirmation, &[
-        "emailverified", "emailverifiedat", "isemailverified", "verifiedemail", "emailconfirmed",
-        "emailconfirmedat", "isemailconfirmed", "confirmed", "confirmedat", "isconfirmed",
-    ]),
     // None from a profile, which its owner can edit.
     (Source::Roles, &["roles", "role", "appmetadata.roles", "rawappmetadata.roles"]),
     (Source::Role("admin"), &["admin", "isadmin"]),
@@ -73,7 +69,22 @@ pub(super) const WORDPRESS: (&str, &str) = ("userlogin", "userstatus");
 
 pub(super) fn source_of(path: &str) -> Option<Source> {
     let path = path.strip_prefix("fields.").unwrap_or(path);
-    SOURCES.iter().find(|(_, paths)| paths.contains(&path)).map(|&(source, _)| source)
+    let listed = SOURCES.iter().find(|(_, paths)| paths.contains(&path));
+    listed.map(|&(source, _)| source).or(is_confirmation(path).then_some(Source::Confirmation))
+}
+
+/// `verified`, `isemailconfirmed`, `emailverifiedat` and the like, but not `phoneverified`.
+fn is_confirmation(key: &str) -> bool {
+    fn after<'k>(key: &'k str, words: &[&str]) -> Option<&'k str> {
+        words.iter().find_map(|word| key.strip_prefix(word))
+    }
+    let optional = |key, words| after(key, words).unwrap_or(key);
+    let address = &["emailaddress", "email", "mail"][..];
+    let start =
+        [&["is", "has"], &["user", "account"], address, &["is"]].into_iter().fold(key, optional);
+    after(start, &["confirmed", "verified", "validated"]).is_some_and(|end| {
+        ["", "at", "on", "date", "time", "timestamp"].contains(&optional(end, address))
+    })
 }
 
 /// Whether the path is empty, or leads only through parts of the account.
