@@ -106,6 +106,12 @@ pub(crate) fn is_null_mark(text: &str) -> bool {
     ["NULL", "null", "\\N", "N/A", "n/a", "#N/A"].contains(&text.trim())
 }
 
+/// Whether this is text with which a database's client writes null, or MySQL a missing time.
+/// `Null` is a surname.
+pub(crate) fn is_sql_null(json: &str) -> bool {
+    matches!(json, r#""NULL""# | r#""\\N""#) || json.starts_with("\"0000-00-00")
+}
+
 /// Writes text as a JSON string.
 pub(crate) fn push_string(json: &mut String, text: &str) {
     if text.bytes().fold(false, |found, byte| found | matches!(byte, ..0x20 | b'"' | b'\\')) {

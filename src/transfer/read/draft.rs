@@ -203,6 +203,7 @@ impl<'a> Drafter<'a> {
             Err(misfit) if self.field_map.required.contains(&binding.position) => {
                 return Err(ImportError::new(misfit).in_field(path));
             }
+            Err(_) if raw::is_sql_null(json) => return Ok(()),
             Err(misfit) => return Err(ignorable(ImportError::new(misfit))),
         };
         match &mut reading.cells[binding.position] {

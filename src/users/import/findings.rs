@@ -52,6 +52,7 @@ impl<'a> Findings<'a> {
         path: &str,
         json: &str,
     ) -> Result<bool, ImportError> {
+        let json = if raw::is_sql_null(json) { "null" } else { json };
         let outcome = match source {
             Source::Field(position) => self.fill(
                 position,

@@ -34,6 +34,8 @@ pub(super) struct Layout {
     marks: Marks,
     /// Whether the header has a space after a separator, so that those around cells are layout.
     is_spaced: bool,
+    /// Whether the header is that of an export of this table, whose text is all meant as it stands.
+    is_export: bool,
 }
 
 struct Heading {
@@ -97,8 +99,17 @@ impl Layout {
         }
         let is_spaced =
             names.iter().skip(1).any(|name| name.starts_with(' ') && !name.trim().is_empty());
-        let mut layout =
-            Self { separator, header_line, headings, marks: Marks::default(), is_spaced };
+        let mut exported = field_map.table.columns.iter().filter(|column| column.secret.is_none());
+        let mut given = names.iter();
+        let is_export = exported.all(|column| given.any(|name| name == column.name));
+        let mut layout = Self {
+            separator,
+            header_line,
+            headings,
+            marks: Marks::default(),
+            is_spaced,
+            is_export,
+        };
         layout.marks = match settings.decimal_comma {
             Some(comma) => Marks::stated(comma),
             None => layout.marks_in(head),
@@ -170,6 +181,13 @@ impl Layout {
                 json.push_str("\"\"")
             }
             _ if cell.is_empty() => json.push_str("null"),
+            (Some((column, false)), Some(Kind::Text))
+                if matches!(cell, "NULL" | "\\N")
+                    && !(self.is_export || column.nullable)
+                    && column.default.is_some() =>
+            {
+                json.push_str("null")
+            }
             (_, Some(Kind::Integer)) if text.contains("E+") => {
                 return Err(ImportError::new(
                     "has been rounded by a spreadsheet; format the column as a number",
