@@ -2,6 +2,7 @@
 
 mod decimal;
 mod lines;
+mod swallowed;
 mod title;
 
 use std::cmp::Reverse;
@@ -151,6 +152,12 @@ impl Layout {
             return Err(ImportError::new(format!(
                 "the row has {cells} cell{plural}, and the header {headings}"
             )));
+        }
+        if !self.is_export
+            && let Some(at) = swallowed::cell_with_rows(row, self.separator, &self.headings)
+        {
+            let cause = "has swallowed the next row; remove the stray quotes at its ends";
+            return Err(ImportError::new(cause).in_field(&self.headings[at].name));
         }
         json.clear();
         let mut places: Vec<(&str, Range<usize>)> = Vec::with_capacity(row.len());
