@@ -148,6 +148,11 @@ impl FieldMap {
         self.rule(key).is_some_and(|rule| rule.is_dropped && !rule.has_children)
     }
 
+    /// The folded paths that the caller has asked to leave out.
+    pub(crate) fn dropped(&self) -> impl Iterator<Item = &str> {
+        self.rules.iter().filter(|(_, rule)| rule.is_dropped).map(|(path, _)| &**path)
+    }
+
     /// Whether a record of this kind is expected to have this key.
     pub(super) fn knows(&self, key: &str) -> bool {
         self.rule(key).is_some() || self.marked_by(key).next().is_some()

@@ -4,6 +4,7 @@ mod extras;
 mod findings;
 mod hashing;
 mod options;
+mod origin;
 mod reading;
 mod report;
 mod sources;

@@ -2,6 +2,7 @@
 
 use super::findings::Findings;
 use super::hashing::{cores, hash_on_all_cores};
+use super::origin::{self, DjangoModels};
 use super::sources::{MARKS, WITH_TEXT_IDS};
 use super::survey::Survey;
 use crate::collection::table::KEY;
@@ -10,8 +11,9 @@ use crate::error::{Error, ImportError, ImportHint, Result};
 use crate::transfer::import::{AccountOptions, ImportOptions, OnConflict};
 use crate::transfer::read::{Dialect, Draft, FieldMap, Leftover, Place, ReadRules};
 use crate::users::email;
+use crate::users::passwords::NO_PASSWORD;
 use crate::users::passwords::check_storable;
-use crate::users::passwords::imported::unsupported_scheme;
+use crate::users::passwords::imported::{may_be_digest, unsupported_scheme};
 use crate::users::row::{ACTIVE, EMAIL, PASSWORD_HASH};
 
 /// This leaves over 200 million billion ids for later sign-ups.
@@ -25,6 +27,7 @@ pub(in crate::users) struct Accounts {
     pub(super) trusts_ids: bool,
     pub(super) options: AccountOptions,
     survey: Survey,
+    models: DjangoModels,
     /// The first record that is kept.
     first: Option<Place>,
     pub(super) has_password_key: bool,
@@ -40,6 +43,7 @@ impl Accounts {
             trusts_ids: options.identified_by.is_some(),
             options: options.accounts,
             survey: Survey::new(),
+            models: DjangoModels::default(),
             first: None,
             has_password_key: false,
             without_email: 0,
@@ -50,6 +54,41 @@ impl Accounts {
     /// For seeds, which pass over whatever is stored, since people change their addresses and passwords.
     pub(in crate::users) fn for_seeding() -> Self {
         Self { trusts_ids: true, ..Self::new(&ImportOptions::new().on_conflict(OnConflict::Skip)) }
+    }
+
+    /// Takes out a hash that looks like another thing, and that only the keys beside it show to be of no use.
+    fn check_origin(
+        &self,
+        cell: &mut Option<SqlValue>,
+        field_map: &FieldMap,
+        rest: &[Leftover<'_>],
+    ) -> Result<(), ImportError> {
+        let cause = match &*cell {
+            Some(SqlValue::Text(hash))
+                if hash != NO_PASSWORD && origin::is_flask_security(rest) =>
+            {
+                "is Flask-Security's hash of an HMAC of the password, so nobody could log in with it"
+            }
+            Some(SqlValue::Blob(bytes))
+                if may_be_digest(&String::from_utf8_lossy(bytes))
+                    && origin::has_hash_parts(field_map, rest) =>
+            {
+                "holds a digest with its salt or algorithm under another key, which cannot be imported"
+            }
+            _ => return Ok(()),
+        };
+        if !self.options.allow_no_password {
+            return Err(ImportError::new(cause)
+                .in_field("password")
+                .with_hint(ImportHint::AllowNoPassword));
+        }
+        *cell = Some(SqlValue::Null);
+        Ok(())
+    }
+
+    fn skip(&mut self, draft: &mut Draft) {
+        draft.is_skipped = true;
+        self.without_email += 1;
     }
 
     fn check_password(&self, cell: &mut Option<SqlValue>) -> Result<(), ImportError> {
@@ -94,6 +133,16 @@ impl ReadRules for Accounts {
         draft: &mut Draft,
         rest: &mut Vec<Leftover<'_>>,
     ) -> Result<(), ImportError> {
+        if self.models.is_other(draft, rest)? {
+            if !self.options.skip_without_email {
+                let cause = "is a Django model that holds no accounts; dump only the model of the \
+                    users, or skip the records without an address, which skips these too";
+                return Err(ImportError::new(cause).in_field("model"));
+            }
+            rest.clear();
+            self.skip(draft);
+            return Ok(());
+        }
         let place = draft.place;
         let mut findings =
             Findings::new(field_map, draft, self.options.with_roles, self.survey.now);
@@ -105,8 +154,7 @@ impl ReadRules for Accounts {
 
         check_address(&mut draft.cells[EMAIL])?;
         if draft.cells[EMAIL].is_none() && self.options.skip_without_email {
-            draft.is_skipped = true;
-            self.without_email += 1;
+            self.skip(draft);
             return Ok(());
         }
         self.first.get_or_insert(place);
@@ -117,6 +165,7 @@ impl ReadRules for Accounts {
                 .in_field("id")
                 .with_hint(ImportHint::Ignore("id".into())));
         }
+        self.check_origin(&mut draft.cells[PASSWORD_HASH], field_map, rest)?;
         self.check_password(&mut draft.cells[PASSWORD_HASH])
     }
 

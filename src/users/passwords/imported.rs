@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 
-pub(crate) use super::lookalike::scheme_of as unsupported_scheme;
+pub(crate) use super::lookalike::{may_be_digest, scheme_of as unsupported_scheme};
 use super::placeholder::{self, Placeholder};
 use super::scheme::OF_SHA_256;
 use super::{NO_PASSWORD, Password, Scheme};

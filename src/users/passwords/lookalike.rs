@@ -34,6 +34,14 @@ pub(crate) fn scheme_of(text: &str) -> Option<&'static str> {
     known.map(|&(name, _)| name).or(is_other.then_some("another system's"))
 }
 
+/// Whether this is hexadecimal or base 64 of any length that a digest has.
+pub(crate) fn may_be_digest(text: &str) -> bool {
+    let text = text.trim();
+    let digits = text.strip_prefix("\\x").unwrap_or(text).trim_end_matches('=');
+    digits.len() >= 16
+        && digits.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+/-_.".contains(&byte))
+}
+
 /// `$scheme$…` or `{scheme}…`.
 fn is_tagged(text: &str) -> bool {
     let is_tag = |tag: &str| {
@@ -51,8 +59,8 @@ fn is_tagged(text: &str) -> bool {
 fn is_bare_digest(text: &str) -> bool {
     let digits = text.trim_start_matches('*').trim_start_matches("\\x").trim_start_matches("0x");
     let hex = digits.split(':').next().unwrap_or_default();
-    let is_hex = matches!(hex.len(), 32 | 40 | 56 | 64 | 96 | 128)
-        && hex.bytes().all(|b| b.is_ascii_hexdigit());
+    let is_hex =
+        matches!(hex.len(), 32 | 40 | 56 | 64 | 72..) && hex.bytes().all(|b| b.is_ascii_hexdigit());
     let is_base64 = matches!(text.len(), 24 | 28 | 44 | 68 | 88)
         && text.ends_with('=')
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+/=-_".contains(&byte));
