@@ -13,6 +13,7 @@ mod command {
     mod input_format;
     mod list;
     mod moving;
+    mod real;
     mod repair;
     mod sessions;
 }
@@ -30,6 +31,8 @@ mod import {
     mod meaning;
     mod people;
     mod properties;
+    #[cfg(feature = "foreign-hashes")]
+    mod real;
     mod refusals;
     mod round_trip;
     mod seeding;
