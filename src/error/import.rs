@@ -17,7 +17,8 @@ struct Details {
     further: Vec<ImportError>,
 }
 
-/// An [`ImportOptions`](crate::ImportOptions) setting that would get past a refusal.
+/// An [`ImportOptions`](crate::ImportOptions) setting that would get past a refusal, or act on a key
+/// to review.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ImportHint {
@@ -41,6 +42,20 @@ pub enum ImportHint {
     IdentifyBy,
     /// Allow accounts without a password.
     AllowNoPassword,
+    /// Map this key to `active`.
+    MapActive {
+        /// The key or dotted path.
+        key: String,
+        /// Whether it holds the opposite.
+        inverted: bool,
+    },
+    /// Make the accounts inactive that have one of these words under this key.
+    InactiveIf {
+        /// The key or dotted path.
+        key: String,
+        /// The empty word stands for a blank.
+        words: Vec<String>,
+    },
 }
 
 impl ImportError {
@@ -157,6 +172,20 @@ impl fmt::Display for ImportHint {
             Self::DecimalComma => write!(formatter, "say whether the file has decimal commas"),
             Self::LargestRecord => write!(formatter, "if that is its true size, raise the limit"),
             Self::IdentifyBy => write!(formatter, "say which field identifies a record"),
+            Self::MapActive { key, inverted: false } => {
+                write!(formatter, "map {key:?} to `active`")
+            }
+            Self::MapActive { key, inverted: true } => {
+                write!(formatter, "map the opposite of {key:?} to `active`")
+            }
+            Self::InactiveIf { key, words } => {
+                let words: Vec<_> = words.iter().map(|word| format!("{word:?}")).collect();
+                write!(
+                    formatter,
+                    "ask to make accounts inactive if {key:?} is {}",
+                    words.join(" or ")
+                )
+            }
             Self::AllowNoPassword => {
                 write!(
                     formatter,

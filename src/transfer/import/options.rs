@@ -39,6 +39,7 @@ pub struct ImportOptions<'a> {
     pub(crate) identified_by: Option<String>,
     pub(crate) dry_run: bool,
     pub(crate) accounts: AccountOptions,
+    pub(crate) inactive_if: Vec<(String, String)>,
     progress: Option<Box<dyn FnMut(ImportProgress) + Send + 'a>>,
 }
 

@@ -1,5 +1,6 @@
 //! What importing accounts adds to the importer.
 
+mod blanks;
 mod extras;
 mod findings;
 mod hashing;
@@ -10,6 +11,7 @@ mod report;
 mod sources;
 mod status;
 mod survey;
+mod values;
 mod writing;
 
 use std::io::Read;

@@ -23,6 +23,24 @@ impl ImportOptions<'_> {
         self
     }
 
+    /// Makes the accounts inactive that have this word, in any letter case, under this key or
+    /// dotted path. The empty word stands for a blank or null. A key that no record has refuses
+    /// the file.
+    ///
+    /// ```
+    /// use tablekeep::{Database, ImportOptions, UserCollection};
+    ///
+    /// let users = UserCollection::new(&Database::in_memory()?);
+    /// let csv = "email,password,zustand\nada@example.com,!,gesperrt\n";
+    /// let report = users.import(csv.as_bytes(), ImportOptions::new().inactive_if("zustand", "gesperrt"))?;
+    /// assert_eq!(report.inactive_by_key()["zustand"], 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn inactive_if(mut self, key: impl Into<String>, word: impl Into<String>) -> Self {
+        self.inactive_if.push((key.into(), word.into()));
+        self
+    }
+
     /// Gives each account the roles that its record lists, and no others. By default an import
     /// changes no role.
     pub fn with_roles(mut self, with_roles: bool) -> Self {

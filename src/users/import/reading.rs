@@ -42,7 +42,7 @@ impl Accounts {
             on_conflict: options.on_conflict,
             trusts_ids: options.identified_by.is_some(),
             options: options.accounts,
-            survey: Survey::new(),
+            survey: Survey::new(&options.inactive_if),
             models: DjangoModels::default(),
             first: None,
             has_password_key: false,

@@ -1,11 +1,14 @@
 //! The ways in which systems say that an account may not log in. Keys and words are folded.
 
-use crate::collection::types::{Codec, Timestamp, raw};
+pub(super) use super::values::{Moment, moment};
+use super::values::{flag, looks_like_time};
+use crate::collection::types::{Timestamp, raw};
 use crate::error::ImportError;
 use crate::transfer::read::fold;
 
 /// A status key is any of these, then perhaps a negation, then a stem, and then an ending.
-const OWNERS: &[&str] = &["account", "acct", "user", "login", "member"];
+const OWNERS: &[&str] =
+    &["account", "acct", "credentials", "credential", "user", "login", "member"];
 const FILLERS: &[&str] = &["_", "is", "has", "was", "been", "soft", "currently", "permanently"];
 const NEGATIONS: &[&str] = &["non", "not"];
 
@@ -13,12 +16,16 @@ const NEGATIONS: &[&str] = &["non", "not"];
 const BARRING: &[&str] = &[
     "anonymized", "archived", "banned", "barred", "blacklisted", "blocked", "closed", "deactivated",
     "deactivation", "deleted", "deletion", "destroyed", "disabled", "discarded", "erased", "expired",
-    "frozen", "inactive", "locked", "lockedout", "lockout", "purged", "removed", "revoked", "suspended",
-    "suspension", "terminated", "trashed",
+    "forbidden", "frozen", "inactive", "locked", "lockedout", "lockout", "passwordexpired", "prohibited",
+    "purged", "removed", "revoked", "suspended", "suspension", "terminated", "trashed",
 ];
 /// These also name other things, such as a block of flats.
 const PERHAPS_BARRING: &[&str] =
     &["ban", "block", "del", "delete", "disable", "lock", "spam", "suspend"];
+const BARRING_LOGIN: &[&str] =
+    &["denied", "deny", "disallow", "forbid", "no", "prevent", "prohibit"];
+/// Bans whose flag may stay set after the expiry that stands beside it.
+const EXPIRING: &[&str] = &["ban", "block", "lock", "suspen"];
 #[rustfmt::skip]
 const ALLOWING: &[&str] = &[
     "activated", "active", "allowed", "allowlogin", "approved", "canlogin", "cansignin", "enable", "enabled",
@@ -67,6 +74,8 @@ pub(super) struct StatusKey {
     pub(super) is_evident: bool,
     /// What true or 1 means under a key for words, if the caller has said so.
     flag_allows: Option<bool>,
+    /// The kind of ban whose flag or expiry this is.
+    ban: Option<&'static str>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -100,6 +109,7 @@ impl StatusKey {
         let (sense, is_evident) = match () {
             () if is(ALLOWING, PLAIN_ENDINGS) => (flag(true), true),
             () if is(BARRING, PLAIN_ENDINGS) => (flag(false), true),
+            () if is(BARRING_LOGIN, &["login", "signin"]) => (flag(false), true),
             () if is(PERHAPS_BARRING, PLAIN_ENDINGS) => (flag(false), false),
             () if is_negated => return None,
             () if is(BARRING, SINCE) || is(PERHAPS_BARRING, SINCE) => (Sense::Bars, true),
@@ -112,19 +122,45 @@ impl StatusKey {
             () if WORDY.contains(&rest) => (Sense::State, false),
             () => return None,
         };
-        Some(Self { sense, is_evident, flag_allows: None })
+        // A `locked_until` may be left over from another lock than the one that `locked` means.
+        let may_expire = sense != Sense::BarsUntil || rest.contains("expir");
+        let ban = EXPIRING.iter().copied().find(|ban| may_expire && rest.starts_with(ban));
+        Some(Self { sense, is_evident, flag_allows: None, ban })
+    }
+
+    /// A key such as `valid_until`, which may be the end of the account or of something else.
+    pub(super) fn perhaps_expiry(key: &str) -> Option<Self> {
+        let owned = Self::named(&format!("account{key}"))?;
+        (owned.sense == Sense::AllowsUntil).then_some(owned)
+    }
+
+    /// The kind of ban that this value sets, with no time of its own.
+    pub(super) fn imposes(self, json: &str) -> Option<&'static str> {
+        self.ban.filter(|_| self.sense == Sense::Bars && flag(json) == Some(true))
+    }
+
+    /// The kind of ban that this value shows to have expired.
+    pub(super) fn lifts(self, json: &str, now: Timestamp) -> Option<&'static str> {
+        self.ban
+            .filter(|_| self.sense == Sense::BarsUntil && moment(json, now) == Some(Moment::Past))
+    }
+
+    pub(super) fn is_flag_that_allows(self) -> bool {
+        self.sense == Sense::Allows
+            || (self.sense == Sense::State && self.flag_allows == Some(true))
     }
 
     /// A key that the caller has mapped to `active`. One whose sense is known keeps it.
     pub(super) fn mapped(key: &str, is_inverted: bool) -> Self {
-        let sense = Self::named(key).map_or(Sense::State, |known| known.sense);
-        Self { sense, is_evident: true, flag_allows: Some(!is_inverted) }
+        let known = Self::named(key).or(Self::perhaps_expiry(key).filter(|_| !is_inverted));
+        let (sense, ban) = known.map_or((Sense::State, None), |known| (known.sense, known.ban));
+        Self { sense, is_evident: true, flag_allows: Some(!is_inverted), ban }
     }
 
     pub(super) fn judge(self, json: &str, now: Timestamp) -> Verdict {
         let decided = |allows: bool| if allows { Verdict::Active } else { Verdict::Inactive };
         let barred_if = |bars: bool| if bars { Verdict::Inactive } else { Verdict::Silent };
-        let flag = bool::from_json(json, &mut |_| {}).ok();
+        let flag = flag(json);
         match (self.sense, flag) {
             (Sense::Allows, Some(flag)) => return decided(flag),
             (Sense::Bars, Some(flag)) => return decided(!flag),
@@ -134,6 +170,12 @@ impl StatusKey {
             _ => {}
         }
         match (self.sense, moment(json, now)) {
+            (Sense::State, Some(Moment::Never)) if self.flag_allows == Some(false) => {
+                Verdict::Silent
+            }
+            (Sense::State, _) if self.flag_allows == Some(false) && looks_like_time(json) => {
+                Verdict::Inactive
+            }
             (Sense::Status | Sense::State, _) => self.judge_word(json, flag),
             (Sense::Bars | Sense::BarsUntil | Sense::AllowsUntil, Some(Moment::Never)) => {
                 Verdict::Silent
@@ -189,25 +231,15 @@ impl StatusKey {
     }
 }
 
-#[derive(PartialEq, Eq)]
-pub(super) enum Moment {
-    /// The zero of MySQL, Go, .NET or Unix, which stands for null.
-    Never,
-    Past,
-    Future,
+/// Whether a folded word keeps people out wherever it is a status.
+pub(super) fn is_barring(word: &str) -> bool {
+    BARRING.contains(&word)
 }
 
-pub(super) fn moment(json: &str, now: Timestamp) -> Option<Moment> {
-    let text = raw::text(json, "").unwrap_or_default();
-    if ["0000-00-00", "0001-01-01", "1970-01-01"].iter().any(|zero| text.starts_with(zero)) {
-        Some(Moment::Never)
-    } else if ["infinity", "forever", "permanent"]
+/// Whether a folded key is the time at which an account was let in, such as `approved_at`.
+pub(super) fn is_admission(key: &str) -> bool {
+    ["activated", "approved"]
         .iter()
-        .any(|word| text.eq_ignore_ascii_case(word))
-    {
-        Some(Moment::Future)
-    } else {
-        let time = Timestamp::from_json(json, &mut |_| {}).ok()?;
-        Some(if time > now { Moment::Future } else { Moment::Past })
-    }
+        .filter_map(|stem| key.strip_prefix(stem))
+        .any(|end| SINCE.contains(&end))
 }

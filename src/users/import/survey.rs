@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use super::blanks::Blanks;
 use super::sources::{self, Source, WORDPRESS};
 use super::status::{StatusKey, Verdict};
+use super::values::word;
 use crate::collection::types::{Timestamp, raw};
 use crate::error::ImportError;
 use crate::transfer::read::{FieldMap, Leftover, Place, fold};
@@ -22,6 +24,8 @@ struct Meaning {
     source: Option<Source>,
     status: Option<StatusKey>,
     is_worth_opening: bool,
+    /// Whether the caller has named words that bar under this key.
+    has_own_words: bool,
 }
 
 /// What has been learnt of the keys of one file.
@@ -31,6 +35,9 @@ pub(super) struct Survey {
     is_wordpress: bool,
     /// Values that cannot be read, under keys that may yet turn out to be a status.
     doubts: Vec<ImportError>,
+    blanks: Blanks,
+    /// The caller's folded paths, each with a word that bars.
+    inactive_if: Vec<(String, String)>,
 }
 
 /// What the status keys of one record say.
@@ -47,15 +54,22 @@ struct Visit<'v, 'j> {
     take: Take<'v, 'j>,
     standing: Standing,
     unused: Vec<Leftover<'j>>,
+    /// The flags that set a ban, by its kind, and the kinds that have expired.
+    imposed: Vec<(&'static str, String)>,
+    lifted: Vec<&'static str>,
 }
 
 impl Survey {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(inactive_if: &[(String, String)]) -> Self {
+        let folded =
+            |(key, word): &(String, String)| (fold(key).into(), word.trim().to_lowercase());
         Self {
             now: Timestamp::now(),
             meanings: BTreeMap::new(),
             is_wordpress: false,
             doubts: Vec::new(),
+            blanks: Blanks::default(),
+            inactive_if: inactive_if.iter().map(folded).collect(),
         }
     }
 
@@ -70,21 +84,39 @@ impl Survey {
         if self.meanings.is_empty() {
             self.is_wordpress = rest.iter().any(|(path, _)| fold(path) == WORDPRESS.0);
         }
-        let mut visit =
-            Visit { field_map, place, take, standing: Standing::default(), unused: Vec::new() };
+        let mut visit = Visit {
+            field_map,
+            place,
+            take,
+            standing: Standing::default(),
+            unused: Vec::new(),
+            imposed: Vec::new(),
+            lifted: Vec::new(),
+        };
         for (path, json) in rest.drain(..) {
             self.visit(&mut visit, path, json)?;
         }
         rest.append(&mut visit.unused);
+        let in_force = visit.imposed.into_iter().filter(|(ban, _)| !visit.lifted.contains(ban));
+        visit.standing.barred_by.extend(in_force.map(|(_, path)| path));
         Ok(visit.standing)
     }
 
-    /// The doubts about keys that other records have shown to be a status.
+    /// What only the whole file shows, such as that a doubtful key is a status.
     pub(super) fn refusals(&mut self) -> Vec<ImportError> {
         let is_status = |key: &str| {
             self.meanings.get(key).and_then(|known| known.status).is_some_and(|it| it.is_evident)
         };
-        self.doubts.iter().filter(|doubt| doubt.field().is_some_and(is_status)).cloned().collect()
+        let doubts = self.doubts.iter().filter(|doubt| doubt.field().is_some_and(is_status));
+        let unseen = self
+            .inactive_if
+            .iter()
+            .filter(|(key, _)| !self.meanings.keys().any(|path| fold(path) == **key))
+            .map(|(key, _)| {
+                ImportError::new("is to make accounts inactive, but is no spare key of any record")
+                    .in_field(key)
+            });
+        doubts.cloned().chain(self.blanks.refusals()).chain(unseen).collect()
     }
 
     /// Whether the key, or one inside it, may be a ban.
@@ -113,11 +145,18 @@ impl Survey {
                 is_used |=
                     visit.field_map.is_dropped(&inner) || self.visit(visit, inner.into(), json)?;
             }
+        } else if meaning.has_own_words
+            && self.inactive_if.contains(&(fold(&path).into(), word(json)))
+        {
+            visit.standing.barred_by.push(path.to_string());
+            self.blanks.note(&path, Verdict::Inactive, visit.place);
+            is_used = true;
         } else if let Some(status) = meaning.status {
             is_used = self.judge(visit, status, &path, json)?;
         } else if let Some(source) = meaning.source {
             is_used = (visit.take)(source, &path, json)?;
         }
+        is_used |= meaning.has_own_words;
         if !is_used {
             visit.unused.truncate(start);
             visit.unused.push((path, json));
@@ -133,9 +172,16 @@ impl Survey {
         json: &str,
     ) -> Result<bool, ImportError> {
         let verdict = status.judge(json, self.now);
+        if status.is_flag_that_allows() {
+            self.blanks.note(path, verdict, visit.place);
+        }
+        visit.lifted.extend(status.lifts(json, self.now));
         match verdict {
             Verdict::Active => visit.standing.is_allowed = true,
-            Verdict::Inactive => visit.standing.barred_by.push(path.into()),
+            Verdict::Inactive => match status.imposes(json) {
+                Some(ban) => visit.imposed.push((ban, path.into())),
+                None => visit.standing.barred_by.push(path.into()),
+            },
             Verdict::Silent => return Ok(true),
             Verdict::Unclear { shows_a_status } if shows_a_status || status.is_evident => {
                 return Err(status.unclear(json).in_field(path));
@@ -169,11 +215,13 @@ impl Survey {
 
     fn work_out(&self, field_map: &FieldMap, path: &str) -> Meaning {
         let (parent, key) = path.rsplit_once('.').unwrap_or(("", path));
+        let has_own_words = self.inactive_if.iter().any(|(key, _)| key == path);
         let mapped_to =
             |field: usize| field_map.mapped.iter().filter(move |mapping| mapping.position == field);
         if let Some(mapping) = mapped_to(ACTIVE).find(|mapping| fold(&mapping.source) == path) {
             return Meaning {
                 status: Some(StatusKey::mapped(key, mapping.inverted)),
+                has_own_words,
                 ..Meaning::default()
             };
         }
@@ -190,6 +238,10 @@ impl Survey {
         let confirms = key == "verified" || sources::source_of(key) == Some(Source::Confirmation);
         let source = sources::source_of(path)
             .or((is_beside_address && confirms).then_some(Source::Confirmation));
-        Meaning { source, status, is_worth_opening: sources::is_worth_opening(path) }
+        let is_inside =
+            |key: &str| key.strip_prefix(path).is_some_and(|rest| rest.starts_with('.'));
+        let is_worth_opening = sources::is_worth_opening(path)
+            || self.inactive_if.iter().any(|(key, _)| is_inside(key));
+        Meaning { source, status, is_worth_opening, has_own_words }
     }
 }
