@@ -24,7 +24,7 @@ pub use elements::{Element, ElementCollection, ElementCollectionInitializer};
 pub use error::{
     EmailProblem, Error, HashProblem, ImportError, ImportHint, OpenProblem, PasswordRule, Result,
 };
-pub use transfer::import::{ImportOptions, ImportProgress, ImportReport, OnConflict};
+pub use transfer::import::{ImportOptions, ImportProgress, ImportReport, KeyToReview, OnConflict};
 pub use transfer::read::ImportFormat;
 pub use transfer::{ExportFormat, ExportOptions};
 pub use users::{

@@ -42,6 +42,8 @@ pub enum ImportHint {
     IdentifyBy,
     /// Allow accounts without a password.
     AllowNoPassword,
+    /// Import accounts without their second factor.
+    WithoutSecondFactor,
     /// Map this key to `active`.
     MapActive {
         /// The key or dotted path.
@@ -172,6 +174,9 @@ impl fmt::Display for ImportHint {
             Self::DecimalComma => write!(formatter, "say whether the file has decimal commas"),
             Self::LargestRecord => write!(formatter, "if that is its true size, raise the limit"),
             Self::IdentifyBy => write!(formatter, "say which field identifies a record"),
+            Self::WithoutSecondFactor => {
+                write!(formatter, "to accept that, ask to import without second factors")
+            }
             Self::MapActive { key, inverted: false } => {
                 write!(formatter, "map {key:?} to `active`")
             }

@@ -37,6 +37,7 @@ mod import {
     mod round_trip;
     mod seeding;
     mod shapes;
+    mod standing;
     mod status;
 }
 mod own_collections;

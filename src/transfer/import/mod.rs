@@ -23,7 +23,7 @@ pub(crate) use options::AccountOptions;
 pub use options::{ImportOptions, OnConflict};
 pub(crate) use parked::Parked;
 use problems::Problems;
-pub use report::{ImportProgress, ImportReport};
+pub use report::{ImportProgress, ImportReport, KeyToReview};
 pub(crate) use rules::{NoRules, Plan, Rules, Ruling};
 use stage::Staged;
 pub(crate) use stage::Watched;

@@ -50,6 +50,7 @@ pub(crate) struct AccountOptions {
     pub(crate) allow_no_password: bool,
     pub(crate) skip_without_email: bool,
     pub(crate) with_roles: bool,
+    pub(crate) without_second_factor: bool,
 }
 
 impl<'a> ImportOptions<'a> {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::error::ImportHint;
+
 /// How many records pass between two progress reports.
 pub(super) const PROGRESS_STEP: u64 = 4096;
 
@@ -30,6 +32,19 @@ pub(crate) struct AccountCounts {
     pub(crate) passwords_replaced: u64,
     pub(crate) enabled_again: u64,
     pub(crate) without_email: u64,
+    pub(crate) without_second_factor: u64,
+    pub(crate) unconfirmed: u64,
+    pub(crate) keys_to_review: BTreeMap<String, KeyToReview>,
+}
+
+/// One of an import's [keys to review](ImportReport::keys_to_review).
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct KeyToReview {
+    /// How many active accounts stand out by this key.
+    pub accounts: u64,
+    /// The option that would act on it.
+    pub hint: ImportHint,
 }
 
 /// How far an import has come.

@@ -15,7 +15,7 @@ use crate::error::{ImportError, ImportHint, Result};
 pub(crate) type Leftover<'a> = Member<'a>;
 
 /// What rules have found in a record besides its fields, and keep until its row is written.
-pub(crate) type Notes<T> = [Option<T>; 3];
+pub(crate) type Notes<T> = [Option<T>; 4];
 
 /// Where a record is in its file. Both numbers start at 1.
 #[derive(Clone, Copy)]

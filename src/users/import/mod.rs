@@ -1,13 +1,16 @@
 //! What importing accounts adds to the importer.
 
+mod behaviour;
 mod blanks;
 mod extras;
 mod findings;
 mod hashing;
+mod leftovers;
 mod options;
 mod origin;
 mod reading;
 mod report;
+mod second_factor;
 mod sources;
 mod status;
 mod survey;

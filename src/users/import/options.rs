@@ -23,6 +23,23 @@ impl ImportOptions<'_> {
         self
     }
 
+    /// Imports accounts that have a second factor without it, where the default is to refuse the
+    /// file. Their password alone then opens them.
+    ///
+    /// ```
+    /// use tablekeep::{Database, ImportOptions, UserCollection};
+    ///
+    /// let users = UserCollection::new(&Database::in_memory()?);
+    /// let csv = "email,password,totp_secret\nada@example.com,!,JBSWY3DP\n";
+    /// let report = users.import(csv.as_bytes(), ImportOptions::new().without_second_factor(true))?;
+    /// assert_eq!(report.without_second_factor(), 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn without_second_factor(mut self, allow: bool) -> Self {
+        self.accounts.without_second_factor = allow;
+        self
+    }
+
     /// Makes the accounts inactive that have this word, in any letter case, under this key or
     /// dotted path. The empty word stands for a blank or null. A key that no record has refuses
     /// the file.

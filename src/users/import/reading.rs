@@ -2,6 +2,7 @@
 
 use super::findings::Findings;
 use super::hashing::{cores, hash_on_all_cores};
+use super::leftovers::Leftovers;
 use super::origin::{self, DjangoModels};
 use super::sources::{MARKS, WITH_TEXT_IDS};
 use super::survey::Survey;
@@ -28,6 +29,7 @@ pub(in crate::users) struct Accounts {
     pub(super) options: AccountOptions,
     survey: Survey,
     models: DjangoModels,
+    pub(super) leftovers: Leftovers,
     /// The first record that is kept.
     first: Option<Place>,
     pub(super) has_password_key: bool,
@@ -44,6 +46,7 @@ impl Accounts {
             options: options.accounts,
             survey: Survey::new(&options.inactive_if),
             models: DjangoModels::default(),
+            leftovers: Leftovers::new(options.accounts.without_second_factor),
             first: None,
             has_password_key: false,
             without_email: 0,
@@ -158,6 +161,7 @@ impl ReadRules for Accounts {
             return Ok(());
         }
         self.first.get_or_insert(place);
+        self.leftovers.watch(draft, rest)?;
         if matches!(draft.cells[KEY], Some(SqlValue::Integer(id)) if id > HIGHEST_ID) {
             let cause =
                 format!("is over the limit of {HIGHEST_ID}, which leaves ids for later sign-ups");

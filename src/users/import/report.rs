@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::transfer::import::ImportReport;
+use crate::transfer::import::{ImportReport, KeyToReview};
 
 /// For users.
 impl ImportReport {
@@ -24,6 +24,32 @@ impl ImportReport {
     /// How many disabled accounts were made active.
     pub fn enabled_again(&self) -> u64 {
         self.accounts.enabled_again
+    }
+
+    /// How many added or updated accounts had a second factor, and came without it.
+    pub fn without_second_factor(&self) -> u64 {
+        self.accounts.without_second_factor
+    }
+
+    /// How many added or updated accounts the file marks as not confirmed.
+    pub fn unconfirmed(&self) -> u64 {
+        self.accounts.unconfirmed
+    }
+
+    /// The ignored keys that behave like a status, and so may have kept people out: a flag or a
+    /// word that a few active accounts have otherwise, or a time that only a few have.
+    ///
+    /// ```
+    /// use tablekeep::{Database, ImportOptions, UserCollection};
+    ///
+    /// let users = UserCollection::new(&Database::in_memory()?);
+    /// let csv = "email,password,gesperrt\na@example.com,!,0\nb@example.com,!,0\nc@example.com,!,1\n";
+    /// let report = users.import(csv.as_bytes(), ImportOptions::new().dry_run(true))?;
+    /// assert_eq!(report.keys_to_review()["gesperrt"].accounts, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn keys_to_review(&self) -> BTreeMap<String, KeyToReview> {
+        self.accounts.keys_to_review.clone()
     }
 
     /// How many of the skipped records had no address.

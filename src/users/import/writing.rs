@@ -33,6 +33,7 @@ impl Rules for Accounts {
     fn begin(&mut self, connection: &PooledConnection, report: &mut ImportReport) -> Result<Plan> {
         guards::require_unique_addresses(connection)?;
         report.accounts.without_email = self.without_email;
+        report.accounts.keys_to_review = self.leftovers.to_review();
         self.has_retired_ids =
             connection.prepare("SELECT 1 FROM tablekeep_deleted_users")?.exists([])?;
         if !connection.prepare("SELECT 1 FROM users")?.exists([])? {
@@ -79,6 +80,8 @@ impl Rules for Accounts {
         for key in barred_by.unwrap_or_default().lines() {
             count(&mut report.accounts.inactive_by_key, key);
         }
+        report.accounts.without_second_factor += u64::from(extras::had_second_factor(parked.notes));
+        report.accounts.unconfirmed += u64::from(is_confirmed == Some(false));
         if let Some(is_confirmed) = is_confirmed.filter(|&is_confirmed| is_confirmed || !is_new) {
             tokens::set_confirmed(connection, id, is_confirmed)?;
         }
