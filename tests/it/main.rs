@@ -16,6 +16,7 @@ mod command {
     mod real;
     mod repair;
     mod sessions;
+    mod standing;
 }
 mod elements;
 mod import {

@@ -88,7 +88,7 @@ fn next_step(error: &Error) -> Option<String> {
     Some(step.into())
 }
 
-fn flags_for(hint: &ImportHint) -> Option<String> {
+pub fn flags_for(hint: &ImportHint) -> Option<String> {
     Some(match hint {
         ImportHint::At(pointer) => format!("--at {}", shell_word(pointer)),
         ImportHint::Ignore(key) => format!("--ignore {}", shell_word(key)),
@@ -106,6 +106,17 @@ fn flags_for(hint: &ImportHint) -> Option<String> {
             "--identify-by email if they are two people, or --identify-by id if one".into()
         }
         ImportHint::AllowNoPassword => "--allow-no-password".into(),
+        ImportHint::WithoutSecondFactor => "--without-second-factor".into(),
+        ImportHint::MapActive { key, inverted } => {
+            format!("--map{} active={}", if *inverted { "-inverted" } else { "" }, shell_word(key))
+        }
+        ImportHint::InactiveIf { key, words } => {
+            let flag = |word: &String| {
+                let word = if word.is_empty() { String::new() } else { shell_word(word) };
+                format!("--inactive-if {}={word}", shell_word(key))
+            };
+            words.iter().map(flag).collect::<Vec<_>>().join(" ")
+        }
         _ => return None,
     })
 }

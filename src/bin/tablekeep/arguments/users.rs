@@ -136,6 +136,12 @@ pub struct AccountImport {
     /// Give each account the roles that its record lists, and no others
     #[arg(long)]
     pub with_roles: bool,
+    /// Import accounts that have a second factor without it, so that their password alone opens them
+    #[arg(long)]
+    pub without_second_factor: bool,
+    /// Make accounts inactive that have this word under this key; no word means a blank. Repeatable
+    #[arg(long, value_name = "SOURCE=WORD", value_parser = condition)]
+    pub inactive_if: Vec<(String, String)>,
 }
 
 #[derive(Args)]
@@ -149,4 +155,9 @@ pub struct Account {
 pub enum AddressPolicy {
     WordCharacters,
     Standard,
+}
+
+fn condition(text: &str) -> Result<(String, String), &'static str> {
+    let (source, word) = text.split_once('=').ok_or("write it as SOURCE=WORD")?;
+    Ok((source.into(), word.into()))
 }

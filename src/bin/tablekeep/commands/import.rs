@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 
 use anyhow::{Context, Result};
+use console::style;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 use tablekeep::{
@@ -13,6 +14,7 @@ use tablekeep::{
 use tempfile::TempDir;
 
 use crate::arguments::{Conflict, Globals, Import, InputFormat};
+use crate::failure::flags_for;
 use crate::output::{escaped, note, print_json, tallied};
 
 pub fn run(
@@ -63,6 +65,12 @@ fn print_report(globals: &Globals, report: &ImportReport, dry_run: bool) -> io::
         ("passwords_replaced", "passwords replaced", report.passwords_replaced()),
         ("enabled_again", "accounts enabled again", report.enabled_again()),
         ("without_email", "skipped without an address", report.without_email()),
+        (
+            "without_second_factor",
+            "imported without their second factor",
+            report.without_second_factor(),
+        ),
+        ("unconfirmed", "not confirmed", report.unconfirmed()),
     ];
     for (key, words, count) in counts.into_iter().filter(|&(.., count)| count > 0) {
         json[key] = count.into();
@@ -80,6 +88,20 @@ fn print_report(globals: &Globals, report: &ImportReport, dry_run: bool) -> io::
     }
     if !ignored_keys.is_empty() {
         lines.push(format!("ignored keys: {}", escaped(&ignored_keys.join(", "))));
+    }
+    let to_review = report.keys_to_review();
+    if !to_review.is_empty() {
+        let label = style("review:").yellow().bold().for_stderr();
+        lines.push(format!(
+            "\n{label} these ignored keys behave like a status, and may have kept people out"
+        ));
+    }
+    for (key, review) in to_review {
+        let (accounts, option) = (review.accounts, flags_for(&review.hint).unwrap_or_default());
+        lines.push(
+            escaped(&format!("  {key} sets {accounts} apart; to act on it: {option}")).to_string(),
+        );
+        json["keys_to_review"][key] = json!({"accounts": accounts, "option": option});
     }
     if globals.wants_json() {
         return print_json(&json);

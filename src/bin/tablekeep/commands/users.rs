@@ -35,7 +35,12 @@ pub fn run(globals: &Globals, command: UserCommand) -> Result<()> {
                     .hash_plaintext(accounts.hash_plaintext)
                     .allow_no_password(accounts.allow_no_password)
                     .skip_without_email(accounts.skip_without_email)
+                    .without_second_factor(accounts.without_second_factor)
                     .with_roles(accounts.with_roles);
+                let options = accounts
+                    .inactive_if
+                    .into_iter()
+                    .fold(options, |options, (key, word)| options.inactive_if(key, word));
                 UserCollection::new(database).import(input, options)
             })
         }
