@@ -2,8 +2,8 @@
 
 use super::extras::Extras;
 use super::sources::Source;
-use super::status::{Moment, moment};
 use super::survey::Standing;
+use super::values::{Moment, moment};
 use crate::collection::Record;
 use crate::collection::types::{Codec, Misfit, SqlValue, Timestamp, raw};
 use crate::error::ImportError;

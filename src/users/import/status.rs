@@ -1,7 +1,6 @@
 //! The ways in which systems say that an account may not log in. Keys and words are folded.
 
-pub(super) use super::values::{Moment, moment};
-use super::values::{flag, looks_like_time};
+use super::values::{Moment, flag, looks_like_time, moment};
 use crate::collection::types::{Timestamp, raw};
 use crate::error::ImportError;
 use crate::transfer::read::fold;
