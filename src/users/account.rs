@@ -6,6 +6,7 @@ use super::User;
 use super::collection::name_taken_email;
 use super::email::normalize;
 use super::passwords::{NO_PASSWORD, Password};
+use super::policy::check_name;
 use super::proof::Proof;
 use super::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
 use super::{credentials, guards, throttle};
@@ -39,10 +40,14 @@ impl<S: Source> Collection<User, S> {
     /// changed since the copy was read, the refreshed copy still gets no session.
     ///
     /// # Errors
+    /// [`Error::InvalidValue`] for a changed name over 64 KiB;
     /// [`Error::NotFound`]; for a changed address, [`Error::EmailNotAvailable`] or
     /// [`Error::InvalidEmail`]; for a changed password, [`Error::PasswordTooSimple`],
     /// [`Error::UncheckedPassword`] or [`Error::StalePassword`]; or a [storage error](Error).
     pub fn save(&self, user: &mut User) -> Result<()> {
+        if user.edits.name {
+            check_name(&user.name)?;
+        }
         let plaintext = user.edits.password.as_ref().and_then(|edit| edit.plaintext.as_deref());
         let password = match plaintext.filter(|_| self.settings.cost != Password::WORKLOAD) {
             Some(plaintext) => Password::with_cost(plaintext, self.settings.cost)?,

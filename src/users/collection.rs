@@ -3,6 +3,7 @@
 use rusqlite::types::ValueRef;
 
 use super::email::normalize;
+use super::policy::check_name;
 use super::row::EMAIL;
 use super::{Password, Policy, User, guards, throttle};
 use crate::collection::table::KEY;
@@ -48,7 +49,8 @@ impl Collection<User> {
     /// Stores a new, active account and returns its id.
     ///
     /// # Errors
-    /// In this order: [`Error::EmailNotAvailable`], [`Error::InvalidEmail`],
+    /// In this order: [`Error::InvalidValue`] for a name over 64 KiB,
+    /// [`Error::EmailNotAvailable`], [`Error::InvalidEmail`],
     /// [`Error::PasswordTooSimple`], and [`Error::PasswordTooLong`] or
     /// [`Error::PasswordContainsNul`]. Or [`Error::InvalidCost`], or a [storage error](Error).
     pub fn create_user(&self, name: &str, email: &str, password: &str) -> Result<i64> {
@@ -62,6 +64,7 @@ impl Collection<User> {
     /// As [`create_user`](Self::create_user).
     pub fn prepare_user(&self, name: &str, email: &str, password: &str) -> Result<NewUser> {
         self.source.refuse_inside_transaction()?;
+        check_name(name)?;
         self.check_new_email(email)?;
         let password = self.settings.hash_new_password(password, [name, email])?;
         Ok(NewUser { name: name.into(), email: normalize(email).into(), password })
@@ -105,8 +108,9 @@ impl<S: Source> Collection<User, S> {
     /// and for people who log in elsewhere. A reset gives it a password.
     ///
     /// # Errors
-    /// As [`check_new_email`](Self::check_new_email).
+    /// Those that [`create_user`](Collection::create_user) has for a name and an address.
     pub fn create_user_without_password(&self, name: &str, email: &str) -> Result<i64> {
+        check_name(name)?;
         self.check_new_email(email)?;
         self.add(NewUser {
             name: name.into(),

@@ -7,6 +7,9 @@ use super::passwords::{Password, PasswordPolicy};
 use super::throttle::Throttle;
 use crate::error::{Error, Result};
 
+/// In bytes: far above any real name, and far below the longest record that an import reads.
+const LONGEST_NAME: usize = 64 << 10;
+
 /// The rules of a [`UserCollection`](crate::UserCollection). They are not stored in the database.
 ///
 /// ```
@@ -117,4 +120,13 @@ impl Policy {
         self.check_password(plaintext, owner)?;
         Password::with_cost(plaintext, self.cost)
     }
+}
+
+/// No policy accepts a longer name.
+pub(super) fn check_name(name: &str) -> Result<()> {
+    if name.len() > LONGEST_NAME {
+        let reason = format!("is over {LONGEST_NAME} bytes long; shorten it");
+        return Err(Error::InvalidValue { field: "name", reason });
+    }
+    Ok(())
 }

@@ -84,6 +84,7 @@ mod users {
     mod create;
     mod identity;
     mod login;
+    mod names;
     mod orders;
     mod passphrase;
     mod password;

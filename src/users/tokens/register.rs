@@ -5,6 +5,7 @@ use crate::collection::Collection;
 use crate::database::Access;
 use crate::error::{Error, Result};
 use crate::users::email::normalize;
+use crate::users::policy::check_name;
 use crate::users::row::EMAIL;
 use crate::users::{NewUser, User};
 
@@ -21,6 +22,7 @@ impl Collection<User> {
     /// [`request_password_reset`](Self::request_password_reset).
     pub fn register(&self, name: &str, email: &str, password: &str) -> Result<Option<MailToken>> {
         self.source.refuse_inside_transaction()?;
+        check_name(name)?;
         let email = normalize(email).into_owned();
         self.settings.check_email(&email)?;
         let password = self.settings.hash_new_password(password, [name, &email])?;
