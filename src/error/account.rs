@@ -18,7 +18,7 @@ pub enum EmailProblem {
     #[error("needs to end in a top-level domain of 2 to 24 letters, such as .com")]
     NoTopLevelDomain,
     /// A character is not allowed where it stands.
-    #[error("cannot have {0:?} there; remove it")]
+    #[error("cannot have {} there; remove it", named(*.0))]
     Character(char),
     /// Only [`EmailPolicy::Standard`](crate::EmailPolicy::Standard) accepts the address.
     #[error(
@@ -29,6 +29,18 @@ pub enum EmailProblem {
     /// The address is over 254 bytes.
     #[error("is over 254 bytes long; use a shorter one")]
     TooLong,
+    /// The domain has a `ς`. Addresses are stored with `σ`, which would make it another domain.
+    #[error("cannot have a final sigma (ς) in its domain; write the domain in its xn-- form")]
+    FinalSigma,
+}
+
+/// With its code point, unless it is ASCII, since it may not show.
+fn named(character: char) -> String {
+    if character.is_ascii() {
+        format!("{character:?}")
+    } else {
+        format!("{character:?} (U+{:04X})", u32::from(character))
+    }
 }
 
 /// A rule for new passwords. Displays as the rest of "the password needs …".

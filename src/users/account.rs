@@ -62,7 +62,7 @@ impl<S: Source> Collection<User, S> {
             }
             if user.edits.email && email != normalize(&stored.email) {
                 guards::require_unique_addresses(connection)?;
-                self.check_new_email_on(connection, &email)?;
+                self.check_new_email_on(connection, &user.email)?;
                 changes.push((EMAIL, email.as_ref().into()));
             }
             let edit = user

@@ -101,7 +101,7 @@ impl<S: Source> Collection<User, S> {
     /// # Errors
     /// [`Error::EmailNotAvailable`], [`Error::InvalidEmail`], or a [storage error](Error).
     pub fn check_new_email(&self, email: &str) -> Result<()> {
-        self.reading(|connection| self.check_new_email_on(connection, &normalize(email)))
+        self.reading(|connection| self.check_new_email_on(connection, email))
     }
 
     /// Stores a new, active account that has no password, and returns its id. It is for invitations,
@@ -150,11 +150,11 @@ impl<S: Source> Collection<User, S> {
     pub(super) fn check_new_email_on(
         &self,
         connection: &PooledConnection,
-        normalized: &str,
+        given: &str,
     ) -> Result<()> {
-        match self.unfiltered().find_on(connection, EMAIL, normalized.into())? {
+        match self.unfiltered().find_on(connection, EMAIL, normalize(given).as_ref().into())? {
             Some(_) => Err(Error::EmailNotAvailable),
-            None => self.settings.check_email(normalized),
+            None => self.settings.check_email(given),
         }
     }
 

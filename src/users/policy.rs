@@ -107,8 +107,9 @@ impl Policy {
         Self { requires_confirmation, ..self }
     }
 
-    pub(super) fn check_email(&self, normalized: &str) -> Result<()> {
-        email::check(normalized, self.email).map_err(|problem| Error::InvalidEmail { problem })
+    /// Takes the address as it was given, since normalizing hides a final sigma.
+    pub(super) fn check_email(&self, given: &str) -> Result<()> {
+        email::check(given, self.email).map_err(|problem| Error::InvalidEmail { problem })
     }
 
     /// `owner` is the name and the address of the person.

@@ -17,6 +17,7 @@ mod command {
     mod repair;
     mod sessions;
     mod standing;
+    mod twins;
 }
 mod elements;
 mod import {
@@ -94,4 +95,5 @@ mod users {
     mod tokens;
     mod touched;
     mod turns;
+    mod twins;
 }

@@ -209,7 +209,7 @@ fn check_address(cell: &mut Option<SqlValue>) -> Result<(), ImportError> {
         *cell = None;
         return Ok(());
     }
-    email::split(&normalized)
+    email::check_usable(address)
         .map_err(|problem| ImportError::new(problem.to_string()).in_field("email"))?;
     if normalized != *address {
         *address = normalized.into();

@@ -44,7 +44,7 @@ impl Collection<User> {
         new_email: &str,
     ) -> Result<MailToken> {
         let (user, address) = (self.require(id)?, normalize(new_email));
-        self.settings.check_email(&address)?;
+        self.settings.check_email(new_email)?;
         let mail = self
             .given_password(
                 &user,
