@@ -87,6 +87,7 @@ mod users {
     mod login;
     mod names;
     mod orders;
+    mod padding;
     mod passphrase;
     mod password;
     mod roles;

@@ -1,11 +1,21 @@
 //! What makes a passphrase easy to guess, however long it is.
 
 use std::cmp::Reverse;
+use std::collections::HashSet;
+use std::sync::LazyLock;
 
+use super::rules::SHORTEST;
 use crate::error::PasswordRule;
 
-/// One a line, in lower case.
-const COMMON: &str = include_str!("../../../resources/common_passwords.txt");
+/// In lower case, and none shorter than [`SHORTEST`].
+static COMMON: LazyLock<HashSet<&str>> =
+    LazyLock::new(|| include_str!("../../../resources/common_passwords.txt").lines().collect());
+
+/// In characters. It bounds the search for a common password within padding.
+const LONGEST_PADDED: usize = 32;
+
+/// As many characters as a year has add next to nothing.
+const FEW: usize = 4;
 
 /// Keys that lie side by side, along the rows and down the columns.
 const KEYBOARD: [&str; 5] = [
@@ -24,13 +34,16 @@ pub(super) fn verdicts(
     forbidden: &[&str],
 ) -> [(PasswordRule, bool); 5] {
     let (lower, letters) = (password.to_lowercase(), squeezed(password));
-    // Spaces and punctuation between words add little, unless they are most of the password.
-    let core = if letters.chars().count() * 2 >= lower.chars().count() { &letters } else { &lower };
+    let marks: String = lower.chars().filter(|character| !character.is_alphanumeric()).collect();
+    // Spaces and punctuation add little, unless they are varied and most of the password.
+    let marks_add_little = letters.chars().count() >= marks.chars().count()
+        || (!letters.is_empty() && is_repetitive(&marks));
+    let core = if marks_add_little { &letters } else { &lower };
     let is_personal = is_little_more_than(core, personal);
     [
         (PasswordRule::PassphraseLength, password.chars().count() >= shortest),
-        (PasswordRule::NotCommon, !is_listed(&lower) && !is_common(core)),
-        (PasswordRule::NotRepetitive, !is_repetitive(core)),
+        (PasswordRule::NotCommon, !is_common(&lower) && !is_common(core)),
+        (PasswordRule::NotRepetitive, !is_repetitive(core) && !is_mostly_filler(&lower)),
         (PasswordRule::NotPersonal, !is_personal),
         (
             PasswordRule::NotForbidden,
@@ -43,14 +56,61 @@ fn squeezed(text: &str) -> String {
     text.to_lowercase().chars().filter(|character| character.is_alphanumeric()).collect()
 }
 
-fn is_listed(text: &str) -> bool {
-    COMMON.contains(&format!("\n{text}\n"))
+/// A word too short for the list is known by its form with digits, as `letmein` is by `letmein1`.
+fn is_listed(word: &[char]) -> bool {
+    let digits = ('1'..='9').take(SHORTEST.saturating_sub(word.len()));
+    COMMON.contains(word.iter().copied().chain(digits).collect::<String>().as_str())
 }
 
-/// Listed, or listed but for a year or a run of digits at its end.
+/// Listed, or listed but for padding at either end.
 fn is_common(text: &str) -> bool {
+    let characters: Vec<char> = text.chars().collect();
+    let (length, (head, tail)) = (characters.len(), at_both_ends(&characters, padding));
+    // A word may begin or end as its padding does, so every cut within the padding is tried.
+    COMMON.contains(text)
+        || is_listed_before_digits(text)
+        || (0..=head).any(|start| {
+            let mut ends = (start + FEW).max(length - tail)..=length.min(start + LONGEST_PADDED);
+            ends.any(|end| is_listed(&characters[start..end]))
+        })
+}
+
+fn is_listed_before_digits(text: &str) -> bool {
     let (stem, digits) = text.split_at(text.trim_end_matches(|c: char| c.is_ascii_digit()).len());
-    is_listed(text) || (is_listed(stem) && (digits.len() <= 4 || is_repetitive(digits)))
+    COMMON.contains(stem) && is_repetitive(digits)
+}
+
+/// Too short for any policy, but for the filler that makes up half of it or more.
+fn is_mostly_filler(text: &str) -> bool {
+    let characters: Vec<char> = text.chars().collect();
+    let (head, tail) = at_both_ends(&characters, filler);
+    let rest = characters.len().saturating_sub(head + tail);
+    rest < SHORTEST && head + tail >= rest.max(1)
+}
+
+fn at_both_ends(text: &[char], measure: fn(&[char]) -> usize) -> (usize, usize) {
+    (measure(text), measure(&text.iter().rev().copied().collect::<Vec<_>>()))
+}
+
+/// How much of the start is filler, with a few digits or marks before, within or after it.
+fn padding(text: &[char]) -> usize {
+    let outer = filler(text);
+    let few = text[outer..].iter().take(FEW).take_while(|c| !c.is_alphabetic()).count();
+    (outer..=outer + few).map(|at| at + filler(&text[at..])).max().unwrap_or(outer)
+}
+
+/// How much of the start is one or two stretches such as `!!!`, `xoxo` or `12345`.
+fn filler(text: &[char]) -> usize {
+    let stretch = |text: &[char]| {
+        let repeats = (1..=FEW).filter_map(|period| {
+            let again = text.iter().skip(period).zip(text).take_while(|(a, b)| a == b).count();
+            (again >= period.max(2)).then_some(period + again)
+        });
+        let run = text.chunk_by(|&left, &right| are_neighbours(left, right)).next();
+        repeats.chain(run.map(<[char]>::len).filter(|&length| length > FEW)).max().unwrap_or(0)
+    };
+    let first = stretch(text);
+    first + stretch(&text[first..])
 }
 
 /// One part over and over, or a few long runs such as `abcde`, `54321` or `qwert`.
