@@ -52,8 +52,11 @@ pub enum Error {
         shortest: usize,
     },
 
-    /// A new password is over 71 bytes, past which bcrypt would ignore the rest.
-    #[error("the password is over 71 bytes long; shorten it")]
+    /// A new password is over 71 bytes, past which bcrypt would ignore the rest, or over 1,024 under
+    /// [`PasswordPolicy::Passphrase`](crate::PasswordPolicy::Passphrase).
+    #[error(
+        "the password is over 71 bytes long (1,024 where passphrases are the rule); shorten it"
+    )]
     PasswordTooLong,
 
     /// A new password contains U+0000, which bcrypt takes for its end.

@@ -43,6 +43,7 @@ impl<S: Source> Collection<User, S> {
     /// [`Error::InvalidValue`] for a changed name over 64 KiB;
     /// [`Error::NotFound`]; for a changed address, [`Error::EmailNotAvailable`] or
     /// [`Error::InvalidEmail`]; for a changed password, [`Error::PasswordTooSimple`],
+    /// [`Error::PasswordTooLong`],
     /// [`Error::UncheckedPassword`] or [`Error::StalePassword`]; or a [storage error](Error).
     pub fn save(&self, user: &mut User) -> Result<()> {
         if user.edits.name {

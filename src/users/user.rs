@@ -148,9 +148,12 @@ impl User {
     /// holds the plaintext until then.
     ///
     /// # Errors
-    /// As [`Password::new`].
+    /// As [`Password::new`], but for up to 1,024 bytes. Saving applies the policy's own limit.
     pub fn set_plaintext_password(&mut self, password: &str) -> Result<()> {
-        self.edit_password(Password::new(password)?, Some(password.into()));
+        self.edit_password(
+            Password::with_cost(password, Password::WORKLOAD)?,
+            Some(password.into()),
+        );
         Ok(())
     }
 

@@ -85,6 +85,7 @@ mod users {
     mod create;
     mod identity;
     mod login;
+    mod long_passphrases;
     mod names;
     mod orders;
     mod padding;

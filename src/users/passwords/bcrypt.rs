@@ -3,17 +3,27 @@
 use std::time::{Duration, Instant};
 
 use bcrypt::{HashParts, Version};
+use sha2::{Digest, Sha256};
 
 use crate::error::{Error, HashProblem, Result};
+use crate::hex;
 
 pub(crate) const LOWEST_COST: u32 = 4;
 const HIGHEST_COST: u32 = 18;
 
 /// bcrypt reads 72 bytes. Leaving room for its closing NUL means that nothing appended can match.
-const LONGEST_PASSWORD: usize = 71;
+pub(super) const LONGEST_PASSWORD: usize = 71;
 
+/// Of a password that is given to bcrypt as its [`digest`].
+pub(super) const LONGEST_PASSPHRASE: usize = 1024;
+
+/// Checks that bcrypt can take the password as it is.
 pub(crate) fn check_storable(plaintext: &str) -> Result<()> {
-    if plaintext.len() > LONGEST_PASSWORD {
+    check_within(plaintext, LONGEST_PASSWORD)
+}
+
+pub(super) fn check_within(plaintext: &str, longest: usize) -> Result<()> {
+    if plaintext.len() > longest {
         Err(Error::PasswordTooLong)
     } else if plaintext.contains('\0') {
         Err(Error::PasswordContainsNul)
@@ -37,6 +47,11 @@ pub(super) fn hash(plaintext: &str, cost: u32) -> Result<String> {
         .map_err(|error| Error::io("get a random salt")(std::io::Error::other(error)))?;
     // jBCrypt refuses `$2b$`, and for passwords of this length the two are the same algorithm.
     Ok(parts.format_for_version(Version::TwoA))
+}
+
+/// What stands in for a password that is too long. In hexadecimal, it has no NUL.
+pub(super) fn digest(plaintext: &str) -> String {
+    hex::encode(&Sha256::digest(plaintext))
 }
 
 /// This truncates, as did the system that made an imported hash of a long password.

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::bcrypt;
 #[cfg(feature = "foreign-hashes")]
 use super::foreign::Foreign;
-use super::scheme::{NO_PASSWORD, Scheme};
+use super::scheme::{NO_PASSWORD, SHA256_LABEL, Scheme};
 use crate::error::{HashProblem, Result};
 
 /// A salted hash, and nothing else: bcrypt's, unless it has been imported and not yet used.
@@ -29,6 +29,7 @@ impl Password {
     /// [`PasswordContainsNul`](crate::Error::PasswordContainsNul); nothing is ever truncated.
     /// [`Io`](crate::Error::Io) if the system has no randomness to give.
     pub fn new(plaintext: &str) -> Result<Self> {
+        bcrypt::check_storable(plaintext)?;
         Self::with_cost(plaintext, Self::WORKLOAD)
     }
 
@@ -46,6 +47,9 @@ impl Password {
         let is_match = match Scheme::of(&self.hash) {
             None | Some(Scheme::NoPassword) => false,
             Some(Scheme::Bcrypt) => bcrypt::verify(plaintext, &self.hash),
+            Some(Scheme::BcryptSha256) => {
+                bcrypt::verify(&bcrypt::digest(plaintext), unlabelled(&self.hash))
+            }
             Some(scheme) => {
                 Foreign::parse(scheme, &self.hash).is_ok_and(|hash| hash.verify(plaintext))
             }
@@ -59,9 +63,14 @@ impl Password {
         &self.hash
     }
 
+    /// Takes whatever some policy allows, so the caller applies its own.
     pub(in crate::users) fn with_cost(plaintext: &str, cost: u32) -> Result<Self> {
-        bcrypt::check_storable(plaintext)?;
-        bcrypt::hash(plaintext, cost).map(Self::stored)
+        bcrypt::check_within(plaintext, bcrypt::LONGEST_PASSPHRASE)?;
+        Ok(Self::stored(if plaintext.len() > bcrypt::LONGEST_PASSWORD {
+            format!("{SHA256_LABEL}{}", bcrypt::hash(&bcrypt::digest(plaintext), cost)?)
+        } else {
+            bcrypt::hash(plaintext, cost)?
+        }))
     }
 
     /// Wraps what the database holds, damaged or not, so that the account can still be repaired.
@@ -81,6 +90,9 @@ impl Password {
     pub(in crate::users) fn examine(hash: &str) -> Result<Scheme, HashProblem> {
         match Scheme::of(hash) {
             None | Some(Scheme::Bcrypt) => bcrypt::cost_of(hash).map(|_| Scheme::Bcrypt),
+            Some(scheme @ Scheme::BcryptSha256) => {
+                bcrypt::cost_of(unlabelled(hash)).map(|_| scheme)
+            }
             Some(Scheme::NoPassword) => Ok(Scheme::NoPassword),
             Some(scheme) => Foreign::parse(scheme, hash).map(|_| scheme),
         }
@@ -95,8 +107,11 @@ impl Password {
         }
         match Scheme::of(&self.hash) {
             None | Some(Scheme::NoPassword | Scheme::Bcrypt) => {
-                bcrypt::make_up_rounds(bcrypt::cost_of(&self.hash).ok(), cost);
+                // Or a huge guess would take longer for an account with a long passphrase.
+                std::hint::black_box(bcrypt::digest(plaintext));
+                bcrypt::make_up_rounds(self.cost(), cost);
             }
+            Some(Scheme::BcryptSha256) => bcrypt::make_up_rounds(self.cost(), cost),
             Some(_) => bcrypt::make_up_time(started.elapsed(), cost),
         }
         false
@@ -104,18 +119,30 @@ impl Password {
 
     /// A better hash of the password that has just matched, if one is due and would lock nobody out.
     pub(in crate::users) fn upgraded(&self, plaintext: &str, cost: u32) -> Option<Self> {
+        let is_long = plaintext.len() > bcrypt::LONGEST_PASSWORD;
         let hash = match Scheme::of(&self.hash)? {
             // The old hash has truncated a long password in the same way.
-            Scheme::Bcrypt if bcrypt::cost_of(&self.hash).ok()? < cost => {
-                bcrypt::hash(plaintext, cost)
-            }
+            Scheme::Bcrypt if self.cost()? < cost => bcrypt::hash(plaintext, cost),
             Scheme::Bcrypt => return None,
+            Scheme::BcryptSha256 if self.cost()? < cost => {
+                return Self::with_cost(plaintext, cost).ok();
+            }
+            _ if is_long => return None,
             // WordPress trims, so spaces around this one may or may not be typed next time.
             Scheme::WordPress if plaintext.trim() != plaintext => return None,
             _ => return Self::with_cost(plaintext, cost).ok(),
         };
         hash.ok().map(Self::stored)
     }
+
+    /// The cost, if this is one of the two forms of bcrypt that new passwords get.
+    fn cost(&self) -> Option<u32> {
+        bcrypt::cost_of(unlabelled(&self.hash)).ok()
+    }
+}
+
+fn unlabelled(hash: &str) -> &str {
+    hash.strip_prefix(SHA256_LABEL).unwrap_or(hash)
 }
 
 impl fmt::Debug for Password {
@@ -136,5 +163,24 @@ impl Foreign {
 
     fn verify(&self, _: &str) -> bool {
         match *self {}
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Password;
+    use super::bcrypt::ROUNDS;
+
+    #[test]
+    fn refusing_a_long_passphrase_does_the_work_of_one_hash_at_the_policy_cost() {
+        let long = "x".repeat(72);
+        for cost in [4, 6] {
+            let password = Password::with_cost(&long, cost).unwrap();
+            for (guess, admits) in [("wrong", true), (&"x".repeat(2000), true), (&long, false)] {
+                ROUNDS.set(0);
+                assert!(!password.opens(guess, admits, 6));
+                assert_eq!(ROUNDS.get(), 1 << 6);
+            }
+        }
     }
 }

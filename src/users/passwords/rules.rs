@@ -1,5 +1,6 @@
 //! The rules for a new password.
 
+use super::bcrypt::{LONGEST_PASSPHRASE, check_within};
 use super::{check_storable, passphrase};
 use crate::error::{Error, PasswordRule, Result};
 
@@ -11,10 +12,11 @@ pub(crate) const SHORTEST: usize = 8;
 #[non_exhaustive]
 pub enum PasswordPolicy {
     /// At least 8 characters, with a letter of each case, a digit and one of `!@#$%^&*()<>?`.
+    /// At most 71 bytes.
     #[default]
     Composition,
     /// After NIST SP 800-63B-4: at least 15 characters of any kind, and nothing that is common,
-    /// repetitive, or little more than the person's name or address.
+    /// repetitive, or little more than the person's name or address. At most 1,024 bytes.
     Passphrase,
 }
 
@@ -38,17 +40,17 @@ impl Rules {
             PasswordPolicy::Composition => (composition(password), SHORTEST),
             PasswordPolicy::Passphrase => {
                 // First, since that bounds the work of the rest.
-                check_storable(password)?;
+                check_within(password, LONGEST_PASSPHRASE)?;
                 let shortest = self.shortest_passphrase;
                 (passphrase::verdicts(password, shortest, &owner, self.forbidden_words), shortest)
             }
         };
         let missed: Vec<_> =
             verdicts.into_iter().filter(|&(_, is_met)| !is_met).map(|(rule, _)| rule).collect();
-        if missed.is_empty() {
-            check_storable(password)
-        } else {
-            Err(Error::PasswordTooSimple { missed, shortest })
+        match self.policy {
+            _ if !missed.is_empty() => Err(Error::PasswordTooSimple { missed, shortest }),
+            PasswordPolicy::Composition => check_storable(password),
+            PasswordPolicy::Passphrase => Ok(()),
         }
     }
 }

@@ -6,6 +6,9 @@ pub(crate) const NO_PASSWORD: &str = "!";
 /// Follows the variant's name in an Argon2 hash of the password's SHA-256 in hexadecimal.
 pub(super) const OF_SHA_256: &str = "-sha256";
 
+/// What stands before the bcrypt hash in one of [`Scheme::BcryptSha256`].
+pub(super) const SHA256_LABEL: &str = "bcrypt_sha256$";
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Scheme {
     NoPassword,
@@ -14,6 +17,7 @@ pub(crate) enum Scheme {
     Pbkdf2,
     Scrypt,
     /// bcrypt of the password's SHA-256 in hexadecimal, as Django and Meteor make it.
+    /// Long passphrases are stored so.
     BcryptSha256,
     AspNet,
     WordPress,
@@ -26,7 +30,7 @@ const STARTS: [(&str, Scheme); 9] = [
     ("pbkdf2:sha", Scheme::Pbkdf2),
     ("scrypt$", Scheme::Scrypt),
     ("scrypt:", Scheme::Scrypt),
-    ("bcrypt_sha256$", Scheme::BcryptSha256),
+    (SHA256_LABEL, Scheme::BcryptSha256),
     ("AQAAAA", Scheme::AspNet),
     ("$wp$", Scheme::WordPress),
 ];

@@ -19,8 +19,7 @@ const LONGEST: usize = 1024;
 
 pub(super) enum Foreign<'a> {
     Derived(Derived),
-    /// These two hold a bcrypt hash of a digest of the password.
-    BcryptSha256(&'a str),
+    /// A bcrypt hash of a digest of the password.
     WordPress(&'a str),
 }
 
@@ -34,7 +33,6 @@ impl<'a> Foreign<'a> {
             bcrypt::cost_of(inner).map(|_| inner)
         };
         let parsed = match scheme {
-            Scheme::BcryptSha256 => Self::BcryptSha256(inner("bcrypt_sha256$")?),
             Scheme::WordPress => Self::WordPress(inner("$wp")?),
             _ => Self::Derived(Derived::parse(scheme, hash)?),
         };
@@ -49,9 +47,6 @@ impl<'a> Foreign<'a> {
                 let mut derived = vec![0; digest.len()];
                 function.derive(input.as_bytes(), salt, &mut derived).is_some()
                     && bool::from(derived.ct_eq(digest))
-            }
-            Self::BcryptSha256(hash) => {
-                bcrypt::verify(&hex::encode(&Sha256::digest(plaintext)), hash)
             }
             Self::WordPress(hash) => wordpress::verify(plaintext, hash),
         }
