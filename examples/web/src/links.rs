@@ -13,11 +13,14 @@ pub async fn show(State(app): Shared, Query(typed): Query<Typed>) -> Answer {
     app.run(move |app| form(app, &typed.token)?.page()).await
 }
 
-/// This signs nobody in: whoever chose the password may not be who reads the mail.
+/// The link proves the mailbox, and the password that its reader is who signed up. Without that, the
+/// owner of an address could confirm an account whose password a stranger has chosen.
 pub async fn confirm(State(app): Shared, axum::Form(typed): axum::Form<Typed>) -> Answer {
-    app.run(move |app| match app.users.confirm_email(&typed.token) {
-        Ok(user) => login::form(user.email()).with_notice("Your address is confirmed.").page(),
-        Err(error) => form(app, &typed.token)?.with_error(error)?.page(),
+    app.run_hashing(move |app| {
+        match app.users.confirm_email_with_password(&typed.token, &typed.current) {
+            Ok(user) => login::form(user.email()).with_notice("Your address is confirmed.").page(),
+            Err(error) => form(app, &typed.token)?.with_error(error)?.page(),
+        }
     })
     .await
 }
@@ -41,6 +44,8 @@ fn form(app: &App, token: &str) -> Result<Form, Failure> {
         let fields = vec![token, Field::owner(user.email()), Field::new_password("New password")];
         Form::new("/reset", "Set a new password", fields)
     } else {
-        Form::new("/confirm", "Confirm your address", vec![token])
+        // No owner: a link that went to a mistyped address must not show the present one.
+        let fields = vec![token, Field::password("current", "Your password")];
+        Form::new("/confirm", "Confirm your address", fields)
     })
 }

@@ -38,7 +38,7 @@ async fn visit(server: Server, first: Browser, second: Browser) {
     first.find("//h1[.='Check your mail']").await;
 
     first.go(&server.link_sent_to(ADA)).await;
-    first.find("button").await.click().await.unwrap();
+    first.submit(&[("current", PASSWORD)]).await;
     assert_eq!(first.text(".notice").await, "Your address is confirmed.");
     first.submit(&[("password", PASSWORD)]).await;
     assert_eq!(first.text("#name").await, NAME);

@@ -38,6 +38,10 @@ impl Server {
         self.post("/login", &[], &[("email", email), ("password", password)])
     }
 
+    fn confirm(&self, token: &str, password: &str) -> Response<String> {
+        self.post("/confirm", &[], &[("token", token), ("current", password)])
+    }
+
     fn token_sent_to(&self, email: &str) -> String {
         self.link_sent_to(email).split_once("?token=").unwrap().1.into()
     }
@@ -45,7 +49,7 @@ impl Server {
     /// Makes a confirmed account, and returns the cookie of its first session.
     fn join(&self, email: &str) -> String {
         self.sign_up(email);
-        self.post("/confirm", &[], &[("token", &self.token_sent_to(email))]);
+        self.confirm(&self.token_sent_to(email), PASSWORD);
         cookie(&self.log_in(email, PASSWORD))
     }
 
@@ -181,6 +185,49 @@ fn a_person_changes_their_password_and_their_address() {
     server.post("/account/email", &[("cookie", &after)], &form);
     let token = server.token_sent_to(BO);
     assert_eq!(server.log_in(BO, NEW_PASSWORD).status(), 422);
-    server.post("/confirm", &[], &[("token", &token)]);
+    assert_eq!(
+        [PASSWORD, NEW_PASSWORD].map(|typed| server.confirm(&token, typed).status()),
+        [422, 200]
+    );
     assert_eq!(server.log_in(BO, NEW_PASSWORD).status(), 303);
+}
+
+#[test]
+fn a_stranger_who_signs_up_first_does_not_keep_the_account() {
+    let server = Server::start(&[]);
+    let (strangers, adas) = (PASSWORD, NEW_PASSWORD);
+    server.sign_up(ADA);
+    let first = server.token_sent_to(ADA);
+
+    // Ada follows a link that she did not ask for, and is shown the way to a reset.
+    for typed in ["", adas] {
+        let page = server.confirm(&first, typed);
+        assert!(page.status() == 422 && page.body().contains(r#"href="/forgot""#));
+    }
+    assert_eq!(server.log_in(ADA, strangers).status(), 422);
+
+    // Her own sign-up leaves only a link that replaces the password.
+    server.post("/signup", &[], &[("name", "Ada"), ("email", ADA), ("password", adas)]);
+    assert_eq!(server.confirm(&first, strangers).status(), 400);
+    server.post("/reset", &[], &[("token", &server.token_sent_to(ADA)), ("password", adas)]);
+    assert_eq!([strangers, adas].map(|typed| server.log_in(ADA, typed).status()), [422, 303]);
+}
+
+#[test]
+fn the_limit_on_changes_of_address_does_not_show_who_has_an_account() {
+    let six_answers = |is_taken| {
+        let server = Server::start(&[]);
+        let ada = server.join(ADA);
+        if is_taken {
+            server.users().create_user_without_password("Bo", BO).unwrap();
+        }
+        [(); 6].map(|()| {
+            let form = [("email", BO), ("current", PASSWORD)];
+            let page = server.post("/account/email", &[("cookie", &ada)], &form);
+            (page.status().as_u16(), page.body().contains("If that address is free"))
+        })
+    };
+    let free = six_answers(false);
+    assert_eq!((free[0], free[5]), ((200, true), (429, false)));
+    assert_eq!(six_answers(true), free);
 }
