@@ -72,7 +72,7 @@ fn a_change_to_a_taken_address_is_counted_and_voids_the_earlier_link() {
     let (_db, users) = TestDb::with_ada();
     users.create_user("Bo", "taken@example.com", PASSWORD).unwrap();
     let request = |address| users.request_email_change(1, PASSWORD, address);
-    let earlier = (0..5).map(|_| request("free@example.com").unwrap()).last().unwrap();
+    let [.., earlier] = ["free@example.com"; 5].map(|address| request(address).unwrap());
     for _ in 0..5 {
         assert_err!(request("taken@example.com"), Error::EmailNotAvailable);
     }
