@@ -4,6 +4,7 @@ use rusqlite::types::ValueRef;
 
 use super::table::{KEY, Table};
 use super::types::{FieldType, SqlValue, owned};
+use crate::database::PooledConnection;
 use crate::error::Result;
 
 /// A type stored as one row of one table. Implement it with [`record!`](crate::record), not by hand.
@@ -34,6 +35,12 @@ pub trait Record: Sized + 'static {
     #[doc(hidden)]
     fn defect(&self) -> Option<String> {
         None
+    }
+
+    /// Fails if deleting a record would leave behind what belongs to it.
+    #[doc(hidden)]
+    fn allow_deleting(_connection: &PooledConnection) -> Result<()> {
+        Ok(())
     }
 }
 

@@ -137,6 +137,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         let key = key.cell().map_err(|reason| R::table().columns[KEY].invalid(reason))?;
         let (key, sql) = (ValueRef::from(&key), Sql::delete(R::table(), &self.query)?);
         self.writing(|connection| {
+            R::allow_deleting(connection)?;
             highest_key::remember(connection, R::table(), Self::quirks(connection)?)?;
             let count = Self::execute(connection, &sql, &[key], Attempted::Delete(Some(key)))?;
             self.require_changed(connection, key, count)
@@ -150,6 +151,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     pub fn delete_all(&self) -> Result<usize> {
         let sql = Sql::delete_all(R::table(), &self.query)?;
         self.writing(|connection| {
+            R::allow_deleting(connection)?;
             let quirks = Self::quirks(connection)?;
             highest_key::remember(connection, R::table(), quirks)?;
             // SQLite does not count a row that a cascade from another has reached first.

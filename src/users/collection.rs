@@ -131,7 +131,7 @@ impl<S: Source> Collection<User, S> {
     }
 
     pub(super) fn add_on(connection: &PooledConnection, user: &NewUser) -> Result<i64> {
-        guards::require_unique_addresses(connection)?;
+        guards::require_all(connection)?;
         let created_at = Timestamp::now().to_string();
         let id = highest_key::read(connection, User::table())?.checked_add(1).ok_or(Error::Full)?;
         let row = [

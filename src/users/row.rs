@@ -8,6 +8,7 @@ use crate::collection::query::Field;
 use crate::collection::table::{Attachment, Column, Table};
 use crate::collection::types::{Kind, SqlValue, Timestamp};
 use crate::collection::{Record, RowReader, RowWriter};
+use crate::database::PooledConnection;
 use crate::error::Result;
 
 pub(super) const NAME: usize = 1;
@@ -122,5 +123,9 @@ impl Record for User {
 
     fn defect(&self) -> Option<String> {
         self.flaw()
+    }
+
+    fn allow_deleting(connection: &PooledConnection) -> Result<()> {
+        super::guards::require_all(connection)
     }
 }

@@ -31,7 +31,7 @@ const FORGET_EVERYONE: &str = "
 
 impl Rules for Accounts {
     fn begin(&mut self, connection: &PooledConnection, report: &mut ImportReport) -> Result<Plan> {
-        guards::require_unique_addresses(connection)?;
+        guards::require_all(connection)?;
         report.accounts.without_email = self.without_email;
         report.accounts.keys_to_review = self.leftovers.to_review();
         self.has_retired_ids =

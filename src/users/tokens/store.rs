@@ -53,6 +53,7 @@ impl Collection<User> {
         user_id: Option<i64>,
         to: &str,
     ) -> Result<MailToken> {
+        guards::require_all(connection)?;
         throttle::count_request(connection, &to.to_ascii_lowercase())?;
         let (token, lifetimes, now) =
             (Token::random()?, self.settings.lifetimes, connection.shared.now());

@@ -142,3 +142,16 @@ fn a_repair_names_the_rows_in_its_way_and_changes_nothing() {
         assert_eq!(version(), before);
     }
 }
+
+#[test]
+fn without_its_triggers_no_account_comes_or_goes() {
+    let (db, users) = TestDb::with_ada();
+    db.sql("DROP TRIGGER tablekeep_user_goes");
+    assert_err!(users.delete(1), Error::Declaration { .. });
+    assert_err!(users.delete_all(), Error::Declaration { .. });
+    assert_err!(import(&users, account(2)), Error::Declaration { .. });
+    assert_err!(users.request_password_reset(ADA), Error::Declaration { .. });
+    for address in [ADA, "bo@example.com"] {
+        assert_err!(users.register("", address, PASSWORD), Error::Declaration { .. });
+    }
+}
