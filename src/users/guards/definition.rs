@@ -27,18 +27,24 @@ pub(super) fn restored(connection: &Connection) -> Result<Restored> {
         }
     }
 
-    let names = table.columns.iter().flat_map(|column| &column.clauses).chain(&table.constraints);
-    let names: Vec<String> = names.filter_map(|clause| clause.name.clone()).collect();
-    // Format 1 has the check on the hash under the start of its name.
+    let stored = table.columns.iter().flat_map(|column| &column.clauses).chain(&table.constraints);
     let is_lost = |check: &Clause| {
-        let name = check.name.as_deref().unwrap_or_default();
-        !names.iter().any(|has| has == name || Some(&**has) == name.strip_suffix("_or_imported"))
+        // Format 1 has a narrower check on the hash, under the start of its name.
+        let earlier_name = check.name.as_deref().and_then(|name| name.strip_suffix("_or_imported"));
+        let is_earlier =
+            |has: &Clause| earlier_name.is_some() && has.name.as_deref() == earlier_name;
+        !stored.clone().any(|has| plain(&has.sql) == plain(&check.sql) || is_earlier(has))
     };
     let lost_checks: Vec<Clause> = whole.constraints.into_iter().filter(is_lost).collect();
     lost.extend(
         lost_checks.iter().flat_map(|check| &check.name).map(|name| format!("its check `{name}`")),
     );
-    table.constraints.retain(|constraint| constraint.keyword != "PRIMARY");
+    let is_replaced = |has: &Clause| lost_checks.iter().any(|check| check.name == has.name);
+    table.constraints.retain(|has| has.keyword != "PRIMARY" && !is_replaced(has));
+    for column in table.columns.iter_mut().filter(|column| !column.name.eq_ignore_ascii_case("id"))
+    {
+        column.clauses.retain(|has| has.keyword != "PRIMARY");
+    }
     table.constraints.extend(lost_checks.iter().cloned());
     if !table.is_strict && table.can_be_strict() {
         lost.push("STRICT".into());

@@ -9,6 +9,7 @@ use rusqlite::{Connection, OptionalExtension};
 
 use super::User;
 use super::row::EMAIL;
+use crate::collection::schema::KeyPart;
 use crate::collection::{Record, ddl, schema};
 use crate::database::{PooledConnection, own_triggers};
 use crate::error::Result;
@@ -66,7 +67,7 @@ impl fmt::Display for Loss {
 
 pub(crate) fn losses(connection: &Connection) -> Result<Vec<Loss>> {
     let mut losses = lost_triggers(connection)?;
-    losses.extend(lost_index(connection)?);
+    losses.extend(lost_index(connection, true)?);
     losses.extend(definition::restored(connection)?.lost.into_iter().map(Loss::Rule));
     let is_behind = format!(
         "SELECT 1 FROM ({HIGHEST_ID}) WHERE id IN tablekeep_deleted_users
@@ -91,7 +92,8 @@ pub(super) fn require_unique_addresses(connection: &PooledConnection) -> Result<
     struct Index;
 
     connection.notice_schema_change()?;
-    connection.remembered::<Index, _>(|| lost_index(connection)?.iter().try_for_each(Loss::refuse))
+    connection
+        .remembered::<Index, _>(|| lost_index(connection, false)?.iter().try_for_each(Loss::refuse))
 }
 
 /// A name is not enough, since triggers follow their table when it is renamed.
@@ -108,8 +110,10 @@ fn lost_triggers(connection: &Connection) -> Result<Vec<Loss>> {
     Ok(losses)
 }
 
-fn lost_index(connection: &Connection) -> Result<Option<Loss>> {
+/// The library writes addresses in lower case, so it can do with an index that tells cases apart.
+fn lost_index(connection: &Connection, must_ignore_case: bool) -> Result<Option<Loss>> {
     let keys = schema::unique_keys(connection, User::table())?;
-    let is_there = keys.iter().any(|key| matches!(key.0[..], [part] if part.position == EMAIL));
+    let serves = |part: KeyPart| part.position == EMAIL && (part.ignores_case || !must_ignore_case);
+    let is_there = keys.iter().any(|key| matches!(key.0[..], [part] if serves(part)));
     Ok((!is_there).then_some(Loss::UniqueAddresses))
 }

@@ -155,3 +155,23 @@ fn without_its_triggers_no_account_comes_or_goes() {
         assert_err!(users.register("", address, PASSWORD), Error::Declaration { .. });
     }
 }
+
+#[test]
+fn a_rule_that_keeps_only_its_name_is_lost() {
+    let weakened = "PRAGMA writable_schema = ON;
+        UPDATE sqlite_schema SET sql = replace(sql, 'active IN (0, 1)', '1') WHERE name = 'users';
+        PRAGMA writable_schema = RESET; CREATE TABLE t (a)";
+    let binary = "DROP INDEX tablekeep_users_email;
+        CREATE UNIQUE INDEX tablekeep_users_email ON users (email COLLATE BINARY)";
+    let by_address = REBUILT
+        .replace("id INTEGER PRIMARY KEY", "id INT")
+        .replace("email TEXT", "email TEXT PRIMARY KEY");
+    for (change, loss) in
+        [(weakened, "active_is_0_or_1"), (binary, "unique index"), (&by_address, "`id`")]
+    {
+        let (db, _) = TestDb::with_ada();
+        db.sql(change);
+        assert_contains(db.repair().unwrap().repaired.concat(), loss);
+        assert_eq!(db.check().unwrap().problems, [""; 0]);
+    }
+}
