@@ -112,7 +112,7 @@ pub enum Error {
     #[error("a ready-made hash cannot be held to the password rules; set it from plaintext")]
     UncheckedPassword,
 
-    /// A user was saved with a new password, but the stored one has changed since it was read.
+    /// A user was saved with a new password or address, but the stored password has changed since it was read.
     #[error("the password has changed since this user was read; read the user again")]
     StalePassword,
 

@@ -37,7 +37,8 @@ impl<S: Source> Collection<User, S> {
     /// Stores what has been set on this copy since it was read, and refreshes the copy.
     ///
     /// Nothing else is written, so saving a stale copy undoes no other change. If the password has
-    /// changed since the copy was read, the refreshed copy still gets no session.
+    /// changed since the copy was read, the refreshed copy still gets no session, and a copy from a
+    /// login can no longer change the address.
     ///
     /// # Errors
     /// [`Error::InvalidValue`] for a changed name over 64 KiB;
@@ -62,23 +63,22 @@ impl<S: Source> Collection<User, S> {
                 changes.push((NAME, user.name.as_str().into()));
             }
             if user.edits.email && email != normalize(&stored.email) {
+                // Whoever logged in could otherwise move the account, and reset it from there.
+                if user.proof != Proof::Nothing && user.is_behind(&stored) {
+                    return Err(Error::StalePassword);
+                }
                 guards::require_unique_addresses(connection)?;
                 self.check_new_email_on(connection, &user.email)?;
                 changes.push((EMAIL, email.as_ref().into()));
             }
-            let edit = user
-                .edits
-                .password
-                .as_ref()
-                .filter(|_| user.password.hash() != stored.password.hash());
-            if let Some(edit) = edit {
+            let has_new_password =
+                user.edits.password.is_some() && user.password.hash() != stored.password.hash();
+            if has_new_password {
                 self.settings.check_password(
                     plaintext.ok_or(Error::UncheckedPassword)?,
                     user.name_and_email(),
                 )?;
-                if user.proof == Proof::Overtaken
-                    || edit.replaces.as_ref().map(Password::hash) != Some(stored.password.hash())
-                {
+                if user.is_behind(&stored) {
                     return Err(Error::StalePassword);
                 }
                 changes.push((PASSWORD_HASH, password.hash().into()));
@@ -86,10 +86,10 @@ impl<S: Source> Collection<User, S> {
             table
                 .update_on(connection, ValueRef::Integer(user.id), &changes)
                 .map_err(name_taken_email)?;
-            if edit.is_some() {
+            if has_new_password {
                 table.unlock_on(connection, user.id)?;
             }
-            let is_current = edit.is_some() || user.password.hash() == stored.password.hash();
+            let is_current = has_new_password || user.password.hash() == stored.password.hash();
             let proof = if is_current { user.proof } else { Proof::Overtaken };
             Ok(User { proof, ..table.require_on(connection, user.id)? })
         })?;

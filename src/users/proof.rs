@@ -1,6 +1,6 @@
 //! What a copy of a user has proved, and whether that is enough to be given a session.
 
-use super::User;
+use super::{Password, User};
 use crate::collection::Collection;
 use crate::database::PooledConnection;
 use crate::error::{Error, Result};
@@ -24,6 +24,18 @@ impl Proof {
             Self::Password { at } => Some(at),
             Self::Nothing | Self::Overtaken => None,
         }
+    }
+}
+
+impl User {
+    /// Whether the password has changed since this copy was read.
+    pub(super) fn is_behind(&self, stored: &User) -> bool {
+        let read = self
+            .edits
+            .password
+            .as_ref()
+            .map_or(Some(&self.password), |edit| edit.replaces.as_ref());
+        self.proof == Proof::Overtaken || read.map(Password::hash) != Some(stored.password.hash())
     }
 }
 

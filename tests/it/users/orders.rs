@@ -63,6 +63,9 @@ fn saving_does_not_revive_a_login_that_a_reset_has_overtaken() {
         users.save(&mut copy).unwrap();
         assert_err!(users.sessions().start(&copy, ""), Error::UserAuthenticationFailed);
     }
+    let mut moved = copy.clone();
+    moved.set_email("eve@example.com");
+    assert_err!(users.save(&mut moved), Error::StalePassword);
     copy.set_plaintext_password(STRANGERS).unwrap();
     assert_err!(users.save(&mut copy), Error::StalePassword);
 }
