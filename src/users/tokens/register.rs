@@ -33,12 +33,18 @@ impl Collection<User> {
                 let void = "DELETE FROM tablekeep_tokens WHERE purpose = 'confirm' AND user_id = ?";
                 let stored = self.find_on(connection, EMAIL, user.email.as_str().into())?;
                 connection.prepare_cached(void)?.execute([stored.map(|stored| stored.id)])?;
-                self.issue_reset(connection, &user.email)
+                match self.issue_reset(connection, &user.email) {
+                    // That must hold even if a stranger has used up the mail.
+                    limited @ Err(Error::TooManyAttempts { .. }) => Ok(limited),
+                    outcome => outcome.map(Ok),
+                }
             }
             free => {
                 let id = free.and_then(|()| Self::add_on(connection, &user))?;
-                self.issue(connection, TokenPurpose::Confirmation, Some(id), &user.email).map(Some)
+                let mail =
+                    self.issue(connection, TokenPurpose::Confirmation, Some(id), &user.email)?;
+                Ok(Ok(Some(mail)))
             }
-        })
+        })?
     }
 }

@@ -135,3 +135,13 @@ fn a_long_first_wait_is_kept() {
     users.attempt_login(ADA, "wrong").unwrap_err();
     assert_err!(users.attempt_login(ADA, PASSWORD), Error::TooManyAttempts { retry_after, .. } if retry_after > MINUTE * 50);
 }
+
+#[test]
+fn a_second_sign_up_voids_the_confirmation_even_at_the_limit_on_mail() {
+    let db = TestDb::new();
+    let users = db.users();
+    let first = users.register("Eve", ADA, STRANGERS).unwrap().unwrap();
+    while users.request_password_reset(ADA).is_ok() {}
+    assert_err!(users.register("Ada", ADA, PASSWORD), Error::TooManyAttempts { .. });
+    assert_err!(users.confirm_email(first.expose()), Error::InvalidToken);
+}
