@@ -132,6 +132,16 @@ impl Accounts {
                 ImportError::new("belongs to someone else, with another address and password");
             return Err(parked.refuse(error.in_field("id").with_hint(ImportHint::IdentifyBy)));
         }
+        let vouches = Extras::from(parked.notes).is_confirmed == Some(true);
+        let keeps_password = new_hash.is_none() && hash != NO_PASSWORD;
+        if updates && self.options.allow_no_password && vouches && keeps_password {
+            let is_confirmed = "SELECT 1 FROM tablekeep_confirmations WHERE user_id = ?";
+            if !connection.prepare_cached(is_confirmed)?.exists([key.as_i64().ok()])? {
+                let cause = "has an unconfirmed account here, whose password a stranger may have \
+                             chosen; delete that account, or remove its password";
+                return Err(parked.refuse(ImportError::new(cause).in_field("email")));
+            }
+        }
         if updates && new_hash.is_some_and(|new| new != hash) {
             report.accounts.passwords_replaced += 1;
         }

@@ -145,3 +145,16 @@ fn a_second_sign_up_voids_the_confirmation_even_at_the_limit_on_mail() {
     assert_err!(users.register("Ada", ADA, PASSWORD), Error::TooManyAttempts { .. });
     assert_err!(users.confirm_email(first.expose()), Error::InvalidToken);
 }
+
+#[test]
+fn moving_in_without_passwords_confirms_no_strangers() {
+    let db = TestDb::new();
+    let users = db.users();
+    let _mail = users.register("Eve", ADA, STRANGERS).unwrap();
+    let csv = format!("email,verified\n{ADA},true\n");
+    let move_in = || users.import(csv.as_bytes(), updating().allow_no_password(true));
+    assert_contains(refusal(move_in()), "a stranger may have chosen");
+    users.remove_password(1).unwrap();
+    move_in().unwrap();
+    assert!(users.is_email_confirmed(1).unwrap());
+}
