@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use super::behaviour::Behaviour;
 use super::extras;
-use super::second_factor::FactorKey;
+use super::second_factor::{self, FactorKey};
 use super::values::looks_like_time;
 use crate::collection::types::{SqlValue, Timestamp, raw};
 use crate::error::{ImportError, ImportHint};
 use crate::transfer::import::KeyToReview;
-use crate::transfer::read::{Draft, Leftover};
+use crate::transfer::read::{Draft, FieldMap, Leftover};
 use crate::users::row::ACTIVE;
 
 /// Nested keys may be made of data. Past these limits, one is only searched for a second factor.
@@ -45,9 +45,12 @@ impl Leftovers {
     ) -> Result<(), ImportError> {
         let is_active = draft.cells[ACTIVE] != Some(SqlValue::Integer(0));
         self.active_accounts += u64::from(is_active);
-        let mut factor = None;
+        let mut factor = second_factor::is_in_setting(rest).then(|| "meta_value".into());
         for (path, json) in rest.iter() {
-            self.visit(path, json, is_active, 0, &mut factor);
+            let mut found = None;
+            self.visit(path, json, is_active, 0, &mut found);
+            factor =
+                factor.or_else(|| found.filter(|_| !second_factor::is_idle_method(path, rest)));
         }
         rest.retain(|(path, _)| path != OWN_KEY);
         let Some(path) = factor else { return Ok(()) };
@@ -59,6 +62,15 @@ impl Leftovers {
         }
         extras::note_second_factor(&mut draft.notes);
         Ok(())
+    }
+
+    /// The values of a key that the caller leaves out are never seen, so its name must decide.
+    pub(super) fn refusal(&self, field_map: &FieldMap) -> Option<ImportError> {
+        let may_show_one =
+            |path: &&str| FactorKey::named(path).is_some_and(|key| key != FactorKey::Aside);
+        let path = field_map.dropped().find(may_show_one).filter(|_| !self.drops_second_factors)?;
+        let cause = "is to be ignored, but may show a second factor, which cannot be imported";
+        Some(ImportError::new(cause).in_field(path).with_hint(ImportHint::WithoutSecondFactor))
     }
 
     pub(super) fn to_review(&self) -> BTreeMap<String, KeyToReview> {
@@ -91,6 +103,10 @@ impl Leftovers {
                 }
             }
         };
+        if second_factor::is_setup_link(json) {
+            factor.get_or_insert_with(|| path.into());
+            return;
+        }
         if let Some(key) = factor_key {
             if factor.is_none() && key.shows_one(json) {
                 *factor = Some(path.into());
@@ -113,7 +129,11 @@ impl Leftovers {
                     self.visit(parent, json, false, depth + 1, factor);
                 }
             } else {
-                for (key, json) in raw::members(&text).unwrap_or_default() {
+                let members = raw::members(&text).unwrap_or_default();
+                if second_factor::is_in_setting(&members) {
+                    factor.get_or_insert_with(|| parent.into());
+                }
+                for (key, json) in members {
                     self.visit(&format!("{parent}.{key}"), json, is_compared, depth + 1, factor);
                 }
             }

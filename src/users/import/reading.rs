@@ -160,7 +160,10 @@ impl ReadRules for Accounts {
             self.skip(draft);
             return Ok(());
         }
-        self.first.get_or_insert(place);
+        if self.first.is_none() {
+            self.first = Some(place);
+            self.leftovers.refusal(field_map).map_or(Ok(()), Err)?;
+        }
         self.leftovers.watch(draft, rest)?;
         if matches!(draft.cells[KEY], Some(SqlValue::Integer(id)) if id > HIGHEST_ID) {
             let cause =

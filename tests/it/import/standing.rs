@@ -35,6 +35,25 @@ fn a_second_factor_is_refused_under_any_name_or_else_counted() {
         ("mfa_type", json!("NONE"), json!("sms")),
         ("has2FA", json!("\\N"), json!("yes")),
         ("tf_primary_method", json!(""), json!("authenticator")),
+        ("google_auth_secret", json!(null), json!(SECRET)),
+        ("ga_secret", json!(null), json!(SECRET)),
+        ("hasotp", json!(false), json!(true)),
+        ("ISMFAENABLED", json!(0), json!(1)),
+        ("usemfa", json!(0), json!(1)),
+        ("duo_enabled", json!(0), json!(1)),
+        ("2_factor_enabled", json!(0), json!(1)),
+        ("webauthn", json!([]), json!([{"id": SECRET}])),
+        ("fido2_credentials", json!([]), json!([{"id": SECRET}])),
+        ("security_keys", json!([]), json!([{"id": SECRET}])),
+        ("factors", json!([]), json!([{"id": SECRET}])),
+        ("amr", json!(["pwd"]), json!(["pwd", "otp"])),
+        ("link", json!(null), json!(format!("otpauth://totp/a?secret={SECRET}"))),
+        ("mfa", json!({"enabled": false}), json!({"enabled": false, "totp": {"enabled": true}})),
+        (
+            "meta",
+            json!([{"meta_key": "_two_factor_totp_key", "meta_value": ""}]),
+            json!([{"meta_key": "_two_factor_totp_key", "meta_value": SECRET}]),
+        ),
         ("mfaInfo", json!([]), json!([{"phoneInfo": SECRET}])),
         (
             "multiFactor",
@@ -65,7 +84,8 @@ fn a_second_factor_is_refused_under_any_name_or_else_counted() {
 
 #[test]
 fn a_look_alike_or_a_skipped_record_is_no_second_factor() {
-    let keys = json!({"form_factor": "tablet", "custom_favicon": "a", "hotpink": true, "two_factor_grace_period": 48});
+    let keys = json!({"form_factor": "tablet", "custom_favicon": "a", "hotpink": true, "risk_factors": "smoker",
+        "two_factor_enabled": false, "two_factor_method": "email", "mfa_disabled_at": null, "two_factor_grace_period": 48});
     let json = json!([account_with(1, keys), {"password": HASH, "mfa": true}]).to_string();
     let options = ImportOptions::new().skip_without_email(true);
     assert_eq!(counts(&TestDb::new().users().import(json.as_bytes(), options).unwrap()), [1, 0, 1]);
@@ -175,4 +195,13 @@ fn real_exports_keep_out_whom_their_systems_did() {
     );
     let error = refusal(import_file(&users.users(), "real-php-blank-false.csv", lenient()));
     assert_eq!((error.record(), error.field()), (Some(2), Some("is_active")));
+}
+
+#[test]
+fn ignoring_a_second_factor_does_not_lift_the_refusal() {
+    let (db, json) = (TestDb::new(), file("totp_secret", &json!(null), &[json!("JBSWY3DP")]));
+    let error =
+        refusal(db.users().import(json.as_bytes(), ImportOptions::new().ignore("totp_secret")));
+    assert_eq!(error.hint(), Some(&ImportHint::WithoutSecondFactor));
+    assert!(db.users().is_empty().unwrap());
 }
