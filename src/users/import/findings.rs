@@ -3,11 +3,11 @@
 use super::extras::Extras;
 use super::sources::Source;
 use super::survey::Standing;
-use super::values::{Moment, moment};
+use super::values::{Moment, flag, moment, word};
 use crate::collection::Record;
 use crate::collection::types::{Codec, Misfit, SqlValue, Timestamp, raw};
 use crate::error::ImportError;
-use crate::transfer::read::{Draft, FieldMap};
+use crate::transfer::read::{Draft, FieldMap, fold};
 use crate::users::passwords::imported::parse_meteor_password;
 use crate::users::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
 use crate::users::{User, roles};
@@ -69,6 +69,11 @@ impl<'a> Findings<'a> {
                 Ok(false)
             }
             Source::Confirmation => Ok(self.take_confirmation(json)),
+            // Devise's `unconfirmed_email` is a new address, and says nothing of the present one.
+            Source::NoConfirmation => Ok(flag(json).map(|is_not| self.confirm(!is_not)).is_some()),
+            Source::ConfirmationStatus => {
+                Ok(confirms(json).map(|says| self.confirm(says)).is_some())
+            }
             Source::Roles | Source::Role(_) if !self.takes_roles => Ok(false),
             Source::Roles => role_names(json).map(|names| self.add_roles(names)),
             Source::Role(_) if raw::is_blank(json) => Ok(true),
@@ -132,17 +137,29 @@ impl<'a> Findings<'a> {
     }
 
     /// An address is confirmed only if every key that speaks of it says so.
+    fn confirm(&mut self, says: bool) {
+        self.is_confirmed = Some(self.is_confirmed.unwrap_or(true) && says);
+    }
+
     fn take_confirmation(&mut self, json: &str) -> bool {
         let flag =
             bool::from_json(json, &mut |_| {}).ok().or(raw::is_unknown(json).then_some(false));
         let says = flag.or_else(|| moment(json, self.now).map(|moment| moment != Moment::Never));
-        self.is_confirmed = Some(self.is_confirmed.unwrap_or(true) && says == Some(true));
+        self.confirm(says == Some(true));
         says.is_some()
     }
 
     fn add_roles(&mut self, names: impl IntoIterator<Item = String>) -> bool {
         self.roles.get_or_insert_default().extend(names);
         true
+    }
+}
+
+fn confirms(json: &str) -> Option<bool> {
+    match &*fold(&word(json)) {
+        "confirmed" | "validated" | "verified" => Some(true),
+        "notconfirmed" | "notverified" | "pending" | "unconfirmed" | "unverified" => Some(false),
+        _ => None,
     }
 }
 

@@ -17,6 +17,10 @@ pub(super) enum Source {
     UserName,
     /// Whether, or when, the address was confirmed.
     Confirmation,
+    /// A flag such as `unconfirmed`.
+    NoConfirmation,
+    /// A word such as `pending`, under a key such as `email_status`.
+    ConfirmationStatus,
     Roles,
     /// A flag that stands for this role.
     Role(&'static str),
@@ -70,11 +74,11 @@ pub(super) const WORDPRESS: (&str, &str) = ("userlogin", "userstatus");
 pub(super) fn source_of(path: &str) -> Option<Source> {
     let path = path.strip_prefix("fields.").unwrap_or(path);
     let listed = SOURCES.iter().find(|(_, paths)| paths.contains(&path));
-    listed.map(|&(source, _)| source).or(is_confirmation(path).then_some(Source::Confirmation))
+    listed.map(|&(source, _)| source).or_else(|| confirmation(path))
 }
 
 /// `verified`, `isemailconfirmed`, `emailverifiedat` and the like, but not `phoneverified`.
-fn is_confirmation(key: &str) -> bool {
+fn confirmation(key: &str) -> Option<Source> {
     fn after<'k>(key: &'k str, words: &[&str]) -> Option<&'k str> {
         words.iter().find_map(|word| key.strip_prefix(word))
     }
@@ -82,9 +86,23 @@ fn is_confirmation(key: &str) -> bool {
     let address = &["emailaddress", "email", "mail"][..];
     let start =
         [&["is", "has"], &["user", "account"], address, &["is"]].into_iter().fold(key, optional);
-    after(start, &["confirmed", "verified", "validated"]).is_some_and(|end| {
-        ["", "at", "on", "date", "time", "timestamp"].contains(&optional(end, address))
-    })
+    let (done, doing) =
+        (&["confirmed", "verified", "validated"], &["confirmation", "verification"]);
+    let is_time = |end: &str| ["at", "on", "date", "time", "timestamp"].contains(&end);
+    let is_status = |end: &str| ["status", "state"].contains(&end);
+    let end = |start| after(start, done).map(|end| optional(end, address));
+    let names_address = key.contains("mail");
+    match after(start, doing) {
+        Some(end) if is_status(end) => Some(Source::ConfirmationStatus),
+        Some(end) => (names_address && is_time(end)).then_some(Source::Confirmation),
+        None if names_address && is_status(start) => Some(Source::ConfirmationStatus),
+        None if after(start, &["un", "not"]).and_then(end) == Some("") => {
+            Some(Source::NoConfirmation)
+        }
+        None => {
+            end(start).filter(|end| end.is_empty() || is_time(end)).map(|_| Source::Confirmation)
+        }
+    }
 }
 
 /// Whether the path is empty, or leads only through parts of the account.

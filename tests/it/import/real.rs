@@ -203,3 +203,25 @@ fn a_confirmation_is_known_by_any_usual_name() {
         );
     }
 }
+
+#[test]
+fn a_negative_name_or_a_word_marks_an_address_as_unconfirmed() {
+    for (key, yes, no) in [
+        ("unconfirmed", json!(false), json!(true)),
+        ("is_unverified", json!(0), json!(1)),
+        ("email_not_verified", json!(0), json!(1)),
+        ("email_status", json!("verified"), json!("unverified")),
+        ("verification_status", json!("Verified"), json!("PENDING")),
+        ("email_confirmation_date", json!("2021-03-04 05:06:07"), json!(null)),
+    ] {
+        let db = TestDb::new();
+        let records = [(1, yes), (2, no)]
+            .map(|(id, value)| account_with(id, json!({key: value, "unconfirmed_email": ADA})));
+        assert_eq!(import(&db.users(), json!(records)).unwrap().unconfirmed(), 1, "{key}");
+        assert_eq!(
+            [1, 2].map(|id| db.users().is_email_confirmed(id).unwrap()),
+            [true, false],
+            "{key}"
+        );
+    }
+}
