@@ -13,6 +13,12 @@ const MOST_VALUES: usize = 8;
 const LONGEST_VALUE: usize = 48;
 /// The report quotes words, and so passes over the words of such keys.
 const SECRETS: &[&str] = &["hash", "pass", "pwd", "salt", "secret", "token"];
+/// Flags in other languages, which need not be shared to be no nickname, and are no secret.
+#[rustfmt::skip]
+const YES: &[&str] = &[
+    "ano", "da", "evet", "igen", "j", "ja", "kyllä", "oui", "si", "sim", "sì", "sí", "tak", "vrai", "waar",
+    "wahr", "x", "ναι", "да", "так", "כן", "نعم", "✓", "はい", "是", "예",
+];
 
 /// The values of one key, in constant space.
 #[derive(Default)]
@@ -87,17 +93,20 @@ impl Behaviour {
             is_code || !word.contains(|it: char| it.is_ascii_digit() || "@/:[{".contains(it))
         };
         let is_secret = SECRETS.iter().any(|secret| fold(path).contains(secret));
-        if is_secret || !words.iter().all(|(word, _)| is_word(word)) {
+        if !words.iter().all(|(word, _)| is_word(word)) {
             return None;
         }
         let sum = |words: &[(String, u64)]| words.iter().map(|(_, count)| count).sum::<u64>();
         let (&(_, usual), others) = words.split_last()?;
+        let may_be_flag = !is_known && !fold(path).ends_with("name") && is_few(sum(&words), total);
+        let is_rare_yes = |word: &str| may_be_flag && YES.contains(&word);
         // Unlike a nickname, a status is shared: by most accounts, or among the few that have one.
         if !is_known && usual > 1 && usual * 2 > total && is_few(sum(others), total) {
             words.pop();
         } else if is_known || !is_few(sum(&words), total) || sum(&words) < 2 * words.len() as u64 {
-            words.retain(|(word, _)| status::is_barring(&fold(word)));
+            words.retain(|(word, _)| status::is_barring(&fold(word)) || is_rare_yes(word));
         }
+        words.retain(|(word, _)| !is_secret || YES.contains(&&**word));
         let accounts = Some(sum(&words)).filter(|&accounts| accounts > 0)?;
         let words = words.into_iter().map(|(word, _)| word).collect();
         Some(KeyToReview { accounts, hint: ImportHint::InactiveIf { key: path.into(), words } })

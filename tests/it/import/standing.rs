@@ -205,3 +205,16 @@ fn ignoring_a_second_factor_does_not_lift_the_refusal() {
     assert_eq!(error.hint(), Some(&ImportHint::WithoutSecondFactor));
     assert!(db.users().is_empty().unwrap());
 }
+
+#[test]
+fn one_accounts_yes_in_another_language_is_for_review() {
+    for (key, usual, odd, is_listed) in [
+        ("gesperrt", json!(""), "ja", true),
+        ("gesperrt", json!(null), "X", true),
+        ("passif", json!("non"), "oui", true),
+        ("nickname", json!(null), "Si", false),
+    ] {
+        let report = import(&TestDb::new().users(), file(key, &usual, &[json!(odd)])).unwrap();
+        assert_eq!(report.keys_to_review().contains_key(key), is_listed, "{odd}");
+    }
+}
