@@ -13,7 +13,7 @@ use crate::transfer::import::{AccountOptions, ImportOptions, OnConflict};
 use crate::transfer::read::{Dialect, Draft, FieldMap, Leftover, Place, ReadRules};
 use crate::users::email;
 use crate::users::passwords::NO_PASSWORD;
-use crate::users::passwords::check_storable;
+use crate::users::passwords::check_hashable;
 use crate::users::passwords::imported::{may_be_digest, unsupported_scheme};
 use crate::users::row::{ACTIVE, EMAIL, PASSWORD_HASH};
 
@@ -97,7 +97,7 @@ impl Accounts {
     fn check_password(&self, cell: &mut Option<SqlValue>) -> Result<(), ImportError> {
         let Some(SqlValue::Blob(bytes)) = &*cell else { return Ok(()) };
         let text = String::from_utf8_lossy(bytes);
-        let refusal = match (unsupported_scheme(&text), check_storable(&text)) {
+        let refusal = match (unsupported_scheme(&text), check_hashable(&text)) {
             (Some(_), _) if self.options.allow_no_password => {
                 *cell = Some(SqlValue::Null);
                 return Ok(());
@@ -110,7 +110,7 @@ impl Accounts {
                 ImportError::new("is not a bcrypt hash").with_hint(ImportHint::HashPlaintext)
             }
             (_, Err(Error::PasswordTooLong)) => {
-                ImportError::new("is over the 71 bytes that can be hashed")
+                ImportError::new("is over the 1,024 bytes that can be hashed")
             }
             (_, Err(_)) => ImportError::new("has a NUL character, which cannot be hashed"),
             (_, Ok(())) => return Ok(()),

@@ -22,6 +22,11 @@ pub(crate) fn check_storable(plaintext: &str) -> Result<()> {
     check_within(plaintext, LONGEST_PASSWORD)
 }
 
+/// Checks that the password can be hashed, as it is or as its [`digest`].
+pub(crate) fn check_hashable(plaintext: &str) -> Result<()> {
+    check_within(plaintext, LONGEST_PASSPHRASE)
+}
+
 pub(super) fn check_within(plaintext: &str, longest: usize) -> Result<()> {
     if plaintext.len() > longest {
         Err(Error::PasswordTooLong)

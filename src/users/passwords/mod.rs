@@ -13,7 +13,7 @@ mod scheme;
 
 #[cfg(test)]
 pub(super) use bcrypt::ROUNDS;
-pub(super) use bcrypt::{LOWEST_COST, check_cost, check_storable};
+pub(super) use bcrypt::{LOWEST_COST, check_cost, check_hashable, check_storable};
 pub use password::Password;
 pub use rules::PasswordPolicy;
 pub(super) use scheme::{NO_PASSWORD, Scheme};

@@ -65,7 +65,7 @@ impl Password {
 
     /// Takes whatever some policy allows, so the caller applies its own.
     pub(in crate::users) fn with_cost(plaintext: &str, cost: u32) -> Result<Self> {
-        bcrypt::check_within(plaintext, bcrypt::LONGEST_PASSPHRASE)?;
+        bcrypt::check_hashable(plaintext)?;
         Ok(Self::stored(if plaintext.len() > bcrypt::LONGEST_PASSWORD {
             format!("{SHA256_LABEL}{}", bcrypt::hash(&bcrypt::digest(plaintext), cost)?)
         } else {

@@ -225,3 +225,10 @@ fn a_negative_name_or_a_word_marks_an_address_as_unconfirmed() {
         );
     }
 }
+
+#[test]
+fn a_long_plaintext_passphrase_is_hashed_whole() {
+    let long = "да ".repeat(204) + "end.";
+    let users = load(json!({"email": ADA, "password": long}), new().hash_plaintext(true)).unwrap();
+    assert!(users[0].password().matches(&long) && !users[0].password().matches(&long[..1023]));
+}

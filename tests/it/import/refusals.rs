@@ -65,7 +65,7 @@ fn a_value_that_would_be_garbled_is_refused_with_its_field() {
         ("password", json!("$argon2id$v=19$m=65536,t=3,p=4$c2FsdA$aGFzaA"), "Argon2"),
         ("password", json!("5f4dcc3b5aa765d61d8327deb882cf99"), "another system's hash"),
         ("password", json!({"hash": PASSWORD}), "is not a bcrypt hash"),
-        ("password", json!("x ".repeat(36)), "71 bytes"),
+        ("password", json!("x ".repeat(513)), "1,024 bytes"),
         ("password", json!("a\0b"), "NUL"),
     ] {
         let mut second = account(2);
