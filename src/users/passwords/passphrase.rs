@@ -69,6 +69,7 @@ fn is_common(text: &str) -> bool {
     // A word may begin or end as its padding does, so every cut within the padding is tried.
     COMMON.contains(text)
         || is_listed_before_digits(text)
+        || is_one_listed_word(text)
         || (0..=head).any(|start| {
             let mut ends = (start + FEW).max(length - tail)..=length.min(start + LONGEST_PADDED);
             ends.any(|end| is_listed(&characters[start..end]))
@@ -78,6 +79,34 @@ fn is_common(text: &str) -> bool {
 fn is_listed_before_digits(text: &str) -> bool {
     let (stem, digits) = text.split_at(text.trim_end_matches(|c: char| c.is_ascii_digit()).len());
     COMMON.contains(stem) && is_repetitive(digits)
+}
+
+/// One listed word, however often, among filler, years and a few digits or marks.
+fn is_one_listed_word(text: &str) -> bool {
+    text.split(|character: char| !character.is_alphabetic()).any(|run| {
+        let run: Vec<char> = run.chars().collect();
+        let longest = run.len().min(LONGEST_PADDED);
+        let word = (FEW..=longest)
+            .map(|length| &run[..length])
+            .find(|word| run.chunks(word.len()).all(|part| part == *word));
+        word.filter(|word| is_listed(word))
+            .is_some_and(|word| adds_little(&text.replace(&String::from_iter(word), "")))
+    })
+}
+
+fn adds_little(text: &str) -> bool {
+    let characters: Vec<char> = text.chars().collect();
+    let (mut rest, mut added) = (&characters[..], Vec::new());
+    while !rest.is_empty() && added.len() <= FEW {
+        let is_year = matches!(
+            rest,
+            ['1', '9', '0'..='9', '0'..='9', ..] | ['2', '0', '0'..='9', '0'..='9', ..]
+        );
+        let skipped = filler(rest).max(if is_year { 4 } else { 0 });
+        added.extend((skipped == 0).then_some(rest[0]));
+        rest = &rest[skipped.max(1)..];
+    }
+    added.len() <= FEW && added.iter().filter(|character| character.is_alphabetic()).count() <= 1
 }
 
 /// Too short for any policy, but for the filler that makes up half of it or more.

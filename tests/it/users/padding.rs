@@ -61,3 +61,34 @@ fn a_good_passphrase_may_have_punctuation() {
         assert_eq!(missed(&users(&db), password), [], "{password}");
     }
 }
+
+#[test]
+fn years_and_repeats_do_not_save_a_common_word() {
+    let db = TestDb::new();
+    for password in [
+        "password12345678910",
+        "Password123!Password",
+        "password20242025",
+        "password01011990",
+        "2024password2025",
+        "password!!!aaa111",
+        "password!!!???...",
+        "monkeymonkeymonkey1",
+        "passwordpassword123",
+        "Password123456789!",
+        "passwordabcdefgh",
+        "password       x",
+        "qwerty123456789!",
+    ] {
+        assert!(missed(&users(&db), password).contains(&PasswordRule::NotCommon), "{password}");
+    }
+    for password in [
+        "correct horse battery stapler",
+        "aaah what a lovely day!!!",
+        "8302957164820573",
+        "7Gq!x#2Lp@9Zr$4v",
+        "plums and slate 1985",
+    ] {
+        assert_eq!(missed(&users(&db), password), [], "{password}");
+    }
+}
