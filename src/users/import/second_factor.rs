@@ -28,8 +28,8 @@ const KINDS: &[&str] = &["hotp", "mfa", "otp", "totp", "webauthn"];
 /// Words of keys that are set whether or not the account has a factor.
 #[rustfmt::skip]
 const ASIDES: &[&str] = &[
-    "attempts", "available", "digits", "dismissed", "exempt", "failed", "failures", "grace", "length",
-    "period", "prompt", "prompted", "reminder", "skip", "skipped", "supported", "updated",
+    "attempts", "available", "digits", "dismissed", "exempt", "failed", "failures", "grace", "handle",
+    "length", "period", "prompt", "prompted", "reminder", "skip", "skipped", "supported", "updated",
 ];
 #[rustfmt::skip]
 const NONE: &[&str] = &[
