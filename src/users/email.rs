@@ -51,7 +51,7 @@ fn split(address: &str) -> Result<(&str, &str), EmailProblem> {
     if address.len() > LONGEST {
         return Err(EmailProblem::TooLong);
     }
-    refuse_any(address, |character| character.is_control() || is_invisible(character))?;
+    refuse_any(address, |character| character.is_control() || is_layout_mark(character))?;
     match address.rsplit_once('@') {
         Some(("", _)) => Err(EmailProblem::NoName),
         None | Some((_, "")) => Err(EmailProblem::NoDomain),
@@ -59,13 +59,18 @@ fn split(address: &str) -> Result<(&str, &str), EmailProblem> {
     }
 }
 
+/// Whether it steers the layout of text. Those come along with a pasted address, and nobody types them.
+fn is_layout_mark(character: char) -> bool {
+    matches!(u32::from(character), 0x200B..=0x200F | 0x202A..=0x202E | 0x2060..=0x206F | 0xFEFF)
+}
+
 /// Whether it shows as nothing or as a blank, and so could make a twin of someone's address.
 fn is_invisible(character: char) -> bool {
     match u32::from(character) {
-        // Unicode's Default_Ignorable_Code_Point.
+        // The rest of Unicode's Default_Ignorable_Code_Point.
         0xAD | 0x34F | 0x61C | 0x115F..=0x1160 | 0x17B4..=0x17B5 | 0x180B..=0x180F => true,
-        0x200B..=0x200F | 0x202A..=0x202E | 0x2060..=0x206F | 0x3164 | 0xFE00..=0xFE0F => true,
-        0xFEFF | 0xFFA0 | 0xFFF0..=0xFFF8 | 0x1BCA0..=0x1BCA3 | 0x1D173..=0x1D17A => true,
+        0x3164 | 0xFE00..=0xFE0F => true,
+        0xFFA0 | 0xFFF0..=0xFFF8 | 0x1BCA0..=0x1BCA3 | 0x1D173..=0x1D17A => true,
         0xE0000..=0xE0FFF => true,
         // Blanks and layout marks: Braille, annotations, hieroglyphs, Khitan and music.
         0x2800 | 0xFFF9..=0xFFFC | 0x13430..=0x13442 | 0x16FE4 | 0x1D159 => true,
@@ -78,6 +83,7 @@ pub(crate) fn check(given: &str, policy: EmailPolicy) -> Result<(), EmailProblem
     check_usable(given)?;
     let address = normalize(given);
     let (name, domain) = split(&address)?;
+    refuse_any(&address, is_invisible)?;
     let (host, top_level) = domain.rsplit_once('.').ok_or(EmailProblem::NoTopLevelDomain)?;
     if host.is_empty() {
         return Err(EmailProblem::NoDomain);

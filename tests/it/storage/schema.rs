@@ -61,8 +61,7 @@ fn a_list_needs_brackets_and_check_finds_what_is_wrong_inside_them() {
 #[test]
 fn every_address_that_the_library_normalizes_fits_the_schema() {
     let db = TestDb::new();
-    let is_visible = |letter: &char| !matches!(letter, '\u{ad}' | '\u{34f}');
-    let letters = ('\u{a1}'..'\u{530}').filter(is_visible).map(String::from);
+    let letters = ('\u{a1}'..'\u{530}').map(String::from);
     let accented = ('A'..='z')
         .flat_map(|letter| ('\u{300}'..'\u{310}').map(move |mark| format!("{letter}{mark}")));
     let record =

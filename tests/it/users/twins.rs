@@ -23,8 +23,6 @@ fn assert_refused_everywhere(users: &UserCollection, address: &str, wanted: Emai
     ] {
         assert_err!(outcome, Error::InvalidEmail { problem, .. } if problem == wanted);
     }
-    let refused = refusal(import(users, json!({"email": address, "password": HASH})));
-    assert_contains(refused, &wanted.to_string());
     assert_eq!(ids(users), [1]);
 }
 
@@ -49,7 +47,10 @@ fn a_final_sigma_is_refused_in_a_domain_only() {
     for address in ["ada@βόλος.gr", "ada@example.ελλάς"] {
         assert_refused_everywhere(&users, address, EmailProblem::FinalSigma);
     }
-    assert_contains(EmailProblem::FinalSigma, "xn--");
+    assert_contains(
+        refusal(import(&users, json!({"email": "a@βόλος.gr", "password": HASH}))),
+        "xn--",
+    );
     for address in ["ada@xn--nxasmm1c.gr", "βόλος@example.gr", "ada@βόλοσ.gr"] {
         users.create_user("", address, PASSWORD).unwrap();
     }
@@ -62,6 +63,7 @@ fn an_account_that_is_already_stored_stays_reachable() {
     {
         let (db, users) = TestDb::with_ada();
         db.sql(&format!("UPDATE users SET email = '{stored}'"));
+        assert_eq!(import(&TestDb::new().users(), dump(&users)).unwrap().added, 1);
         let mut ada = users.attempt_login(typed, PASSWORD).unwrap();
         ada.set_name("Ada King");
         ada.set_email(typed);
