@@ -134,6 +134,7 @@ pub(crate) struct Dependents {
 #[derive(Debug)]
 pub struct Column {
     pub(crate) name: &'static str,
+    pub(crate) is_ranked: bool,
     pub(crate) is_single: bool,
     pub(crate) kind: Kind,
     pub(crate) nullable: bool,
@@ -156,6 +157,7 @@ impl Column {
     pub const fn of<T: FieldType>(name: &'static str, aliases: &'static [&'static str]) -> Self {
         Self {
             name: without_raw_prefix(name),
+            is_ranked: T::IS_RANKED,
             is_single: T::IS_SINGLE,
             kind: T::KIND,
             nullable: T::NULLABLE,

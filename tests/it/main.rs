@@ -57,6 +57,7 @@ mod query {
     mod floats;
     mod iteration;
     mod model;
+    mod ranks;
 }
 mod seeds {
     mod fields;

@@ -2,7 +2,7 @@
 //!
 //! `define` puts these expressions in indexes, and a query uses one only while it has the same.
 
-use super::quoted;
+use super::{literal_text, quoted};
 use crate::collection::table::Column;
 use crate::collection::types::{Kind, SqlValue, single};
 
@@ -12,6 +12,7 @@ pub(in crate::collection) fn expression(column: &Column, qualifier: &str) -> Opt
     match column.kind {
         Kind::Time => Some(time_in_utc(&name())),
         Kind::Float if column.is_single => Some(single::rounded_in_sql(&name())),
+        Kind::Text if column.is_ranked => Some(rank(&name(), column.variants)),
         _ => None,
     }
 }
@@ -23,8 +24,19 @@ pub(super) fn value(column: &Column, value: &SqlValue) -> SqlValue {
         (Kind::Float, &SqlValue::Real(wide)) if column.is_single => {
             SqlValue::Real(single::rounded(wide))
         }
+        (Kind::Text, SqlValue::Text(name)) if column.is_ranked => {
+            let ranked = column.variants.iter().zip(0..).find(|(variant, _)| *variant == name);
+            ranked.map_or_else(|| value.clone(), |(_, rank)| SqlValue::Integer(rank))
+        }
         _ => value.clone(),
     }
+}
+
+/// A variant's place in its enum. Any other text stays, and so sorts after them all.
+fn rank(column: &str, variants: &[&str]) -> String {
+    let case = |(rank, name): (usize, &&str)| format!(" WHEN {} THEN {rank}", literal_text(name));
+    let cases: String = variants.iter().enumerate().map(case).collect();
+    format!("(CASE {column}{cases} ELSE {column} END)")
 }
 
 /// A time in any spelling that `Timestamp` reads, as text that sorts: in UTC, with no `Z` and no

@@ -21,6 +21,9 @@ pub trait CustomField: Sized {
     #[doc(hidden)]
     const STORED_VARIANTS: &'static [&'static str] = <Self::Stored as Codec>::VARIANTS;
 
+    #[doc(hidden)]
+    const STORED_IS_RANKED: bool = <Self::Stored as Codec>::IS_RANKED;
+
     /// The value to store.
     fn to_stored(&self) -> Self::Stored;
 
@@ -43,6 +46,7 @@ impl<T: CustomField<Stored: Number>> Number for T {
 
 #[diagnostic::do_not_recommend]
 impl<T: CustomField> Codec for T {
+    const IS_RANKED: bool = T::STORED_IS_RANKED;
     const IS_SINGLE: bool = T::Stored::IS_SINGLE;
     const KIND: Kind = T::Stored::KIND;
     const NULLABLE: bool = T::Stored::NULLABLE;
@@ -104,8 +108,9 @@ impl<T: fmt::Display + FromStr> CustomField for Text<T> {
 
 /// Declares a newtype or a plain enum that can be a field of a [`record!`](crate::record).
 ///
-/// A newtype is stored as what it wraps. An enum is stored, and sorted, as its variant's name, so
-/// that `WHERE status = 'Recalled'` works in the shell. An import or a filter from text may spell
+/// A newtype is stored as what it wraps. An enum is stored as its variant's name, so that
+/// `WHERE status = 'Recalled'` works in the shell. It also sorts and compares by that name, unless
+/// it says `in declared order`. An import or a filter from text may spell
 /// the name in any letter case, if only one variant fits.
 ///
 /// ```
@@ -115,7 +120,7 @@ impl<T: fmt::Display + FromStr> CustomField for Text<T> {
 /// }
 /// tablekeep::field_type! {
 ///     #[derive(Debug, Clone, Copy, PartialEq)]
-///     pub enum Status { Stocked, Recalled }
+///     pub enum Status in declared order { Stocked, Recalled }
 /// }
 /// tablekeep::record! {
 ///     pub struct Batch in "batches" { #[key] pub id: BatchId, pub status: Status }
@@ -123,7 +128,7 @@ impl<T: fmt::Display + FromStr> CustomField for Text<T> {
 ///
 /// let batches = tablekeep::Collection::<Batch>::define(&tablekeep::Database::in_memory()?).create()?;
 /// assert_eq!(batches.add_new(|id| Batch { id, status: Status::Recalled })?, BatchId(1));
-/// assert_eq!(batches.filter(|b| b.status.eq(Status::Recalled)).len()?, 1);
+/// assert_eq!(batches.filter(|b| b.status.gt(Status::Stocked)).len()?, 1);
 /// # Ok::<(), tablekeep::Error>(())
 /// ```
 #[macro_export]
@@ -145,8 +150,14 @@ macro_rules! field_type {
 
         $crate::__into_value!($name);
     };
+    ($(#[$meta:meta])* $visibility:vis enum $name:ident in declared order $variants:tt) => {
+        $crate::field_type! { @ranked true $(#[$meta])* $visibility enum $name $variants }
+    };
+    ($(#[$meta:meta])* $visibility:vis enum $name:ident $variants:tt) => {
+        $crate::field_type! { @ranked false $(#[$meta])* $visibility enum $name $variants }
+    };
     (
-        $(#[$meta:meta])* $visibility:vis enum $name:ident {
+        @ranked $is_ranked:literal $(#[$meta:meta])* $visibility:vis enum $name:ident {
             $($(#[$variant_meta:meta])* $variant:ident),+ $(,)?
         }
     ) => {
@@ -155,6 +166,7 @@ macro_rules! field_type {
         impl $crate::CustomField for $name {
             type Stored = ::std::string::String;
 
+            const STORED_IS_RANKED: bool = $is_ranked;
             const STORED_VARIANTS: &'static [&'static str] = &[$(::core::stringify!($variant)),+];
 
             fn to_stored(&self) -> Self::Stored {

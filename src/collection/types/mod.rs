@@ -85,6 +85,8 @@ pub trait FieldType: Codec {
 /// The private half of [`FieldType`].
 #[diagnostic::on_unimplemented(message = "`{Self}` cannot be stored in a field; see `FieldType`")]
 pub trait Codec: Sized {
+    /// Whether it is an enum that sorts in declared order.
+    const IS_RANKED: bool = false;
     /// Whether it is an `f32`.
     const IS_SINGLE: bool = false;
     const KIND: Kind;
@@ -115,6 +117,7 @@ impl<T: FieldType> FieldType for Option<T> {
 }
 
 impl<T: Codec> Codec for Option<T> {
+    const IS_RANKED: bool = T::IS_RANKED;
     const IS_SINGLE: bool = T::IS_SINGLE;
     const KIND: Kind = T::KIND;
     const NULLABLE: bool = true;
