@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use rusqlite::types::ValueRef;
 
-use super::types::{FieldType, Kind, Misfit, OnIgnored, SqlValue, Stored, raw, variants};
+use super::types::{FieldType, Kind, Misfit, OnIgnored, Shape, SqlValue, Stored, raw, variants};
 use crate::error::{Error, Result};
 
 /// The key is always the first column.
@@ -134,12 +134,16 @@ pub(crate) struct Dependents {
 #[derive(Debug)]
 pub struct Column {
     pub(crate) name: &'static str,
+    pub(crate) is_opaque: bool,
     pub(crate) is_ranked: bool,
     pub(crate) is_single: bool,
     pub(crate) kind: Kind,
     pub(crate) nullable: bool,
     /// The names of an enum's variants, in declared order. A list has those of its items.
     pub(crate) variants: &'static [&'static str],
+    pub(crate) shape: fn() -> Shape,
+    /// Whether the field can be read from a stored value.
+    pub(crate) accepts: fn(ValueRef<'_>) -> Result<(), Misfit>,
     /// Turns a JSON value into what the column stores.
     pub(crate) parse: Parse,
     /// Other JSON keys for the field.
@@ -157,11 +161,14 @@ impl Column {
     pub const fn of<T: FieldType>(name: &'static str, aliases: &'static [&'static str]) -> Self {
         Self {
             name: without_raw_prefix(name),
+            is_opaque: T::IS_OPAQUE,
             is_ranked: T::IS_RANKED,
             is_single: T::IS_SINGLE,
             kind: T::KIND,
             nullable: T::NULLABLE,
             variants: T::VARIANTS,
+            shape: T::shape,
+            accepts: |cell| T::from_cell(cell).map(drop),
             parse: |json, ignored| T::from_json(json, ignored)?.to_cell(),
             aliases,
             default: None,

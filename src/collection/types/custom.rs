@@ -7,7 +7,7 @@ use std::str::FromStr;
 use rusqlite::types::ValueRef;
 use serde::{Deserialize, Serialize};
 
-use super::{Codec, FieldType, Kind, Misfit, Number, OnIgnored, SqlValue};
+use super::{Codec, FieldType, Kind, Misfit, Number, OnIgnored, Shape, SqlValue};
 
 /// Stores a type of yours as another [`FieldType`].
 ///
@@ -20,6 +20,10 @@ pub trait CustomField: Sized {
     /// Not `VARIANTS`, which would clash with what other crates derive for the same enum.
     #[doc(hidden)]
     const STORED_VARIANTS: &'static [&'static str] = <Self::Stored as Codec>::VARIANTS;
+
+    /// Whether `from_stored` may refuse anything but an unknown variant.
+    #[doc(hidden)]
+    const CHECKS_STORED: bool = true;
 
     #[doc(hidden)]
     const STORED_IS_RANKED: bool = <Self::Stored as Codec>::IS_RANKED;
@@ -46,11 +50,21 @@ impl<T: CustomField<Stored: Number>> Number for T {
 
 #[diagnostic::do_not_recommend]
 impl<T: CustomField> Codec for T {
+    const IS_OPAQUE: bool = T::CHECKS_STORED || T::Stored::IS_OPAQUE;
     const IS_RANKED: bool = T::STORED_IS_RANKED;
     const IS_SINGLE: bool = T::Stored::IS_SINGLE;
     const KIND: Kind = T::Stored::KIND;
     const NULLABLE: bool = T::Stored::NULLABLE;
     const VARIANTS: &'static [&'static str] = T::STORED_VARIANTS;
+
+    fn shape() -> Shape {
+        match T::Stored::shape() {
+            Shape::Text if !Self::VARIANTS.is_empty() => {
+                Shape::of_enum(Self::VARIANTS, Self::IS_RANKED)
+            }
+            stored => stored,
+        }
+    }
 
     fn to_cell(&self) -> Result<SqlValue, Misfit> {
         self.to_stored().to_cell()
@@ -139,6 +153,8 @@ macro_rules! field_type {
         impl $crate::CustomField for $name {
             type Stored = $inner;
 
+            const CHECKS_STORED: bool = false;
+
             fn to_stored(&self) -> $inner {
                 ::core::clone::Clone::clone(&self.0)
             }
@@ -166,6 +182,7 @@ macro_rules! field_type {
         impl $crate::CustomField for $name {
             type Stored = ::std::string::String;
 
+            const CHECKS_STORED: bool = false;
             const STORED_IS_RANKED: bool = $is_ranked;
             const STORED_VARIANTS: &'static [&'static str] = &[$(::core::stringify!($variant)),+];
 

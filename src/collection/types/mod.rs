@@ -8,6 +8,7 @@ mod nested;
 pub(crate) mod number;
 pub(crate) mod raw;
 mod scalar;
+mod shape;
 pub(crate) mod single;
 mod stored;
 mod timestamp;
@@ -20,6 +21,7 @@ pub use custom::{CustomField, Text};
 pub use date::Date;
 pub use nested::Json;
 pub use scalar::Number;
+pub use shape::Shape;
 pub(crate) use stored::Stored;
 pub use timestamp::Timestamp;
 
@@ -85,6 +87,8 @@ pub trait FieldType: Codec {
 /// The private half of [`FieldType`].
 #[diagnostic::on_unimplemented(message = "`{Self}` cannot be stored in a field; see `FieldType`")]
 pub trait Codec: Sized {
+    /// Whether it refuses values that its shape allows, so that only reading them shows a change.
+    const IS_OPAQUE: bool = false;
     /// Whether it is an enum that sorts in declared order.
     const IS_RANKED: bool = false;
     /// Whether it is an `f32`.
@@ -93,6 +97,10 @@ pub trait Codec: Sized {
     const NULLABLE: bool = false;
     /// The names of an enum's variants, in declared order. A list has those of its items.
     const VARIANTS: &'static [&'static str] = &[];
+
+    fn shape() -> Shape {
+        Shape::of(Self::KIND)
+    }
 
     fn to_cell(&self) -> Result<SqlValue, Misfit>;
 
@@ -117,11 +125,16 @@ impl<T: FieldType> FieldType for Option<T> {
 }
 
 impl<T: Codec> Codec for Option<T> {
+    const IS_OPAQUE: bool = T::IS_OPAQUE;
     const IS_RANKED: bool = T::IS_RANKED;
     const IS_SINGLE: bool = T::IS_SINGLE;
     const KIND: Kind = T::KIND;
     const NULLABLE: bool = true;
     const VARIANTS: &'static [&'static str] = T::VARIANTS;
+
+    fn shape() -> Shape {
+        T::shape()
+    }
 
     fn to_cell(&self) -> Result<SqlValue, Misfit> {
         self.as_ref().map_or(Ok(SqlValue::Null), T::to_cell)

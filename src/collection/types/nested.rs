@@ -6,15 +6,22 @@ use rusqlite::types::ValueRef;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue, Stored, number, raw, text_of};
+use super::{
+    Codec, FieldType, Kind, Misfit, OnIgnored, Shape, SqlValue, Stored, number, raw, text_of,
+};
 
 impl<T: FieldType> FieldType for Vec<T> {
     type Plain = Self;
 }
 
 impl<T: Codec> Codec for Vec<T> {
+    const IS_OPAQUE: bool = T::IS_OPAQUE;
     const KIND: Kind = Kind::Json;
     const VARIANTS: &'static [&'static str] = T::VARIANTS;
+
+    fn shape() -> Shape {
+        Shape::List { item: Box::new(T::shape()), has_nulls: T::NULLABLE }
+    }
 
     fn to_cell(&self) -> Result<SqlValue, Misfit> {
         let cells = self.iter().map(T::to_cell).collect::<Result<Vec<_>, _>>()?;
@@ -80,6 +87,7 @@ impl<T: Serialize + DeserializeOwned> FieldType for Json<T> {
 }
 
 impl<T: Serialize + DeserializeOwned> Codec for Json<T> {
+    const IS_OPAQUE: bool = true;
     const KIND: Kind = Kind::Json;
 
     fn to_cell(&self) -> Result<SqlValue, Misfit> {

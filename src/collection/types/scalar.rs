@@ -3,7 +3,7 @@
 use rusqlite::types::ValueRef;
 
 use super::number::{self, OUT_OF_RANGE};
-use super::{Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue, raw, text_of, unexpected};
+use super::{Codec, FieldType, Kind, Misfit, OnIgnored, Shape, SqlValue, raw, text_of, unexpected};
 
 impl FieldType for String {
     type Plain = Self;
@@ -51,6 +51,11 @@ macro_rules! integers {
 
         impl Codec for $integer {
             const KIND: Kind = Kind::Integer;
+
+            fn shape() -> Shape {
+                let limit = |end: Self| in_range(end).unwrap_or(i64::MAX);
+                Shape::Integer { min: limit(Self::MIN), max: limit(Self::MAX) }
+            }
 
             fn to_cell(&self) -> Result<SqlValue, Misfit> {
                 in_range(*self).map(SqlValue::Integer)

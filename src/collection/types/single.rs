@@ -3,7 +3,7 @@
 use rusqlite::types::ValueRef;
 
 use super::number::OUT_OF_RANGE;
-use super::{Codec, FieldType, Kind, Misfit, Number, OnIgnored, SqlValue};
+use super::{Codec, FieldType, Kind, Misfit, Number, OnIgnored, Shape, SqlValue};
 
 impl FieldType for f32 {
     type Plain = Self;
@@ -17,6 +17,10 @@ impl Number for f32 {
 impl Codec for f32 {
     const KIND: Kind = Kind::Float;
     const IS_SINGLE: bool = true;
+
+    fn shape() -> Shape {
+        Shape::F32
+    }
 
     fn to_cell(&self) -> Result<SqlValue, Misfit> {
         let shortest = self.to_string().parse().ok().filter(|&wide| narrowed(wide) == Ok(*self));
