@@ -1,5 +1,12 @@
 -- A process of the second release may still be running, so no released table gains a column.
 
+-- What `define` has made of each table. A table without a version has 0.
+CREATE TABLE tablekeep_tables (
+    name TEXT PRIMARY KEY COLLATE NOCASE,
+    version INTEGER NOT NULL,
+    declaration TEXT NOT NULL
+) STRICT;
+
 -- The end of the hash under which a session or a token was given. It shows a change of password
 -- that no trigger saw. The triggers here do not name `users`, which would hinder its rebuilding.
 CREATE TABLE tablekeep_session_seals (id INTEGER PRIMARY KEY, hash_end TEXT NOT NULL) STRICT;

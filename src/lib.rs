@@ -18,7 +18,9 @@ pub use collection::query::{
     Change, Field, Filter, IgnoringCase, Operand, Order, Ordered, Test, Value,
 };
 pub use collection::types::{Bytes, CustomField, Date, FieldType, Json, Number, Text, Timestamp};
-pub use collection::{Collection, Definition, Editable, Indexed, Iter, Join, OnDelete, Record};
+pub use collection::{
+    Collection, Definition, Definitions, Editable, Indexed, Iter, Join, OnDelete, Record,
+};
 pub use database::{Database, OpenOptions, Source, Transaction};
 pub use elements::{Element, ElementCollection, ElementCollectionInitializer};
 pub use error::{

@@ -5,7 +5,7 @@ pub(crate) mod blame;
 pub(crate) mod check;
 pub(crate) mod ddl;
 pub(crate) mod declare;
-mod define;
+pub(crate) mod define;
 mod dependents;
 pub(crate) mod highest_key;
 mod iter;
@@ -25,7 +25,7 @@ use std::fmt;
 
 use crate::database::{Database, Ending, PooledConnection, Source, Transaction};
 use crate::error::{Error, Result};
-pub use define::{Definition, Indexed, OnDelete};
+pub use define::{Definition, Definitions, Indexed, OnDelete};
 pub use iter::Iter;
 pub use join::Join;
 use query::{Condition, Filter, Node, Order, Query, Value};

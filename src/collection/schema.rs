@@ -25,7 +25,29 @@ pub(crate) struct StoredColumn {
     not_null: bool,
     /// As SQL.
     pub(crate) default: Option<String>,
-    in_primary_key: bool,
+    pub(crate) in_primary_key: bool,
+    is_strict: bool,
+}
+
+impl StoredColumn {
+    /// Whether values of this kind come back unchanged, by SQLite's rules of column affinity.
+    pub(crate) fn holds(&self, kind: Kind) -> bool {
+        let has = |parts: &[&str]| parts.iter().any(|part| self.declared_type.contains(part));
+        match kind {
+            _ if self.declared_type.is_empty()
+                || (self.is_strict && self.declared_type == "ANY") =>
+            {
+                true
+            }
+            _ if has(&["INT"]) => kind.sql_type() == "INTEGER",
+            _ if has(&["CHAR", "CLOB", "TEXT"]) => kind.sql_type() == "TEXT",
+            _ if has(&["BLOB"]) => kind == Kind::Blob,
+            _ if has(&["REAL", "FLOA", "DOUB"]) => kind == Kind::Float,
+            // What is left is NUMERIC, which turns text that looks like a number into one.
+            Kind::Text | Kind::Json => false,
+            _ => true,
+        }
+    }
 }
 
 /// Refuses a declaration that disagrees with its table, or that reaches for one of ours.
@@ -40,7 +62,7 @@ pub(super) fn verify(connection: &Connection, table: &Table) -> Result<TableQuir
     if let Some(column) = table.columns.iter().find(|column| find(&stored, column).is_none()) {
         return Err(table.misdeclared(format!("the column `{}` is missing", column.name)));
     }
-    if let Some(misfit) = misfit(connection, table, &stored)? {
+    if let Some(misfit) = misfit(table, &stored) {
         return Err(table.misdeclared(misfit));
     }
     let sql = definition(connection, table.name)?.to_ascii_uppercase();
@@ -81,7 +103,8 @@ fn has_word(sql: &str, wanted: &str) -> bool {
 pub(crate) fn columns(connection: &Connection, table: &Table) -> Result<Vec<StoredColumn>> {
     // The pragma alone would answer from what this connection last saw of the schema.
     connection.prepare_cached("SELECT 1 FROM sqlite_schema")?.exists([])?;
-    let sql = "SELECT name, upper(type), `notnull`, dflt_value, pk FROM pragma_table_info(?)";
+    let sql = "SELECT name, upper(type), `notnull`, dflt_value, pk,
+               EXISTS (SELECT 1 FROM pragma_table_list(?1) WHERE strict) FROM pragma_table_info(?1)";
     rows(connection, sql, table.name, |row| {
         Ok(StoredColumn {
             name: row.get(0)?,
@@ -89,6 +112,7 @@ pub(crate) fn columns(connection: &Connection, table: &Table) -> Result<Vec<Stor
             not_null: row.get(2)?,
             default: row.get(3)?,
             in_primary_key: row.get(4)?,
+            is_strict: row.get(5)?,
         })
     })
 }
@@ -106,13 +130,7 @@ pub(crate) fn find<'a>(stored: &'a [StoredColumn], column: &Column) -> Option<&'
 }
 
 /// How the stored columns disagree with the declaration, leaving aside any that are missing.
-pub(super) fn misfit(
-    connection: &Connection,
-    table: &Table,
-    stored: &[StoredColumn],
-) -> Result<Option<String>> {
-    let sql = "SELECT 1 FROM pragma_table_list(?) WHERE strict";
-    let is_strict = connection.prepare_cached(sql)?.exists([table.name])?;
+pub(super) fn misfit(table: &Table, stored: &[StoredColumn]) -> Option<String> {
     let key_width = stored.iter().filter(|column| column.in_primary_key).count();
     let problem = |found: &StoredColumn| {
         let Some(position) = table.column_named(&found.name) else {
@@ -120,7 +138,7 @@ pub(super) fn misfit(
             return is_unfilled.then(|| "is NOT NULL with no default, and has no field".into());
         };
         let column = &table.columns[position];
-        if !holds(&found.declared_type, is_strict, column.kind) {
+        if !found.holds(column.kind) {
             let needed = column.kind.sql_type();
             return Some(format!("is {}, and the field needs {needed}", found.declared_type));
         }
@@ -138,24 +156,7 @@ pub(super) fn misfit(
         };
         Some(problem.into())
     };
-    Ok(stored
-        .iter()
-        .find_map(|found| Some(format!("the column `{}` {}", found.name, problem(found)?))))
-}
-
-/// Whether values of this kind come back unchanged, by SQLite's rules of column affinity.
-fn holds(declared_type: &str, is_strict: bool, kind: Kind) -> bool {
-    let has = |parts: &[&str]| parts.iter().any(|part| declared_type.contains(part));
-    match kind {
-        _ if declared_type.is_empty() || (is_strict && declared_type == "ANY") => true,
-        _ if has(&["INT"]) => kind.sql_type() == "INTEGER",
-        _ if has(&["CHAR", "CLOB", "TEXT"]) => kind.sql_type() == "TEXT",
-        _ if has(&["BLOB"]) => kind == Kind::Blob,
-        _ if has(&["REAL", "FLOA", "DOUB"]) => kind == Kind::Float,
-        // What is left is NUMERIC, which turns text that looks like a number into one.
-        Kind::Text | Kind::Json => false,
-        _ => true,
-    }
+    stored.iter().find_map(|found| Some(format!("the column `{}` {}", found.name, problem(found)?)))
 }
 
 /// Columns whose values, together, no two rows share.

@@ -110,6 +110,14 @@ impl Database {
         self.pool.restructure(work)
     }
 
+    /// Makes a write that may be lost: it waits neither for another writer nor for the disk.
+    pub(crate) fn write_if_free(
+        &self,
+        work: impl FnOnce(&PooledConnection) -> Result<()>,
+    ) -> Result<()> {
+        self.pool.write_if_free(work)
+    }
+
     pub(crate) fn busy_timeout(&self) -> Duration {
         self.pool.connector.timeout
     }

@@ -40,9 +40,10 @@ pub(super) fn in_fields(cause: &rusqlite::Error) -> String {
     if quoted.is_empty() { String::new() } else { format!(" in {}", listed(&quoted)) }
 }
 
-/// What we have said, in brackets, of the rows that break a foreign key, or else nothing.
+/// What we have said, in brackets, of the rows that break a constraint, or else nothing.
 pub(super) fn in_rows(cause: &rusqlite::Error) -> String {
-    let rest = message_of(cause).strip_prefix("FOREIGN KEY constraint failed (");
+    let starts = ["FOREIGN KEY constraint failed (", "UNIQUE constraint failed ("];
+    let rest = starts.iter().find_map(|start| message_of(cause).strip_prefix(start));
     rest.and_then(|rest| rest.rsplit_once("): "))
         .map_or(String::new(), |(rows, _)| format!(": {rows}"))
 }

@@ -128,7 +128,7 @@ pub enum Error {
 
     /// Another record has the same key, or the same value in a unique field.
     /// [`fields`](Self::fields) says which.
-    #[error("a record with the same key or unique value{} already exists", fields::in_fields(.0))]
+    #[error("a record with the same key or unique value{} already exists{}", fields::in_fields(.0), fields::in_rows(.0))]
     Duplicate(#[source] rusqlite::Error),
 
     /// A foreign key, CHECK, NOT NULL or trigger refused the change.

@@ -1,9 +1,11 @@
 //! A table as it should be, and the SQL for each of its parts.
 
-use crate::collection::schema::KeyPart;
+use super::history::History;
+use crate::collection::schema::{self, KeyPart};
 use crate::collection::sql::{comparable, literal_text, quoted};
 use crate::collection::table::{KEY, Table};
 use crate::collection::types::{Kind, SqlValue};
+use crate::error::Result;
 use crate::hex;
 
 /// What deleting a record does to those that [refer](crate::Definition::references) to it.
@@ -18,8 +20,11 @@ pub enum OnDelete {
     SetNull,
 }
 
-pub(super) struct Design {
+pub struct Design {
     pub(super) table: &'static Table,
+    /// 0 for none.
+    pub(super) version: u32,
+    pub(super) history: History,
     /// One for each column.
     pub(super) defaults: Vec<Option<SqlValue>>,
     /// One for each column.
@@ -57,10 +62,59 @@ impl Design {
         let width = table.columns.len();
         Self {
             table,
+            version: 0,
+            history: History::new(width),
             defaults: vec![None; width],
             references: vec![None; width],
             indexes: Vec::new(),
         }
+    }
+
+    /// Refuses what no file could be given.
+    pub(super) fn validate(&self) -> Result<()> {
+        let (table, key) = (self.table, &self.table.columns[KEY]);
+        schema::refuse_guarded(table)?;
+        if !key.can_be_key() {
+            return Err(
+                table.misdeclared(format!("the key `{}` must be text or an integer", key.name))
+            );
+        }
+        if !self.history.converters[KEY].is_empty() {
+            return Err(table.misdeclared(format!(
+                "the key `{}` cannot be converted, since other rows may hold it",
+                key.name
+            )));
+        }
+        if self.version == 0 && !self.history.is_empty() {
+            return Err(table.misdeclared(
+                "`renamed`, `dropped` and `converted` need a version; add `.version(2)`",
+            ));
+        }
+        let has_nul = |default: &Option<SqlValue>| matches!(default, Some(SqlValue::Text(text)) if text.contains('\0'));
+        match self.defaults.iter().position(has_nul) {
+            Some(at) => {
+                Err(table.columns[at].invalid("has a NUL character, which a default cannot"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Why `ALTER TABLE` cannot add this column, if it cannot.
+    pub(super) fn obstacle_to_adding(&self, position: usize) -> Option<&'static str> {
+        let has_default = self.defaults[position].is_some();
+        if position == KEY {
+            Some("is the key, and is missing")
+        } else if !self.table.columns[position].nullable && !has_default {
+            Some("is new, and is not optional and has no default")
+        } else if self.references[position].is_some() && has_default {
+            Some("is new, and has both a default and a foreign key")
+        } else {
+            None
+        }
+    }
+
+    pub(super) fn add_column(&self, position: usize) -> String {
+        format!("ALTER TABLE {} ADD COLUMN {}", quoted(self.table.name), self.column(position))
     }
 
     pub(super) fn create_table(&self) -> String {
@@ -113,10 +167,30 @@ impl Design {
         !index.is_unique && columns.any(|column| comparable::expression(column, "").is_some())
     }
 
+    pub(super) fn index_prefix(&self, is_unique: bool) -> String {
+        format!("{}_{}_", self.table.name, if is_unique { "unique" } else { "by" })
+    }
+
     pub(super) fn index_name(&self, index: &Index) -> String {
-        let fields = index.parts.iter().map(|part| self.table.columns[part.position].name);
-        let start = [self.table.name, if index.is_unique { "unique" } else { "by" }];
-        start.into_iter().chain(fields).collect::<Vec<_>>().join("_")
+        let fields: Vec<_> =
+            index.parts.iter().map(|part| self.table.columns[part.position].name).collect();
+        self.index_prefix(index.is_unique) + &fields.join("_")
+    }
+
+    pub(super) fn create_index(&self, is_unique: bool, name: &str) -> String {
+        format!("CREATE {} {}", if is_unique { "UNIQUE INDEX" } else { "INDEX" }, quoted(name))
+    }
+
+    pub(super) fn in_words(&self, index: &Index) -> String {
+        let word = |part: &KeyPart| {
+            [
+                self.table.columns[part.position].name,
+                if part.ignores_case { " ignoring case" } else { "" },
+            ]
+            .concat()
+        };
+        let fields: Vec<_> = index.parts.iter().map(word).collect();
+        format!("{}({})", if index.is_unique { "unique" } else { "index" }, fields.join(", "))
     }
 
     /// What goes between an index's brackets. A field is indexed as queries compare it, unless it

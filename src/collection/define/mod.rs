@@ -1,20 +1,32 @@
 //! Making a table from its declaration.
 
+mod conversion;
+mod create;
 mod design;
+mod growth;
+mod history;
+mod indexed;
+mod indexes;
 mod plan;
+pub(crate) mod recorded;
+mod reshape;
+mod upgrade;
+mod values;
+mod versions;
 
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::query::{Field, IgnoringCase, Operand};
-use super::schema::KeyPart;
+use super::query::{Field, Operand};
 use super::table::KEY;
 use super::types::FieldType;
 use super::{Collection, Editable, Record};
-use crate::database::{Access, Database, Ending, Source};
-use crate::error::{Error, Result};
+use crate::database::{Access, Database, Source};
+use crate::error::Result;
+pub use create::Definitions;
 pub use design::OnDelete;
 use design::{Design, Index, Reference};
+pub use indexed::Indexed;
 
 /// What a table adds to its record's fields, from [`Collection::define`].
 #[must_use = "no table is made until `create` is called"]
@@ -63,8 +75,8 @@ impl<R: Editable> Definition<R> {
         self.with_index(fields(&R::FIELDS), false)
     }
 
-    /// What stored rows get when the field is added. Unless the field is optional, it is also what
-    /// an imported record gets that leaves it out.
+    /// What stored rows get when the field is added. Unless the field is optional, it also takes the
+    /// place of a stored null, and of a value that an imported record leaves out.
     pub fn default<T: FieldType>(
         self,
         field: impl FnOnce(&R::Fields) -> Field<R, T>,
@@ -103,39 +115,45 @@ impl<R: Editable> Definition<R> {
         })
     }
 
-    /// Makes the table, or adds the columns and indexes that it lacks, all or nothing.
+    /// Makes the table, or brings it up to date, all or nothing.
     ///
     /// Call it at every start, from any number of processes. If nothing has changed, it takes no
-    /// write lock. It never drops or retypes anything, and adopts a table that fits.
+    /// write lock. It adopts a table that fits. Without a [`version`](Self::version) it only adds
+    /// columns and indexes. [`Database::create_all`] changes several tables together.
     ///
     /// # Errors
-    /// [`Error::Declaration`], naming the column, for a change that needs
-    /// [`migrate`](Database::migrate); [`Error::Duplicate`] if stored rows break a new unique
-    /// index; or a [storage error](Error).
+    /// [`Declaration`](crate::Error::Declaration), which says what to write, for a change that has
+    /// not been declared or that a stored row cannot take; [`Duplicate`](crate::Error::Duplicate) or
+    /// [`Constraint`](crate::Error::Constraint) if stored rows break a new `unique` or `references`;
+    /// or a [storage error](crate::Error).
     pub fn create(self) -> Result<Collection<R>> {
-        let (database, design) = (self.database, self.design?);
-        if !database.reading(|connection| plan::steps(connection, &design))?.is_empty() {
-            database.writing(Ending::Commit, |connection| {
-                // Planned again, since another process may have got there first.
-                let steps = plan::steps(connection, &design)?;
-                steps
-                    .iter()
-                    .try_for_each(|step| connection.execute_batch(step).map_err(Error::from))
-            })?;
-            database.shared().note_schema_change();
-        }
-        Ok(Collection::new(&database))
+        Ok(self.database.clone().create_all((self,))?.0)
     }
 
-    /// The statements that [`create`](Self::create) would run on this database now, for a
-    /// migration file. It changes nothing.
+    /// The statements that [`create`](Self::create) would run on this database now. It changes
+    /// nothing, and does not foresee what stored rows will break. Only `create` can run a conversion.
+    ///
+    /// ```
+    /// # tablekeep::record! { struct Tag in "tags" { #[key] id: i64, name: String } }
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// let sql = tablekeep::Collection::<Tag>::define(&db).unique(|t| t.name).sql()?;
+    /// assert!(sql.starts_with("CREATE TABLE `tags`"));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`create`](Self::create).
     pub fn sql(self) -> Result<String> {
-        let design = self.design?;
-        let steps = self.database.reading(|connection| plan::steps(connection, &design))?;
-        Ok(steps.iter().map(|step| format!("{step};\n")).collect())
+        let database = self.database.clone();
+        let design = self.design_for(&database)?;
+        database.reading(|connection| connection.snapshot(|| create::rehearse(connection, &design)))
+    }
+
+    fn design_for(self, database: &Database) -> Result<Design> {
+        if !self.database.shared().is_same_database(database.shared()) {
+            return Err(R::table().misdeclared("it is defined on another database"));
+        }
+        self.design.and_then(|design| design.validate().map(|()| design))
     }
 
     fn with_index(self, fields: impl Indexed<R>, is_unique: bool) -> Self {
@@ -156,38 +174,3 @@ impl<R: Record> fmt::Debug for Definition<R> {
         formatter.debug_tuple("Definition").field(&R::table().name).finish_non_exhaustive()
     }
 }
-
-/// What an index can be on: a [`Field`], one [ignoring case](Field::ignoring_case), or a tuple of
-/// up to five of those. Sealed.
-pub trait Indexed<R>: Parts<R> {}
-
-impl<R, T: Parts<R>> Indexed<R> for T {}
-
-/// The private half of [`Indexed`].
-pub trait Parts<R> {
-    fn parts(self) -> Result<Vec<KeyPart>>;
-}
-
-impl<R: Record, T: FieldType> Parts<R> for Field<R, T> {
-    fn parts(self) -> Result<Vec<KeyPart>> {
-        Ok(vec![KeyPart { position: self.position()?, ignores_case: false }])
-    }
-}
-
-impl<R: Record> Parts<R> for IgnoringCase<R> {
-    fn parts(self) -> Result<Vec<KeyPart>> {
-        Ok(vec![KeyPart { position: self.0.position()?, ignores_case: true }])
-    }
-}
-
-macro_rules! tuples {
-    ($(($($type:ident.$index:tt),+))+) => {$(
-        impl<R, $($type: Parts<R>),+> Parts<R> for ($($type,)+) {
-            fn parts(self) -> Result<Vec<KeyPart>> {
-                Ok([$(self.$index.parts()?),+].concat())
-            }
-        }
-    )+};
-}
-
-tuples!((A.0, B.1)(A.0, B.1, C.2)(A.0, B.1, C.2, D.3)(A.0, B.1, C.2, D.3, E.4));

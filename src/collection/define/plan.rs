@@ -1,172 +1,161 @@
-//! The statements that bring a stored table to its design.
+//! Decides what a stored table needs, by its version and the design's.
+
+use std::cmp::Ordering;
 
 use rusqlite::Connection;
 
-use super::design::{Design, literal};
-use crate::collection::schema::{self, KeyPart, StoredColumn};
-use crate::collection::sql::{comparable, quoted};
-use crate::collection::table::KEY;
-use crate::collection::types::SqlValue;
-use crate::database::PooledConnection;
-use crate::error::{Error, Result};
+use super::design::Design;
+use super::growth::Growth;
+use super::history::{Tracer, has};
+use super::indexes::Indexes;
+use super::recorded::{Recorded, RecordedField};
+use super::upgrade::Upgrade;
+use super::values::first_misfit;
+use crate::collection::rebuild::Script;
+use crate::collection::schema::{self, StoredColumn};
+use crate::error::Result;
 
-/// None, if the table is as it should be.
-pub(super) fn steps(connection: &PooledConnection, design: &Design) -> Result<Vec<String>> {
-    let table = design.table;
-    schema::refuse_guarded(table)?;
-    if !table.columns[KEY].can_be_key() {
-        let name = table.columns[KEY].name;
-        return Err(table.misdeclared(format!("the key `{name}` must be text or an integer")));
-    }
-    for (column, default) in table.columns.iter().zip(&design.defaults) {
-        if matches!(default, Some(SqlValue::Text(text)) if text.contains('\0')) {
-            return Err(column.invalid("has a NUL character, which a default cannot"));
-        }
-    }
-    connection.snapshot(|| {
-        let stored = schema::columns(connection, table)?;
-        let mut steps = if stored.is_empty() {
-            vec![design.create_table()]
-        } else {
-            new_columns(connection, design, &stored)?
-        };
-        steps.extend(new_indexes(connection, design)?);
-        Ok(steps)
-    })
+pub(super) enum Plan {
+    Nothing,
+    Create,
+    Grow(Growth),
+    Upgrade(Upgrade),
 }
 
-fn new_columns(
+impl Plan {
+    /// It only reads. Call it inside a transaction.
+    pub(super) fn of(connection: &Connection, design: &Design) -> Result<Self> {
+        let stored = &schema::columns(connection, design.table)?;
+        if stored.is_empty() {
+            return Ok(Self::Create);
+        }
+        let recorded = &Recorded::read(connection, design)?.unwrap_or_default();
+        let version = recorded.version;
+        let refusal = match design.version.cmp(&version) {
+            Ordering::Greater => {
+                let fates = Tracer { connection, design, recorded, stored }.fates()?;
+                return Ok(Self::Upgrade(Upgrade::new(connection, design, fates, version)?));
+            }
+            Ordering::Equal if version == 0 => {
+                return Ok(Growth::of(connection, design, recorded, stored)?.map_or(Self::Nothing, Self::Grow));
+            }
+            Ordering::Equal => difference(connection, design, recorded, stored)?.map(|difference| {
+                format!("{difference}, and the version is still {version}; raise it to `.version({})`", u64::from(version) + 1)
+            }),
+            Ordering::Less => estrangement(connection, design, recorded, stored)?.map(|misfit| {
+                format!("the file is newer, at version {version}, and {misfit}; use the newer program")
+            }),
+        };
+        refusal.map_or(Ok(Self::Nothing), |reason| Err(design.table.misdeclared(reason)))
+    }
+
+    /// Foreign keys must be off.
+    pub(super) fn run(&self, script: &mut Script<'_>, design: &Design) -> Result<()> {
+        match self {
+            Self::Nothing => return Ok(()),
+            Self::Create => script.run(design.create_table())?,
+            Self::Grow(growth) => {
+                growth.new.iter().try_for_each(|&at| script.run(design.add_column(at)))?
+            }
+            Self::Upgrade(upgrade) => upgrade.run(script, design)?,
+        }
+        Indexes::compare(script.connection, design)?.create_missing(script)
+    }
+
+    /// What the file is to record afterwards.
+    pub(super) fn record(&self, design: &Design) -> Option<Recorded> {
+        match self {
+            Self::Nothing => None,
+            Self::Grow(growth) => Some(growth.recorded.clone()),
+            Self::Create | Self::Upgrade(_) => Some(Recorded::of(design)),
+        }
+    }
+
+    /// Whether the table works without it, so that a file that cannot be written still opens.
+    pub(super) fn can_wait(&self) -> bool {
+        matches!(self, Self::Nothing | Self::Grow(Growth { is_urgent: false, .. }))
+    }
+
+    /// Whether it changes more than the record.
+    pub(super) fn changes_schema(&self) -> bool {
+        !matches!(self, Self::Nothing | Self::Grow(Growth { changes_schema: false, .. }))
+    }
+}
+
+/// How a design differs from the table of the same version.
+fn difference(
     connection: &Connection,
     design: &Design,
+    recorded: &Recorded,
     stored: &[StoredColumn],
-) -> Result<Vec<String>> {
-    let table = design.table;
-    let needs_migration = |problem: String| -> Error {
-        table.misdeclared(format!("{problem}; `define` only adds, so use `Database::migrate`"))
-    };
-    if let Some(misfit) = schema::misfit(connection, table, stored)? {
-        return Err(needs_migration(misfit));
-    }
-    let mut steps = Vec::new();
-    for (position, column) in table.columns.iter().enumerate() {
-        let (default, reference) = (&design.defaults[position], &design.references[position]);
-        let problem = match schema::find(stored, column) {
-            Some(found) if !has_default(connection, found, default.as_ref()) => {
-                "has another default, or none"
+) -> Result<Option<String>> {
+    let declared = Recorded::of(design);
+    let of_field = |new: &RecordedField| {
+        let difference = match recorded.field(&new.name) {
+            None => "is new".into(),
+            Some(old) if old.shape != new.shape => {
+                format!("was {} and is {}", old.shape, new.shape)
             }
-            Some(_) if !has_reference(connection, design, position)? => {
-                "lacks the declared foreign key"
+            Some(old) if old.is_optional != new.is_optional => {
+                "has gained or lost its Option".into()
             }
-            Some(_) => continue,
-            None if position == KEY => "is the key, and is missing",
-            None if !column.nullable && default.is_none() => {
-                "is new, and is not optional and has no default"
-            }
-            None if reference.is_some() && default.is_some() => {
-                "is new, and has both a default and a foreign key"
-            }
-            None => {
-                steps.push(format!(
-                    "ALTER TABLE {} ADD COLUMN {}",
-                    quoted(table.name),
-                    design.column(position)
-                ));
-                continue;
-            }
+            Some(old) if old.default != new.default => "has another default".into(),
+            Some(old) if old.reference != new.reference => "has another reference".into(),
+            Some(old) if rescalings(old) < rescalings(new) => "has a new conversion".into(),
+            Some(_) => return None,
         };
-        return Err(needs_migration(format!("the column `{}` {problem}", column.name)));
-    }
-    Ok(steps)
+        Some(format!("the field `{}` {difference}", new.name))
+    };
+    let gone = recorded.fields.iter().find(|old| declared.field(&old.name).is_none());
+    let only_in = |one: &Recorded, other: &Recorded| {
+        one.indexes.iter().find(|it| !other.indexes.contains(it)).cloned()
+    };
+    let indexes = Indexes::compare(connection, design)?;
+    let lost = indexes.missing().find(|wanted| wanted.index.is_unique);
+    Ok((declared.fields.iter().find_map(of_field))
+        .or(gone.map(|old| format!("the field `{}` is gone", old.name)))
+        .or(only_in(&declared, recorded).map(|index| format!("`{index}` is new")))
+        .or(only_in(recorded, &declared).map(|index| format!("`{index}` is gone")))
+        .or(lost.map(|lost| format!("the file has lost `{}`", design.in_words(&lost.index))))
+        .or(schema::misfit(design.table, stored)))
 }
 
-fn has_default(
+/// Why an older program cannot use the table.
+fn estrangement(
     connection: &Connection,
-    stored: &StoredColumn,
-    declared: Option<&SqlValue>,
-) -> bool {
-    declared.is_none_or(|declared| {
-        let stored = stored.default.as_deref().unwrap_or("NULL");
-        let sql = format!("SELECT ({stored}) IS {}", literal(declared));
-        connection.query_row(&sql, [], |row| row.get(0)).unwrap_or(false)
-    })
-}
-
-fn has_reference(connection: &Connection, design: &Design, position: usize) -> Result<bool> {
-    let Some(declared) = &design.references[position] else { return Ok(true) };
-    let table = design.table;
-    Ok(schema::foreign_keys(connection, table.name)?.iter().any(|key| {
-        let [(from, to)] = &key.columns[..] else { return false };
-        key.child.eq_ignore_ascii_case(table.name)
-            && key.parent.eq_ignore_ascii_case(declared.parent.name)
-            && table.column_named(from) == Some(position)
-            && declared.parent.column_named(to) == Some(KEY)
-            && declared.actions(table).contains(&&*key.on_delete)
-    }))
-}
-
-fn new_indexes(connection: &Connection, design: &Design) -> Result<Vec<String>> {
-    let table = design.table;
-    let own_collation = |position: usize| schema::collation(connection, table, position);
-    let as_compared = |part: &KeyPart| match part.ignores_case {
-        true => Some((part.position, "NOCASE".into())),
-        false => Some((part.position, own_collation(part.position))),
-    };
-    let key = Shape { terms: vec![Some((KEY, own_collation(KEY)))], is_unique: true };
-    let (mut present, mut definitions) = (vec![key], String::new());
-    for stored in schema::indexes(connection, table)?.into_iter().filter(|index| !index.is_partial)
-    {
-        definitions += &schema::definition(connection, &stored.name)?;
-        let parts = stored.parts.iter().zip(stored.collations);
-        let terms = parts.map(|(part, collation)| Some((part.as_ref()?.position, collation)));
-        present.push(Shape { terms: terms.collect(), is_unique: stored.is_unique });
-    }
-
-    let (mut steps, mut names) = (Vec::new(), Vec::new());
-    for index in design.all_indexes() {
-        let terms = format!("({})", design.index_terms(&index));
-        let mut shape = Shape {
-            terms: index.parts.iter().map(as_compared).collect(),
-            is_unique: index.is_unique,
+    design: &Design,
+    recorded: &Recorded,
+    stored: &[StoredColumn],
+) -> Result<Option<String>> {
+    for (position, ours) in Recorded::of(design).fields.iter().enumerate() {
+        let name = &ours.name;
+        let has_moved = |field: &RecordedField| {
+            let is_known = design
+                .table
+                .column_named(&field.name)
+                .is_some_and(|at| has(&design.history.former_names[at], name));
+            has(&field.renamed_from, name) && !is_known
         };
-        let is_present = if design.has_expression(&index) {
-            let plain = |part: &&KeyPart| {
-                comparable::expression(&table.columns[part.position], "").is_none()
-            };
-            shape.terms.truncate(index.parts.iter().take_while(plain).count());
-            definitions.contains(&terms)
-        } else {
-            present.iter().any(|other| other.serves(&shape))
+        let misfit = match recorded.field(name) {
+            None if schema::find(stored, &design.table.columns[position]).is_none() => {
+                "is missing".into()
+            }
+            None => continue,
+            Some(_) if recorded.fields.iter().any(has_moved) => "has another meaning".into(),
+            Some(newer) if !newer.shape.covers(&ours.shape) => format!("is {}", newer.shape),
+            Some(newer) if rescalings(ours) < rescalings(newer) => "has been converted".into(),
+            Some(newer) if ours.shape.covers(&newer.shape) => continue,
+            Some(_) => match first_misfit(connection, design.table, position, name)? {
+                None => continue,
+                misfit => return Ok(misfit),
+            },
         };
-        if is_present {
-            continue;
-        }
-        let mut name = design.index_name(&index);
-        while names.contains(&name) || !schema::definition(connection, &name)?.is_empty() {
-            name.push('_');
-        }
-        let kind = if index.is_unique { "UNIQUE INDEX" } else { "INDEX" };
-        steps.push(format!("CREATE {kind} {} ON {} {terms}", quoted(&name), quoted(table.name)));
-        names.push(name);
-        definitions += &terms;
-        present.push(shape);
+        return Ok(Some(format!("the column `{name}` {misfit}")));
     }
-    Ok(steps)
+    Ok(schema::misfit(design.table, stored))
 }
 
-/// What an index can be used for.
-struct Shape {
-    /// Each field's position and collation. `None` is anything but a field.
-    terms: Vec<Option<(usize, String)>>,
-    is_unique: bool,
-}
-
-impl Shape {
-    /// An index serves only comparisons of its own collation.
-    fn serves(&self, wanted: &Self) -> bool {
-        if wanted.is_unique {
-            self.is_unique && self.terms == wanted.terms
-        } else {
-            self.terms.starts_with(&wanted.terms)
-        }
-    }
+/// How many conversions have changed what the values mean, and not their type.
+fn rescalings(field: &RecordedField) -> usize {
+    field.converted_from.iter().filter(|from| from.is_akin(&field.shape)).count()
 }
