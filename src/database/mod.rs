@@ -3,6 +3,7 @@
 mod backup;
 mod connect;
 mod connection;
+mod drop_guard;
 mod migrations;
 mod notes;
 mod open;
@@ -81,6 +82,17 @@ impl Database {
     /// Pass it to a refinery `Runner`, or run SQL on it. Foreign keys are switched back on
     /// afterwards, and a transaction left open is rolled back.
     ///
+    /// Foreign keys are on, so the `DROP TABLE` in SQLite's usual rebuild would cascade to the rows
+    /// that refer to the table. That statement fails instead; earlier ones stand, unless they share
+    /// its transaction. Use [`Definition::version`](crate::Definition::version), or start the closure
+    /// with `PRAGMA foreign_keys = OFF`, which has no effect inside a transaction.
+    ///
+    /// This guard has limits:
+    /// - It acts while there is a table whose name is new in this call, as in any rebuild. It then
+    ///   also refuses to update or delete a row whose parent was already missing.
+    /// - It does not cover a parent or a child that this same call has created or rebuilt.
+    /// - After each change of the schema, it looks at 32 statements that write to parents or children.
+    ///
     /// ```
     /// # let db = tablekeep::Database::in_memory()?;
     /// db.migrate(|c| c.execute_batch("CREATE TABLE IF NOT EXISTS notes (user_id REFERENCES users)"))?;
@@ -88,12 +100,18 @@ impl Database {
     /// ```
     ///
     /// # Errors
-    /// [`Error::Migration`] around the closure's error, or a [storage error](Error).
+    /// [`Error::Migration`] around the closure's error, or if it has left a table referring to one
+    /// that it renamed and dropped; or a [storage error](Error).
     pub fn migrate<T, E>(&self, run: impl FnOnce(&mut Connection) -> Result<T, E>) -> Result<T>
     where
         E: Into<Box<dyn std::error::Error + Send + Sync>>,
     {
-        self.pool.lend_writer(|connection| run(connection).map_err(|e| Error::Migration(e.into())))
+        self.pool.lend_writer(|connection| {
+            drop_guard::install(connection)?;
+            let value = run(connection).map_err(|error| Error::Migration(error.into()))?;
+            drop_guard::require_parents(connection)?;
+            Ok(value)
+        })
     }
 
     /// For tests: moves forward the clock by which this handle and its clones expire sessions,

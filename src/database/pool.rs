@@ -7,7 +7,7 @@ use parking_lot::{Mutex, MutexGuard, ReentrantMutex, ReentrantMutexGuard};
 use rusqlite::Connection;
 
 use super::connect::Connector;
-use super::{Ending, PooledConnection};
+use super::{Ending, PooledConnection, drop_guard};
 use crate::error::{Error, Result};
 
 /// How many reading connections stay open. Further readers open one for the call, and never wait.
@@ -114,6 +114,7 @@ impl Pool {
             fn drop(&mut self) {
                 // A connection broken enough to fail here fails its next call too.
                 let _ = self.0.reset();
+                let _ = drop_guard::remove(&self.0);
                 self.0.shared.note_schema_change();
             }
         }

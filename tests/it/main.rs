@@ -72,6 +72,7 @@ mod storage {
     mod concurrency;
     mod crash;
     mod full;
+    mod migrate;
     mod open;
     #[cfg(unix)]
     mod protected;
