@@ -8,6 +8,7 @@ use crate::collection::check::{BROKEN_KEYS, MOST_PROBLEMS, messages, or_damage};
 use crate::database::{Access, Database, PooledConnection, copy_to};
 use crate::elements::ElementCollection;
 use crate::error::{Error, Result};
+use crate::tables::misfits;
 use crate::users::{UserCollection, guards};
 
 const INTEGRITY: &str = "SELECT * FROM pragma_integrity_check WHERE integrity_check <> 'ok'";
@@ -28,6 +29,10 @@ impl Database {
     /// and user, looking for rows that the library could not read, find or log in. It also lists
     /// what a change to `users` has lost, which [`repair`](Self::repair) puts back.
     ///
+    /// Each table that `define` has recorded is read too, for values that do not fit their field's
+    /// type. Only [`Collection::check`](crate::Collection::check) knows a type's own rules, such as
+    /// what is inside a `Json<T>`.
+    ///
     /// A file that cannot be written to is copied into the temporary folder for this.
     ///
     /// # Errors
@@ -46,6 +51,7 @@ impl Database {
                     *report.schemes.entry(scheme.into()).or_default() += 1;
                 }
             }),
+            self.reading(|connection| misfits(connection)),
         ];
         for step in steps {
             report.problems.extend(or_damage(step)?);

@@ -10,6 +10,7 @@ mod error;
 #[cfg(any(doc, doctest))]
 pub mod guide;
 mod hex;
+mod tables;
 mod transfer;
 mod users;
 
@@ -26,6 +27,7 @@ pub use elements::{Element, ElementCollection, ElementCollectionInitializer};
 pub use error::{
     EmailProblem, Error, HashProblem, ImportError, ImportHint, OpenProblem, PasswordRule, Result,
 };
+pub use tables::{FieldInfo, TableInfo};
 pub use transfer::import::{ImportOptions, ImportProgress, ImportReport, KeyToReview, OnConflict};
 pub use transfer::read::ImportFormat;
 pub use transfer::{ExportFormat, ExportOptions};

@@ -17,6 +17,7 @@ mod command {
     mod repair;
     mod sessions;
     mod standing;
+    mod tables;
     mod twins;
 }
 mod elements;

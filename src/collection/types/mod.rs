@@ -3,6 +3,7 @@
 mod bytes;
 pub(crate) mod custom;
 mod date;
+mod fit;
 pub(crate) mod marks;
 mod nested;
 pub(crate) mod number;

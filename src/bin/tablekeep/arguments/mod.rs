@@ -83,6 +83,9 @@ pub enum Command {
     /// Query, manage, import and export accounts
     #[command(subcommand)]
     Users(UserCommand),
+    /// List your program's own tables, with their versions, fields and numbers of rows
+    #[command(after_help = "A field with `?` may be null.\n\nExample:\n  tablekeep tables")]
+    Tables,
     /// Copy the database, even while it is in use
     #[command(after_help = "Example:\n  tablekeep backup monday.db")]
     Backup {

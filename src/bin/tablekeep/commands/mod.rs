@@ -5,6 +5,7 @@ mod elements;
 mod import;
 mod list;
 mod sessions;
+mod tables;
 mod users;
 
 use anyhow::{Result, bail};
@@ -34,6 +35,7 @@ pub fn run(Arguments { globals, command }: Arguments) -> Result<()> {
         Command::Elements(command) => elements::run(&globals, command),
         Command::Users(command) => users::run(&globals, command),
         Command::Backup { destination } => database::backup(&globals, &destination),
+        Command::Tables => tables::list(&globals),
         Command::Check => database::check(&globals),
         Command::Repair => database::repair(&globals),
         Command::Completions { shell } => {
