@@ -83,6 +83,13 @@ mod storage {
     mod transactions;
     mod upgrade;
 }
+mod versions {
+    mod history;
+    mod hosts;
+    mod pairs;
+    mod processes;
+    mod refusals;
+}
 mod users {
     mod account;
     mod create;

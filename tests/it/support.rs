@@ -56,6 +56,12 @@ impl TestDb {
         Self { database: Database::open(&path).unwrap(), path, folder }
     }
 
+    pub fn copy(&self) -> Self {
+        let (folder, path) = unused_path();
+        self.backup(&path).unwrap();
+        Self { database: Database::open(&path).unwrap(), path, folder }
+    }
+
     /// Ada is user 1.
     pub fn with_ada() -> (Self, UserCollection) {
         let db = Self::new();
@@ -103,6 +109,25 @@ impl TestDb {
             hosts_tables.join("', '")
         );
         assert_eq!(self.value::<String>(&schema), Self::new().value::<String>(&schema));
+    }
+
+    /// Each object of the schema and each row of these tables, however SQLite has quoted the names.
+    pub fn contents(&self, tables: &[&str]) -> Vec<String> {
+        let (shell, mut lines) = (self.shell(), Vec::new());
+        let schema = "SELECT replace(sql, '\"', '`') FROM sqlite_schema ORDER BY name".to_owned();
+        for sql in
+            [schema].into_iter().chain(tables.iter().map(|table| format!("SELECT * FROM {table}")))
+        {
+            let mut select = shell.prepare(&sql).unwrap();
+            let width = select.column_count();
+            let line = |row: &rusqlite::Row<'_>| {
+                let cells = (0..width)
+                    .map(|at| format!("{:?}", row.get_unwrap::<_, rusqlite::types::Value>(at)));
+                Ok(cells.collect::<String>().replace("\\n", "").replace(' ', ""))
+            };
+            lines.extend(select.query_map([], line).unwrap().map(Result::unwrap));
+        }
+        lines
     }
 
     /// Whether the text is in the file or its log.
