@@ -13,6 +13,7 @@ macro_rules! pages {
 pages! {
     accounts: "accounts.md",
     architecture: "architecture.md",
+    changing_tables: "changing-tables.md",
     command: "command.md",
     import_export: "import-export.md",
     own_collections: "own-collections.md",
