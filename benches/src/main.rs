@@ -13,6 +13,7 @@ mod paging;
 mod query;
 mod sessions;
 mod startup;
+mod versions;
 
 use anyhow::{Result, ensure};
 
@@ -24,6 +25,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("lookup", lookup::run),
     ("sessions", sessions::run),
     ("tables", own_tables::run),
+    ("versions", versions::run),
     ("paging", paging::run),
     ("query", query::run),
     ("import", bulk::import),
@@ -40,6 +42,7 @@ fn main() -> Result<()> {
     {
         return match job.parse() {
             Ok(count) => own_tables::add_all(database.as_ref(), count),
+            Err(_) if job == versions::JOB => versions::convert(database.as_ref()),
             Err(_) => bulk::child(job, database.as_ref(), json.as_ref()),
         };
     }
