@@ -7,7 +7,8 @@ use super::schema;
 use super::sql::{literal_text, quoted};
 use crate::error::Result;
 
-const NEW: &str = "tablekeep_rebuilt";
+/// The new table's name, until the old one has gone.
+pub(super) const NEW: &str = "tablekeep_rebuilt";
 
 /// Statements that change a schema. Each runs at once, so that the next can be written for its result.
 pub(crate) struct Script<'a> {

@@ -1,19 +1,23 @@
 //! Runs a declaration's conversions inside the statement that copies the rows.
 
+use std::mem;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
+use parking_lot::Mutex;
 use rusqlite::Connection;
+use rusqlite::Error::InvalidQuery;
 use rusqlite::functions::{Context, FunctionFlags};
 use rusqlite::types::ValueRef;
 
 use super::design::Design;
 use super::history::{Converter, Origin};
 use super::values::in_row;
+use crate::collection::rebuild;
 use crate::collection::sql::quoted;
 use crate::collection::table::{KEY, Table};
-use crate::collection::types::{Misfit, SqlValue};
-use crate::error::{Error, Result};
+use crate::collection::types::{Misfit, SqlValue, owned};
+use crate::error::{Error, Result, message_of};
 
 const FUNCTION: &str = "tablekeep_converted";
 
@@ -21,7 +25,14 @@ const FUNCTION: &str = "tablekeep_converted";
 pub(super) struct Conversion<'a> {
     connection: &'a Connection,
     table: &'static Table,
-    failure: Arc<OnceLock<String>>,
+    progress: Arc<Mutex<Progress>>,
+}
+
+/// The latest value that was converted, which is where the statement stopped if it did.
+#[derive(Default)]
+struct Progress {
+    place: Option<(SqlValue, usize)>,
+    misfit: Option<Misfit>,
 }
 
 impl<'a> Conversion<'a> {
@@ -30,32 +41,27 @@ impl<'a> Conversion<'a> {
         design: &Design,
         origins: &[Option<Origin>],
     ) -> Result<Self> {
-        let (table, defaults) = (design.table, design.defaults.clone());
-        let chains: Vec<_> = origins
-            .iter()
-            .map(|origin| origin.as_ref().map_or(Vec::new(), |it| it.converters.clone()))
-            .collect();
-        let failure = Arc::new(OnceLock::new());
-        let noted = Arc::clone(&failure);
+        let (table, progress) = (design.table, Arc::<Mutex<Progress>>::default());
+        let field = |(position, origin): (usize, &Option<Origin>)| {
+            let may_be_null =
+                table.columns[position].nullable || design.defaults[position].is_some();
+            Some((origin.as_ref()?.converter.clone()?, may_be_null))
+        };
+        let (fields, noted): (Vec<_>, _) =
+            (origins.iter().enumerate().map(field).collect(), Arc::clone(&progress));
         let convert = move |call: &mut Context<'_>| {
             let position = usize::from(call.get::<u16>(0)?);
-            let may_be_null = table
-                .columns
-                .get(position)
-                .is_some_and(|column| column.nullable || defaults[position].is_some());
-            let chain = chains.get(position).ok_or(rusqlite::Error::InvalidQuery)?;
-            converted(chain, call.get_raw(2), may_be_null).map_err(|misfit| {
-                noted.get_or_init(|| in_row(table, call.get_raw(1), position, misfit));
-                rusqlite::Error::InvalidQuery
-            })
+            let Some(Some((converter, may_be_null))) = fields.get(position) else {
+                return Err(InvalidQuery);
+            };
+            let outcome = converted(converter, call.get_raw(2), *may_be_null);
+            let place = Some((owned(call.get_raw(1)), position));
+            *noted.lock() = Progress { place, misfit: outcome.as_ref().err().cloned() };
+            outcome.map_err(|_| InvalidQuery)
         };
-        connection.create_scalar_function(
-            FUNCTION,
-            3,
-            FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DIRECTONLY,
-            convert,
-        )?;
-        Ok(Self { connection, table, failure })
+        let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DIRECTONLY;
+        connection.create_scalar_function(FUNCTION, 3, flags, convert)?;
+        Ok(Self { connection, table, progress })
     }
 
     /// The SQL for a field's converted value.
@@ -66,7 +72,22 @@ impl<'a> Conversion<'a> {
 
     /// Names the row whose conversion has stopped the statement, if one has.
     pub(super) fn explain(&self, error: Error) -> Error {
-        self.failure.get().map_or(error, |failure| self.table.misdeclared(failure))
+        let Progress { place: Some((key, position)), misfit } =
+            mem::take(&mut *self.progress.lock())
+        else {
+            return error;
+        };
+        let misfit = match (misfit, &error) {
+            (Some(misfit), _) => misfit,
+            (None, Error::Constraint(cause) | Error::Duplicate(cause)) if is_of_copy(cause) => {
+                format!(
+                    "would break a rule of the table: {}",
+                    cause.to_string().replace(rebuild::NEW, self.table.name)
+                )
+            }
+            (None, _) => return error,
+        };
+        self.table.misdeclared(in_row(self.table, (&key).into(), position, misfit))
     }
 }
 
@@ -77,21 +98,21 @@ impl Drop for Conversion<'_> {
     }
 }
 
+/// The host's indexes are made afterwards, under the table's own name.
+fn is_of_copy(cause: &rusqlite::Error) -> bool {
+    message_of(cause).starts_with("CHECK") || message_of(cause).contains(rebuild::NEW)
+}
+
 fn converted(
-    chain: &[Converter],
+    converter: &Converter,
     stored: ValueRef<'_>,
     may_be_null: bool,
 ) -> Result<SqlValue, Misfit> {
-    let mut value = None;
-    for converter in chain {
-        let input = value.as_ref().map_or(stored, ValueRef::from);
-        let output = catch_unwind(AssertUnwindSafe(|| (converter.run)(input)));
-        value = Some(output.unwrap_or_else(|_| Err("has made its conversion panic".into()))?);
-    }
-    match value.unwrap_or(SqlValue::Null) {
-        SqlValue::Null if !may_be_null => {
+    match catch_unwind(AssertUnwindSafe(|| (converter.run)(stored))) {
+        Err(_) => Err("has made its conversion panic".into()),
+        Ok(Ok(SqlValue::Null)) if !may_be_null => {
             Err("is null; give it a `default`, or convert an Option".into())
         }
-        value => Ok(value),
+        Ok(outcome) => outcome,
     }
 }

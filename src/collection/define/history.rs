@@ -10,7 +10,8 @@ use super::recorded::{Recorded, RecordedField};
 use super::values::first_misfit;
 use crate::collection::schema::StoredColumn;
 use crate::collection::sql::quoted;
-use crate::collection::types::{Kind, Misfit, Shape, SqlValue};
+use crate::collection::table::Column;
+use crate::collection::types::{Kind, Misfit, Shape, SqlValue, owned};
 use crate::error::Result;
 
 pub(super) struct History {
@@ -33,7 +34,7 @@ pub(super) struct Converter {
 pub(super) struct Origin {
     pub(super) name: String,
     pub(super) recorded: Option<RecordedField>,
-    pub(super) converters: Vec<Converter>,
+    pub(super) converter: Option<Converter>,
 }
 
 /// What becomes of each stored column. Those that it does not name are the host's.
@@ -151,37 +152,73 @@ impl Tracer<'_> {
     }
 
     fn origin(&self, position: usize, name: String) -> Result<Origin> {
-        let column = &self.design.table.columns[position];
-        let (recorded, declared) = (self.recorded.field(&name).cloned(), (column.shape)());
-        let mut past = recorded.as_ref().map_or(Vec::new(), |field| field.converted_from.clone());
-        let mut current = recorded.as_ref().map(|field| &field.shape);
-        let mut converters = Vec::new();
-        for converter in &self.design.history.converters[position] {
-            let from = &converter.from;
-            let is_past = past.iter().position(|it| it == from).map(|at| past.remove(at)).is_some();
-            let is_due = if is_past {
-                // It runs again only for a further change, for which it has been rewritten.
-                let is_input = |shape: &Shape| from == shape || matches!(shape, Shape::Enum { .. });
-                current.is_some_and(|shape| !declared.covers(shape) && is_input(shape))
-            } else if current
-                .map_or(column.kind == Kind::Json && from.kind() != Kind::Json, |shape| {
-                    *shape == declared
-                })
-            {
-                // One from another type is for older files, unless the values show that this is one.
-                from.is_akin(&declared)
-                    || converters.is_empty()
-                        && first_misfit(self.connection, self.design.table, position, &name)?
-                            .is_some()
-            } else {
-                self.column(&name).is_some_and(|stored| stored.holds(from.kind()))
-            };
-            if is_due {
-                converters.push(converter.clone());
-                current = Some(&declared);
-            }
+        let recorded = self.recorded.field(&name).cloned();
+        Ok(Origin {
+            converter: self.converter(position, &name, recorded.as_ref())?,
+            name,
+            recorded,
+        })
+    }
+
+    /// Each makes today's value from one earlier state, so a file needs at most one.
+    fn converter(
+        &self,
+        position: usize,
+        name: &str,
+        recorded: Option<&RecordedField>,
+    ) -> Result<Option<Converter>> {
+        let Design { table, history, .. } = self.design;
+        let (all, column) = (&history.converters[position], &table.columns[position]);
+        let (declared, stored) = ((column.shape)(), recorded.map(|field| &field.shape));
+        let mut past = recorded.map_or(Vec::new(), |field| field.converted_from.clone());
+        let is_new = |it: &&Converter| {
+            past.iter().position(|from| *from == it.from).map(|at| past.remove(at)).is_none()
+        };
+        let new: Vec<&Converter> = all.iter().filter(is_new).collect();
+        let first = |fits: &dyn Fn(&Shape) -> bool| {
+            new.iter().find(|it| fits(&it.from)).map(|&it| it.clone())
+        };
+        if let Some(found) = first(&|from| stored == Some(from))
+            .or(first(&|from| stored.is_some_and(|it| from.is_akin(it))))
+        {
+            return Ok(Some(found));
         }
-        Ok(Origin { name, recorded, converters })
+
+        // The record may be missing, or have been made for a column of an earlier type.
+        let has_misfit =
+            || !matches!(first_misfit(self.connection, table, position, name), Ok(None));
+        let is_held = |from: &Shape| self.column(name).is_some_and(|it| it.holds(from.kind()));
+        let due = match stored {
+            _ if all.is_empty() => return Ok(None),
+            Some(stored) if *stored != declared => {
+                first(&|from| *from == Shape::Text && is_held(from))
+            }
+            None if column.kind != Kind::Json => first(&is_held),
+            None => first(&|from| from.kind() == Kind::Json)
+                .or(first(&is_held).filter(|_| has_misfit())),
+            Some(_) => first(&is_held).filter(|_| has_misfit()),
+        };
+        match (due, stored.filter(|stored| !declared.covers(stored))) {
+            (Some(due), _) => Ok(Some(due)),
+            (None, Some(stored)) if !new.is_empty() => Err(table.misdeclared(format!(
+                "the column `{name}` holds {stored}, and no conversion takes that; give `converted` that type"
+            ))),
+            // One that reads names can take those of variants that have gone since it ran.
+            (None, Some(Shape::Enum { .. })) => {
+                Ok(all.iter().rfind(|it| it.from == Shape::Text).map(|it| it.for_misfits(column)))
+            }
+            (None, _) => Ok(None),
+        }
+    }
+}
+
+impl Converter {
+    fn for_misfits(&self, column: &'static Column) -> Self {
+        let convert = Arc::clone(&self.run);
+        let run = move |old: ValueRef<'_>| {
+            (column.accepts)(old).map(|()| owned(old)).or_else(|_| convert(old))
+        };
+        Self { from: self.from.clone(), run: Arc::new(run) }
     }
 }
 

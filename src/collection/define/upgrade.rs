@@ -87,7 +87,7 @@ impl Upgrade {
         {
             return Err(self.still_used(design, at, "a constraint or a generated column"));
         }
-        let converts = origins.iter().flatten().any(|origin| !origin.converters.is_empty());
+        let converts = origins.iter().flatten().any(|origin| origin.converter.is_some());
         if converts || !reshape::is_same(design, &old, &new) {
             Indexes::compare(connection, design)?.drop_ours(script, false)?;
             let conversion = Conversion::install(connection, design, origins)?;
@@ -109,9 +109,8 @@ impl Upgrade {
         let has_changed = |name: &str| {
             table.column_named(name).is_some_and(|at| {
                 let (new, origin) = (&declared.fields[at], self.fates.origins[at].as_ref());
-                let old = origin
-                    .filter(|it| it.converters.is_empty())
-                    .and_then(|it| it.recorded.as_ref());
+                let old =
+                    origin.filter(|it| it.converter.is_none()).and_then(|it| it.recorded.as_ref());
                 old.is_none_or(|old| {
                     old.reference != new.reference || old.is_optional && !new.is_optional
                 })
@@ -192,7 +191,7 @@ impl Upgrade {
         {
             let (name, recorded) =
                 (column.name, origin.as_ref().and_then(|origin| origin.recorded.as_ref()));
-            let converts = origin.as_ref().is_some_and(|origin| !origin.converters.is_empty());
+            let converts = origin.as_ref().is_some_and(|origin| origin.converter.is_some());
             let needs_values = !column.nullable && design.defaults[position].is_none();
             if needs_values && !converts && recorded.is_none_or(|old| old.is_optional) {
                 let test =
@@ -220,7 +219,7 @@ impl Upgrade {
         let (columns, mut fillings) = (design.table.columns, Vec::new());
         for (position, origin) in self.fates.origins.iter().enumerate() {
             let (Some(origin), column) = (origin, &columns[position]) else { continue };
-            let mut value = match origin.converters.is_empty() {
+            let mut value = match origin.converter.is_none() {
                 true => quoted(column.name),
                 false => Conversion::call(design.table, position),
             };

@@ -87,8 +87,9 @@ impl<R: Editable> Definition<R> {
     /// value from that. A null stays null, unless `Old` is an `Option`. An enum's old variants can
     /// be read as a `String`.
     ///
-    /// For a further change, add another after it. The file knows each by its `Old` and its place,
-    /// so one that replaces another of the same type is taken to have run.
+    /// For a further change, add another after it, and have the earlier one make today's value too.
+    /// A file gets the first that is new to it and takes its type. It knows each by its `Old` and
+    /// its place, so one that replaces another of the same type is taken to have run.
     ///
     /// ```
     /// # use std::convert::Infallible;

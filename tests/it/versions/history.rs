@@ -22,7 +22,7 @@ fn a_file_may_see_any_of_the_versions() {
             t = t.renamed(|t| t.a, "b").renamed(|t| t.b, "a");
         }
         if number >= 3 {
-            t = t.converted(|t| t.a, times(10));
+            t = t.converted(|t| t.a, times(if number == 3 { 10 } else { 30 }));
         }
         if number >= 4 {
             t = t.converted(|t| t.a, times(3));
@@ -137,5 +137,41 @@ fn the_statements_that_sql_shows_do_the_same() {
     assert_eq!(
         (by_hand.contents(&tables), changed(&by_hand).sql().unwrap()),
         (db.contents(&tables), String::new())
+    );
+}
+
+#[test]
+fn a_kept_conversion_does_not_run_again_when_the_type_changes() {
+    field_type! { enum Four { Low, Medium, High, Never } }
+    field_type! { #[derive(Debug, PartialEq)] enum Three { Low, Medium, Top } }
+    record! { struct First in "t" { #[key] id: i64, cost: i64, level: String } }
+    record! { struct Second in "t" { #[key] id: i64, cost: i64, level: Four } }
+    record! { struct Third in "t" { #[key] id: i64, cost: u32, level: Three } }
+    record! { struct Wrong in "t" { #[key] id: i64, cost: f64, level: Four } }
+    let db = TestDb::new();
+    Collection::<First>::define(&db).create().unwrap();
+    db.sql("INSERT INTO t VALUES (1, 2, 'Low'), (2, 3, 'Medium')");
+    let raised =
+        |old: String| Four::from_stored(old.replace("Medium", "High").replace("Low", "Medium"));
+    Collection::<Second>::define(&db)
+        .version(2)
+        .converted(|t| t.cost, times(100))
+        .converted(|t| t.level, raised)
+        .create()
+        .unwrap();
+
+    let wrong = Collection::<Wrong>::define(&db)
+        .version(3)
+        .converted(|t| t.cost, |old: f64| Ok::<_, String>(old / 100.0));
+    assert_contains(wrong.create().unwrap_err(), "`cost` holds i64, and no conversion takes that");
+    let third = Collection::<Third>::define(&db)
+        .version(3)
+        .converted(|t| t.cost, |old: i64| u32::try_from(old * 100));
+    let raised =
+        |old: String| Ok::<_, String>(if old == "Low" { Three::Medium } else { Three::Top });
+    let t = third.converted(|t| t.level, raised).create().unwrap();
+    assert_eq!(
+        (t.sum(|t| t.cost).unwrap(), t.count_by(|t| t.level).unwrap()),
+        (500, vec![(Three::Medium, 1), (Three::Top, 1)])
     );
 }

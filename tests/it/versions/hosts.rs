@@ -72,3 +72,13 @@ fn a_table_made_by_hand_keeps_its_own_rules() {
     db.users().delete(1).unwrap();
     assert_eq!(db.value::<String>("SELECT group_concat(label) FROM t"), "none");
 }
+
+#[test]
+fn a_converted_value_that_breaks_the_hosts_rule_is_named() {
+    for rule in ["UNIQUE", "CHECK (size <> 7 OR id = 1 OR typeof(size) = 'text')"] {
+        let db = TestDb::new();
+        db.sql(&format!("CREATE TABLE t (id INTEGER PRIMARY KEY, name TEXT NOT NULL, size TEXT NOT NULL {rule});
+                         INSERT INTO t VALUES (1, 'a', '7'), (2, 'b', '07'), (3, 'c', '8')"));
+        assert_contains(new(&db).unwrap_err(), "in row 2, `size` would break a rule of the table");
+    }
+}
