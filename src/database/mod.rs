@@ -115,7 +115,7 @@ impl Database {
     }
 
     /// For tests: moves forward the clock by which this handle and its clones expire sessions,
-    /// tokens and the throttle's waits. Other handles and processes keep theirs.
+    /// tokens and the throttle's waits, and which [`now`](Self::now) reads. Other handles and processes keep theirs.
     pub fn advance_clock(&self, by: Duration) {
         self.shared().advance_clock(by);
     }
