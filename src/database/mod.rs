@@ -72,9 +72,7 @@ impl Database {
     /// # Errors
     /// The closure's error as a [storage error](Error); [`Error::ReadOnly`] if it tries to write.
     pub fn read<T>(&self, query: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T> {
-        self.pool.read(|connection| {
-            connection.query_only(|| connection.snapshot(|| Ok(query(connection)?)))
-        })
+        self.snapshot(|tx| Ok(query(tx.connection())?))
     }
 
     /// Lends the writing connection, outside any transaction, to set up your own tables.

@@ -5,7 +5,8 @@ use rusqlite::Connection;
 use super::{Database, Ending, PooledConnection, Shared};
 use crate::error::{Error, Result};
 
-/// An open write transaction. Collections join it with [`within`](crate::Collection::within).
+/// An open [transaction](Database::transaction) or [snapshot](Database::snapshot). Collections
+/// join it with [`within`](crate::Collection::within).
 #[derive(Debug)]
 pub struct Transaction<'a> {
     connection: &'a PooledConnection,
@@ -52,6 +53,35 @@ impl Database {
         work: impl FnOnce(&Transaction<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
         self.pool.write(Ending::Commit, |connection| work(&Transaction { connection }))
+    }
+
+    /// Runs several reads against one state of the database, so that their figures agree. It takes
+    /// no write lock, and others go on writing.
+    ///
+    /// ```
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&db)?;
+    /// let (all, gases) = db.snapshot(|tx| {
+    ///     let elements = elements.within(tx);
+    ///     Ok((elements.len()?, elements.filter(|e| e.phase.eq("Gas")).len()?))
+    /// })?;
+    /// assert!(gases < all);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The closure's error, or a [storage error](Error). A write through the snapshot gives
+    /// [`Error::ReadOnly`].
+    pub fn snapshot<T>(&self, read: impl FnOnce(&Transaction<'_>) -> Result<T>) -> Result<T> {
+        self.pool.read(|connection| {
+            connection.query_only(|| {
+                connection.snapshot(|| {
+                    // The first read is what fixes the state.
+                    connection.notice_schema_change()?;
+                    read(&Transaction { connection })
+                })
+            })
+        })
     }
 }
 
