@@ -16,7 +16,7 @@ mod users;
 
 pub use check::CheckReport;
 pub use collection::query::{
-    Change, Field, Filter, IgnoringCase, Operand, Order, Ordered, Test, Value,
+    Change, Field, Filter, IgnoringCase, Operand, Order, Ordered, Selection, Test, Value,
 };
 pub use collection::types::{Bytes, CustomField, Date, FieldType, Json, Number, Text, Timestamp};
 pub use collection::{

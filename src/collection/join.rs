@@ -32,7 +32,7 @@ impl<L: Record, S: Source> Collection<L, S> {
         other: &Collection<R, impl Source>,
         field: impl FnOnce(&L::Fields) -> Field<L, T>,
     ) -> Join<L, R, S> {
-        let position = if !self.source.shared().is_same_database(other.source.shared()) {
+        let position = if self.source.shared().identity() != other.source.shared().identity() {
             Err("the two views are of different databases".into())
         } else if T::KIND != R::table().columns[KEY].kind {
             Err(format!("the field is not of the type of the key of `{}`", R::table().name))

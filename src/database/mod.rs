@@ -25,7 +25,7 @@ pub(crate) use migrations::{is_guarded, own_triggers};
 pub(crate) use notes::Used;
 pub use open::OpenOptions;
 use pool::Pool;
-pub(crate) use shared::{Shared, micros};
+pub(crate) use shared::{Identity, Shared, micros};
 pub(crate) use transaction::Access;
 pub use transaction::{Source, Transaction};
 

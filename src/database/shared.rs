@@ -43,9 +43,17 @@ impl Shared {
         self.schema_changes.load(Ordering::Acquire)
     }
 
-    pub(crate) fn is_same_database(&self, other: &Self) -> bool {
-        std::ptr::eq(self, other) || (self.path.is_some() && self.path == other.path)
+    pub(crate) fn identity(&self) -> Identity {
+        let in_memory = Identity::Memory(std::ptr::from_ref(self).addr());
+        self.path.clone().map_or(in_memory, Identity::File)
     }
+}
+
+/// Equal for all the handles of one database.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Identity {
+    File(PathBuf),
+    Memory(usize),
 }
 
 pub(crate) fn micros(span: Duration) -> i64 {

@@ -252,6 +252,10 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn invalid_query(reason: impl Into<String>) -> Self {
+        Self::InvalidQuery { reason: reason.into() }
+    }
+
     /// For `map_err`: wraps a system error with what was being done.
     pub(crate) fn io(action: impl ToString) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::Io { action: action.to_string(), source }

@@ -97,7 +97,7 @@ impl<R: Editable> Definition<R> {
         field: impl FnOnce(&R::Fields) -> Field<R, T>,
         on_delete: OnDelete,
     ) -> Self {
-        let is_here = self.database.shared().is_same_database(parent.source.shared());
+        let is_here = self.database.shared().identity() == parent.source.shared().identity();
         self.with(|design| {
             let (position, parent) = (field(&R::FIELDS).position()?, P::table());
             let problem = if !is_here {
@@ -150,7 +150,7 @@ impl<R: Editable> Definition<R> {
     }
 
     fn design_for(self, database: &Database) -> Result<Design> {
-        if !self.database.shared().is_same_database(database.shared()) {
+        if self.database.shared().identity() != database.shared().identity() {
             return Err(R::table().misdeclared("it is defined on another database"));
         }
         self.design.and_then(|design| design.validate().map(|()| design))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Query;
+use super::{OtherView, Query};
 use crate::collection::table::Table;
 use crate::collection::types::SqlValue;
 
@@ -74,6 +74,8 @@ pub(crate) enum Node {
     Not(Condition),
     /// Among the rows of another query's page.
     Within(Query),
+    /// A column's value is among those of a column of another view.
+    Among(usize, Arc<OtherView>, usize),
     Never,
     /// Building a filter cannot fail, so its fault waits here until the query runs.
     Invalid(String),
@@ -116,8 +118,18 @@ impl Condition {
     }
 
     pub(super) fn within(page: Query) -> Self {
-        let (tests, nesting) = page.condition.as_ref().map_or((0, 0), |c| (c.tests, c.nesting));
-        Self::new(Node::Within(page), tests + 1, nesting + SUBQUERY_NESTING)
+        let (tests, nesting) = Self::as_subquery(&page);
+        Self::new(Node::Within(page), tests, nesting)
+    }
+
+    pub(super) fn among(ours: usize, view: Arc<OtherView>, theirs: usize) -> Self {
+        let (tests, nesting) = Self::as_subquery(&view.query);
+        Self::new(Node::Among(ours, view, theirs), tests, nesting)
+    }
+
+    fn as_subquery(query: &Query) -> (usize, usize) {
+        let (tests, nesting) = query.condition.as_ref().map_or((0, 0), |c| (c.tests, c.nesting));
+        (tests + 1, nesting + SUBQUERY_NESTING)
     }
 
     pub(super) fn and(self, other: Self) -> Self {
@@ -146,7 +158,9 @@ impl Condition {
 
     pub(super) fn builds_a_list(&self) -> bool {
         match &*self.node {
-            Node::Test(_, Test::IsIn(_)) | Node::Within(_) | Node::KeyIn(..) => true,
+            Node::Test(_, Test::IsIn(_)) | Node::Within(_) | Node::Among(..) | Node::KeyIn(..) => {
+                true
+            }
             Node::All(parts) | Node::Any(parts) => parts.iter().any(Self::builds_a_list),
             Node::Not(inner) => inner.builds_a_list(),
             Node::Test(..) | Node::EqualIgnoringCase(..) | Node::Never | Node::Invalid(_) => false,

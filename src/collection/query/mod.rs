@@ -4,6 +4,7 @@ mod by_name;
 mod condition;
 mod filter;
 mod operand;
+mod selection;
 mod typed;
 mod value;
 
@@ -14,6 +15,8 @@ pub(super) use condition::{Condition, Node};
 pub use filter::{Change, Filter, Order};
 pub(super) use operand::ToSqlValue;
 pub use operand::{Operand, Ordered};
+pub(super) use selection::OtherView;
+pub use selection::Selection;
 pub use typed::{Field, IgnoringCase};
 pub use value::Value;
 

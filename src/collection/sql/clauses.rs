@@ -1,9 +1,10 @@
 //! The clauses that say which rows a statement is about.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Parameter, Sql, comparable};
-use crate::collection::query::{Condition, Node, Query, Test};
+use crate::collection::query::{Condition, Node, OtherView, Query, Test};
 use crate::collection::table::KEY;
 use crate::collection::types::{Kind, SqlValue};
 use crate::error::{Error, Result};
@@ -27,17 +28,27 @@ impl Sql {
 
     /// Writes a subquery, in which columns need no qualifier.
     pub(super) fn nested(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let outer = std::mem::take(&mut self.qualifier);
+        let outer = (self.table, std::mem::take(&mut self.qualifier));
         self.depth += 1;
         write(self)?;
         self.depth -= 1;
-        self.qualifier = outer;
+        (self.table, self.qualifier) = outer;
         Ok(())
     }
 
     fn within(&mut self, page: &Query) -> Result<()> {
         self.column(KEY).push(" IN (");
         self.nested(|sql| sql.select_rows(page, true, &|sql| _ = sql.column(KEY)).map(drop))?;
+        self.push(")");
+        Ok(())
+    }
+
+    fn among(&mut self, ours: usize, view: &Arc<OtherView>, theirs: usize) -> Result<()> {
+        self.others.push(view.clone());
+        self.comparable(ours).push(" IN (").nested(|sql| {
+            let (query, value) = (&view.query, |sql: &mut Self| _ = sql.comparable(theirs));
+            sql.about(view.table, "").select_rows(query, query.is_page(), &value).map(drop)
+        })?;
         self.push(")");
         Ok(())
     }
@@ -50,6 +61,7 @@ impl Sql {
             Node::Not(inner) => ("(", std::slice::from_ref(inner), "", ") IS NOT 1"),
             Node::Never => ("0", &[], "", ""),
             Node::Within(page) => return self.within(page),
+            Node::Among(ours, view, theirs) => return self.among(*ours, view, *theirs),
             Node::Invalid(reason) => return Err(Error::InvalidQuery { reason: reason.clone() }),
             Node::KeyIn(select, value) => {
                 self.parameters.extend(value.clone().map(Parameter::One));

@@ -7,10 +7,12 @@ mod statements;
 
 use std::borrow::Cow;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rusqlite::CachedStatement;
 use rusqlite::types::{ToSqlOutput, ValueRef};
 
+use super::query::OtherView;
 use super::table::Table;
 use super::types::SqlValue;
 use crate::database::PooledConnection;
@@ -34,6 +36,8 @@ pub(crate) struct Sql {
     depth: usize,
     pub(crate) text: Cow<'static, str>,
     parameters: Vec<Parameter>,
+    /// The further views that it reads.
+    others: Vec<Arc<OtherView>>,
 }
 
 impl Sql {
@@ -43,6 +47,7 @@ impl Sql {
         connection: &'c PooledConnection,
         leading: &[ValueRef<'_>],
     ) -> Result<CachedStatement<'c>> {
+        self.others.iter().try_for_each(|view| view.verify(connection))?;
         let mut statement = if !self.parameters.is_empty() && plans_by_values(connection)? {
             connection.prepare_cached(&self.with_plain_values())?
         } else {
@@ -83,7 +88,12 @@ impl Sql {
     }
 
     fn written(table: &'static Table, text: Cow<'static, str>) -> Self {
-        Self { table, qualifier: "", depth: 0, text, parameters: Vec::new() }
+        Self { table, qualifier: "", depth: 0, text, parameters: Vec::new(), others: Vec::new() }
+    }
+
+    fn about(&mut self, table: &'static Table, qualifier: &'static str) -> &mut Self {
+        (self.table, self.qualifier) = (table, qualifier);
+        self
     }
 
     fn columns(&mut self, positions: impl Iterator<Item = usize>, suffix: &str) -> &mut Self {

@@ -149,11 +149,6 @@ impl Sql {
             _ => self.push(function).push("(").column(position).push(")"),
         }
     }
-
-    fn about(&mut self, table: &'static Table, qualifier: &'static str) -> &mut Self {
-        (self.table, self.qualifier) = (table, qualifier);
-        self
-    }
 }
 
 /// Writing.
