@@ -20,7 +20,8 @@ pub use collection::query::{
 };
 pub use collection::types::{Bytes, CustomField, Date, FieldType, Json, Number, Text, Timestamp};
 pub use collection::{
-    Collection, Definition, Definitions, Editable, Indexed, Iter, Join, OnDelete, Record,
+    Collection, Definition, Definitions, Editable, Indexed, Iter, Join, OnDelete, Record, Related,
+    RelatedRow,
 };
 pub use database::{Database, OpenOptions, Source, Transaction};
 pub use elements::{Element, ElementCollection, ElementCollectionInitializer};

@@ -4,7 +4,7 @@ use rusqlite::types::ValueRef;
 
 use super::query::{Operand, Query, ToSqlValue};
 use super::record::decode;
-use super::sql::{Sql, cell_at};
+use super::sql::{Sql, cell_at, count_at};
 use super::table::KEY;
 use super::types::SqlValue;
 use super::{Collection, Iter, Record};
@@ -153,7 +153,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     pub(super) fn count_on(&self, connection: &PooledConnection, query: &Query) -> Result<usize> {
         let mut count = 0;
         Sql::count(R::table(), query)?.for_each_row(connection, |row| {
-            count = row.get::<_, i64>(0)?.try_into().unwrap_or(usize::MAX);
+            count = count_at(row, 0)?;
             Ok(())
         })?;
         Ok(count)

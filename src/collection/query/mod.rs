@@ -63,6 +63,14 @@ impl Query {
         query
     }
 
+    /// The rows that have one of these values in a column. Those with the same value keep their order.
+    pub(super) fn grouped_under(&self, position: usize, values: Vec<SqlValue>) -> Self {
+        let mut query = self.and(Condition::leaf(Node::Test(position, Test::IsIn(values))));
+        // An index on the column has its rows in this order, so that nothing need be sorted.
+        query.order.insert(0, Sort { position, descending: false });
+        query
+    }
+
     /// At most `count` of this query's rows, from its row `skip` on.
     pub(super) fn slice(&self, skip: usize, count: usize) -> Self {
         let limit = self.limit.map_or(count, |limit| limit.saturating_sub(skip).min(count));

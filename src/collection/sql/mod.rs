@@ -3,6 +3,7 @@
 mod clauses;
 pub(super) mod comparable;
 mod paging;
+mod relations;
 mod statements;
 
 use std::borrow::Cow;
@@ -17,6 +18,7 @@ use super::table::Table;
 use super::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::Result;
+pub(super) use relations::{Link, Relation};
 
 /// A value that SQLite's planner cannot see. With one that it can, it compiles anew for each run.
 const OPAQUE: &str = "+?";
@@ -96,6 +98,10 @@ impl Sql {
         self
     }
 
+    fn all_columns(&mut self) -> &mut Self {
+        self.columns(0..self.table.columns.len(), "")
+    }
+
     fn columns(&mut self, positions: impl Iterator<Item = usize>, suffix: &str) -> &mut Self {
         for (index, position) in positions.enumerate() {
             self.push(if index == 0 { "" } else { ", " }).column(position).push(suffix);
@@ -156,4 +162,8 @@ pub(crate) fn bind<'a>(
 /// A column of a result row. Our statements select every column that is asked for.
 pub(crate) fn cell_at<'a>(row: &'a rusqlite::Row<'_>, position: usize) -> ValueRef<'a> {
     row.get_ref(position).unwrap_or(ValueRef::Null)
+}
+
+pub(super) fn count_at(row: &rusqlite::Row<'_>, position: usize) -> Result<usize> {
+    Ok(row.get::<_, i64>(position)?.try_into().unwrap_or(usize::MAX))
 }

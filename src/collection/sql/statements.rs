@@ -15,7 +15,7 @@ impl Sql {
     pub(crate) fn select(table: &'static Table, query: &Query, further: &[&str]) -> Result<Self> {
         let mut sql = Self::new(table, "");
         sql.select_rows(query, true, &|sql| {
-            sql.columns(0..table.columns.len(), "");
+            sql.all_columns();
             further.iter().for_each(|expression| _ = sql.push(", ").push(expression));
         })?;
         Ok(sql)
@@ -34,7 +34,7 @@ impl Sql {
         keys: Vec<SqlValue>,
     ) -> Result<Self> {
         let mut sql = Self::new(table, "SELECT ");
-        sql.about(table, "r.").columns(0..table.columns.len(), "");
+        sql.about(table, "r.").all_columns();
         sql.parameters.push(Parameter::Many(keys.into()));
         // `CROSS` keeps SQLite from starting with an index that serves the filter.
         sql.push(" FROM rarray(?) AS k CROSS JOIN ").name(table.name).push(" AS r ON ");
@@ -46,7 +46,7 @@ impl Sql {
     pub(crate) fn find(table: &'static Table, query: &Query, position: usize) -> Result<Self> {
         let by = |at: usize| {
             let mut sql = Self::new(table, "SELECT ");
-            sql.columns(0..table.columns.len(), "").push(" FROM ").name(table.name);
+            sql.all_columns().push(" FROM ").name(table.name);
             // The list of columns has already failed if this one is missing.
             format!("{} WHERE \"{}\" = ?", sql.text, table.columns[at].name)
         };
@@ -90,24 +90,6 @@ impl Sql {
         Ok(sql)
     }
 
-    /// Selects the columns of each left row, and of the right row whose key it has at `position`.
-    pub(crate) fn join(
-        (left, left_query): (&'static Table, &Query),
-        (right, right_query): (&'static Table, &Query),
-        position: usize,
-    ) -> Result<Self> {
-        let mut sql = Self::new(left, "SELECT ");
-        sql.about(left, "l.").columns(0..left.columns.len(), "").push(", ");
-        sql.about(right, "r.").columns(0..right.columns.len(), "");
-        sql.push(" FROM ").name(left.name).push(" AS l JOIN ").name(right.name).push(" AS r ON ");
-        sql.column(KEY).push(" = ").about(left, "l.").column(position);
-        sql.about(right, "r.").keeping_to(" AND ", right_query)?;
-        sql.about(left, "l.")
-            .keeping_to(" WHERE ", left_query)?
-            .order_by(&left_query.total_order(), false);
-        Ok(sql)
-    }
-
     /// Selects each record's columns and then its dependent's. Takes the value of the column `by`.
     pub(crate) fn dependents(
         table: &'static Table,
@@ -117,7 +99,7 @@ impl Sql {
     ) -> Result<Self> {
         let mut sql = Self::new(table, "SELECT ");
         let Dependents { table: side, owner, columns } = dependents;
-        sql.about(table, "r.").columns(0..table.columns.len(), "").push(", ").push(columns);
+        sql.about(table, "r.").all_columns().push(", ").push(columns);
         sql.push(" FROM ").push(side).push(" AS d JOIN ").name(table.name).push(" AS r ON ");
         sql.column(KEY).push(" = d.").push(owner);
         // Without the plus, SQLite's planner looks at the value, and so compiles anew for each.
@@ -166,7 +148,7 @@ impl Sql {
         };
         let values: Vec<String> = (0..table.columns.len()).map(value).collect();
         let mut sql = Self::writing(table, "INSERT ", quirks);
-        sql.push("INTO ").name(table.name).push(" (").columns(0..table.columns.len(), "");
+        sql.push("INTO ").name(table.name).push(" (").all_columns();
         sql.push(") VALUES ").push(&vec![format!("({})", values.join(", ")); rows].join(", "));
         sql
     }

@@ -1,0 +1,51 @@
+//! Reads the children of many records with one statement.
+
+use std::collections::HashMap;
+
+use rusqlite::types::ValueRef;
+
+use super::RelatedRow;
+use crate::collection::sql::{Link, Relation, Sql, cell_at};
+use crate::collection::types::SqlValue;
+use crate::database::PooledConnection;
+use crate::error::Result;
+
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Integer(i64),
+    Text(Vec<u8>),
+    Other,
+}
+
+/// Gives each row its children. `keys` has the key of each row's first record.
+pub(super) fn fill(
+    connection: &PooledConnection,
+    links: &[Link],
+    keys: &[SqlValue],
+    rows: &mut [impl RelatedRow],
+) -> Result<()> {
+    let places: HashMap<Key, usize> =
+        keys.iter().map(|key| hashable(key.into())).zip(0..).collect();
+    for (link, item) in links.iter().zip(1..).filter(|(it, _)| it.relation == Relation::Children) {
+        Sql::children(link, keys.to_vec())?.for_each_row(connection, |child| {
+            let parent = cell_at(child, link.position);
+            let in_any_case = || keys.iter().position(|key| differs_in_case(key, parent));
+            let place = places.get(&hashable(parent)).copied().or_else(in_any_case);
+            place.map_or(Ok(()), |place| rows[place].adopt(item, child))
+        })?;
+    }
+    Ok(())
+}
+
+fn hashable(key: ValueRef<'_>) -> Key {
+    match key {
+        ValueRef::Integer(integer) => Key::Integer(integer),
+        ValueRef::Text(text) => Key::Text(text.into()),
+        _ => Key::Other,
+    }
+}
+
+/// A host's column may compare without regard to letter case.
+fn differs_in_case(key: &SqlValue, held: ValueRef<'_>) -> bool {
+    matches!((key, held), (SqlValue::Text(key), ValueRef::Text(held)) if held.eq_ignore_ascii_case(key.as_bytes()))
+}

@@ -1,0 +1,208 @@
+//! Records together with those that they refer to, or that refer to them.
+
+mod children;
+mod row;
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::query::{Field, OtherView};
+use super::sql::{Link, Relation, Sql, cell_at};
+use super::table::{KEY, Table};
+use super::types::{FieldType, owned};
+use super::{Collection, Record};
+use crate::database::{Database, Source};
+use crate::error::{Error, Result};
+pub use row::RelatedRow;
+
+/// The records of a view, each in a tuple with what is related to it.
+///
+/// [`join`](Collection::join), [`left_join`](Collection::left_join),
+/// [`with_count`](Collection::with_count) and [`with_children`](Collection::with_children) each add
+/// one item to the tuple, up to seven times. Each is about the first record. So filter, order and
+/// page that one's view first; the tuples keep its order.
+///
+/// Everything runs where the first view does, so only that needs to be `within` a transaction.
+#[must_use = "nothing is read until `to_vec` is called"]
+pub struct Related<L: Record, Row, S = Database> {
+    left: Collection<L, S>,
+    /// Relating cannot fail, so its first fault waits here.
+    links: Result<Vec<Link>, String>,
+    row: PhantomData<fn() -> Row>,
+}
+
+/// Pairs of records, from [`Collection::join`].
+pub type Join<L, R, S = Database> = Related<L, (L, R), S>;
+
+/// Relations. They [chain](Related), and each other view keeps its own filter.
+impl<L: Record, S: Source> Collection<L, S> {
+    /// Pairs each record with the one in another view whose key it has in this field. A record whose
+    /// partner is not in that view is left out.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let pairs: Vec<(Comment, Issue)> = comments.join(&issues, |c| c.issue).to_vec()?;
+    /// # assert_eq!(pairs.len(), 2);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn join<R: Record, T: FieldType>(
+        &self,
+        other: &Collection<R, impl Source>,
+        field: impl FnOnce(&L::Fields) -> Field<L, T>,
+    ) -> Join<L, R, S> {
+        self.alone().join(other, field)
+    }
+
+    /// Like [`join`](Self::join), but a record without a partner stays, beside `None`.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let rows: Vec<(Issue, Option<User>)> = issues.left_join(&users, |i| i.assignee).to_vec()?;
+    /// assert!(rows[0].1.is_none());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn left_join<R: Record, T: FieldType>(
+        &self,
+        other: &Collection<R, impl Source>,
+        field: impl FnOnce(&L::Fields) -> Field<L, T>,
+    ) -> Related<L, (L, Option<R>), S> {
+        self.alone().left_join(other, field)
+    }
+
+    /// Pairs each record with the number of those in another view that have its key in this field.
+    /// The field needs an index, which [`references`](crate::Definition::references) gives it.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let rows: Vec<(Issue, usize)> = issues.with_count(&comments, |c| c.issue).to_vec()?;
+    /// assert_eq!(rows[0].1, 2);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn with_count<C: Record, T: FieldType>(
+        &self,
+        children: &Collection<C, impl Source>,
+        field: impl FnOnce(&C::Fields) -> Field<C, T>,
+    ) -> Related<L, (L, usize), S> {
+        self.alone().with_count(children, field)
+    }
+
+    /// Pairs each record with those in another view that have its key in this field, in that view's
+    /// order. A limit on that view counts all its records, and not those of each parent.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let newest_first = comments.order_by(|c| c.id.desc());
+    /// let threads = issues.with_children(&newest_first, |c| c.issue).to_vec()?;
+    /// assert_eq!(threads[0].1[0].id, 2);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn with_children<C: Record, T: FieldType>(
+        &self,
+        children: &Collection<C, impl Source>,
+        field: impl FnOnce(&C::Fields) -> Field<C, T>,
+    ) -> Related<L, (L, Vec<C>), S> {
+        self.alone().with_children(children, field)
+    }
+
+    fn alone(&self) -> Related<L, (L,), S> {
+        Related { left: self.clone(), links: Ok(Vec::new()), row: PhantomData }
+    }
+}
+
+impl<L: Record, Row: RelatedRow, S: Source> Related<L, Row, S> {
+    /// Adds the first record's partner, as [`Collection::join`] does.
+    pub fn join<R: Record, T: FieldType>(
+        self,
+        other: &Collection<R, impl Source>,
+        field: impl FnOnce(&L::Fields) -> Field<L, T>,
+    ) -> Related<L, Row::With<R>, S> {
+        self.link(Relation::Partner, other, field(&L::FIELDS), R::table())
+    }
+
+    /// Adds the first record's partner or `None`, as [`Collection::left_join`] does.
+    pub fn left_join<R: Record, T: FieldType>(
+        self,
+        other: &Collection<R, impl Source>,
+        field: impl FnOnce(&L::Fields) -> Field<L, T>,
+    ) -> Related<L, Row::With<Option<R>>, S> {
+        self.link(Relation::OptionalPartner, other, field(&L::FIELDS), R::table())
+    }
+
+    /// Adds the number of the first record's children, as [`Collection::with_count`] does.
+    pub fn with_count<C: Record, T: FieldType>(
+        self,
+        children: &Collection<C, impl Source>,
+        field: impl FnOnce(&C::Fields) -> Field<C, T>,
+    ) -> Related<L, Row::With<usize>, S> {
+        self.link(Relation::Count, children, field(&C::FIELDS), L::table())
+    }
+
+    /// Adds the first record's children, as [`Collection::with_children`] does.
+    pub fn with_children<C: Record, T: FieldType>(
+        self,
+        children: &Collection<C, impl Source>,
+        field: impl FnOnce(&C::Fields) -> Field<C, T>,
+    ) -> Related<L, Row::With<Vec<C>>, S> {
+        self.link(Relation::Children, children, field(&C::FIELDS), L::table())
+    }
+
+    /// All the tuples, from one snapshot. It takes one statement, and one for each `with_children`.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let page = issues.limit(25).left_join(&users, |i| i.assignee);
+    /// for (issue, assignee, replies) in page.with_count(&comments, |c| c.issue).to_vec()? {
+    ///     println!("{} {:?} {replies}", issue.id, assignee.as_ref().map(User::name));
+    /// }
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// A [storage error](Error).
+    pub fn to_vec(&self) -> Result<Vec<Row>> {
+        let links = self.links.as_ref().map_err(Error::invalid_query)?;
+        let sql = Sql::related(L::table(), &self.left.query, links)?;
+        let has_children = links.iter().any(|link| link.relation == Relation::Children);
+        self.left.reading(|connection| {
+            let read = || {
+                let (mut rows, mut keys) = (Vec::new(), Vec::new());
+                sql.for_each_row(connection, |row| {
+                    rows.push(Row::read(row)?);
+                    keys.extend(has_children.then(|| owned(cell_at(row, KEY))));
+                    Ok(())
+                })?;
+                children::fill(connection, links, &keys, &mut rows)?;
+                Ok(rows)
+            };
+            if has_children { connection.snapshot(read) } else { read() }
+        })
+    }
+
+    /// The field is to hold keys of `parent`.
+    fn link<F: Record, T: FieldType, Longer>(
+        self,
+        relation: Relation,
+        other: &Collection<impl Record, impl Source>,
+        field: Field<F, T>,
+        parent: &Table,
+    ) -> Related<L, Longer, S> {
+        let links = self.links.and_then(|mut links| {
+            if T::KIND != parent.columns[KEY].kind {
+                let parent = parent.name;
+                return Err(format!(
+                    "the field `{field:?}` is not of the type of the key of `{parent}`"
+                ));
+            }
+            let position = field.position().map_err(|error| error.to_string())?;
+            links.push(Link { relation, view: OtherView::of(other), position });
+            Ok(links)
+        });
+        Related { left: self.left, links, row: PhantomData }
+    }
+}
+
+impl<L: Record, Row, S> fmt::Debug for Related<L, Row, S> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Related").field(&L::table().name).finish_non_exhaustive()
+    }
+}
