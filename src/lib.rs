@@ -16,7 +16,8 @@ mod users;
 
 pub use check::CheckReport;
 pub use collection::query::{
-    Change, Field, Filter, IgnoringCase, Operand, Order, Ordered, Selection, Test, Value,
+    Change, Field, Filter, IgnoringCase, Operand, Order, Ordered, Selection, Test, Total, Totals,
+    Value,
 };
 pub use collection::types::{Bytes, CustomField, Date, FieldType, Json, Number, Text, Timestamp};
 pub use collection::{

@@ -1,5 +1,15 @@
 //! The generic repository: records, their fields, and views that compile to SQL.
 
+/// Calls a macro for a tuple of one item, of two, and so on, with each item's type and index.
+macro_rules! for_tuples {
+    ($implement:ident: $($items:tt)+) => { for_tuples!($implement [] $($items)+); };
+    ($implement:ident [$($done:tt)*]) => {};
+    ($implement:ident [$($done:tt)*] $type:ident $index:tt $($rest:tt)*) => {
+        $implement!($($done)* $type $index);
+        for_tuples!($implement [$($done)* $type $index] $($rest)*);
+    };
+}
+
 mod aggregate;
 pub(crate) mod blame;
 pub(crate) mod check;

@@ -114,17 +114,10 @@ pub trait Designs {
 }
 
 macro_rules! tuples {
-    () => {};
-    ($first:ident $($record:ident)*) => {
-        tuples!(@one $first $($record)*);
-        tuples!($($record)*);
-    };
-    (@one $($record:ident)+) => {
+    ($($record:ident $index:tt)+) => {
         impl<$($record: Editable),+> Designs for ($(Definition<$record>,)+) {
-            #[allow(non_snake_case)]
             fn designs(self, database: &Database) -> Result<Vec<Design>> {
-                let ($($record,)+) = self;
-                Ok(vec![$($record.design_for(database)?),+])
+                Ok(vec![$(self.$index.design_for(database)?),+])
             }
         }
 
@@ -138,4 +131,4 @@ macro_rules! tuples {
     };
 }
 
-tuples!(A B C D E F G H I J K L);
+for_tuples!(tuples: A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9 K 10 L 11);

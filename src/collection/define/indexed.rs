@@ -30,13 +30,13 @@ impl<R: Record> Parts<R> for IgnoringCase<R> {
 }
 
 macro_rules! tuples {
-    ($(($($type:ident.$index:tt),+))+) => {$(
+    ($($type:ident $index:tt)+) => {
         impl<R, $($type: Parts<R>),+> Parts<R> for ($($type,)+) {
             fn parts(self) -> Result<Vec<KeyPart>> {
                 Ok([$(self.$index.parts()?),+].concat())
             }
         }
-    )+};
+    };
 }
 
-tuples!((A.0, B.1)(A.0, B.1, C.2)(A.0, B.1, C.2, D.3)(A.0, B.1, C.2, D.3, E.4));
+for_tuples!(tuples: A 0 B 1 C 2 D 3 E 4);

@@ -5,6 +5,7 @@ mod condition;
 mod filter;
 mod operand;
 mod selection;
+mod total;
 mod typed;
 mod value;
 
@@ -17,6 +18,8 @@ pub(super) use operand::ToSqlValue;
 pub use operand::{Operand, Ordered};
 pub(super) use selection::OtherView;
 pub use selection::Selection;
+pub(super) use total::{Measure, Measures, TOO_LARGE};
+pub use total::{Total, Totals};
 pub use typed::{Field, IgnoringCase};
 pub use value::Value;
 

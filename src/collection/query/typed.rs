@@ -37,7 +37,7 @@ use crate::error::Result;
 /// Text compares by its column's collation. A value that cannot be stored, such as NaN, gives
 /// [`Error::InvalidQuery`](crate::Error::InvalidQuery) when the query runs.
 pub struct Field<R, T> {
-    name: &'static str,
+    pub(super) name: &'static str,
     types: PhantomData<fn() -> (R, T)>,
 }
 

@@ -68,12 +68,7 @@ impl<R: Record> Item for Vec<R> {
 }
 
 macro_rules! tuples {
-    ([$($done:tt)*]) => {};
-    ([$($done:tt)*] $type:ident $index:tt $($rest:tt)*) => {
-        tuples!(@one $($done)* $type $index);
-        tuples!([$($done)* $type $index] $($rest)*);
-    };
-    (@one $($type:ident $index:tt)+) => {
+    ($($type:ident $index:tt)+) => {
         impl<$($type: Item),+> RelatedRow for ($($type,)+) {
             type With<Next> = ($($type,)+ Next);
         }
@@ -94,4 +89,4 @@ macro_rules! tuples {
     };
 }
 
-tuples!([] A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7);
+for_tuples!(tuples: A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7);

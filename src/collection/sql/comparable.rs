@@ -2,9 +2,11 @@
 //!
 //! `define` puts these expressions in indexes, and a query uses one only while it has the same.
 
+use rusqlite::types::ValueRef;
+
 use super::{literal_text, quoted};
 use crate::collection::table::Column;
-use crate::collection::types::{Kind, SqlValue, single};
+use crate::collection::types::{Kind, SqlValue, owned, single};
 
 /// What stands for the column in comparisons, orders and indexes, unless the column itself does.
 pub(in crate::collection) fn expression(column: &Column, qualifier: &str) -> Option<String> {
@@ -29,6 +31,18 @@ pub(super) fn value(column: &Column, value: &SqlValue) -> SqlValue {
             ranked.map_or_else(|| value.clone(), |(_, rank)| SqlValue::Integer(rank))
         }
         _ => value.clone(),
+    }
+}
+
+/// A stored value for which [`expression`] gives this.
+pub(in crate::collection) fn stored(column: &Column, compared: ValueRef<'_>) -> SqlValue {
+    match owned(compared) {
+        SqlValue::Text(time) if column.kind == Kind::Time => SqlValue::Text(time + "Z"),
+        SqlValue::Integer(rank) if column.is_ranked => {
+            let variant = usize::try_from(rank).ok().and_then(|rank| column.variants.get(rank));
+            variant.map_or(SqlValue::Integer(rank), |&name| SqlValue::Text(name.into()))
+        }
+        other => other,
     }
 }
 

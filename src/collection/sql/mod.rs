@@ -5,6 +5,7 @@ pub(super) mod comparable;
 mod paging;
 mod relations;
 mod statements;
+mod totals;
 
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -19,6 +20,7 @@ use super::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::Result;
 pub(super) use relations::{Link, Relation};
+pub(super) use totals::Beside;
 
 /// A value that SQLite's planner cannot see. With one that it can, it compiles anew for each run.
 const OPAQUE: &str = "+?";

@@ -6,7 +6,7 @@ use super::{Parameter, Sql};
 use crate::collection::query::Query;
 use crate::collection::schema::{TableQuirks, UniqueKey};
 use crate::collection::table::{Dependents, KEY, Table};
-use crate::collection::types::{Kind, SqlValue};
+use crate::collection::types::SqlValue;
 use crate::error::Result;
 
 /// Reading.
@@ -67,29 +67,6 @@ impl Sql {
         sql
     }
 
-    /// Selects an aggregate of a column, and with `min` or `max` the key and value that gave it.
-    pub(crate) fn aggregate(
-        table: &'static Table,
-        query: &Query,
-        function: &'static str,
-        position: usize,
-    ) -> Result<Self> {
-        let mut sql = Self::new(table, "SELECT ");
-        sql.total(function, position).push(", ");
-        sql.columns([KEY, position].into_iter(), "").push(" FROM ").name(table.name);
-        sql.keeping_to(" WHERE ", query)?;
-        Ok(sql)
-    }
-
-    /// Selects a count, a key and a value for each distinct value of a column.
-    pub(crate) fn count_by(table: &'static Table, query: &Query, position: usize) -> Result<Self> {
-        let mut sql = Self::new(table, "SELECT count(*), ");
-        sql.columns([KEY, position].into_iter(), "").push(" FROM ").name(table.name);
-        sql.keeping_to(" WHERE ", query)?.push(" GROUP BY ").comparable(position);
-        sql.push(" ORDER BY ").comparable(position).nulls_last(position);
-        Ok(sql)
-    }
-
     /// Selects each record's columns and then its dependent's. Takes the value of the column `by`.
     pub(crate) fn dependents(
         table: &'static Table,
@@ -116,20 +93,6 @@ impl Sql {
             sql.push(" AND ").column(part.position).push(" = ? COLLATE ").push(collation);
         }
         sql
-    }
-
-    fn total(&mut self, function: &str, position: usize) -> &mut Self {
-        if function == "avg" && self.table.columns[position].kind == Kind::Float {
-            // The sum may overflow where the mean does not. Scaling by 2^64 changes no digit.
-            const SCALE: &str = "18446744073709551616.0";
-            self.push("iif(abs(avg(").column(position).push(")) < 9e999, avg(").column(position);
-            self.push("), avg(").column(position).push(" / ").push(SCALE).push(") * ");
-            return self.push(SCALE).push(")");
-        }
-        match function {
-            "min" | "max" => self.push(function).push("(").comparable(position).push(")"),
-            _ => self.push(function).push("(").column(position).push(")"),
-        }
     }
 }
 
