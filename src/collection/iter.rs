@@ -8,7 +8,7 @@ use std::mem;
 use rusqlite::StatementStatus;
 use rusqlite::types::ValueRef;
 
-use super::query::Query;
+use super::query::{Predecessor, Query};
 use super::record::decode;
 use super::spool::{Spool, SpoolWriter};
 use super::sql::{Sql, cell_at};
@@ -80,7 +80,7 @@ impl<R: Record, S: Source> Iter<R, S> {
             Ok(statement.get_status(StatementStatus::Sort) > 0)
         })?;
         let Some(key) = last_key else { return Ok(State::Finished) };
-        rest.after = Some(vec![key]);
+        rest.after = Some(Predecessor::Row(vec![key]));
         rest.offset = 0;
         rest.limit = rest.limit.map(|limit| limit - BATCH);
         if !has_sorted {

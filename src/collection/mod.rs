@@ -37,7 +37,7 @@ use crate::database::{Database, Ending, PooledConnection, Source, Transaction};
 use crate::error::{Error, Result};
 pub use define::{Definition, Definitions, Indexed, OnDelete};
 pub use iter::Iter;
-use query::{Condition, Filter, Node, Order, Query, Value};
+use query::{Condition, Filter, Node, Order, Predecessor, Query, Value};
 pub use record::{Editable, Record, RowReader, RowWriter};
 pub use related::{Join, Related, RelatedRow};
 use schema::TableQuirks;
@@ -129,9 +129,43 @@ impl<R: Record, S: Source> Collection<R, S> {
     pub fn after(&self, record: &R) -> Self {
         self.view_or_fault(record::encode(record).map(|row| {
             let mut query = self.query.clone();
-            query.after = Some(row);
+            query.after = Some(Predecessor::Row(row));
             query
         }))
+    }
+
+    /// This record's place in the view's order, as text for [`after_cursor`](Self::after_cursor).
+    ///
+    /// It is safe in a URL, and outlives the record. It holds the key and the fields of the order,
+    /// which anyone can read from it, and no others.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// let page = elements.order_by(|e| e.name.asc()).limit(25);
+    /// let cursor = page.cursor(&page.to_vec()?[24])?;
+    /// assert_eq!(page.after_cursor(&cursor).get(0)?, page.offset(25).get(0)?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::InvalidValue`] if the record could not be stored.
+    pub fn cursor(&self, record: &R) -> Result<String> {
+        self.query.cursor(R::table(), &record::encode(record)?)
+    }
+
+    /// The records that follow a [`cursor`](Self::cursor) in the view's order. It replaces an
+    /// earlier cursor, and no text brings in a record that the view's filters leave out.
+    ///
+    /// Reading gives [`Error::InvalidQuery`] if the cursor is damaged, or is from another order.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert!(elements.after_cursor("page-2").to_vec().is_err());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    #[must_use]
+    pub fn after_cursor(&self, cursor: &str) -> Self {
+        self.view(self.query.after_cursor(cursor))
     }
 
     /// The whitelist: the fields that can be filtered on, sorted on and exported, the key first.

@@ -2,6 +2,7 @@
 
 mod by_name;
 mod condition;
+mod cursor;
 mod filter;
 mod operand;
 mod selection;
@@ -9,8 +10,11 @@ mod total;
 mod typed;
 mod value;
 
-use super::table::KEY;
+use std::borrow::Cow;
+
+use super::table::{KEY, Table};
 use super::types::SqlValue;
+use crate::error::Result;
 pub use condition::Test;
 pub(super) use condition::{Condition, Node};
 pub use filter::{Change, Filter, Order};
@@ -31,12 +35,20 @@ pub(super) struct Sort {
 
 const BY_KEY: Sort = Sort { position: KEY, descending: false };
 
+/// What a page follows.
+#[derive(Debug, Clone)]
+pub(super) enum Predecessor {
+    /// In column order.
+    Row(Vec<SqlValue>),
+    /// It is read last, since the order may be set after it.
+    Cursor(String),
+}
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Query {
     pub(super) condition: Option<Condition>,
     order: Vec<Sort>,
-    /// The row after which the page starts, in column order.
-    pub(super) after: Option<Vec<SqlValue>>,
+    pub(super) after: Option<Predecessor>,
     pub(super) offset: usize,
     pub(super) limit: Option<usize>,
     /// The highest key to select, which keeps an iteration from chasing rows that it adds.
@@ -56,6 +68,30 @@ impl Query {
             None => narrower,
         });
         Self { condition, order: self.order.clone(), ..Self::default() }
+    }
+
+    /// A cursor comes from outside, so it does not undo the program's own `after`.
+    pub(super) fn after_cursor(&self, cursor: &str) -> Self {
+        let mut query = self.clone();
+        if let Some(Predecessor::Row(_)) = self.after {
+            query.condition =
+                Some(Condition::within(Self { after: query.after, ..self.unpaged() }));
+        }
+        Self { after: Some(Predecessor::Cursor(cursor.into())), ..query }
+    }
+
+    pub(super) fn cursor(&self, table: &Table, row: &[SqlValue]) -> Result<String> {
+        Ok(cursor::write(table, &self.total_order(), row))
+    }
+
+    /// The row after which the page starts, in column order.
+    pub(super) fn predecessor(&self, table: &Table) -> Result<Option<Cow<'_, [SqlValue]>>> {
+        let Some(after) = &self.after else { return Ok(None) };
+        let order = self.total_order();
+        Ok(Some(match after {
+            Predecessor::Row(row) => row.into(),
+            Predecessor::Cursor(cursor) => cursor::read(table, &order, cursor)?.into(),
+        }))
     }
 
     pub(super) fn then_by(&self, sort: Sort) -> Self {

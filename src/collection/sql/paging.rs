@@ -31,7 +31,8 @@ impl Sql {
         what: &dyn Fn(&mut Self),
     ) -> Result<&mut Self> {
         let order = query.total_order();
-        let stretches = query.after.as_ref().map(|row| self.stretches(&order, row));
+        let predecessor = query.predecessor(self.table)?;
+        let stretches = predecessor.as_ref().map(|row| self.stretches(&order, row));
         let order = if is_ordered { &order[..] } else { &[] };
         match stretches.as_deref() {
             Some(stretches @ [_, _, ..])
