@@ -12,6 +12,7 @@ macro_rules! for_tuples {
 
 mod aggregate;
 pub(crate) mod blame;
+mod change;
 pub(crate) mod check;
 pub(crate) mod ddl;
 pub(crate) mod declare;

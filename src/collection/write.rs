@@ -5,7 +5,7 @@ use std::borrow::Borrow;
 use rusqlite::types::{ToSqlOutput, ValueRef};
 
 use super::blame::{Attempted, blame, called_off};
-use super::query::{Change, Operand};
+use super::query::Operand;
 use super::record::{each_cell, encode};
 use super::sql::Sql;
 use super::table::KEY;
@@ -105,25 +105,6 @@ impl<R: Editable, S: Source> Collection<R, S> {
             outcome => outcome,
         })
     }
-
-    /// [Sets](crate::Field::set) fields in every record of the view, and returns their number.
-    ///
-    /// # Errors
-    /// As [`add`](Self::add).
-    pub fn update_all<C: IntoIterator<Item = Change<R>>>(
-        &self,
-        changes: impl FnOnce(&R::Fields) -> C,
-    ) -> Result<usize> {
-        let settings = changes(&R::FIELDS).into_iter().map(|change| change.setting);
-        let (positions, cells): (Vec<usize>, Vec<SqlValue>) = settings.collect::<Result<_>>()?;
-        let values: Vec<_> = cells.iter().map(ValueRef::from).collect();
-        let changes: Vec<_> = positions.iter().copied().zip(values.iter().copied()).collect();
-        self.writing(|connection| {
-            let sql =
-                Sql::update_all(R::table(), Self::quirks(connection)?, &self.query, &positions)?;
-            Self::execute(connection, &sql, &values, Attempted::Write(&changes))
-        })
-    }
 }
 
 /// Deleting.
@@ -191,7 +172,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         self.require_changed(connection, key, count)
     }
 
-    fn execute(
+    pub(super) fn execute(
         connection: &PooledConnection,
         sql: &Sql,
         values: &[ValueRef<'_>],

@@ -95,16 +95,19 @@ impl<R> fmt::Debug for Order<R> {
     }
 }
 
-/// A new value for a field of `R`, from [`Field::set`](crate::Field::set).
+/// A new value for a field of `R`, from [`set`](crate::Field::set) or
+/// [`increase_by`](crate::Field::increase_by).
 #[must_use]
 pub struct Change<R> {
     pub(in crate::collection) setting: Result<(usize, SqlValue)>,
+    /// Whether the value is to be added to the stored one.
+    pub(in crate::collection) is_increase: bool,
     record: PhantomData<fn() -> R>,
 }
 
 impl<R> Change<R> {
-    pub(super) fn new(setting: Result<(usize, SqlValue)>) -> Self {
-        Self { setting, record: PhantomData }
+    pub(super) fn new(setting: Result<(usize, SqlValue)>, is_increase: bool) -> Self {
+        Self { setting, is_increase, record: PhantomData }
     }
 }
 

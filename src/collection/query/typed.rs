@@ -7,7 +7,7 @@ use super::operand::ToSqlValue;
 use super::{Change, Condition, Filter, Node, Operand, Order, Ordered, Test};
 use crate::collection::Record;
 use crate::collection::table::without_raw_prefix;
-use crate::collection::types::{FieldType, Misfit, SqlValue};
+use crate::collection::types::{Codec, FieldType, Misfit, Number, SqlValue};
 use crate::error::Result;
 
 /// The field of the type `T` in records of the type `R`, as a query's closure is given it.
@@ -52,7 +52,28 @@ impl<R: Record, T: FieldType> Field<R, T> {
     /// Gives the field this value, in [`update_all`](crate::Collection::update_all). An optional
     /// field takes a bare value or an `Option`.
     pub fn set(&self, value: impl Operand<T>) -> Change<R> {
-        Change::new(self.located(value.cell()))
+        Change::new(self.located(value.cell()), false)
+    }
+
+    /// Adds to the field's stored value, in [`update_all`](crate::Collection::update_all), so that
+    /// no other writer's increase is lost. The amount may be negative, and a null stays null.
+    ///
+    /// If any record's field cannot hold the result, none changes.
+    ///
+    /// ```
+    /// # tablekeep::record! { struct Item in "items" { #[key] id: i64, stock: u32 } }
+    /// # let items = tablekeep::Collection::<Item>::define(&tablekeep::Database::in_memory()?).create()?;
+    /// items.add(Item { id: 1, stock: 1 })?;
+    /// let sell_one = || items.filter(|i| i.id.eq(1)).update_all(|i| [i.stock.increase_by(-1)]);
+    /// assert_eq!(sell_one()?, 1);
+    /// assert!(sell_one().is_err());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn increase_by(&self, amount: impl Into<<T::Plain as Number>::Total>) -> Change<R>
+    where
+        T::Plain: Number,
+    {
+        Change::new(self.located(amount.into().to_cell()), true)
     }
 
     /// Equal to the value.

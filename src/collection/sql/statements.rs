@@ -27,6 +27,14 @@ impl Sql {
         Ok(sql)
     }
 
+    /// Selects the key and one column, in no order.
+    pub(crate) fn values(table: &'static Table, query: &Query, position: usize) -> Result<Self> {
+        let mut sql = Self::new(table, "SELECT ");
+        sql.columns([KEY, position].into_iter(), "").push(" FROM ").name(table.name);
+        sql.keeping_to(" WHERE ", query)?;
+        Ok(sql)
+    }
+
     /// Selects the rows in view that have these keys, in the order of the keys.
     pub(crate) fn at_keys(
         table: &'static Table,
@@ -123,19 +131,20 @@ impl Sql {
         query: &Query,
         positions: &[usize],
     ) -> Result<Self> {
-        let mut sql = Self::setting(table, quirks, positions);
+        let mut sql = Self::setting(table, quirks, positions, &[]);
         sql.push(" WHERE ").column(KEY).push(" = ?");
         sql.in_view(query)
     }
 
-    /// Takes a value for each position.
+    /// Takes a value for each column that is set, then an amount for each that is increased.
     pub(crate) fn update_all(
         table: &'static Table,
         quirks: TableQuirks,
         query: &Query,
-        positions: &[usize],
+        set: &[usize],
+        increased: &[usize],
     ) -> Result<Self> {
-        let mut sql = Self::setting(table, quirks, positions);
+        let mut sql = Self::setting(table, quirks, set, increased);
         sql.keeping_to(" WHERE ", query)?;
         Ok(sql)
     }
@@ -153,10 +162,19 @@ impl Sql {
         Ok(sql)
     }
 
-    fn setting(table: &'static Table, quirks: TableQuirks, positions: &[usize]) -> Self {
+    fn setting(
+        table: &'static Table,
+        quirks: TableQuirks,
+        set: &[usize],
+        increased: &[usize],
+    ) -> Self {
         let mut sql = Self::writing(table, "UPDATE ", quirks);
-        sql.name(table.name).push(" SET ").columns(positions.iter().copied(), " = ?");
-        if positions.is_empty() {
+        sql.name(table.name).push(" SET ").columns(set.iter().copied(), " = ?");
+        for (&position, index) in increased.iter().zip(set.len()..) {
+            sql.push(if index == 0 { "" } else { ", " });
+            sql.column(position).push(" = ").column(position).push(" + ?");
+        }
+        if set.is_empty() && increased.is_empty() {
             sql.column(KEY).push(" = ").column(KEY);
         }
         sql
