@@ -227,6 +227,31 @@ pub(crate) fn unique_keys(connection: &Connection, table: &Table) -> Result<Vec<
     Ok(keys)
 }
 
+/// The unique key on just these columns, in any order.
+pub(super) fn unique_key_on(
+    connection: &Connection,
+    table: &Table,
+    parts: &[KeyPart],
+) -> Result<UniqueKey> {
+    let covers = |one: &[KeyPart], other: &[KeyPart]| {
+        other.iter().all(|wanted| one.iter().any(|part| part.position == wanted.position))
+    };
+    let candidates = unique_keys(connection, table)?
+        .into_iter()
+        .filter(|key| covers(&key.0, parts) && covers(parts, &key.0));
+    // Of two, the one that ignores case would refuse a record that the other does not find.
+    candidates.max_by_key(|key| key.0.iter().filter(|part| part.ignores_case).count()).ok_or_else(
+        || {
+            let fields: Vec<_> =
+                parts.iter().map(|part| table.columns[part.position].name).collect();
+            table.misdeclared(format!(
+                "`upsert_by` needs `unique({})` in the definition",
+                fields.join(", ")
+            ))
+        },
+    )
+}
+
 #[derive(Debug)]
 pub(crate) struct ForeignKey {
     pub(crate) child: String,

@@ -7,10 +7,10 @@ use rusqlite::types::{ToSqlOutput, ValueRef};
 use super::blame::{Attempted, blame, called_off};
 use super::query::Operand;
 use super::record::{each_cell, encode};
-use super::sql::Sql;
+use super::sql::{Sql, cell_at};
 use super::table::KEY;
-use super::types::{Codec, Number, SqlValue};
-use super::{Collection, Editable, Record, highest_key};
+use super::types::{Codec, Number, SqlValue, owned};
+use super::{Collection, Editable, Indexed, Record, highest_key, schema};
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 
@@ -36,19 +36,8 @@ impl<R: Editable, S: Source> Collection<R, S> {
     where
         R::Key: Number<Total = i64>,
     {
-        let column = &R::table().columns[KEY];
-        let used_up = || column.invalid("has no value left to take");
         self.writing(|connection| {
-            let next =
-                highest_key::read(connection, R::table())?.checked_add(1).ok_or_else(used_up)?;
-            let key = || R::Key::from_cell(ValueRef::Integer(next)).map_err(|_| used_up());
-            let cells = encode(&make(key()?))?;
-            if cells[KEY] != SqlValue::Integer(next) {
-                return Err(column.invalid("is not the key that the closure was given"));
-            }
-            Self::insert_on(connection, &positioned(&cells))?;
-            highest_key::remember(connection, R::table(), Self::quirks(connection)?)?;
-            key()
+            Self::insert_new(connection, &Self::made_for_next_key(connection, make)?)
         })
     }
 
@@ -104,6 +93,77 @@ impl<R: Editable, S: Source> Collection<R, S> {
             Err(Error::NotFound { .. }) => Self::insert_on(connection, &values),
             outcome => outcome,
         })
+    }
+
+    /// Overwrites the record that has the same values in these unique fields, or else adds one as
+    /// [`add_new`](Self::add_new) does. Returns its key.
+    ///
+    /// The closure is given the next key, and a stored record keeps its own instead. As in the
+    /// unique index, a `None` equals nothing.
+    ///
+    /// ```
+    /// # tablekeep::record! { struct Member in "members" { #[key] id: i64, team: i64, user: i64, admin: bool } }
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// let members = tablekeep::Collection::<Member>::define(&db).unique(|m| (m.team, m.user)).create()?;
+    /// let join = |admin| members.upsert_by(|m| (m.team, m.user), |id| Member { id, team: 1, user: 7, admin });
+    /// assert_eq!(join(false)?, join(true)?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`add_new`](Self::add_new). Values that are stored outside the view are a duplicate.
+    /// [`Error::Declaration`] if the table has no unique index on just these fields.
+    pub fn upsert_by<I: Indexed<R>>(
+        &self,
+        fields: impl FnOnce(&R::Fields) -> I,
+        make: impl FnOnce(R::Key) -> R,
+    ) -> Result<R::Key>
+    where
+        R::Key: Number<Total = i64>,
+    {
+        let (table, parts) = (R::table(), fields(&R::FIELDS).parts()?);
+        self.writing(|connection| {
+            let unique = schema::unique_key_on(connection, table, &parts)?;
+            let cells = Self::made_for_next_key(connection, make)?;
+            let sought: Vec<_> =
+                unique.0.iter().map(|part| (&cells[part.position]).into()).collect();
+            let mut find = Sql::holder(table, &unique).prepare(connection, &sought)?;
+            let holder = find.raw_query().next()?.map(|row| owned(cell_at(row, KEY)));
+            let Some(key) = holder.as_ref().map(ValueRef::from) else {
+                return Self::insert_new(connection, &cells);
+            };
+            match self.update_on(connection, key, &positioned(&cells)[1..]) {
+                Ok(()) => Self::key_from(key),
+                // The index then refuses it, and names the fields.
+                Err(Error::NotFound { .. }) => Self::insert_new(connection, &cells),
+                Err(other) => Err(other),
+            }
+        })
+    }
+
+    fn made_for_next_key(
+        connection: &PooledConnection,
+        make: impl FnOnce(R::Key) -> R,
+    ) -> Result<Vec<SqlValue>> {
+        let column = &R::table().columns[KEY];
+        let used_up = || column.invalid("has no value left to take");
+        let next = highest_key::read(connection, R::table())?.checked_add(1).ok_or_else(used_up)?;
+        let cells =
+            encode(&make(R::Key::from_cell(ValueRef::Integer(next)).map_err(|_| used_up())?))?;
+        if cells[KEY] != SqlValue::Integer(next) {
+            return Err(column.invalid("is not the key that the closure was given"));
+        }
+        Ok(cells)
+    }
+
+    fn insert_new(connection: &PooledConnection, cells: &[SqlValue]) -> Result<R::Key> {
+        Self::insert_on(connection, &positioned(cells))?;
+        highest_key::remember(connection, R::table(), Self::quirks(connection)?)?;
+        Self::key_from((&cells[KEY]).into())
+    }
+
+    fn key_from(stored: ValueRef<'_>) -> Result<R::Key> {
+        R::Key::from_cell(stored).map_err(|why| R::table().unreadable(stored, KEY, why))
     }
 }
 
