@@ -8,7 +8,7 @@ use crate::collection::check::{BROKEN_KEYS, MOST_PROBLEMS, messages, or_damage};
 use crate::database::{Access, Database, PooledConnection, copy_to};
 use crate::elements::ElementCollection;
 use crate::error::{Error, Result};
-use crate::tables::misfits;
+use crate::tables::{misfits, stale_indexes};
 use crate::users::{UserCollection, guards};
 
 const INTEGRITY: &str = "SELECT * FROM pragma_integrity_check WHERE integrity_check <> 'ok'";
@@ -27,7 +27,7 @@ pub struct CheckReport {
 impl Database {
     /// Runs SQLite's integrity and foreign-key checks on the whole file, and reads every element
     /// and user, looking for rows that the library could not read, find or log in. It also lists
-    /// what a change to `users` has lost, which [`repair`](Self::repair) puts back.
+    /// what a change to `users` has lost, and stale search indexes. [`repair`](Self::repair) mends both.
     ///
     /// Each table that `define` has recorded is read too, for values that do not fit their field's
     /// type. Only [`Collection::check`](crate::Collection::check) knows a type's own rules, such as
@@ -52,6 +52,9 @@ impl Database {
                 }
             }),
             self.reading(|connection| misfits(connection)),
+            self.reading(|connection| {
+                Ok(stale_indexes(connection)?.into_iter().map(|(_, fault)| fault).collect())
+            }),
         ];
         for step in steps {
             report.problems.extend(or_damage(step)?);

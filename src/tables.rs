@@ -5,6 +5,7 @@ use rusqlite::types::ValueRef;
 
 use crate::collection::check::{MOST_PROBLEMS, or_damage};
 use crate::collection::define::recorded::Recorded;
+use crate::collection::search::index::SearchIndex;
 use crate::collection::sql::{cell_at, quoted};
 use crate::database::{Access, Database};
 use crate::error::Result;
@@ -99,6 +100,17 @@ pub(crate) fn misfits(connection: &Connection) -> Result<Vec<String>> {
         problems.extend(damage);
     }
     Ok(problems)
+}
+
+/// The search indexes that no longer match their tables, each with what is wrong.
+pub(crate) fn stale_indexes(connection: &Connection) -> Result<Vec<(SearchIndex, String)>> {
+    let mut stale = Vec::new();
+    for record in Recorded::all(connection)? {
+        let Some(index) = record.search_index(connection)? else { continue };
+        let damage = or_damage(index.fault(connection).map(Vec::from_iter))?;
+        stale.extend(damage.into_iter().next().map(|fault| (index, fault)));
+    }
+    Ok(stale)
 }
 
 /// The host is free to drop a table or a column by hand, so what is gone is passed over.

@@ -26,6 +26,7 @@ pub(crate) mod rebuild;
 mod record;
 mod related;
 pub(crate) mod schema;
+pub(crate) mod search;
 pub(crate) mod spool;
 pub(crate) mod sql;
 pub(crate) mod table;

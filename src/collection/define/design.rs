@@ -1,5 +1,7 @@
 //! A table as it should be, and the SQL for each of its parts.
 
+use std::collections::BTreeSet;
+
 use super::history::History;
 use crate::collection::schema::{self, KeyPart};
 use crate::collection::sql::{comparable, literal_text, quoted};
@@ -30,6 +32,8 @@ pub struct Design {
     /// One for each column.
     pub(super) references: Vec<Option<Reference>>,
     pub(super) indexes: Vec<Index>,
+    /// The positions of the searchable fields.
+    pub(super) searched: BTreeSet<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -67,6 +71,7 @@ impl Design {
             defaults: vec![None; width],
             references: vec![None; width],
             indexes: Vec::new(),
+            searched: BTreeSet::new(),
         }
     }
 

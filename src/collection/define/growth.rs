@@ -3,6 +3,7 @@
 use rusqlite::Connection;
 
 use super::design::{Design, literal};
+use super::history::has;
 use super::indexes::Indexes;
 use super::recorded::{Recorded, RecordedField};
 use super::values::first_misfit;
@@ -83,6 +84,19 @@ impl Growth {
             ));
         }
 
+        let lacks = |one: &Recorded, other: &Recorded| {
+            other.searched.iter().find(|name| !has(&one.searched, name)).cloned()
+        };
+        match (lacks(recorded, &merged), lacks(&merged, recorded)) {
+            (Some(added), Some(gone)) => {
+                return refuse(format!(
+                    "`{added}` has become searchable, and `{gone}` no longer is"
+                ));
+            }
+            (None, _) => merged.searched.clone_from(&recorded.searched),
+            (Some(_), None) => {}
+        }
+
         // In the order of the columns, so that programs of two ages agree.
         merged.fields.extend(lacking.cloned());
         merged.fields.sort_by_key(|field| {
@@ -95,7 +109,9 @@ impl Growth {
         merged.indexes.sort();
         merged.indexes.dedup();
         let is_urgent = !new.is_empty() || new_unique.is_some();
-        let changes_schema = is_urgent || indexes.missing().next().is_some();
+        let changes_schema = is_urgent
+            || indexes.missing().next().is_some()
+            || merged.missing_search_index(connection)?.is_some();
         Ok((changes_schema || merged != *recorded).then_some(Self {
             new,
             recorded: merged,

@@ -37,6 +37,14 @@ pub(super) struct Origin {
     pub(super) converter: Option<Converter>,
 }
 
+impl Origin {
+    /// Whether neither a conversion nor a default changes any value.
+    pub(super) fn keeps_values(&self, column: &Column) -> bool {
+        let has_no_nulls = self.recorded.as_ref().is_some_and(|old| !old.is_optional);
+        self.converter.is_none() && (column.nullable || has_no_nulls)
+    }
+}
+
 /// What becomes of each stored column. Those that it does not name are the host's.
 pub(super) struct Fates {
     /// One for each field. A new one has none.

@@ -19,7 +19,7 @@ use std::marker::PhantomData;
 
 use super::query::{Field, Operand};
 use super::table::KEY;
-use super::types::FieldType;
+use super::types::{FieldType, Kind};
 use super::{Collection, Editable, Record};
 use crate::database::{Access, Database, Source};
 use crate::error::Result;
@@ -73,6 +73,27 @@ impl<R: Editable> Definition<R> {
     /// Makes filtering and sorting on this field, or this tuple of fields, quick.
     pub fn index<I: Indexed<R>>(self, fields: impl FnOnce(&R::Fields) -> I) -> Self {
         self.with_index(fields(&R::FIELDS), false)
+    }
+
+    /// Lets [`search`](Collection::search), which has an example, find words in this text field or
+    /// this tuple of them.
+    ///
+    /// The index keeps a copy of their text. Triggers keep it up to date, so any other program that
+    /// writes to the table needs FTS5, and before SQLite 3.44 `trusted_schema` on. The shell has both.
+    pub fn searchable<I: Indexed<R>>(self, fields: impl FnOnce(&R::Fields) -> I) -> Self {
+        self.with(|design| {
+            for part in fields(&R::FIELDS).parts()? {
+                let column = &design.table.columns[part.position];
+                if column.kind != Kind::Text {
+                    let name = column.name;
+                    return Err(design.table.misdeclared(format!(
+                        "the field `{name}` is not text, so it cannot be searchable"
+                    )));
+                }
+                design.searched.insert(part.position);
+            }
+            Ok(())
+        })
     }
 
     /// What stored rows get when the field is added. Unless the field is optional, it also takes the

@@ -13,18 +13,24 @@ use super::upgrade::Upgrade;
 use super::values::first_misfit;
 use crate::collection::rebuild::Script;
 use crate::collection::schema::{self, StoredColumn};
+use crate::collection::search::index::{SearchIndex, require_fts5};
 use crate::error::Result;
 
 pub(super) enum Plan {
     Nothing,
     Create,
     Grow(Growth),
+    /// Only the search index has lost a part.
+    Reindex,
     Upgrade(Upgrade),
 }
 
 impl Plan {
     /// It only reads. Call it inside a transaction.
     pub(super) fn of(connection: &Connection, design: &Design) -> Result<Self> {
+        if !design.searched.is_empty() {
+            require_fts5(connection, design.table)?;
+        }
         let stored = &schema::columns(connection, design.table)?;
         if stored.is_empty() {
             return Ok(Self::Create);
@@ -34,7 +40,7 @@ impl Plan {
         let refusal = match design.version.cmp(&version) {
             Ordering::Greater => {
                 let fates = Tracer { connection, design, recorded, stored }.fates()?;
-                return Ok(Self::Upgrade(Upgrade::new(connection, design, fates, version)?));
+                return Ok(Self::Upgrade(Upgrade::new(connection, design, fates, recorded)?));
             }
             Ordering::Equal if version == 0 => {
                 return Ok(Growth::of(connection, design, recorded, stored)?.map_or(Self::Nothing, Self::Grow));
@@ -46,7 +52,15 @@ impl Plan {
                 format!("the file is newer, at version {version}, and {misfit}; use the newer program")
             }),
         };
-        refusal.map_or(Ok(Self::Nothing), |reason| Err(design.table.misdeclared(reason)))
+        match refusal {
+            Some(reason) => Err(design.table.misdeclared(reason)),
+            None if design.version == version
+                && recorded.missing_search_index(connection)?.is_some() =>
+            {
+                Ok(Self::Reindex)
+            }
+            None => Ok(Self::Nothing),
+        }
     }
 
     /// Foreign keys must be off.
@@ -57,15 +71,22 @@ impl Plan {
             Self::Grow(growth) => {
                 growth.new.iter().try_for_each(|&at| script.run(design.add_column(at)))?
             }
+            Self::Reindex => {}
             Self::Upgrade(upgrade) => upgrade.run(script, design)?,
         }
-        Indexes::compare(script.connection, design)?.create_missing(script)
+        Indexes::compare(script.connection, design)?.create_missing(script)?;
+        let recorded = self.record(design).unwrap_or_else(|| Recorded::of(design));
+        match recorded.missing_search_index(script.connection)? {
+            Some(index) => index.build(script),
+            None if recorded.searched.is_empty() => SearchIndex::drop(script, design.table.name),
+            None => Ok(()),
+        }
     }
 
     /// What the file is to record afterwards.
     pub(super) fn record(&self, design: &Design) -> Option<Recorded> {
         match self {
-            Self::Nothing => None,
+            Self::Nothing | Self::Reindex => None,
             Self::Grow(growth) => Some(growth.recorded.clone()),
             Self::Create | Self::Upgrade(_) => Some(Recorded::of(design)),
         }
@@ -73,7 +94,7 @@ impl Plan {
 
     /// Whether the table works without it, so that a file that cannot be written still opens.
     pub(super) fn can_wait(&self) -> bool {
-        matches!(self, Self::Nothing | Self::Grow(Growth { is_urgent: false, .. }))
+        matches!(self, Self::Nothing | Self::Reindex | Self::Grow(Growth { is_urgent: false, .. }))
     }
 
     /// Whether it changes more than the record.
@@ -116,6 +137,7 @@ fn difference(
         .or(gone.map(|old| format!("the field `{}` is gone", old.name)))
         .or(only_in(&declared, recorded).map(|index| format!("`{index}` is new")))
         .or(only_in(recorded, &declared).map(|index| format!("`{index}` is gone")))
+        .or((declared.searched != recorded.searched).then(|| "other fields are searchable".into()))
         .or(lost.map(|lost| format!("the file has lost `{}`", design.in_words(&lost.index))))
         .or(schema::misfit(design.table, stored)))
 }

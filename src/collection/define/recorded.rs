@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::design::{Design, literal};
 use crate::collection::schema;
+use crate::collection::search::index::SearchIndex;
 use crate::collection::sql::literal_text;
-use crate::collection::types::Shape;
+use crate::collection::types::{Kind, Shape};
 use crate::error::Result;
 
 /// A row of `tablekeep_tables`. Its JSON is part of the file's format.
@@ -21,6 +22,9 @@ pub(crate) struct Recorded {
     pub(crate) fields: Vec<RecordedField>,
     /// In words, sorted.
     pub(super) indexes: Vec<String>,
+    /// The searchable fields, in the order of the index's columns.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) searched: Vec<String>,
     /// The columns that have been dropped, or would have been. Their names are free again.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(super) dropped: Vec<String>,
@@ -78,6 +82,7 @@ impl Recorded {
             }
             stored.iter().any(|column| is_named(&column.name) && column.holds(field.shape.kind()))
         });
+        recorded.searched.retain(|name| stored.iter().any(|it| it.name.eq_ignore_ascii_case(name)));
         Ok(Some(recorded))
     }
 
@@ -110,12 +115,31 @@ impl Recorded {
             version: design.version,
             fields: (0..design.table.columns.len()).map(field).collect(),
             indexes,
+            searched: design
+                .searched
+                .iter()
+                .map(|&at| design.table.columns[at].name.into())
+                .collect(),
             dropped: design.history.dropped.clone(),
         }
     }
 
     pub(super) fn field(&self, name: &str) -> Option<&RecordedField> {
         self.fields.iter().find(|field| field.name.eq_ignore_ascii_case(name))
+    }
+
+    pub(crate) fn search_index(&self, connection: &Connection) -> Result<Option<SearchIndex>> {
+        let is_text = |key: &str| self.field(key).is_some_and(|key| key.shape.kind() == Kind::Text);
+        SearchIndex::on(connection, &self.name, &self.searched, is_text)
+    }
+
+    /// The search index, if it needs to be built.
+    pub(super) fn missing_search_index(
+        &self,
+        connection: &Connection,
+    ) -> Result<Option<SearchIndex>> {
+        let Some(index) = self.search_index(connection)? else { return Ok(None) };
+        Ok((!index.is_whole(connection)?).then_some(index))
     }
 
     /// The statement that stores it.

@@ -12,6 +12,7 @@ use super::values::{first_key, first_misfit, require_parents};
 use crate::collection::ddl::TableSql;
 use crate::collection::rebuild::{Filling, Script};
 use crate::collection::schema;
+use crate::collection::search::index::SearchIndex;
 use crate::collection::sql::quoted;
 use crate::collection::table::KEY;
 use crate::collection::types::Kind;
@@ -21,6 +22,8 @@ pub(super) struct Upgrade {
     fates: Fates,
     /// One for each field.
     claims: Vec<Claim>,
+    /// Whether the search index has the text that the new table will have.
+    keeps_search: bool,
 }
 
 impl Upgrade {
@@ -28,7 +31,7 @@ impl Upgrade {
         connection: &Connection,
         design: &Design,
         fates: Fates,
-        version: u32,
+        recorded: &Recorded,
     ) -> Result<Self> {
         let table = design.table;
         let (sql, stored) =
@@ -45,7 +48,8 @@ impl Upgrade {
         }
         let claim = |origin: &Origin| {
             // An earlier release recorded nothing, but it alone puts a name in backticks.
-            let is_ours = version == 0 && sql.contains(&format!("{} ", quoted(&origin.name)));
+            let is_ours =
+                recorded.version == 0 && sql.contains(&format!("{} ", quoted(&origin.name)));
             let recorded = origin.recorded.as_ref();
             Claim {
                 default: is_ours || recorded.is_some_and(|field| field.default.is_some()),
@@ -57,12 +61,21 @@ impl Upgrade {
             .iter()
             .map(|origin| origin.as_ref().map(claim).unwrap_or_default())
             .collect();
-        Ok(Self { fates, claims })
+        let is_kept = |(&at, old): (&usize, &String)| {
+            fates.origins[at].as_ref().is_some_and(|origin| {
+                origin.name.eq_ignore_ascii_case(old) && origin.keeps_values(&table.columns[at])
+            })
+        };
+        let keeps_search = design.searched.len() == recorded.searched.len()
+            && design.searched.iter().zip(&recorded.searched).all(is_kept)
+            && recorded.missing_search_index(connection)?.is_none();
+        Ok(Self { fates, claims, keeps_search })
     }
 
     /// Leaves the new indexes to be made.
     pub(super) fn run(&self, script: &mut Script<'_>, design: &Design) -> Result<()> {
         let (connection, table) = (script.connection, design.table);
+        SearchIndex::detach(script, table.name)?;
         self.rename(script, design).map_err(|error| match error {
             Error::Sqlite(cause) => {
                 table.misdeclared(format!("a column cannot be renamed or dropped: {cause}"))
@@ -95,6 +108,11 @@ impl Upgrade {
             rebuilt.map_err(|error| conversion.explain(error))?;
         }
         Indexes::compare(connection, design)?.rename_ours(script)?;
+        if let Some(index) =
+            Recorded::of(design).search_index(connection)?.filter(|_| self.keeps_search)
+        {
+            index.attach(script)?;
+        }
         match schema::misfit(table, &schema::columns(connection, table)?) {
             Some(misfit) => {
                 Err(table.misdeclared(format!("{misfit}; name it in `renamed` or `dropped`")))

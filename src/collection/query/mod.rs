@@ -14,7 +14,7 @@ use std::borrow::Cow;
 
 use super::table::{KEY, Table};
 use super::types::SqlValue;
-use crate::error::Result;
+use crate::error::{Error, Result};
 pub use condition::Test;
 pub(super) use condition::{Condition, Node};
 pub use filter::{Change, Filter, Order};
@@ -47,6 +47,8 @@ pub(super) enum Predecessor {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Query {
     pub(super) condition: Option<Condition>,
+    /// Words for FTS5 to match.
+    pub(super) search: Option<String>,
     order: Vec<Sort>,
     pub(super) after: Option<Predecessor>,
     pub(super) offset: usize,
@@ -67,7 +69,21 @@ impl Query {
             Some(current) => current.and(narrower),
             None => narrower,
         });
-        Self { condition, order: self.order.clone(), ..Self::default() }
+        Self { condition, ..self.unpaged() }
+    }
+
+    pub(super) fn matching(&self, phrases: &str) -> Self {
+        let mut query = self.unpaged();
+        if self.is_page() {
+            query.condition = Some(Condition::within(self.clone()));
+        }
+        query.search.get_or_insert_default().push_str(phrases);
+        query
+    }
+
+    /// Whether the best hits of a search come first.
+    pub(super) fn is_ranked(&self) -> bool {
+        self.search.is_some() && self.order.is_empty()
     }
 
     /// A cursor comes from outside, so it does not undo the program's own `after`.
@@ -81,13 +97,13 @@ impl Query {
     }
 
     pub(super) fn cursor(&self, table: &Table, row: &[SqlValue]) -> Result<String> {
-        Ok(cursor::write(table, &self.total_order(), row))
+        Ok(cursor::write(table, &self.order_to_resume()?, row))
     }
 
     /// The row after which the page starts, in column order.
     pub(super) fn predecessor(&self, table: &Table) -> Result<Option<Cow<'_, [SqlValue]>>> {
         let Some(after) = &self.after else { return Ok(None) };
-        let order = self.total_order();
+        let order = self.order_to_resume()?;
         Ok(Some(match after {
             Predecessor::Row(row) => row.into(),
             Predecessor::Cursor(cursor) => cursor::read(table, &order, cursor)?.into(),
@@ -106,7 +122,9 @@ impl Query {
     pub(super) fn grouped_under(&self, position: usize, values: Vec<SqlValue>) -> Self {
         let mut query = self.and(Condition::leaf(Node::Test(position, Test::IsIn(values))));
         // An index on the column has its rows in this order, so that nothing need be sorted.
-        query.order.insert(0, Sort { position, descending: false });
+        if !query.is_ranked() {
+            query.order.insert(0, Sort { position, descending: false });
+        }
         query
     }
 
@@ -119,6 +137,7 @@ impl Query {
     /// Whether this can be run again from a later key without building a list each time.
     pub(super) fn resumes_cheaply(&self) -> bool {
         self.order.first().is_none_or(|&first| first == BY_KEY)
+            && self.search.is_none()
             && !self.condition.as_ref().is_some_and(Condition::builds_a_list)
     }
 
@@ -129,11 +148,21 @@ impl Query {
 
     /// The rows that pass its filter, on any page.
     pub(super) fn unpaged(&self) -> Self {
-        Self { condition: self.condition.clone(), order: self.order.clone(), ..Self::default() }
+        let (condition, search) = (self.condition.clone(), self.search.clone());
+        Self { condition, search, order: self.order.clone(), ..Self::default() }
     }
 
     pub(super) fn is_page(&self) -> bool {
         self.after.is_some() || self.offset > 0 || self.limit.is_some()
+    }
+
+    fn order_to_resume(&self) -> Result<Vec<Sort>> {
+        if self.is_ranked() {
+            return Err(Error::invalid_query(
+                "a search is in order of rank, which no record holds; page it with `offset`, or add `order_by`",
+            ));
+        }
+        Ok(self.total_order())
     }
 
     /// The order asked for, ending in the key so that no two rows tie.

@@ -20,8 +20,13 @@ impl Sql {
     pub(super) fn keeping_to(&mut self, word: &str, query: &Query) -> Result<&mut Self> {
         if query.is_page() {
             self.push(word).within(query)?;
-        } else if let Some(condition) = &query.condition {
+            return Ok(self);
+        }
+        if let Some(condition) = &query.condition {
             self.push(word).condition(condition)?;
+        }
+        if let Some(phrases) = &query.search {
+            self.push(if query.condition.is_some() { " AND " } else { word }).is_hit(phrases);
         }
         Ok(self)
     }

@@ -2,6 +2,7 @@
 
 mod clauses;
 pub(super) mod comparable;
+mod hits;
 mod paging;
 mod relations;
 mod statements;
@@ -15,6 +16,7 @@ use rusqlite::CachedStatement;
 use rusqlite::types::{ToSqlOutput, ValueRef};
 
 use super::query::OtherView;
+use super::search;
 use super::table::Table;
 use super::types::SqlValue;
 use crate::database::PooledConnection;
@@ -42,6 +44,7 @@ pub(crate) struct Sql {
     parameters: Vec<Parameter>,
     /// The further views that it reads.
     others: Vec<Arc<OtherView>>,
+    searched: Vec<&'static Table>,
 }
 
 impl Sql {
@@ -52,11 +55,15 @@ impl Sql {
         leading: &[ValueRef<'_>],
     ) -> Result<CachedStatement<'c>> {
         self.others.iter().try_for_each(|view| view.verify(connection))?;
-        let mut statement = if !self.parameters.is_empty() && plans_by_values(connection)? {
-            connection.prepare_cached(&self.with_plain_values())?
+        let compiled = if !self.parameters.is_empty() && plans_by_values(connection)? {
+            connection.prepare_cached(&self.with_plain_values())
         } else {
-            connection.prepare_cached(&self.text)?
+            connection.prepare_cached(&self.text)
         };
+        if compiled.is_err() {
+            self.searched.iter().try_for_each(|table| search::index::require(connection, table))?;
+        }
+        let mut statement = compiled?;
         bind(&mut statement, leading.iter().copied())?;
         for (parameter, number) in self.parameters.iter().zip(leading.len() + 1..) {
             match parameter {
@@ -92,7 +99,8 @@ impl Sql {
     }
 
     fn written(table: &'static Table, text: Cow<'static, str>) -> Self {
-        Self { table, qualifier: "", depth: 0, text, parameters: Vec::new(), others: Vec::new() }
+        let (parameters, others, searched) = Default::default();
+        Self { table, qualifier: "", depth: 0, text, parameters, others, searched }
     }
 
     fn about(&mut self, table: &'static Table, qualifier: &'static str) -> &mut Self {

@@ -43,13 +43,16 @@ impl Sql {
                 let most = query.limit.unwrap_or(usize::MAX).saturating_add(query.offset);
                 for (index, stretch) in stretches.iter().enumerate() {
                     self.push(if index == 0 { "" } else { " UNION ALL " }).push("SELECT * FROM (");
-                    self.nested(|sql| sql.select_among(query, Some(&[*stretch]), what))?;
+                    self.nested(|sql| sql.select_among(query, Some(&[*stretch]), false, what))?;
                     self.order_within(stretch, order).limit(most).push(")");
                 }
             }
             stretches => {
-                self.select_among(query, stretches, what)?;
+                let is_ranked = is_ordered && query.is_ranked();
+                self.select_among(query, stretches, is_ranked, what)?;
                 match stretches {
+                    // FTS5 sorts by this alone, so that only the rows of the page are looked up.
+                    _ if is_ranked => self.push(" ORDER BY tablekeep_rank"),
                     Some([only]) => self.order_within(only, order),
                     _ => self.order_by(order, false),
                 };
@@ -102,11 +105,15 @@ impl Sql {
         &mut self,
         query: &Query,
         stretches: Option<&[Stretch<'_>]>,
+        is_ranked: bool,
         what: &dyn Fn(&mut Self),
     ) -> Result<()> {
         let table = self.table.name;
         what(self.push("SELECT "));
-        self.push(" FROM ").name(table);
+        match &query.search {
+            Some(phrases) if is_ranked => self.push(" FROM ").ranked_hits(phrases),
+            _ => self.push(" FROM ").name(table),
+        };
         let mut word = " WHERE ";
         let mut next_word = || std::mem::replace(&mut word, " AND ");
         // Of two bounds on one column, SQLite seeks by the first.
@@ -119,6 +126,9 @@ impl Sql {
         }
         if let Some(condition) = &query.condition {
             self.push(next_word()).condition(condition)?;
+        }
+        if let Some(phrases) = query.search.as_ref().filter(|_| !is_ranked) {
+            self.push(next_word()).is_hit(phrases);
         }
         if let Some(key) = &query.last_key {
             self.push(next_word()).column(KEY).push(" <= ").value(key.clone());

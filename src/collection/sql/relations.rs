@@ -49,7 +49,7 @@ impl Sql {
 
         // A page is cut first, so that only its rows are joined and counted. SQLite keeps the order
         // of a subquery that has an offset, and `CROSS` keeps that subquery in the outer loop.
-        let is_cut_first = query.is_page();
+        let is_cut_first = query.is_page() || query.is_ranked();
         if is_cut_first {
             sql.about(left, "").push(" FROM (").nested(|sql| {
                 sql.select_rows(&query.slice(0, usize::MAX), true, &|sql| _ = sql.all_columns())

@@ -5,8 +5,10 @@ use rusqlite::{Connection, OptionalExtension};
 use super::{HIGHEST_ID, Loss, definition, losses};
 use crate::collection::Record;
 use crate::collection::rebuild::Script;
+use crate::collection::search::index::SearchIndex;
 use crate::database::{Access, Database};
 use crate::error::Result;
+use crate::tables::stale_indexes;
 use crate::users::{User, credentials};
 
 /// The tables whose rows belong to an account, and outlast its sessions.
@@ -26,8 +28,8 @@ impl Database {
     /// Restores the triggers, the unique index, the constraints and the highest id that `users` has
     /// lost to a rebuild or to the shell's `.clone`. Your own columns, indexes and triggers stay.
     ///
-    /// If a trigger or the index was lost, it ends every session and token. If nothing was, it
-    /// takes no write lock.
+    /// If a trigger or the index was lost, it ends every session and token. It then rebuilds any
+    /// search index that has gone stale. If nothing is wrong, it takes no write lock.
     ///
     /// ```
     /// # let db = tablekeep::Database::in_memory()?;
@@ -41,11 +43,22 @@ impl Database {
     /// [`Declaration`](crate::Error::Declaration), naming the accounts, if stored rows break what is
     /// to be restored; or a [storage error](crate::Error). Nothing has then changed.
     pub fn repair(&self) -> Result<RepairReport> {
-        if self.reading(|connection| losses(connection))?.is_empty() {
-            return Ok(RepairReport::default());
+        let mut report = RepairReport::default();
+        if !self.reading(|connection| losses(connection))?.is_empty() {
+            report = self.restructure(|connection| repair(connection))?;
         }
-        self.restructure(|connection| repair(connection))
+        if !self.reading(|connection| stale_indexes(connection))?.is_empty() {
+            report.repaired.extend(self.restructure(|connection| reindex(connection))?);
+        }
+        Ok(report)
     }
+}
+
+fn reindex(connection: &Connection) -> Result<Vec<String>> {
+    let rebuild = |(index, fault): (SearchIndex, String)| {
+        index.build(&mut Script::new(connection)).map(|()| fault)
+    };
+    stale_indexes(connection)?.into_iter().map(rebuild).collect()
 }
 
 fn repair(connection: &Connection) -> Result<RepairReport> {
