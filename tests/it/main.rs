@@ -42,6 +42,7 @@ mod import {
     mod shapes;
     mod standing;
     mod status;
+    mod uploads;
 }
 mod own_collections;
 mod own_tables {

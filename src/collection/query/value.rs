@@ -1,13 +1,16 @@
-//! The loosely typed value that `where` takes.
+//! The loosely typed value that `where` and `fix` take.
 
 use serde::Serialize;
 use serde_json::Value as Tree;
 
 use super::{Condition, Test};
-use crate::collection::table::Table;
-use crate::collection::types::{Bytes, Codec, Date, Json, Stored, Text, Timestamp};
+use crate::collection::table::{Column, Table};
+use crate::collection::types::{
+    Bytes, Codec, Date, Json, Misfit, SqlValue, Stored, Text, Timestamp, raw,
+};
 
-/// A value for [`Collection::where`](crate::Collection::where), made by `From`.
+/// A value for [`Collection::where`](crate::Collection::where) or
+/// [`ImportOptions::fix`](crate::ImportOptions::fix), made by `From`.
 ///
 /// Text, numbers, booleans, and the other [field types](crate::FieldType) convert, and so do
 /// options and lists of them. Name the type of a bare `None`, as in `None::<f64>`; any type will do.
@@ -21,16 +24,23 @@ impl Value {
     /// Selects rows whose field equals this; none if there is no such field or the types differ.
     pub(in crate::collection) fn equality(self, table: &Table, field: &str) -> Condition {
         let test = || {
-            let (position, given) = (table.position(field)?, self.0?);
-            let column = &table.columns[position];
-            let mut lost_a_key = false;
-            let cell = (column.parse)(&given.to_string(), &mut |_| lost_a_key = true).ok()?;
-            // Parsing is as lenient as an import, which reads "1" as 1, so look at what came of it.
-            let read = serde_json::to_value(Stored(column.kind, (&cell).into())).ok()?;
-            (same_type(&given, &read) && !lost_a_key)
-                .then(|| Condition::test(table, position, Test::Eq(cell)))
+            let position = table.position(field)?;
+            let cell = self.cell(&table.columns[position]).ok()?;
+            Some(Condition::test(table, position, Test::Eq(cell)))
         };
         test().unwrap_or_else(Condition::never)
+    }
+
+    /// What the column stores for this, if it is of the field's type.
+    pub(crate) fn cell(&self, column: &Column) -> Result<SqlValue, Misfit> {
+        let given = self.0.as_ref().ok_or("cannot hold this value")?;
+        let (json, mut lost_a_key) = (given.to_string(), false);
+        let cell = (column.parse)(&json, &mut |_| lost_a_key = true)?;
+        // Parsing is as lenient as an import, which reads "1" as 1, so look at what came of it.
+        match serde_json::to_value(Stored(column.kind, (&cell).into())) {
+            Ok(read) if same_type(given, &read) && !lost_a_key => Ok(cell),
+            _ => Err(format!("is given {} that is not of its type", raw::describe(&json))),
+        }
     }
 }
 

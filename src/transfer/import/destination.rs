@@ -4,8 +4,11 @@ use rusqlite::types::ValueRef;
 
 use super::options::ImportOptions;
 use super::parked::Parked;
+use super::presets::Presets;
 use super::rules::Ruling;
+use crate::collection::query::Query;
 use crate::collection::schema::{self, TableQuirks, UniqueKey};
+use crate::collection::sql::Sql;
 use crate::collection::table::{Column, KEY, Table};
 use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
@@ -13,6 +16,9 @@ use crate::error::Result;
 
 pub(super) struct Destination {
     pub(super) table: &'static Table,
+    /// The view that the import keeps to, if it keeps to one.
+    pub(super) view: Option<Query>,
+    pub(super) presets: Presets,
     pub(super) quirks: TableQuirks,
     pub(super) keys: Vec<UniqueKey>,
     /// Which of the keys alone says that a record is a stored row, if the caller has chosen one.
@@ -31,10 +37,17 @@ impl Destination {
     pub(super) fn of(
         connection: &PooledConnection,
         table: &'static Table,
+        view: &Query,
         quirks: TableQuirks,
         options: &ImportOptions<'_>,
         is_nested: bool,
     ) -> Result<Self> {
+        let view = options.upload.within_view.then(|| view.clone());
+        if let Some(view) = &view {
+            // A faulty view fails here, before the file is read.
+            Sql::find(table, view, KEY)?;
+        }
+        let presets = Presets::of(connection, table, options)?;
         let keys = schema::unique_keys(connection, table)?;
         let identifying = |field: &String| {
             let position = table.require(field)?;
@@ -69,6 +82,8 @@ impl Destination {
         let checks_deferred_keys = quirks.defers_checks && (options.dry_run || !is_nested);
         Ok(Self {
             table,
+            view,
+            presets,
             quirks,
             keys,
             identifying,
@@ -82,6 +97,7 @@ impl Destination {
     pub(super) fn required(&self) -> Vec<usize> {
         (0..self.defaults.len())
             .filter(|&at| self.table.is_required(at) && self.defaults[at].is_none())
+            .filter(|&at| !self.presets.has(at))
             .collect()
     }
 

@@ -7,10 +7,12 @@ mod load;
 mod options;
 mod orphans;
 mod parked;
+mod presets;
 mod problems;
 mod report;
 mod rules;
 mod stage;
+mod upload;
 
 use std::io::Read;
 
@@ -32,11 +34,17 @@ pub(crate) use stage::Watched;
 impl<R: Editable, S: Source> Collection<R, S> {
     /// Imports JSON or CSV into the table, all or nothing, in bounded memory.
     ///
+    /// **By default an import ignores its view.** It adds rows anywhere in the table, with the
+    /// file's keys and values, and [`OnConflict::Update`] overwrites rows that the view does not
+    /// show. For a file from someone who may write only some rows, use
+    /// [`within_view`](ImportOptions::within_view), [`fix`](ImportOptions::fix) and
+    /// [`new_keys`](ImportOptions::new_keys).
+    ///
     /// The [guide](crate::guide::import_export) lists the accepted forms and the limits.
     ///
     /// # Errors
-    /// [`Error::Import`] with the place and cause; [`Error::UnknownField`] for a mapping to no
-    /// field; or a [storage error](Error).
+    /// [`Error::Import`] with the place and cause; [`Error::UnknownField`] for an option that names
+    /// no field; [`Error::InvalidValue`] for one that does not suit its field; or a [storage error](Error).
     pub fn import(&self, input: impl Read, options: ImportOptions<'_>) -> Result<ImportReport> {
         self.import_with(input, options, &mut NoRules)
     }
@@ -74,17 +82,11 @@ impl<R: Record, S: Source> Collection<R, S> {
     ) -> Result<Pending<'o>> {
         let is_nested = self.source.refuse_inside_transaction().is_err();
         let destination = self.reading(|connection| {
-            Destination::of(connection, R::table(), Self::quirks(connection)?, &options, is_nested)
+            let quirks = Self::quirks(connection)?;
+            Destination::of(connection, R::table(), &self.query, quirks, &options, is_nested)
         })?;
         let mut problems = Problems::new(options.dry_run);
-        match Staged::read(
-            R::table(),
-            destination.required(),
-            input,
-            &mut options,
-            rules,
-            &mut problems,
-        ) {
+        match Staged::read(&destination, input, &mut options, rules, &mut problems) {
             Ok(staged) => Ok(Pending { staged, destination, options, problems }),
             Err(error) => problems.conclude(Err(error)),
         }

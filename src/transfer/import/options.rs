@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::report::ImportProgress;
+use super::upload::UploadOptions;
 use crate::transfer::read::{ImportFormat, NamedMapping, Settings};
 
 /// What to do with a record whose key, or value in a unique field, a stored row already has.
@@ -40,6 +41,7 @@ pub struct ImportOptions<'a> {
     pub(crate) dry_run: bool,
     pub(crate) accounts: AccountOptions,
     pub(crate) inactive_if: Vec<(String, String)>,
+    pub(crate) upload: UploadOptions,
     progress: Option<Box<dyn FnMut(ImportProgress) + Send + 'a>>,
 }
 

@@ -3,6 +3,7 @@
 use std::cell::Cell as Counter;
 use std::io::{self, Read};
 
+use super::destination::Destination;
 use super::options::{ImportOptions, OnConflict};
 use super::parked::Parked;
 use super::problems::Problems;
@@ -25,10 +26,8 @@ pub(super) struct Staged {
 }
 
 impl Staged {
-    /// `required` are the fields for which neither the declaration nor the table has a default.
     pub(super) fn read(
-        table: &'static Table,
-        required: Vec<usize>,
+        destination: &Destination,
         input: impl Read,
         options: &mut ImportOptions<'_>,
         rules: &mut dyn ReadRules,
@@ -36,8 +35,16 @@ impl Staged {
     ) -> Result<Self> {
         let (settings, allows_partial) =
             (options.reading.clone(), options.on_conflict == OnConflict::Update);
+        let Destination { table, presets, .. } = destination;
         let dialect = rules.dialect();
-        let field_map = FieldMap::new(table, &settings, required, allows_partial, dialect)?;
+        let field_map = FieldMap::new(
+            table,
+            &settings,
+            destination.required(),
+            presets.fields.clone(),
+            allows_partial,
+            dialect,
+        )?;
         let bytes = Counter::new(0);
         let input = Watched(input, |chunk: &[u8]| bytes.update(|sum| sum + chunk.len() as u64));
 
@@ -61,7 +68,7 @@ impl Staged {
 
         let (mut batch, mut report) = (Vec::new(), ImportReport::default());
         let mut accept = |rules: &dyn ReadRules, outcome: Result<Draft, ImportError>| {
-            match outcome {
+            match outcome.and_then(|draft| presets.admit(table, draft)) {
                 Ok(draft) if draft.is_skipped => report.skipped += 1,
                 Ok(draft) => batch.push(draft),
                 Err(problem) => problems.note(problem)?,

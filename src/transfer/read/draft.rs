@@ -6,6 +6,7 @@ use super::entries::Labels;
 use super::field_map::{Binding, FieldMap, fold};
 use super::ignored::IgnoredKeys;
 use super::rules::ReadRules;
+use super::settings::Preset;
 use crate::collection::table::{KEY, Table};
 use crate::collection::types::SqlValue;
 use crate::collection::types::raw::{self, Member};
@@ -117,6 +118,10 @@ impl<'a> Drafter<'a> {
 
         if let Some(label) = label {
             self.labels.apply(label, members, self.field_map, &mut draft)?;
+        }
+        for Preset { position, cell } in &self.field_map.presets {
+            draft.cells[*position].clone_from(cell);
+            draft.implied.take_if(|implied| implied == position);
         }
         let is_missing = |&&at: &&usize| {
             draft.cells[at].is_none() && self.field_map.dialect.settled_later != Some(at)

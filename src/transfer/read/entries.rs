@@ -78,6 +78,7 @@ impl Labels {
                 && !is_number(label)
         });
         let is_key = may_be_key(label, field_map)
+            && !field_map.is_preset(KEY)
             && (is_free || columns[KEY].kind == Kind::Integer)
             && !name.is_some_and(|at| field_map.required.contains(&at))
             && !members.iter().any(|(key, _)| is_meant_for_key(key, field_map));

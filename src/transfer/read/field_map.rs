@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::rules::{Dialect, Mark};
-use super::settings::{NamedMapping, Settings};
+use super::settings::{NamedMapping, Preset, Settings};
 use crate::collection::table::{Column, KEY, Table};
 use crate::collection::types::Kind;
 use crate::error::{Result, listed};
@@ -55,6 +55,7 @@ pub(crate) struct FieldMap {
     /// Each field's name as the rules spell it. Fields such as `a_b` and `ab` keep their own.
     spellings: Vec<(&'static str, String)>,
     pub(crate) mapped: Vec<Mapping>,
+    pub(super) presets: Vec<Preset>,
     /// Keys that suggest a field although they are none, since a collection's rules read them.
     marks: Vec<(String, usize)>,
     /// The fields that a record is known by.
@@ -68,6 +69,7 @@ impl FieldMap {
         table: &'static Table,
         settings: &Settings,
         required: Vec<usize>,
+        presets: Vec<Preset>,
         allows_partial: bool,
         dialect: Dialect,
     ) -> Result<Self> {
@@ -85,6 +87,10 @@ impl FieldMap {
                 .iter()
                 .position(is_meant)
                 .ok_or_else(|| table.unknown_field(field))?;
+            if presets.iter().any(|preset| preset.position == position) {
+                let cause = "is fixed or gets new keys, so it cannot be mapped";
+                return Err(table.columns[position].invalid(cause));
+            }
             if *inverted && table.columns[position].kind != Kind::Bool {
                 return Err(
                     table.columns[position].invalid("is no boolean, so it cannot be inverted")
@@ -102,6 +108,7 @@ impl FieldMap {
             spellings: names().map(spelled).collect(),
             mapped: settings.mappings.iter().map(mapping).collect::<Result<_>>()?,
             marks: marks.iter().flat_map(with_first_key).collect(),
+            presets,
             required,
             allows_partial,
         };
@@ -110,12 +117,11 @@ impl FieldMap {
             if field_map.is_mapped(position) || derived == Some(position) {
                 continue;
             }
+            let binding =
+                (!field_map.is_preset(position)).then_some(Binding { position, inverted: false });
             let aliases = column.aliases.iter().filter(|alias| names().all(|name| name != **alias));
             for key in [&column.name].into_iter().chain(aliases) {
-                field_map
-                    .rule_mut(key, Some(position))
-                    .bindings
-                    .push(Binding { position, inverted: false });
+                field_map.rule_mut(key, Some(position)).bindings.extend(binding);
             }
         }
         for path in &settings.ignored {
@@ -143,6 +149,10 @@ impl FieldMap {
         self.mapped.iter().any(|mapping| mapping.position == position)
     }
 
+    pub(crate) fn is_preset(&self, position: usize) -> bool {
+        self.presets.iter().any(|preset| preset.position == position)
+    }
+
     /// Whether the caller has asked to leave this key out.
     pub(crate) fn is_dropped(&self, key: &str) -> bool {
         self.rule(key).is_some_and(|rule| rule.is_dropped && !rule.has_children)
@@ -160,6 +170,9 @@ impl FieldMap {
 
     /// The fields that a record needs, as "`a` and `b`".
     pub(super) fn required_names(&self) -> String {
+        if self.required.is_empty() {
+            return "any field".into();
+        }
         let name = |&position: &usize| format!("`{}`", self.table.columns[position].name);
         listed(&self.required.iter().map(name).collect::<Vec<_>>())
     }
@@ -180,7 +193,7 @@ impl FieldMap {
         }
         let required = &self.required;
         let is_mark = |&at: &usize| required.len() == 1 || self.table.columns[at].name != "name";
-        if required.iter().all(|&at| named[at]) {
+        if required.iter().all(|&at| named[at]) && named.contains(&true) {
             Likeness::Complete
         } else if required.iter().any(|at| named[*at] && is_mark(at))
             || (self.allows_partial && named[KEY])

@@ -18,7 +18,7 @@ pub(crate) use draft::{Draft, Drafter, Leftover, Notes, Place, missing};
 pub(crate) use field_map::{FieldMap, fold};
 pub(crate) use rules::{Dialect, Mark, ReadRules};
 pub use settings::ImportFormat;
-pub(crate) use settings::{NamedMapping, Settings};
+pub(crate) use settings::{NamedMapping, Preset, Settings};
 
 /// Reads the whole input, as JSON or as CSV, and hands each record to the drafter.
 pub(crate) fn read_records(

@@ -1,5 +1,6 @@
 //! The options that say how to read a file.
 
+use crate::collection::types::SqlValue;
 use crate::error::{ImportError, ImportHint};
 
 /// How much of a file is in view at once, unless a record needs more. Its shape is told from this.
@@ -38,6 +39,14 @@ pub(crate) struct NamedMapping {
     pub(crate) source: String,
     /// Whether the source holds the field's opposite.
     pub(crate) inverted: bool,
+}
+
+/// A field that the caller settles for every record, so that the file's value is not read.
+#[derive(Debug, Clone)]
+pub(crate) struct Preset {
+    pub(crate) position: usize,
+    /// `None` is a key that is given out later.
+    pub(crate) cell: Option<SqlValue>,
 }
 
 impl Default for Settings {

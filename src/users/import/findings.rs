@@ -107,6 +107,7 @@ impl<'a> Findings<'a> {
     fn is_open(&self, position: usize) -> bool {
         self.draft.cells[position].is_none()
             && !self.field_map.is_mapped(position)
+            && !self.field_map.is_preset(position)
             && !self.field_map.is_dropped(User::table().columns[position].name)
     }
 

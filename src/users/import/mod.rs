@@ -34,12 +34,17 @@ impl<S: Source> Collection<User, S> {
     /// The policy's rules for addresses and passwords do not apply. The
     /// [guide](crate::guide::import_export) lists the accepted forms and the limits.
     ///
+    /// **By default an import ignores its view,** and may add or update any account.
+    /// [`within_view`](ImportOptions::within_view) keeps it to the view.
+    ///
     /// # Errors
     /// [`Import`](crate::Error::Import) with the place and cause;
-    /// [`UnknownField`](crate::Error::UnknownField) for a mapping to no field;
+    /// [`UnknownField`](crate::Error::UnknownField) for an option that names no field;
+    /// [`InvalidValue`](crate::Error::InvalidValue) for one that does not suit its field;
     /// [`InsideTransaction`](crate::Error::InsideTransaction) if asked to hash within one; or a
     /// [storage error](crate::Error).
     pub fn import(&self, input: impl Read, options: ImportOptions<'_>) -> Result<ImportReport> {
+        options::refuse_fixed_logins(&options)?;
         let mut rules = Accounts::new(&options);
         if options.accounts.hash_plaintext {
             self.source.refuse_inside_transaction()?;

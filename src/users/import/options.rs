@@ -1,6 +1,24 @@
 //! The options that only an import of accounts has.
 
+use crate::collection::Record;
+use crate::collection::query::Value;
+use crate::error::Result;
 use crate::transfer::import::ImportOptions;
+use crate::users::User;
+use crate::users::row::{ACTIVE, EMAIL};
+
+/// A fixed value may not say who logs in, unless it keeps everyone out.
+pub(super) fn refuse_fixed_logins(options: &ImportOptions<'_>) -> Result<()> {
+    let table = User::table();
+    options.upload.fixed.iter().try_for_each(|(field, value)| match table.position(field) {
+        Some(EMAIL) => {
+            Err(table.columns[EMAIL].invalid("is each account's own, so it cannot be fixed"))
+        }
+        Some(ACTIVE) if *value == Value::from(true) => Err(table.columns[ACTIVE]
+            .invalid("cannot be fixed as true, which would lift the file's bans")),
+        _ => Ok(()),
+    })
+}
 
 /// For users.
 impl ImportOptions<'_> {

@@ -11,7 +11,7 @@ use crate::transfer::import::parked::Parked;
 use crate::transfer::import::rules::Ruling;
 use crate::transfer::import::stage::BATCH;
 
-impl<'a> Loader<'a> {
+impl<'a> Loader<'a, '_> {
     /// The statement for a whole batch, unless each record must be watched on its own.
     pub(super) fn batch_insert(&self, is_bare: bool) -> Option<CachedStatement<'a>> {
         let destination = self.destination;
@@ -39,7 +39,7 @@ impl<'a> Loader<'a> {
         };
         for (parked, key) in batch.iter().zip(keys) {
             self.report.added += 1;
-            self.rules.after(self.connection, parked, key, true, self.report)?;
+            self.after(parked, key, true)?;
         }
         Ok(true)
     }

@@ -3,6 +3,7 @@
 use rusqlite::CachedStatement;
 use rusqlite::types::ValueRef;
 
+use super::claims::Claims;
 use crate::collection::blame::{Attempted, blame, called_off};
 use crate::collection::highest_key;
 use crate::collection::query::Query;
@@ -18,9 +19,9 @@ use crate::transfer::import::orphans::Orphans;
 use crate::transfer::import::{ImportReport, OnConflict, Parked, Plan, Rules, Ruling};
 use crate::transfer::read::missing;
 
-pub(super) struct Loader<'a> {
+pub(super) struct Loader<'a, 'd> {
     pub(super) connection: &'a PooledConnection,
-    pub(super) destination: &'a Destination,
+    pub(super) destination: &'d Destination,
     pub(super) rules: &'a dyn Rules,
     on_conflict: OnConflict,
     insert: CachedStatement<'a>,
@@ -28,6 +29,8 @@ pub(super) struct Loader<'a> {
     holders: Vec<CachedStatement<'a>>,
     updated_rows: Option<FirstSeen>,
     pub(super) orphans: Option<Orphans>,
+    /// The rows written so far, if they must end up in a view.
+    pub(super) written: Option<Claims<'d>>,
     /// Whether foreign keys have been put off, so that a child may come before its parent.
     has_put_keys_off: bool,
     /// What to bind for each field that a record leaves out. `None` is a field that it must give.
@@ -45,10 +48,10 @@ struct Rival {
     row: SqlValue,
 }
 
-impl<'a> Loader<'a> {
+impl<'a, 'd> Loader<'a, 'd> {
     pub(super) fn new(
         connection: &'a PooledConnection,
-        destination: &'a Destination,
+        destination: &'d Destination,
         rules: &'a dyn Rules,
         plan: &Plan,
         on_conflict: OnConflict,
@@ -78,9 +81,14 @@ impl<'a> Loader<'a> {
                 .checks_deferred_keys
                 .then(|| Orphans::new(connection, table))
                 .transpose()?,
+            written: Claims::on(destination),
             has_put_keys_off: false,
             defaults: (0..table.columns.len()).map(default).collect(),
-            last_key: if table.generates_keys { highest_key::read(connection, table)? } else { 0 },
+            last_key: if table.generates_keys || destination.presets.has(KEY) {
+                highest_key::read(connection, table)?
+            } else {
+                0
+            },
             rules,
             report,
         })
@@ -128,6 +136,31 @@ impl<'a> Loader<'a> {
         self.rules.before(self.connection, parked, stored, self.report)
     }
 
+    pub(super) fn after(
+        &mut self,
+        parked: &Parked<'_>,
+        key: ValueRef<'_>,
+        is_new: bool,
+    ) -> Result<()> {
+        if let Some(claims) = &mut self.written {
+            claims.written(parked.place, key, is_new)?;
+        }
+        self.rules.after(self.connection, parked, key, is_new, self.report)
+    }
+
+    pub(super) fn claim_rivals(
+        &mut self,
+        parked: &Parked<'_>,
+        claims: &mut Claims<'_>,
+    ) -> Result<()> {
+        // Where another field identifies a record, its key picks no row.
+        let key_picks = self.destination.identifying.is_none_or(|chosen| chosen == KEY);
+        self.rivals(parked)?
+            .iter()
+            .filter(|rival| key_picks || rival.unique != KEY)
+            .try_for_each(|Rival { unique, row }| claims.matched(parked.place, row.into(), *unique))
+    }
+
     fn rivals(&mut self, parked: &Parked<'_>) -> Result<Vec<Rival>> {
         let mut rivals = Vec::new();
         for (number, holder) in self.holders.iter_mut().enumerate() {
@@ -158,8 +191,11 @@ impl<'a> Loader<'a> {
         let key = self.key_or_next(parked, key)?;
         bind(&mut self.insert, row(parked, key, &self.defaults))?;
         match self.execute(parked, |loader| Ok(loader.insert.raw_execute()?)) {
+            // A hidden key does not say which row is in the way, and that may be outside the view.
             Err(Error::Duplicate(_))
-                if self.on_conflict == OnConflict::Skip && self.destination.has_hidden_keys =>
+                if self.on_conflict == OnConflict::Skip
+                    && self.destination.has_hidden_keys
+                    && self.destination.view.is_none() =>
             {
                 self.report.skipped += 1;
                 return Ok(());
@@ -167,7 +203,7 @@ impl<'a> Loader<'a> {
             outcome => outcome?,
         }
         self.report.added += 1;
-        self.rules.after(self.connection, parked, key, true, self.report)
+        self.after(parked, key, true)
     }
 
     /// A field that a new row needs, and that the record does not give.
@@ -184,7 +220,9 @@ impl<'a> Loader<'a> {
         if let Some(key) = key {
             return Ok(key);
         }
-        let next = self.last_key.checked_add(1);
+        let accepts = self.destination.table.columns[KEY].accepts;
+        let next =
+            self.last_key.checked_add(1).filter(|&next| accepts(ValueRef::Integer(next)).is_ok());
         self.last_key =
             next.ok_or_else(|| self.refuse(parked, KEY, "has no value left to take"))?;
         Ok(ValueRef::Integer(self.last_key))
@@ -228,7 +266,7 @@ impl<'a> Loader<'a> {
             .prepare(self.connection, &values)?;
         self.execute(parked, |_| Ok(update.raw_execute()?))?;
         self.report.updated += 1;
-        self.rules.after(self.connection, parked, row.into(), false, self.report)
+        self.after(parked, row.into(), false)
     }
 
     /// Runs a statement that must change one row.

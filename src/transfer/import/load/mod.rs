@@ -1,6 +1,7 @@
 //! The second stage of an import: parked records become rows, under the write lock.
 
 mod batch;
+mod claims;
 mod loader;
 mod room;
 
@@ -8,10 +9,12 @@ use super::parked::Parked;
 use super::report::{ImportProgress, ImportReport, PROGRESS_STEP};
 use super::rules::Rules;
 use super::{Pending, bulk};
+use crate::collection::highest_key;
 use crate::collection::sql::Sql;
 use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, Result};
+use claims::Claims;
 use loader::Loader;
 
 /// The records of a file, and the transaction that they are to be written in.
@@ -41,41 +44,58 @@ impl Load<'_, '_> {
             connection.flush_prepared_statement_cache();
         }
 
-        bulk::load_with(connection, destination, &plan, total, is_empty, |is_bare| {
-            let mut loader = Loader::new(
-                connection,
-                destination,
-                rules,
-                &plan,
-                options.on_conflict,
-                is_empty,
-                &mut report,
-            )?;
-            loader.last_key = loader.last_key.max(staged.highest_key);
-            let mut batch_insert = loader.batch_insert(is_bare && problems.is_empty());
-            let mut records = 0;
-            staged.for_each(|batch| {
-                let is_written = match &mut batch_insert {
-                    Some(insert) => loader.insert_batch(insert, batch)?,
-                    None => false,
-                };
-                for parked in batch {
-                    if !is_written && !problems.has_refused(parked.place.record) {
-                        problems.check(loader.write(parked))?;
-                        // A trigger's RAISE(ROLLBACK) ends a dry run's transaction, and so the run.
-                        connection.require_transaction().map_err(|_| {
-                            parked.refuse(ImportError::new("the import cannot go on"))
-                        })?;
-                    }
-                    records += 1;
-                    if records % PROGRESS_STEP == 0 || records == total {
-                        options.report(ImportProgress::Writing { records, total });
-                    }
+        let destination = &*destination;
+        let written =
+            bulk::load_with(connection, destination, &plan, total, is_empty, |is_bare| {
+                let mut loader = Loader::new(
+                    connection,
+                    destination,
+                    rules,
+                    &plan,
+                    options.on_conflict,
+                    is_empty,
+                    &mut report,
+                )?;
+                if let Some(mut matched) = Claims::on(destination).filter(|_| !is_empty) {
+                    staged.for_each(|batch| {
+                        batch
+                            .iter()
+                            .try_for_each(|parked| loader.claim_rivals(parked, &mut matched))
+                    })?;
+                    matched.refuse_outside(connection, problems)?;
                 }
-                Ok(())
+                loader.last_key = loader.last_key.max(staged.highest_key);
+                let mut batch_insert = loader.batch_insert(is_bare && problems.is_empty());
+                let mut records = 0;
+                staged.for_each(|batch| {
+                    let is_written = match &mut batch_insert {
+                        Some(insert) => loader.insert_batch(insert, batch)?,
+                        None => false,
+                    };
+                    for parked in batch {
+                        if !is_written && !problems.has_refused(parked.place.record) {
+                            problems.check(loader.write(parked))?;
+                            // A trigger's RAISE(ROLLBACK) ends a dry run's transaction, and so the run.
+                            connection.require_transaction().map_err(|_| {
+                                parked.refuse(ImportError::new("the import cannot go on"))
+                            })?;
+                        }
+                        records += 1;
+                        if records % PROGRESS_STEP == 0 || records == total {
+                            options.report(ImportProgress::Writing { records, total });
+                        }
+                    }
+                    Ok(())
+                })?;
+                loader
+                    .orphans
+                    .map_or(Ok(()), |orphans| orphans.refuse_remaining(connection, problems))?;
+                Ok(loader.written)
             })?;
-            loader.orphans.map_or(Ok(()), |orphans| orphans.refuse_remaining(connection, problems))
-        })?;
+        written.map_or(Ok(()), |written| written.refuse_outside(connection, problems))?;
+        if options.upload.new_keys {
+            highest_key::remember(connection, table, destination.quirks)?;
+        }
         Ok(report)
     }
 }
