@@ -60,6 +60,9 @@ mod query {
     mod iteration;
     mod model;
     mod ranks;
+    mod relations;
+    mod totals_and_writes;
+    mod views;
 }
 mod seeds {
     mod fields;
