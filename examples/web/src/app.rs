@@ -56,6 +56,7 @@ impl App {
         let notes = Collection::<Note>::define(&db)
             .references(&users, |note| note.owner, OnDelete::Cascade)
             .references(&elements, |note| note.element, OnDelete::Restrict)
+            .searchable(|note| note.text)
             .create()?;
 
         // One core is left for pages.

@@ -85,6 +85,7 @@ fn routes(app: Arc<App>) -> Router {
         .route("/", get(notes::table))
         .route("/elements/{symbol}", get(notes::element).post(notes::add))
         .route("/elements/{symbol}/notes/{id}/delete", post(notes::delete))
+        .route("/search", get(notes::search))
         .route("/signup", get(signup::show).post(signup::submit))
         .route("/login", get(login::show).post(login::submit))
         .route("/logout", post(login::log_out))

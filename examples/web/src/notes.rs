@@ -4,13 +4,17 @@ use std::collections::HashMap;
 
 use askama::Template;
 use axum::Form;
-use axum::extract::{Path, State};
+use axum::extract::{Path, Query, State};
 use serde::Deserialize;
 use tablekeep::{Collection, Element, Session, Timestamp};
 
 use crate::app::{App, Note, Shared};
 use crate::page::{Answer, Failure, redirect, render};
 use crate::session::SignedIn;
+
+/// In characters. The search box takes no more.
+const LONGEST_SEARCH: usize = 200;
+const MOST_HITS: usize = 50;
 
 #[derive(Template)]
 #[template(path = "table.html")]
@@ -26,6 +30,19 @@ struct ElementPage {
     element: Element,
     /// `None` for someone who is not signed in.
     notes: Option<Vec<Note>>,
+}
+
+#[derive(Template)]
+#[template(path = "search.html")]
+struct SearchPage {
+    words: String,
+    hits: Vec<(Note, Element)>,
+}
+
+#[derive(Deserialize)]
+pub struct Search {
+    #[serde(default)]
+    words: String,
 }
 
 #[derive(Deserialize)]
@@ -55,6 +72,20 @@ pub async fn element(
             own(app, &session).filter(|note| note.element.eq(element.number())).to_vec()
         });
         render(&ElementPage { notes: notes.transpose()?, element })
+    })
+    .await
+}
+
+pub async fn search(
+    State(app): Shared,
+    SignedIn(session): SignedIn,
+    Query(Search { words }): Query<Search>,
+) -> Answer {
+    app.run(move |app| {
+        let words: String = words.chars().take(LONGEST_SEARCH).collect();
+        let best = own(app, &session).search(&words).limit(MOST_HITS);
+        let hits = best.join(&app.elements, |note| note.element).to_vec()?;
+        render(&SearchPage { words, hits })
     })
     .await
 }

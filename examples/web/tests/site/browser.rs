@@ -52,6 +52,12 @@ async fn visit(server: Server, first: Browser, second: Browser) {
     second.go(&page("/login")).await;
     second.submit(&[("email", ADA), ("password", PASSWORD)]).await;
     assert_eq!(second.text("[title=Iron] b").await, "1");
+    second.submit(&[("words", "\"RUSTS\" <img")]).await;
+    assert_eq!(second.text(".note").await, NOTE);
+    assert_eq!((second.text(".rows a").await, second.count("img").await), ("Iron".into(), 0));
+    // The words are still in the box, and this adds one.
+    second.submit(&[("words", " gold")]).await;
+    second.find("#no-hits").await;
     first.go(&page("/account")).await;
     assert_eq!((first.text("h1").await, first.count(".rows li").await), (NAME.into(), 2));
 

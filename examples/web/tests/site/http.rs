@@ -170,6 +170,39 @@ fn notes_and_devices_are_their_owners_alone() {
 }
 
 #[test]
+fn a_search_finds_only_ones_own_notes_and_escapes_them() {
+    let server = Server::start(&[]);
+    let (ada, bo) = (server.join(ADA), server.join(BO));
+    let (as_ada, as_bo): (Pairs, Pairs) = (&[("cookie", &ada)], &[("cookie", &bo)]);
+    server.post("/elements/Fe", as_ada, &[("text", "It rusts <b>quickly</b>")]);
+    server.post("/elements/Cu", as_ada, &[("text", "It turns green")]);
+    server.post("/elements/Au", as_bo, &[("text", "It never rusts")]);
+    let search = |who, words: &str| {
+        let words: String = url::form_urlencoded::byte_serialize(words.as_bytes()).collect();
+        let response = server.get(&format!("/search?words={words}"), who);
+        assert_eq!(response.status(), 200);
+        response.into_body()
+    };
+    let found = |who, words| {
+        let page = search(who, words);
+        ["Iron", "Copper", "Gold"].into_iter().filter(|it| page.contains(it)).collect::<Vec<_>>()
+    };
+
+    assert_eq!(found(as_ada, "it"), ["Iron", "Copper"]);
+    assert_eq!(found(as_ada, "RUSTS"), ["Iron"]);
+    assert_eq!(found(as_bo, "RUSTS"), ["Gold"]);
+    for words in ["never", "rusts OR green", "", "\"*", &"long ".repeat(3000)] {
+        assert!(found(as_ada, words).is_empty(), "{words}");
+    }
+
+    let page = search(as_ada, "\"><b>quickly");
+    assert!(page.contains("It rusts &#60;b&#62;quickly") && !page.contains("<b>"), "{page}");
+    assert!(page.contains("value=\"&#34;&#62;&#60;b&#62;quickly\""), "{page}");
+    assert_eq!(server.get("/search?words=rusts", &[]).headers()["location"], "/login");
+    assert_eq!(server.log(), "");
+}
+
+#[test]
 fn a_person_changes_their_password_and_their_address() {
     let server = Server::start(&[]);
     let before = server.join(ADA);
