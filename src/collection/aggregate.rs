@@ -82,7 +82,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     ///
     /// ```
     /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
-    /// assert_eq!(elements.count_by(|e| e.period)?[..2], [(1, 2), (2, 8)]);
+    /// assert_eq!(elements.count_by(|e| e.period)?[..2], [(Some(1), 2), (Some(2), 8)]);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     ///
@@ -104,7 +104,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// ```
     /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
     /// let periods = elements.totals_by(|e| e.period, |e| (e.number.count(), e.number.max()))?;
-    /// assert_eq!(periods[1], (2, (8, Some(10))));
+    /// assert_eq!(periods[1], (Some(2), (8, Some(10))));
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     ///
