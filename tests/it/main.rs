@@ -55,14 +55,17 @@ mod parsers;
 mod query {
     #[cfg(feature = "bundled")]
     mod cost;
+    mod cursors;
     mod filters;
     mod floats;
     mod iteration;
     mod model;
+    mod pages;
     mod ranks;
     mod relations;
     mod totals_and_writes;
     mod views;
+    mod search;
 }
 mod seeds {
     mod fields;

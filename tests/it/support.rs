@@ -90,6 +90,14 @@ impl TestDb {
         Connection::open(&self.path).unwrap()
     }
 
+    /// What the real sqlite3 shell prints for a script.
+    #[track_caller]
+    pub fn in_shell(&self, script: &str) -> String {
+        let output = Command::new("sqlite3").arg(&self.path).arg(script).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stderr), "");
+        String::from_utf8(output.stdout).unwrap()
+    }
+
     #[track_caller]
     pub fn sql(&self, sql: &str) {
         self.shell().execute_batch(sql).unwrap();
