@@ -11,6 +11,7 @@ mod measure;
 mod own_tables;
 mod paging;
 mod query;
+mod relations;
 mod sessions;
 mod startup;
 mod versions;
@@ -27,6 +28,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("tables", own_tables::run),
     ("versions", versions::run),
     ("paging", paging::run),
+    ("relations", relations::run),
     ("query", query::run),
     ("import", bulk::import),
     ("export", bulk::export),

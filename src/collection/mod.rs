@@ -48,7 +48,7 @@ use types::SqlValue;
 /// A view of one table's records, in key order unless another order is set.
 ///
 /// It holds no rows: narrowing a view does no I/O, and every other call is SQL against the file.
-/// Finding, counting, updating, deleting and exporting all keep to the view; adding and importing
+/// Finding, counting, updating, deleting and exporting all keep to the view; adding, and by default importing,
 /// go to the whole table. Views are cheap to clone, and `Send + Sync` outside a transaction.
 ///
 /// [`ElementCollection`](crate::ElementCollection) and [`UserCollection`](crate::UserCollection)

@@ -43,7 +43,7 @@ fn a_damaged_or_foreign_cursor_is_an_error() {
 #[test]
 fn a_cursor_widens_no_view() {
     let (_db, elements) = TestDb::with_elements();
-    let element = |number: u32| elements.find(number).unwrap().unwrap();
+    let element = |number: i64| elements.find(number).unwrap().unwrap();
     let early = elements.cursor(&element(1)).unwrap();
     assert_eq!(symbols(&elements.filter(|e| e.number.gt(116)).after_cursor(&early)), "Ts Og");
     assert_eq!(symbols(&elements.after(&element(116)).after_cursor(&early)), "Ts Og");

@@ -4,8 +4,8 @@ use tablekeep::*;
 
 use crate::support::*;
 
-record! { struct Issue in "issues" { #[key] id: i64, team: i64, votes: u8, size: i64 } }
-record! { struct Comment in "comments" { #[key] id: i64, issue: i64 } }
+record! { #[derive(Debug)] struct Issue in "issues" { #[key] id: i64, team: i64, votes: u8, size: i64 } }
+record! { #[derive(Debug)] struct Comment in "comments" { #[key] id: i64, issue: i64 } }
 
 fn filled(db: &Database, count: i64) -> (Collection<Issue>, Collection<Comment>) {
     let issues = Collection::<Issue>::define(db).create().unwrap();

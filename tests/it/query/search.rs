@@ -4,7 +4,7 @@ use tablekeep::*;
 
 use crate::support::*;
 
-record! { struct Post in "posts" { #[key] id: i64, title: String, body: Option<String>, slug: String } }
+record! { #[derive(Debug)] struct Post in "posts" { #[key] id: i64, title: String, body: Option<String>, slug: String } }
 record! { struct Page in "pages" { #[key] path: String, text: String } }
 
 fn define(db: &Database) -> Definition<Post> {
