@@ -74,6 +74,10 @@ impl Sql {
         Ok(statement)
     }
 
+    pub(crate) fn has_subquery_on(&self, table: &Table) -> bool {
+        self.others.iter().any(|view| view.table.name.eq_ignore_ascii_case(table.name))
+    }
+
     pub(crate) fn with_plain_values(&self) -> String {
         self.text.replace(OPAQUE, "?")
     }

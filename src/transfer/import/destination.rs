@@ -45,7 +45,11 @@ impl Destination {
         let view = options.upload.within_view.then(|| view.clone());
         if let Some(view) = &view {
             // A faulty view fails here, before the file is read.
-            Sql::find(table, view, KEY)?;
+            if Sql::find(table, view, KEY)?.has_subquery_on(table) {
+                return Err(crate::Error::invalid_query(
+                    "the view selects from the table that is imported into, so a file could widen it; filter with `is_in`",
+                ));
+            }
         }
         let presets = Presets::of(connection, table, options)?;
         let keys = schema::unique_keys(connection, table)?;

@@ -19,7 +19,8 @@ impl ImportOptions<'_> {
     /// That holds under [`Skip`](crate::OnConflict::Skip) too, which passes over only what the view
     /// has. A record also refuses the file if its row is outside the view once all are written.
     /// The error gives the record's place, and shows nothing of the other row. A key that
-    /// [`identify_by`](Self::identify_by) leaves unused refuses nothing.
+    /// [`identify_by`](Self::identify_by) leaves unused refuses nothing. A view with
+    /// [`is_among`](crate::Field::is_among) on its own table is refused, since a file could widen it.
     ///
     /// ```
     /// use tablekeep::{Collection, Database, ImportOptions, OnConflict};

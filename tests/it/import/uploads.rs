@@ -287,3 +287,15 @@ fn elements_take_the_options() {
     upload(&eighth, "name,symbol,atomic_mass\nNovium,Nv,300\n", options).unwrap();
     assert_eq!(symbols(&eighth.r#where("number", next)), "Nv");
 }
+
+#[test]
+fn a_file_cannot_widen_the_view_that_it_keeps_to() {
+    let (_db, issues) = two_teams();
+    let teams = issues.filter(|i| i.owner.eq(9)).select(|i| i.team);
+    let outcome = upload(
+        &issues.filter(|i| i.team.is_among(&teams)),
+        "id,team,slug,owner\n2,2,in,9\n",
+        confined(OnConflict::Fail),
+    );
+    assert_err!(outcome, Error::InvalidQuery { .. });
+}
