@@ -40,7 +40,8 @@ impl Database {
     pub fn check(&self) -> Result<CheckReport> {
         let mut report = CheckReport::default();
         let steps = [
-            self.reading(integrity),
+            // FTS5 would check an index against what the connection last saw of it.
+            self.reading_afresh(integrity),
             self.reading(|connection| messages(connection, BROKEN_KEYS, [None::<&str>])),
             self.reading(|connection| {
                 Ok(guards::losses(connection)?.iter().map(ToString::to_string).collect())

@@ -118,6 +118,14 @@ impl Database {
         self.shared().advance_clock(by);
     }
 
+    /// Reads on a connection that has nothing cached.
+    pub(crate) fn reading_afresh<T>(
+        &self,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
+        self.pool.read_afresh(work)
+    }
+
     /// Runs work that changes the schema, all or nothing, with foreign keys off.
     pub(crate) fn restructure<T>(
         &self,

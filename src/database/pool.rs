@@ -43,6 +43,16 @@ impl Pool {
         }
     }
 
+    pub(super) fn read_afresh<T>(
+        &self,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
+        match self.connector.shared.path {
+            Some(_) => work(&self.connector.connect_reader()?),
+            None => self.read(work),
+        }
+    }
+
     pub(super) fn write<T, E: From<Error>>(
         &self,
         ending: Ending,

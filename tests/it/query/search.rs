@@ -185,3 +185,12 @@ fn check_finds_a_stale_index_and_repair_rebuilds_it() {
     assert_eq!(hits(&searchable(&db).create().unwrap(), "calm"), [2]);
     assert_sound(&db);
 }
+
+#[test]
+fn an_index_that_has_changed_since_a_search_is_sound() {
+    let db = TestDb::new();
+    let posts = filled(searchable(&db));
+    assert_eq!(hits(&posts, "foo"), [3]);
+    posts.delete(1).unwrap();
+    assert_sound(&db);
+}
