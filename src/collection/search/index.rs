@@ -6,9 +6,10 @@
 
 use rusqlite::{Connection, OptionalExtension};
 
+use super::GAPS;
 use crate::collection::ddl::plain;
 use crate::collection::rebuild::Script;
-use crate::collection::sql::quoted;
+use crate::collection::sql::{literal_text, quoted};
 use crate::collection::table::Table;
 use crate::error::Result;
 
@@ -103,8 +104,13 @@ impl SearchIndex {
     }
 
     fn tables(&self) -> Vec<String> {
+        // Marks count as letters, since Hindi and other scripts write their vowels with them.
+        let gaps: String = GAPS.into_iter().flatten().collect();
+        let words = literal_text(&format!(
+            "unicode61 remove_diacritics 2 categories 'L* N* M*' separators '{gaps}'"
+        ));
         let index = format!(
-            "CREATE VIRTUAL TABLE {} USING fts5({}, tokenize = 'unicode61 remove_diacritics 2')",
+            "CREATE VIRTUAL TABLE {} USING fts5({}, tokenize = {words})",
             self.name("index"),
             self.columns()
         );

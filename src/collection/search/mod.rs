@@ -2,11 +2,29 @@
 
 pub(crate) mod index;
 
+use std::ops::RangeInclusive;
+
+use unicode_normalization::char::is_combining_mark;
+
 use super::query::Condition;
 use super::{Collection, Record};
 use crate::database::Source;
 
 const LONGEST_TEXT: usize = 10_000;
+
+/// What FTS5, which knows Unicode 6.1, would take for letters: later emoji, currency signs and marks
+/// of direction. They are in each index's definition, so a change here rebuilds them all.
+const GAPS: [RangeInclusive<char>; 9] = [
+    '\u{2066}'..='\u{2069}',
+    '\u{20bb}'..='\u{20c0}',
+    '\u{fe0e}'..='\u{fe0f}',
+    '\u{1f3fb}'..='\u{1f3ff}',
+    '\u{1f641}'..='\u{1f644}',
+    '\u{1f6d1}'..='\u{1f6d2}',
+    '\u{1f7e0}'..='\u{1f7f0}',
+    '\u{1f90c}'..='\u{1f9ff}',
+    '\u{1fa70}'..='\u{1faf8}',
+];
 
 /// Searching.
 impl<R: Record, S: Source> Collection<R, S> {
@@ -14,7 +32,8 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// [`searchable`](crate::Definition::searchable) fields, the best first unless the view has an order.
     ///
     /// Any text is taken as words, and none as syntax. Words match whole, whatever their letter case
-    /// and, in Latin script, their accents. A text without a word matches nothing.
+    /// and, in Latin script, their accents; but `ø`, `ł` and `ß` are letters of their own. A text
+    /// without a word matches nothing.
     ///
     /// ```
     /// # tablekeep::record! { struct Note in "notes" { #[key] id: i64, text: String } }
@@ -45,17 +64,11 @@ impl<R: Record, S: Source> Collection<R, S> {
 /// Each word in quotes, inside which FTS5 has no syntax but the quote, and no word holds one.
 fn phrases(text: &str) -> String {
     let is_gap = |character: char| {
-        character.is_whitespace()
-            || character.is_ascii() && !character.is_ascii_alphanumeric()
-            || is_punctuation(character)
+        !character.is_alphanumeric() && !is_combining_mark(character)
+            || GAPS.iter().any(|gaps| gaps.contains(&character))
     };
     let mut words: Vec<&str> = text.split(is_gap).filter(|word| !word.is_empty()).collect();
     words.sort_unstable();
     words.dedup();
     words.iter().map(|word| format!("\"{word}\" ")).collect()
-}
-
-/// Dashes, curly quotes and East Asian commas. Left in a word, they would make it a phrase.
-fn is_punctuation(character: char) -> bool {
-    matches!(character, '\u{2010}'..='\u{2027}' | '\u{3001}' | '\u{3002}' | '\u{ff0c}')
 }

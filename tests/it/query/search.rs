@@ -194,3 +194,18 @@ fn an_index_that_has_changed_since_a_search_is_sound() {
     posts.delete(1).unwrap();
     assert_sound(&db);
 }
+
+#[test]
+fn words_end_where_a_reader_sees_them_end() {
+    let db = TestDb::new();
+    let pages = Collection::<Page>::define(&db).searchable(|p| p.text).create().unwrap();
+    pages
+        .add(Page {
+            path: "/".into(),
+            text: "it works🙂 ❤\u{fe0f}thanks🤔 100₽ किताब cafe\u{301}".into(),
+        })
+        .unwrap();
+    let is_hit = |text: &&str| pages.search(text).len().unwrap() == 1;
+    let texts = ["works 🤔", "thanks！it", "100→works", "किताब", "café", "ताब", "कताब"];
+    assert_eq!(Vec::from_iter(texts.into_iter().filter(is_hit)), texts[..5]);
+}
