@@ -40,17 +40,16 @@ impl<R: Record, S: Source> Collection<R, S> {
             _ => (*left == SqlValue::Null).cmp(&(*right == SqlValue::Null)),
         });
         let mut found: Vec<Option<R>> = keys.iter().map(|_| None).collect();
-        let sql = Sql::find(R::table(), &self.query, KEY)?;
+        let (places, keys): (Vec<usize>, _) = keys.into_iter().unzip();
+        let sql = Sql::at_keys(R::table(), &self.query, keys)?;
         self.reading(|connection| {
-            connection.snapshot(|| {
-                let mut statement = sql.prepare(connection, &[ValueRef::Null])?;
-                for (place, key) in &keys {
-                    statement.raw_bind_parameter(1, key)?;
-                    found[*place] = first_record(&mut statement)?;
-                }
-                Ok(found)
+            sql.for_each_row(connection, |row| {
+                let place = places[count_at(row, R::table().columns.len())? - 1];
+                found[place] = Some(decode(|position| cell_at(row, position))?);
+                Ok(())
             })
-        })
+        })?;
+        Ok(found)
     }
 
     /// Counts the records.

@@ -35,7 +35,8 @@ impl Sql {
         Ok(sql)
     }
 
-    /// Selects the rows in view that have these keys, in the order of the keys.
+    /// Selects the rows in view that have these keys, in the order of the keys. Each ends in its
+    /// key's place among them, from 1.
     pub(crate) fn at_keys(
         table: &'static Table,
         query: &Query,
@@ -45,7 +46,7 @@ impl Sql {
         sql.about(table, "r.").all_columns();
         sql.parameters.push(Parameter::Many(keys.into()));
         // `CROSS` keeps SQLite from starting with an index that serves the filter.
-        sql.push(" FROM rarray(?) AS k CROSS JOIN ").name(table.name).push(" AS r ON ");
+        sql.push(", k.rowid FROM rarray(?) AS k CROSS JOIN ").name(table.name).push(" AS r ON ");
         sql.column(KEY).push(" = k.value");
         sql.in_view(query)
     }
