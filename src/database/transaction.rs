@@ -56,7 +56,7 @@ impl Database {
     }
 
     /// Runs several reads against one state of the database, so that their figures agree. It takes
-    /// no write lock, and others go on writing.
+    /// no write lock, and others go on writing. Only a view that is `within` it sees that state.
     ///
     /// ```
     /// # let db = tablekeep::Database::in_memory()?;

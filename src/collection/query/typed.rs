@@ -58,7 +58,8 @@ impl<R: Record, T: FieldType> Field<R, T> {
     /// Adds to the field's stored value, in [`update_all`](crate::Collection::update_all), so that
     /// no other writer's increase is lost. The amount may be negative, and a null stays null.
     ///
-    /// If any record's field cannot hold the result, none changes.
+    /// If any record's field cannot hold the result, none changes. SQLite checks a unique field row
+    /// by row, so shifting 1, 2 and 3 up by one is a duplicate.
     ///
     /// ```
     /// # tablekeep::record! { struct Item in "items" { #[key] id: i64, stock: u32 } }
