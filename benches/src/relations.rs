@@ -220,12 +220,16 @@ fn list_with_diesel(
     use schema::{comments, issues, members, users};
 
     let teams = members::table.filter(members::user.eq(user)).select(members::team);
+    // The page is cut first, or the comments of every visible issue would be counted.
+    let inner = diesel::alias!(issues as visible);
+    let (id, team, created) = inner.fields((issues::id, issues::team, issues::created));
+    let page =
+        inner.filter(team.eq_any(teams)).order((created.desc(), id.desc())).limit(25).select(id);
     let count = comments::table.filter(comments::issue.eq(issues::id)).count().single_value();
     Ok(issues::table
         .left_join(users::table.on(users::id.nullable().eq(issues::assignee)))
-        .filter(issues::team.eq_any(teams))
+        .filter(issues::id.eq_any(page))
         .order((issues::created.desc(), issues::id.desc()))
-        .limit(25)
         .select((issues::all_columns, users::all_columns.nullable(), count))
         .load(connection)?)
 }

@@ -63,9 +63,9 @@ mod query {
     mod pages;
     mod ranks;
     mod relations;
+    mod search;
     mod totals_and_writes;
     mod views;
-    mod search;
 }
 mod seeds {
     mod fields;
