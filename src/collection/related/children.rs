@@ -27,11 +27,19 @@ pub(super) fn fill(
     let places: HashMap<Key, usize> =
         keys.iter().map(|key| hashable(key.into())).zip(0..).collect();
     for (link, item) in links.iter().zip(1..).filter(|(it, _)| it.relation == Relation::Children) {
+        // One parent's children mostly come together.
+        let mut last = 0;
         Sql::children(link, keys.to_vec())?.for_each_row(connection, |child| {
             let parent = cell_at(child, link.position);
-            let in_any_case = || keys.iter().position(|key| differs_in_case(key, parent));
-            let place = places.get(&hashable(parent)).copied().or_else(in_any_case);
-            place.map_or(Ok(()), |place| rows[place].adopt(item, child))
+            if keys.get(last).map(ValueRef::from) != Some(parent) {
+                let in_any_case = || keys.iter().position(|key| differs_in_case(key, parent));
+                let Some(place) = places.get(&hashable(parent)).copied().or_else(in_any_case)
+                else {
+                    return Ok(());
+                };
+                last = place;
+            }
+            rows[last].adopt(item, child)
         })?;
     }
     Ok(())

@@ -97,7 +97,7 @@ impl Sql {
     }
 
     fn new(table: &'static Table, start: &str) -> Self {
-        let mut text = String::with_capacity(start.len() + 128);
+        let mut text = String::with_capacity(start.len() + 512);
         text.push_str(start);
         Self::written(table, text.into())
     }
