@@ -34,9 +34,9 @@ pub use transfer::import::{ImportOptions, ImportProgress, ImportReport, KeyToRev
 pub use transfer::read::ImportFormat;
 pub use transfer::{ExportFormat, ExportOptions};
 pub use users::{
-    Authenticator, EmailPolicy, Lifetimes, MailToken, NewUser, Password, PasswordPolicy, Policy,
-    RepairReport, Session, SessionCollection, Throttle, Token, TokenPurpose, User, UserCollection,
-    UserCollectionInitializer, UserFields,
+    AccountEvent, AccountEventFields, AccountEventKind, Authenticator, EmailPolicy, Lifetimes,
+    MailToken, NewUser, Password, PasswordPolicy, Policy, RepairReport, Session, SessionCollection,
+    Throttle, Token, TokenPurpose, User, UserCollection, UserCollectionInitializer, UserFields,
 };
 
 /// The SQLite binding whose connections this crate lends, so that you need not depend on it.

@@ -207,7 +207,8 @@ impl<R: Record, S: Source> Collection<R, S> {
         work: impl FnOnce(&PooledConnection) -> Result<T>,
     ) -> Result<T> {
         self.source.writing(Ending::Commit, |connection| {
-            Self::quirks(connection).and_then(|_| work(connection))
+            Self::quirks(connection)?;
+            R::around_write(&self.settings, connection, || work(connection))
         })
     }
 

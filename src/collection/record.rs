@@ -37,6 +37,16 @@ pub trait Record: Sized + 'static {
         None
     }
 
+    /// Runs each write that a collection makes, inside its transaction.
+    #[doc(hidden)]
+    fn around_write<T>(
+        _settings: &Self::Settings,
+        _connection: &PooledConnection,
+        write: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        write()
+    }
+
     /// Fails if deleting a record would leave behind what belongs to it.
     #[doc(hidden)]
     fn allow_deleting(_connection: &PooledConnection) -> Result<()> {

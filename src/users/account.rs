@@ -24,7 +24,7 @@ impl Collection<User> {
     pub fn set_password(&self, id: i64, password: &str) -> Result<()> {
         self.source.refuse_inside_transaction()?;
         let password =
-            self.settings.hash_new_password(password, self.require(id)?.name_and_email())?;
+            self.settings.policy.hash_new_password(password, self.require(id)?.name_and_email())?;
         self.writing(|connection| {
             self.unlock_on(connection, id)?;
             self.set_hash(connection, id, &password)
@@ -51,8 +51,8 @@ impl<S: Source> Collection<User, S> {
             check_name(&user.name)?;
         }
         let plaintext = user.edits.password.as_ref().and_then(|edit| edit.plaintext.as_deref());
-        let password = match plaintext.filter(|_| self.settings.cost != Password::WORKLOAD) {
-            Some(plaintext) => Password::with_cost(plaintext, self.settings.cost)?,
+        let password = match plaintext.filter(|_| self.settings.policy.cost != Password::WORKLOAD) {
+            Some(plaintext) => Password::with_cost(plaintext, self.settings.policy.cost)?,
             None => user.password.clone(),
         };
         *user = self.writing(|connection| {
@@ -74,7 +74,7 @@ impl<S: Source> Collection<User, S> {
             let has_new_password =
                 user.edits.password.is_some() && user.password.hash() != stored.password.hash();
             if has_new_password {
-                self.settings.check_password(
+                self.settings.policy.check_password(
                     plaintext.ok_or(Error::UncheckedPassword)?,
                     user.name_and_email(),
                 )?;

@@ -66,7 +66,7 @@ impl Collection<User> {
         self.source.refuse_inside_transaction()?;
         check_name(name)?;
         self.check_new_email(email)?;
-        let password = self.settings.hash_new_password(password, [name, email])?;
+        let password = self.settings.policy.hash_new_password(password, [name, email])?;
         Ok(NewUser { name: name.into(), email: normalize(email).into(), password })
     }
 }
@@ -76,7 +76,9 @@ impl<S: Source> Collection<User, S> {
     /// The same view under another policy.
     #[must_use]
     pub fn with_policy(&self, policy: Policy) -> Self {
-        Self { settings: policy, ..self.clone() }
+        let mut view = self.clone();
+        view.settings.policy = policy;
+        view
     }
 
     /// The user with this id, if the view has it.
@@ -154,7 +156,7 @@ impl<S: Source> Collection<User, S> {
     ) -> Result<()> {
         match self.unfiltered().find_on(connection, EMAIL, normalize(given).as_ref().into())? {
             Some(_) => Err(Error::EmailNotAvailable),
-            None => self.settings.check_email(given),
+            None => self.settings.policy.check_email(given),
         }
     }
 

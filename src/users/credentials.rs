@@ -7,7 +7,11 @@ use crate::database::PooledConnection;
 use crate::error::Result;
 
 /// Each has a `user_id`.
-pub(super) const TABLES: [&str; 2] = ["tablekeep_sessions", "tablekeep_tokens"];
+pub(super) const TABLES: [&str; 5] =
+    ["tablekeep_sessions", "tablekeep_tokens", SEALED[0], SEALED[1], SEALED[2]];
+
+/// Those that have their seal in their own rows.
+const SEALED: [&str; 3] = ["tablekeep_api_keys", "tablekeep_challenges", "tablekeep_factor_setups"];
 
 pub(super) fn end_all(connection: &PooledConnection, user_id: i64) -> Result<()> {
     for table in TABLES {
@@ -31,13 +35,16 @@ pub(super) fn is_seal_whole(stored: ValueRef<'_>, password: &Password) -> bool {
 
 /// Carries the seals over to a better hash of the same password.
 pub(super) fn reseal(connection: &PooledConnection, user: &User, better: &Password) -> Result<()> {
-    for (seals, key, table) in [
-        ("tablekeep_session_seals", "id", "tablekeep_sessions"),
-        ("tablekeep_token_seals", "digest", "tablekeep_tokens"),
-    ] {
-        let sql = format!(
-            "UPDATE {seals} SET hash_end = ? WHERE hash_end = ? AND {key} IN (SELECT {key} FROM {table} WHERE user_id = ?)"
-        );
+    let owned =
+        |key: &str, table: &str| format!("{key} IN (SELECT {key} FROM {table} WHERE user_id = ?)");
+    let beside = [
+        ("tablekeep_session_seals", owned("id", "tablekeep_sessions")),
+        ("tablekeep_token_seals", owned("digest", "tablekeep_tokens")),
+    ];
+    for (table, is_theirs) in
+        beside.into_iter().chain(SEALED.map(|table| (table, "user_id = ?".into())))
+    {
+        let sql = format!("UPDATE {table} SET hash_end = ? WHERE hash_end = ? AND {is_theirs}");
         connection.execute(&sql, (seal(better), seal(&user.password), user.id))?;
     }
     Ok(())

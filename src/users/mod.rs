@@ -4,6 +4,7 @@ mod account;
 mod collection;
 mod credentials;
 mod email;
+mod events;
 pub(crate) mod guards;
 mod import;
 mod initializer;
@@ -22,6 +23,7 @@ mod user;
 
 pub use collection::{NewUser, UserCollection};
 pub use email::EmailPolicy;
+pub use events::{AccountEvent, AccountEventFields, AccountEventKind};
 pub use guards::RepairReport;
 pub use initializer::UserCollectionInitializer;
 pub use lifetimes::Lifetimes;

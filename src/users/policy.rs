@@ -1,5 +1,7 @@
 //! The settings that a user collection applies.
 
+use std::sync::Arc;
+
 use super::email::{self, EmailPolicy};
 use super::lifetimes::Lifetimes;
 use super::passwords::rules::{Rules, SHORTEST};
@@ -121,6 +123,14 @@ impl Policy {
         self.check_password(plaintext, owner)?;
         Password::with_cost(plaintext, self.cost)
     }
+}
+
+/// What a view of users carries besides its query.
+#[derive(Debug, Clone, Default)]
+pub struct Settings {
+    pub(super) policy: Policy,
+    /// For its events.
+    pub(super) origin: Option<Arc<str>>,
 }
 
 /// No policy accepts a longer name.

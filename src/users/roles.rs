@@ -84,9 +84,12 @@ pub(super) fn check_name(role: &str) -> Result<(), Misfit> {
 pub(super) fn replace<'a>(
     connection: &PooledConnection,
     id: i64,
-    mut roles: impl Iterator<Item = &'a str>,
+    mut roles: impl Iterator<Item = &'a str> + Clone,
 ) -> Result<()> {
-    connection.prepare_cached("DELETE FROM tablekeep_roles WHERE user_id = ?")?.execute([id])?;
+    // One that stays is left alone, so that it makes no event.
+    let kept: Vec<_> = roles.clone().map(|role| SqlValue::Text(role.into())).collect();
+    let revoke = "DELETE FROM tablekeep_roles WHERE user_id = ? AND role NOT IN rarray(?)";
+    connection.prepare_cached(revoke)?.execute((id, std::rc::Rc::new(kept)))?;
     roles.try_for_each(|role| grant(connection, id, role))
 }
 

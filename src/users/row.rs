@@ -2,8 +2,9 @@
 
 use super::email;
 use super::passwords::imported;
+use super::policy::Settings;
 use super::user::Edits;
-use super::{Password, Policy, User};
+use super::{Password, User, events};
 use crate::collection::query::Field;
 use crate::collection::table::{Attachment, Column, Table};
 use crate::collection::types::{Kind, SqlValue, Timestamp};
@@ -84,7 +85,7 @@ pub struct UserFields {
 impl Record for User {
     type Key = i64;
     type Fields = UserFields;
-    type Settings = Policy;
+    type Settings = Settings;
 
     const FIELDS: UserFields = UserFields {
         id: Field::named("id"),
@@ -123,6 +124,14 @@ impl Record for User {
 
     fn defect(&self) -> Option<String> {
         self.flaw()
+    }
+
+    fn around_write<T>(
+        settings: &Settings,
+        connection: &PooledConnection,
+        write: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        events::stamping(connection, settings.origin.as_deref(), write)
     }
 
     fn allow_deleting(connection: &PooledConnection) -> Result<()> {

@@ -152,6 +152,10 @@ impl Query {
         Self { condition, search, order: self.order.clone(), ..Self::default() }
     }
 
+    pub(crate) fn is_whole_table(&self) -> bool {
+        self.condition.is_none() && self.search.is_none() && !self.is_page()
+    }
+
     pub(super) fn is_page(&self) -> bool {
         self.after.is_some() || self.offset > 0 || self.limit.is_some()
     }

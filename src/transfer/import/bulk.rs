@@ -48,7 +48,7 @@ pub(super) fn load_with<T>(
 
     connection.execute_batch("PRAGMA cache_size = -8192")?;
     let mut names = deferrable_indexes(connection, destination)?;
-    names.extend(plan.idle_trigger.map(String::from));
+    names.extend(plan.idle_triggers.iter().copied().map(String::from));
     let mut creates = Vec::new();
     let mut stored = connection
         .prepare("SELECT type, sql FROM sqlite_schema WHERE name = ? AND sql IS NOT NULL")?;

@@ -19,7 +19,7 @@ pub(crate) struct Plan {
     /// The names of the table's CHECKs that every record is sure to pass.
     pub(crate) proven_checks: &'static [&'static str],
     /// A trigger that has nothing to do while the table, empty until now, is being filled.
-    pub(crate) idle_trigger: Option<&'static str>,
+    pub(crate) idle_triggers: &'static [&'static str],
 }
 
 /// What is to become of a record.

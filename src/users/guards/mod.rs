@@ -15,8 +15,14 @@ use crate::database::{PooledConnection, own_triggers};
 use crate::error::Result;
 pub use repair::RepairReport;
 
+/// The tables whose rows belong to an account, and outlast its sessions.
+pub(super) const BELONGINGS: [&str; 3] =
+    ["tablekeep_confirmations", "tablekeep_roles", "tablekeep_factors"];
+
 /// Only ids depend on this one.
 const RETIRES_IDS: &str = "tablekeep_retire_user_id";
+/// Only events depend on those whose names start so.
+const RECORDS_EVENTS: &str = "tablekeep_event_";
 
 /// Selects the highest id that an account is known to have had.
 const HIGHEST_ID: &str = "SELECT max(id) AS id FROM (
@@ -36,7 +42,7 @@ pub(crate) enum Loss {
 impl Loss {
     fn puts_credentials_in_doubt(&self) -> bool {
         match self {
-            Self::Trigger { name, .. } => *name != RETIRES_IDS,
+            Self::Trigger { name, .. } => *name != RETIRES_IDS && !name.starts_with(RECORDS_EVENTS),
             Self::UniqueAddresses => true,
             Self::Rule(_) | Self::HighestId => false,
         }

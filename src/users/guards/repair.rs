@@ -2,7 +2,7 @@
 
 use rusqlite::{Connection, OptionalExtension};
 
-use super::{HIGHEST_ID, Loss, definition, losses};
+use super::{BELONGINGS, HIGHEST_ID, Loss, definition, losses};
 use crate::collection::Record;
 use crate::collection::rebuild::Script;
 use crate::collection::search::index::SearchIndex;
@@ -10,9 +10,6 @@ use crate::database::{Access, Database};
 use crate::error::Result;
 use crate::tables::stale_indexes;
 use crate::users::{User, credentials};
-
-/// The tables whose rows belong to an account, and outlast its sessions.
-const BELONGINGS: [&str; 2] = ["tablekeep_confirmations", "tablekeep_roles"];
 
 /// What [`Database::repair`] did.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

@@ -48,10 +48,10 @@ impl<S: Source> Collection<User, S> {
         let mut rules = Accounts::new(&options);
         if options.accounts.hash_plaintext {
             self.source.refuse_inside_transaction()?;
-            check_cost(self.settings.cost)?;
+            check_cost(self.settings.policy.cost)?;
             // A dry run keeps no hash, so the cheapest will do.
             rules.hashes_at_cost =
-                Some(if options.dry_run { LOWEST_COST } else { self.settings.cost });
+                Some(if options.dry_run { LOWEST_COST } else { self.settings.policy.cost });
         }
         self.import_with(input, options, &mut rules)
     }

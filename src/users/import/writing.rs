@@ -10,9 +10,10 @@ use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, ImportHint, Result};
 use crate::transfer::import::{ImportReport, OnConflict, Parked, Plan, Rules, Ruling};
+use crate::users::guards::BELONGINGS;
 use crate::users::passwords::{NO_PASSWORD, Scheme};
 use crate::users::row::{ACTIVE, EMAIL, PASSWORD_HASH};
-use crate::users::{guards, roles, tokens};
+use crate::users::{credentials, events, guards, roles, tokens};
 
 const PROVEN_CHECKS: &[&str] = &[
     "email_is_an_address",
@@ -22,12 +23,9 @@ const PROVEN_CHECKS: &[&str] = &[
     "created_at_is_rfc_3339_in_utc",
 ];
 
-const IDLE_TRIGGER: &str = "tablekeep_user_comes";
-
-/// What [`IDLE_TRIGGER`] would have deleted, had an account left any behind.
-const FORGET_EVERYONE: &str = "
-    DELETE FROM tablekeep_sessions; DELETE FROM tablekeep_tokens;
-    DELETE FROM tablekeep_confirmations; DELETE FROM tablekeep_roles";
+/// These do nothing while a table without accounts is filled. The last is idle unless events are kept.
+const IDLE_TRIGGERS: [&str; 3] =
+    ["tablekeep_user_comes", "tablekeep_holder_comes", "tablekeep_event_user_comes"];
 
 impl Rules for Accounts {
     fn begin(&mut self, connection: &PooledConnection, report: &mut ImportReport) -> Result<Plan> {
@@ -37,7 +35,10 @@ impl Rules for Accounts {
         self.has_retired_ids =
             connection.prepare("SELECT 1 FROM tablekeep_deleted_users")?.exists([])?;
         if !connection.prepare("SELECT 1 FROM users")?.exists([])? {
-            connection.execute_batch(FORGET_EVERYONE)?;
+            // The idle triggers would have deleted these, had an account left any behind.
+            for table in BELONGINGS.iter().chain(&credentials::TABLES) {
+                connection.execute_batch(&format!("DELETE FROM {table}"))?;
+            }
         }
         let may_lack_password = self.has_password_key || self.options.allow_no_password;
         let default =
@@ -45,7 +46,11 @@ impl Rules for Accounts {
         Ok(Plan {
             defaults: default.into_iter().collect(),
             proven_checks: PROVEN_CHECKS,
-            idle_trigger: Some(IDLE_TRIGGER),
+            idle_triggers: if events::are_kept(connection)? {
+                &IDLE_TRIGGERS[..2]
+            } else {
+                &IDLE_TRIGGERS
+            },
         })
     }
 

@@ -4,7 +4,7 @@ use crate::users::User;
 
 /// Checks a password against a [`User`] in memory.
 ///
-/// It does not throttle, or hide which accounts exist. For logins, call
+/// It does not throttle, hide which accounts exist, or know of second factors. For logins, call
 /// [`attempt_login`](crate::Collection::attempt_login).
 #[derive(Debug)]
 #[non_exhaustive]

@@ -5,12 +5,13 @@ mod authenticator;
 pub use authenticator::Authenticator;
 use rusqlite::types::ValueRef;
 
+use super::AccountEventKind::{LoginFailed, LoginSucceeded};
 use super::email::normalize;
 use super::passwords::check_cost;
 use super::proof::Proof;
 use super::row::PASSWORD_HASH;
 use super::throttle::Attempt;
-use super::{Password, User, credentials, guards};
+use super::{AccountEventKind, Password, User, credentials, events, guards};
 use crate::collection::Collection;
 use crate::database::{Access, PooledConnection};
 use crate::error::{Error, Result};
@@ -28,10 +29,23 @@ impl Collection<User> {
     /// [`Error::DamagedHash`], [`Error::InvalidCost`], or a [storage error](Error). With the throttle
     /// on, no password is checked until the attempt has been counted, which takes a write.
     pub fn attempt_login(&self, email: &str, password: &str) -> Result<User> {
-        let admit =
-            |user: &User| self.reading(|connection| self.require_confirmation(connection, user));
-        let mut user = self.authenticate(email, password, admit)?;
-        if let Some(better) = user.password.upgraded(password, self.settings.cost) {
+        self.log_in(email, password, |_, _| Ok(LoginSucceeded))
+    }
+
+    /// The first step of any login. `admit` says what it has come to.
+    pub(super) fn log_in(
+        &self,
+        email: &str,
+        password: &str,
+        admit: impl Fn(&PooledConnection, &User) -> Result<AccountEventKind>,
+    ) -> Result<User> {
+        let mut user = self.authenticate(email, password, |user| {
+            self.reading(|connection| {
+                self.require_confirmation(connection, user)?;
+                admit(connection, user).map(Some)
+            })
+        })?;
+        if let Some(better) = user.password.upgraded(password, self.settings.policy.cost) {
             match self.writing(|connection| self.rehash(connection, &user, &better)) {
                 Ok(true) => user.password = better,
                 // If another login has got there first, a session needs the hash that it has left.
@@ -55,8 +69,8 @@ impl Collection<User> {
     /// the current one, those of [`attempt_login`](Self::attempt_login).
     pub fn change_password(&self, id: i64, current: &str, new: &str) -> Result<()> {
         let user = self.require(id)?;
-        self.settings.check_password(new, user.name_and_email())?;
-        let hash = || Password::with_cost(new, self.settings.cost);
+        self.settings.policy.check_password(new, user.name_and_email())?;
+        let hash = || Password::with_cost(new, self.settings.policy.cost);
         self.given_password(&user, current, hash, |connection, password| {
             self.set_hash(connection, id, &password)
         })
@@ -73,7 +87,7 @@ impl Collection<User> {
     ) -> Result<T> {
         // A second round, because a login elsewhere may have upgraded the hash in the meantime.
         for _ in 0..2 {
-            let checked = self.authenticate(&user.email, password, |_| Ok(()))?;
+            let checked = self.authenticate(&user.email, password, |_| Ok(None))?;
             let prepared = prepare()?;
             let written = self.writing(|connection| {
                 let stored = self
@@ -88,29 +102,52 @@ impl Collection<User> {
         Err(Error::UserAuthenticationFailed)
     }
 
-    /// A refusal by `admit` counts as a failure, so that the throttle does not give it away.
+    /// `admit` names the event of a success. Its refusal counts as a failure, so that the throttle
+    /// does not give it away.
     fn authenticate(
         &self,
         email: &str,
         password: &str,
-        admit: impl Fn(&User) -> Result<()>,
+        admit: impl Fn(&User) -> Result<Option<AccountEventKind>>,
     ) -> Result<User> {
         self.source.refuse_inside_transaction()?;
-        let (policy, address) = (&self.settings, normalize(email));
+        let (policy, address) = (&self.settings.policy, normalize(email));
         check_cost(policy.cost)?;
         self.reading(guards::require_unique_addresses)?;
         let attempt =
             policy.throttle.map(|throttle| Attempt::begin(&self.source, &throttle, &address));
         let attempt = attempt.transpose()?;
         // Read only now, since the throttle may have kept this waiting.
-        let verdict = self
-            .find_by_email(&address)
+        let found = self.find_by_email(&address);
+        let id = found.as_ref().ok().and_then(Option::as_ref).map(User::id);
+        let verdict = found
             .and_then(|user| check(user, password, policy.cost))
-            .and_then(|user| admit(&user).map(|()| user));
-        if let Some(attempt) = attempt {
-            attempt.end(verdict.is_ok());
+            .and_then(|user| admit(&user).map(|event| (user, event)));
+        let event = verdict.as_ref().map_or(Some(LoginFailed), |&(_, event)| event);
+        let recorded = self.conclude(attempt, id, event);
+        verdict.and_then(|(user, _)| recorded.map(|()| user))
+    }
+
+    /// Writes a check's outcome. It fails only if an event is lost that the file could have kept.
+    fn conclude(
+        &self,
+        attempt: Option<Attempt>,
+        id: Option<i64>,
+        event: Option<AccountEventKind>,
+    ) -> Result<()> {
+        let has_event = event.is_some() && self.reading(events::are_kept)?;
+        if attempt.is_none() && !has_event {
+            return Ok(());
         }
-        verdict
+        let written = self.writing(|connection| {
+            attempt
+                .map_or(Ok(()), |attempt| attempt.end(connection, event != Some(LoginFailed)))?;
+            event.map_or(Ok(()), |kind| events::record(connection, id, kind, None))
+        });
+        match written {
+            Err(error) if has_event && !matches!(error, Error::ReadOnly) => Err(error),
+            _ => Ok(()),
+        }
     }
 
     /// Replaces the hash of an unchanged password, which ends no session.

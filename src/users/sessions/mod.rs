@@ -64,7 +64,7 @@ impl SessionCollection {
             let reason = format!("is over {LONGEST_LABEL} bytes long");
             return Err(Error::InvalidValue { field: "label", reason });
         }
-        let (token, policy) = (Token::random()?, &self.users.settings);
+        let (token, policy) = (Token::random()?, &self.users.settings.policy);
         let digest = token::digest(token.expose());
         self.users.writing(|connection| {
             guards::require_all(connection)?;

@@ -19,17 +19,12 @@ const LONGEST_CHECK: Duration = Duration::from_secs(30);
 const POLL: Duration = Duration::from_millis(10);
 
 /// A password check that has been counted and awaits its verdict.
-pub(crate) struct Attempt<'a> {
-    database: &'a Database,
+pub(crate) struct Attempt {
     digest: [u8; 32],
 }
 
-impl<'a> Attempt<'a> {
-    pub(crate) fn begin(
-        database: &'a Database,
-        throttle: &Throttle,
-        address: &str,
-    ) -> Result<Self> {
+impl Attempt {
+    pub(crate) fn begin(database: &Database, throttle: &Throttle, address: &str) -> Result<Self> {
         let digest = database.reading(|connection| digest(connection, address))?;
         let (started, patience) = (Instant::now(), database.busy_timeout().mul_f32(0.8));
         loop {
@@ -42,7 +37,7 @@ impl<'a> Attempt<'a> {
             }
             let wait = tally.wait(throttle);
             if wait.is_zero() {
-                return Ok(Self { database, digest });
+                return Ok(Self { digest });
             }
             if tally.in_progress == 0 {
                 return Err(too_many("failed attempts", wait));
@@ -88,24 +83,23 @@ impl<'a> Attempt<'a> {
     }
 
     /// Records the verdict. If that fails, the attempt stays the failure that it was counted as.
-    pub(crate) fn end(self, succeeded: bool) {
-        let _ = self.database.writing(Ending::Commit, |connection| {
-            // A success ends the run of failures, but not the checks of others.
-            connection
-                .prepare_cached(
-                    "UPDATE tablekeep_login_attempts SET
+    pub(crate) fn end(&self, connection: &PooledConnection, succeeded: bool) -> Result<()> {
+        // A success ends the run of failures, but not the checks of others.
+        connection
+            .prepare_cached(
+                "UPDATE tablekeep_login_attempts SET
                      failures = iif(?2, max(in_progress - 1, 0), failures),
                      in_progress = max(in_progress - 1, 0),
                      last_attempt_ms = ?3
                  WHERE address_digest = ?1",
-                )?
-                .execute(params![self.digest, succeeded, now_ms(connection)])?;
-            connection.prepare_cached(
+            )?
+            .execute(params![self.digest, succeeded, now_ms(connection)])?;
+        connection
+            .prepare_cached(
                 "DELETE FROM tablekeep_login_attempts WHERE address_digest = ? AND failures = 0",
             )?
             .execute([self.digest])?;
-            Ok(())
-        });
+        Ok(())
     }
 }
 

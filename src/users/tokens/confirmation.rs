@@ -44,7 +44,7 @@ impl Collection<User> {
         new_email: &str,
     ) -> Result<MailToken> {
         let (user, address) = (self.require(id)?, normalize(new_email));
-        self.settings.check_email(new_email)?;
+        self.settings.policy.check_email(new_email)?;
         let mail = self
             .given_password(
                 &user,
@@ -183,7 +183,7 @@ impl<S: Source> Collection<User, S> {
         connection: &PooledConnection,
         user: &User,
     ) -> Result<()> {
-        if self.settings.requires_confirmation && !is_confirmed(connection, user)? {
+        if self.settings.policy.requires_confirmation && !is_confirmed(connection, user)? {
             return Err(Error::EmailNotConfirmed { id: user.id });
         }
         Ok(())

@@ -23,9 +23,9 @@ impl Collection<User> {
     pub fn register(&self, name: &str, email: &str, password: &str) -> Result<Option<MailToken>> {
         self.source.refuse_inside_transaction()?;
         check_name(name)?;
-        self.settings.check_email(email)?;
+        self.settings.policy.check_email(email)?;
         let email = normalize(email).into_owned();
-        let password = self.settings.hash_new_password(password, [name, &email])?;
+        let password = self.settings.policy.hash_new_password(password, [name, &email])?;
         let user = NewUser { name: name.into(), email, password };
         self.writing(|connection| match self.check_new_email_on(connection, &user.email) {
             Err(Error::EmailNotAvailable) => {

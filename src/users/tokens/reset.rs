@@ -35,7 +35,8 @@ impl Collection<User> {
         let (TokenPurpose::Reset, user) = self.peek_token(token)? else {
             return Err(Error::InvalidToken);
         };
-        let password = self.settings.hash_new_password(new_password, user.name_and_email())?;
+        let password =
+            self.settings.policy.hash_new_password(new_password, user.name_and_email())?;
         self.writing(|connection| {
             let user = self.spend(connection, token)?.user;
             self.set_hash(connection, user.id, &password)?;

@@ -56,7 +56,7 @@ impl Collection<User> {
         guards::require_all(connection)?;
         throttle::count_request(connection, &to.to_ascii_lowercase())?;
         let (token, lifetimes, now) =
-            (Token::random()?, self.settings.lifetimes, connection.shared.now());
+            (Token::random()?, self.settings.policy.lifetimes, connection.shared.now());
         let lifetime =
             if purpose == TokenPurpose::Reset { lifetimes.reset } else { lifetimes.confirmation };
         connection
