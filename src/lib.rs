@@ -38,6 +38,8 @@ pub use users::{
     MailToken, NewUser, Password, PasswordPolicy, Policy, RepairReport, Session, SessionCollection,
     Throttle, Token, TokenPurpose, User, UserCollection, UserCollectionInitializer, UserFields,
 };
+#[cfg(feature = "second-factor")]
+pub use users::{FactorSetup, LoginStep, SecondFactor};
 
 /// The SQLite binding whose connections this crate lends, so that you need not depend on it.
 pub use rusqlite;

@@ -119,6 +119,8 @@ pub(crate) struct Attachment {
     pub(crate) name: &'static str,
     pub(crate) kind: Kind,
     pub(crate) select: &'static str,
+    /// It is left out of the export unless this statement selects a row.
+    pub(crate) only_if: Option<&'static str>,
 }
 
 /// Another table, each of whose rows belongs to a record.

@@ -75,7 +75,24 @@ pub enum Error {
         id: i64,
     },
 
-    /// A mailed token is expired, spent, malformed or for another purpose. It does not say which.
+    /// The account has a second factor, and no code has been given for this login or this copy.
+    #[error("this account has a second factor; log in with a code")]
+    SecondFactorRequired,
+
+    /// The account has a second factor already, and setting one up does not replace it.
+    #[error("this account already has a second factor; turn that off first")]
+    SecondFactorExists,
+
+    /// A second factor's code or recovery code is wrong, or has been used.
+    #[error("the code is wrong, or has been used")]
+    WrongCode,
+
+    /// The second factors in the file are encrypted under another key, or this one is damaged.
+    #[error("the key for second factors is not the one that the stored secret is encrypted under")]
+    WrongKey,
+
+    /// A mailed token, a login's challenge or a factor's setup is expired, spent, malformed or for
+    /// another purpose. It does not say which.
     #[error("the link is not valid, or no longer; ask for a new one")]
     InvalidToken,
 

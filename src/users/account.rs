@@ -9,7 +9,7 @@ use super::passwords::{NO_PASSWORD, Password};
 use super::policy::check_name;
 use super::proof::Proof;
 use super::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
-use super::{credentials, guards, throttle};
+use super::{credentials, factor, guards, throttle};
 use crate::collection::Collection;
 use crate::database::{Access, PooledConnection, Source};
 use crate::error::{Error, Result};
@@ -64,7 +64,8 @@ impl<S: Source> Collection<User, S> {
             }
             if user.edits.email && email != normalize(&stored.email) {
                 // Whoever logged in could otherwise move the account, and reset it from there.
-                if user.proof != Proof::Nothing && user.is_behind(&stored) {
+                let is_from_login = user.proof.password_given().is_some() || user.proof.is_barred();
+                if is_from_login && user.is_behind(&stored) {
                     return Err(Error::StalePassword);
                 }
                 guards::require_unique_addresses(connection)?;
@@ -121,7 +122,7 @@ impl<S: Source> Collection<User, S> {
                 &[(PASSWORD_HASH, NO_PASSWORD.into())],
             )?;
             // No trigger runs for an account that had none.
-            credentials::end_all(connection, id)
+            credentials::end_all(connection, id, None)
         })
     }
 
@@ -142,13 +143,14 @@ impl<S: Source> Collection<User, S> {
         self.set_active(id, true)
     }
 
-    /// Clears the account's failed logins and its count of mail, and with them any wait.
+    /// Clears the account's failed logins, wrong codes and count of mail, and with them any wait.
     ///
     /// # Errors
     /// [`Error::NotFound`], or a [storage error](Error).
     pub fn unlock(&self, id: i64) -> Result<()> {
         self.writing(|connection| {
             self.unlock_on(connection, id)?;
+            factor::forget_wrong_codes(connection, id)?;
             throttle::clear_requests(
                 connection,
                 &normalize(&self.require_on(connection, id)?.email),

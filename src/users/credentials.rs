@@ -13,13 +13,18 @@ pub(super) const TABLES: [&str; 5] =
 /// Those that have their seal in their own rows.
 const SEALED: [&str; 3] = ["tablekeep_api_keys", "tablekeep_challenges", "tablekeep_factor_setups"];
 
-pub(super) fn end_all(connection: &PooledConnection, user_id: i64) -> Result<()> {
-    for table in TABLES {
-        connection
-            .prepare_cached(&format!("DELETE FROM {table} WHERE user_id = ?"))?
-            .execute([user_id])?;
-    }
-    Ok(())
+/// Ends them all, but for any session that is to be spared.
+pub(super) fn end_all(
+    connection: &PooledConnection,
+    user_id: i64,
+    spared: Option<i64>,
+) -> Result<()> {
+    let [sessions, others @ ..] = TABLES;
+    let delete = |table: &str, test: &str| {
+        connection.prepare_cached(&format!("DELETE FROM {table} WHERE user_id = ?{test}"))
+    };
+    delete(sessions, " AND id IS NOT ?")?.execute((user_id, spared))?;
+    others.into_iter().try_for_each(|table| Ok(delete(table, "")?.execute([user_id]).map(drop)?))
 }
 
 /// What is stored beside a credential, to show a change of password that no trigger saw.

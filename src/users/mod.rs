@@ -5,6 +5,7 @@ mod collection;
 mod credentials;
 mod email;
 mod events;
+mod factor;
 pub(crate) mod guards;
 mod import;
 mod initializer;
@@ -24,6 +25,8 @@ mod user;
 pub use collection::{NewUser, UserCollection};
 pub use email::EmailPolicy;
 pub use events::{AccountEvent, AccountEventFields, AccountEventKind};
+#[cfg(feature = "second-factor")]
+pub use factor::{FactorSetup, LoginStep, SecondFactor};
 pub use guards::RepairReport;
 pub use initializer::UserCollectionInitializer;
 pub use lifetimes::Lifetimes;

@@ -1,6 +1,6 @@
-//! What a copy of a user has proved, and whether that is enough to be given a session.
+//! What a copy of a user has proved, and whether that is enough to be given a session or a key.
 
-use super::{Password, User};
+use super::{Password, User, factor};
 use crate::collection::Collection;
 use crate::database::PooledConnection;
 use crate::error::{Error, Result};
@@ -14,6 +14,16 @@ pub(super) enum Proof {
     Password {
         at: i64,
     },
+    /// The password, and then a code of the factor that has this number.
+    #[cfg(feature = "second-factor")]
+    Code {
+        at: i64,
+        enrolment: i64,
+    },
+    /// The token of this session, which has proved whatever the account needs for as long as it lasts.
+    Session {
+        id: i64,
+    },
     /// The password has changed since the copy was read, and saving has refreshed it.
     Overtaken,
 }
@@ -22,8 +32,29 @@ impl Proof {
     pub(super) fn password_given(self) -> Option<i64> {
         match self {
             Self::Password { at } => Some(at),
-            Self::Nothing | Self::Overtaken => None,
+            #[cfg(feature = "second-factor")]
+            Self::Code { at, .. } => Some(at),
+            _ => None,
         }
+    }
+
+    /// Whether no account may give its holder a way back in.
+    pub(super) fn is_barred(self) -> bool {
+        self == Self::Overtaken
+    }
+
+    fn covers_factor(self, connection: &PooledConnection, user_id: i64) -> Result<bool> {
+        let (sql, number) = match self {
+            #[cfg(feature = "second-factor")]
+            Self::Code { enrolment, .. } => {
+                ("SELECT 1 FROM tablekeep_factors WHERE user_id = ? AND enrolment = ?", enrolment)
+            }
+            Self::Session { id } => {
+                ("SELECT 1 FROM tablekeep_sessions WHERE user_id = ? AND id = ?", id)
+            }
+            _ => return Ok(false),
+        };
+        Ok(connection.prepare_cached(sql)?.exists([user_id, number])?)
     }
 }
 
@@ -42,10 +73,12 @@ impl User {
 impl Collection<User> {
     /// The stored user, if whoever holds this copy may be given a way back in.
     pub(super) fn admit(&self, connection: &PooledConnection, copy: &User) -> Result<User> {
-        let stored =
-            self.still_admitted(connection, copy)?.filter(|_| copy.proof != Proof::Overtaken);
+        let stored = self.still_admitted(connection, copy)?.filter(|_| !copy.proof.is_barred());
         let stored = stored.ok_or(Error::UserAuthenticationFailed)?;
         self.require_confirmation(connection, &stored)?;
+        if !copy.proof.covers_factor(connection, stored.id)? {
+            factor::refuse_if_enrolled(connection, stored.id)?;
+        }
         Ok(stored)
     }
 }

@@ -43,16 +43,25 @@ const COLUMNS: [Column; 6] = [
     },
 ];
 
-const ATTACHMENTS: [Attachment; 2] = [
+const ATTACHMENTS: [Attachment; 3] = [
     Attachment {
         name: "email_confirmed",
         kind: Kind::Bool,
         select: "(SELECT 1 FROM tablekeep_confirmations WHERE user_id = users.id AND email = users.email)",
+        only_if: None,
     },
     Attachment {
         name: "roles",
         kind: Kind::Json,
         select: "(SELECT nullif(json_group_array(role), '[]') FROM tablekeep_roles WHERE user_id = users.id)",
+        only_if: None,
+    },
+    // The secret stays behind, so an import refuses this key until it is told to drop the factor.
+    Attachment {
+        name: "second_factor",
+        kind: Kind::Bool,
+        select: "(SELECT 1 FROM tablekeep_factors WHERE user_id = users.id)",
+        only_if: Some("SELECT 1 FROM tablekeep_factors"),
     },
 ];
 

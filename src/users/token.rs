@@ -10,10 +10,12 @@ use crate::hex;
 
 pub(super) type Digest = [u8; 32];
 
-/// 256 random bits, as 64 characters that are safe in a cookie or a URL. `Debug` hides them.
+/// A random secret, in characters that are safe in a cookie or a URL. `Debug` hides it.
+///
+/// A session's has 256 bits, in 64 characters.
 #[must_use = "the database keeps only a digest, so the token cannot be had again"]
 #[derive(Clone)]
-pub struct Token(String);
+pub struct Token(pub(super) String);
 
 impl Token {
     /// The secret itself. Give it to its owner, and to no log.
@@ -22,11 +24,20 @@ impl Token {
     }
 
     pub(super) fn random() -> Result<Self> {
-        let mut bytes = [0; 32];
-        getrandom::fill(&mut bytes)
-            .map_err(|error| Error::io("get random bytes")(io::Error::other(error.to_string())))?;
-        Ok(Self(hex::encode(&bytes)))
+        Ok(Self(hex::encode(&random_bytes::<32>()?)))
     }
+}
+
+pub(super) fn random_bytes<const N: usize>() -> Result<[u8; N]> {
+    let mut bytes = [0; N];
+    getrandom::fill(&mut bytes)
+        .map_err(|error| Error::io("get random bytes")(io::Error::other(error.to_string())))?;
+    Ok(bytes)
+}
+
+/// The first 53 bits, so that a token's row is found by its key.
+pub(super) fn id_of(digest: &Digest) -> i64 {
+    digest[..7].iter().fold(0, |id, &byte| id << 8 | i64::from(byte)) >> 3
 }
 
 /// Any text has one, so that a blank or malformed token is simply not found.

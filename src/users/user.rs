@@ -122,7 +122,7 @@ impl User {
     /// Makes this copy stand for another account. A stored id never changes.
     pub fn set_id(&mut self, id: i64) {
         self.id = id;
-        if self.proof != Proof::Overtaken {
+        if !self.proof.is_barred() {
             self.proof = Proof::Nothing;
         }
     }

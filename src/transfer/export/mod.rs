@@ -10,7 +10,7 @@ use std::io::{BufWriter, Write};
 use crate::collection::sql::{Sql, cell_at};
 use crate::collection::table::KEY;
 use crate::collection::{Collection, Record};
-use crate::database::Source;
+use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 pub use options::{ExportFormat, ExportOptions};
 use sink::{Failure, Item, Sink};
@@ -24,11 +24,26 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Errors
     /// [`Error::UnknownField`]; [`Error::Io`] if the writer fails; or a [storage error](Error).
     pub fn export(&self, output: impl Write, options: ExportOptions) -> Result<u64> {
-        let table = R::table();
-        let attachments = if options.with_hashes { table.attachments } else { &[] };
+        self.reading(|connection| {
+            connection.snapshot(|| self.export_on(connection, output, &options))
+        })
+    }
+
+    fn export_on(
+        &self,
+        connection: &PooledConnection,
+        output: impl Write,
+        options: &ExportOptions,
+    ) -> Result<u64> {
+        let (table, mut attachments) = (R::table(), Vec::new());
+        for attachment in table.attachments.iter().filter(|_| options.with_hashes) {
+            let is_needed =
+                attachment.only_if.map_or(Ok(true), |sql| connection.prepare(sql)?.exists([]))?;
+            attachments.extend(is_needed.then_some(attachment));
+        }
         let mut items: Vec<Item> =
             options.positions(table)?.into_iter().map(|at| Item::column(table, at)).collect();
-        items.extend(attachments.iter().zip(table.columns.len()..).map(Item::attachment));
+        items.extend(attachments.iter().copied().zip(table.columns.len()..).map(Item::attachment));
         let selects: Vec<&str> = attachments.iter().map(|attachment| attachment.select).collect();
         let sql = Sql::select(table, &self.query, &selects)?;
 
@@ -36,23 +51,19 @@ impl<R: Record, S: Source> Collection<R, S> {
         let output = BufWriter::with_capacity(64 << 10, output);
         let mut sink: Box<dyn Sink> = match options.format {
             ExportFormat::Json | ExportFormat::JsonLines => {
-                Box::new(json::Writer::new(output, &items, &options))
+                Box::new(json::Writer::new(output, &items, options))
             }
             ExportFormat::Csv => Box::new(csv::Writer::new(output, &items, b',').map_err(failed)?),
             ExportFormat::Tsv => Box::new(csv::Writer::new(output, &items, b'\t').map_err(failed)?),
         };
         let mut count = 0;
-        self.reading(|connection| {
-            sql.for_each_row(connection, |row| {
-                count += 1;
-                sink.write(row).map_err(|failure| match failure {
-                    Failure::Output(error) => failed(error),
-                    Failure::Value(position, why) => table.unreadable(
-                        cell_at(row, KEY),
-                        position.min(table.columns.len() - 1),
-                        why,
-                    ),
-                })
+        sql.for_each_row(connection, |row| {
+            count += 1;
+            sink.write(row).map_err(|failure| match failure {
+                Failure::Output(error) => failed(error),
+                Failure::Value(position, why) => {
+                    table.unreadable(cell_at(row, KEY), position.min(table.columns.len() - 1), why)
+                }
             })
         })?;
         sink.finish().map_err(failed)?;

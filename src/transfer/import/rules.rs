@@ -18,7 +18,7 @@ pub(crate) struct Plan {
     pub(crate) defaults: BTreeMap<usize, SqlValue>,
     /// The names of the table's CHECKs that every record is sure to pass.
     pub(crate) proven_checks: &'static [&'static str],
-    /// A trigger that has nothing to do while the table, empty until now, is being filled.
+    /// The triggers that have nothing to do while the table, empty until now, is being filled.
     pub(crate) idle_triggers: &'static [&'static str],
 }
 

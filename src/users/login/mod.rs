@@ -11,7 +11,7 @@ use super::passwords::check_cost;
 use super::proof::Proof;
 use super::row::PASSWORD_HASH;
 use super::throttle::Attempt;
-use super::{AccountEventKind, Password, User, credentials, events, guards};
+use super::{AccountEventKind, Password, User, credentials, events, factor, guards};
 use crate::collection::Collection;
 use crate::database::{Access, PooledConnection};
 use crate::error::{Error, Result};
@@ -26,10 +26,12 @@ impl Collection<User> {
     ///
     /// # Errors
     /// [`Error::UserAuthenticationFailed`], [`Error::TooManyAttempts`], [`Error::EmailNotConfirmed`],
-    /// [`Error::DamagedHash`], [`Error::InvalidCost`], or a [storage error](Error). With the throttle
+    /// [`Error::SecondFactorRequired`], [`Error::DamagedHash`], [`Error::InvalidCost`], or a [storage error](Error). With the throttle
     /// on, no password is checked until the attempt has been counted, which takes a write.
     pub fn attempt_login(&self, email: &str, password: &str) -> Result<User> {
-        self.log_in(email, password, |_, _| Ok(LoginSucceeded))
+        self.log_in(email, password, |connection, user| {
+            factor::refuse_if_enrolled(connection, user.id).map(|()| LoginSucceeded)
+        })
     }
 
     /// The first step of any login. `admit` says what it has come to.

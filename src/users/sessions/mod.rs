@@ -7,7 +7,8 @@ use std::cmp::Reverse;
 use rusqlite::types::ValueRef;
 use rusqlite::{Params, params};
 
-use super::token::{self, Digest, Token};
+use super::proof::Proof;
+use super::token::{self, Token, id_of};
 use super::{User, UserCollection, credentials, guards};
 use crate::collection::Collection;
 use crate::database::{PooledConnection, micros};
@@ -57,7 +58,9 @@ impl SessionCollection {
     ///
     /// # Errors
     /// [`Error::UserAuthenticationFailed`] if the account is gone or disabled, or its password is no
-    /// longer the one in this copy; [`Error::EmailNotConfirmed`]; [`Error::InvalidValue`] for a label
+    /// longer the one in this copy; [`Error::EmailNotConfirmed`]; [`Error::SecondFactorRequired`] if the
+    /// account has a factor, and the copy is from neither a login with a code nor a live session;
+    /// [`Error::InvalidValue`] for a label
     /// over 1,024 bytes; or a [storage error](Error).
     pub fn start(&self, user: &User, label: &str) -> Result<Token> {
         if label.len() > LONGEST_LABEL {
@@ -82,6 +85,10 @@ impl SessionCollection {
             );
             delete(connection, &surplus, (user.id, now, policy.most_sessions - 1))?;
 
+            // First, since the schema takes no session without one if the account has a factor.
+            connection
+                .prepare_cached("REPLACE INTO tablekeep_session_seals VALUES (?, ?)")?
+                .execute((id_of(&digest), credentials::seal(&user.password)))?;
             let (idle, expires) =
                 (micros(policy.lifetimes.idle), now + micros(policy.lifetimes.session));
             connection
@@ -98,9 +105,6 @@ impl SessionCollection {
                     idle,
                     expires
                 ])?;
-            connection
-                .prepare_cached("REPLACE INTO tablekeep_session_seals VALUES (?, ?)")?
-                .execute((id_of(&digest), credentials::seal(&user.password)))?;
             Ok(token)
         })
     }
@@ -118,6 +122,7 @@ impl SessionCollection {
         let Some(mut session) = found.filter(|session| session.digest == digest) else {
             return Ok(None);
         };
+        session.user.proof = Proof::Session { id: session.id() };
         if !session.is_use_due() {
             self.users.source.catch_up();
         } else if self.users.source.note_use(session.row(), session.read) {
@@ -214,11 +219,6 @@ impl SessionCollection {
         sessions.retain(Session::is_live);
         Ok(sessions)
     }
-}
-
-/// The first 53 bits, so that the row is found by its key.
-fn id_of(digest: &Digest) -> i64 {
-    digest[..7].iter().fold(0, |id, &byte| id << 8 | i64::from(byte)) >> 3
 }
 
 /// Returns how many of the deleted sessions were live.

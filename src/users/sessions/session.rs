@@ -24,7 +24,7 @@ pub(super) const SESSIONS: Dependents = Dependents {
 /// A session and its user, as they were when it was read. It does not hold the token.
 #[derive(Clone)]
 pub struct Session {
-    user: User,
+    pub(super) user: User,
     id: i64,
     pub(super) digest: Digest,
     label: String,

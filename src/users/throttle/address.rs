@@ -17,7 +17,7 @@ pub(super) fn digest(connection: &PooledConnection, address: &str) -> Result<[u8
     Ok(Sha256::new().chain_update(salt).chain_update(address).finalize().into())
 }
 
-pub(super) fn too_many(counted: &'static str, wait: Duration) -> Error {
+pub(crate) fn too_many(counted: &'static str, wait: Duration) -> Error {
     let retry_after = Duration::from_secs(wait.as_secs() + u64::from(wait.subsec_nanos() > 0));
     Error::TooManyAttempts { retry_after, counted }
 }

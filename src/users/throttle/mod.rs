@@ -5,6 +5,8 @@ mod logins;
 mod mail;
 mod settings;
 
+#[cfg(feature = "second-factor")]
+pub(super) use address::too_many;
 pub(super) use logins::{Attempt, clear};
 pub(super) use mail::{clear_requests, count_request};
 pub use settings::Throttle;

@@ -43,7 +43,7 @@ impl Throttle {
         Self { longest_wait: Some(longest_wait), ..self }
     }
 
-    pub(super) fn wait_after(&self, failures: u32) -> Duration {
+    pub(crate) fn wait_after(&self, failures: u32) -> Duration {
         let longest = self.longest_wait.unwrap_or(self.first_wait.max(USUAL_LONGEST)).min(MEMORY);
         failures.checked_sub(self.failures).map_or(Duration::ZERO, |extra| {
             self.first_wait.saturating_mul(2_u32.saturating_pow(extra)).min(longest)

@@ -40,7 +40,7 @@ impl Collection<User> {
         self.writing(|connection| {
             let user = self.spend(connection, token)?.user;
             self.set_hash(connection, user.id, &password)?;
-            credentials::end_all(connection, user.id)?;
+            credentials::end_all(connection, user.id, None)?;
             throttle::clear(connection, &normalize(&user.email))?;
             set_confirmed(connection, user.id, true)?;
             Ok(User { password, proof: Proof::Password { at: connection.shared.now() }, ..user })
