@@ -34,9 +34,10 @@ pub use transfer::import::{ImportOptions, ImportProgress, ImportReport, KeyToRev
 pub use transfer::read::ImportFormat;
 pub use transfer::{ExportFormat, ExportOptions};
 pub use users::{
-    AccountEvent, AccountEventFields, AccountEventKind, Authenticator, EmailPolicy, Lifetimes,
-    MailToken, NewUser, Password, PasswordPolicy, Policy, RepairReport, Session, SessionCollection,
-    Throttle, Token, TokenPurpose, User, UserCollection, UserCollectionInitializer, UserFields,
+    AccountEvent, AccountEventFields, AccountEventKind, ApiKey, ApiKeyCollection, Authenticator,
+    EmailPolicy, Lifetimes, MailToken, NewUser, Password, PasswordPolicy, Policy, RepairReport,
+    Session, SessionCollection, Throttle, Token, TokenPurpose, User, UserCollection,
+    UserCollectionInitializer, UserFields,
 };
 #[cfg(feature = "second-factor")]
 pub use users::{FactorSetup, LoginStep, SecondFactor};

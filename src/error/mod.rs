@@ -107,6 +107,14 @@ pub enum Error {
         counted: &'static str,
     },
 
+    /// The account has as many API keys as it may.
+    #[error("this account has {most} API keys, which is the limit; revoke one first")]
+    #[non_exhaustive]
+    TooManyKeys {
+        /// The limit.
+        most: usize,
+    },
+
     /// A stored hash cannot be checked. Setting a new password repairs the account.
     #[error("the password hash of user {id} {problem}; set a new password")]
     #[non_exhaustive]

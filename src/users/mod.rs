@@ -1,6 +1,8 @@
 //! Accounts: the record, the rules, and the collection that applies them.
 
 mod account;
+mod api_keys;
+mod bearer;
 mod collection;
 mod credentials;
 mod email;
@@ -22,6 +24,7 @@ mod token;
 mod tokens;
 mod user;
 
+pub use api_keys::{ApiKey, ApiKeyCollection};
 pub use collection::{NewUser, UserCollection};
 pub use email::EmailPolicy;
 pub use events::{AccountEvent, AccountEventFields, AccountEventKind};

@@ -24,6 +24,8 @@ pub(super) enum Proof {
     Session {
         id: i64,
     },
+    /// An API key, which opens only what its scopes name.
+    Key,
     /// The password has changed since the copy was read, and saving has refreshed it.
     Overtaken,
 }
@@ -40,7 +42,7 @@ impl Proof {
 
     /// Whether no account may give its holder a way back in.
     pub(super) fn is_barred(self) -> bool {
-        self == Self::Overtaken
+        matches!(self, Self::Key | Self::Overtaken)
     }
 
     fn covers_factor(self, connection: &PooledConnection, user_id: i64) -> Result<bool> {

@@ -12,7 +12,7 @@ pub(super) type Digest = [u8; 32];
 
 /// A random secret, in characters that are safe in a cookie or a URL. `Debug` hides it.
 ///
-/// A session's has 256 bits, in 64 characters.
+/// A session's has 256 bits, in 64 characters. An API key's has a prefix before them.
 #[must_use = "the database keeps only a digest, so the token cannot be had again"]
 #[derive(Clone)]
 pub struct Token(pub(super) String);

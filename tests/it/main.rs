@@ -99,6 +99,7 @@ mod versions {
 }
 mod users {
     mod account;
+    mod api_keys;
     mod create;
     mod identity;
     mod login;

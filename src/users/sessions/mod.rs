@@ -4,19 +4,16 @@ mod session;
 
 use std::cmp::Reverse;
 
-use rusqlite::types::ValueRef;
 use rusqlite::{Params, params};
 
 use super::proof::Proof;
 use super::token::{self, Token, id_of};
-use super::{User, UserCollection, credentials, guards};
+use super::{User, UserCollection, bearer, credentials, guards};
 use crate::collection::Collection;
-use crate::database::{PooledConnection, micros};
+use crate::database::{Access, PooledConnection, micros};
 use crate::error::{Error, Result};
 use session::SESSIONS;
 pub use session::Session;
-
-const LONGEST_LABEL: usize = 1024;
 
 /// The schema has an index on this very expression.
 const END: &str = "min(expires_us, used_us + idle_us)";
@@ -57,16 +54,14 @@ impl SessionCollection {
     /// their devices apart.
     ///
     /// # Errors
-    /// [`Error::UserAuthenticationFailed`] if the account is gone or disabled, or its password is no
-    /// longer the one in this copy; [`Error::EmailNotConfirmed`]; [`Error::SecondFactorRequired`] if the
+    /// [`Error::UserAuthenticationFailed`] if the account is gone or disabled, its password is no
+    /// longer the one in this copy, or the copy is an API key's;
+    /// [`Error::EmailNotConfirmed`]; [`Error::SecondFactorRequired`] if the
     /// account has a factor, and the copy is from neither a login with a code nor a live session;
     /// [`Error::InvalidValue`] for a label
     /// over 1,024 bytes; or a [storage error](Error).
     pub fn start(&self, user: &User, label: &str) -> Result<Token> {
-        if label.len() > LONGEST_LABEL {
-            let reason = format!("is over {LONGEST_LABEL} bytes long");
-            return Err(Error::InvalidValue { field: "label", reason });
-        }
+        bearer::check_label(label)?;
         let (token, policy) = (Token::random()?, &self.users.settings.policy);
         let digest = token::digest(token.expose());
         self.users.writing(|connection| {
@@ -123,9 +118,7 @@ impl SessionCollection {
             return Ok(None);
         };
         session.user.proof = Proof::Session { id: session.id() };
-        if !session.is_use_due() {
-            self.users.source.catch_up();
-        } else if self.users.source.note_use(session.row(), session.read) {
+        if self.users.note_use_if(session.is_use_due(), session.row(), session.read) {
             session.used = session.read;
         }
         Ok(Some(session))
@@ -203,19 +196,10 @@ impl SessionCollection {
     }
 
     fn live(&self, column: &str, value: i64) -> Result<Vec<Session>> {
-        let mut sessions = self.users.reading(|connection| {
-            let now = connection.shared.now();
-            self.users.dependents_on(
-                connection,
-                &SESSIONS,
-                (column, ValueRef::Integer(value)),
-                |user, row, first| {
-                    // While the statement is open, this takes no lock of its own.
-                    guards::require_all(connection)?;
-                    Ok(Session::from_row(user, row, first, now)?.with_note(&connection.shared))
-                },
-            )
-        })?;
+        let mut sessions =
+            self.users.bearers(&SESSIONS, (column, value), |user, row, first, now| {
+                Ok(Session::from_row(user, row, first, now)?.with_note(self.users.source.shared()))
+            })?;
         sessions.retain(Session::is_live);
         Ok(sessions)
     }
@@ -223,9 +207,5 @@ impl SessionCollection {
 
 /// Returns how many of the deleted sessions were live.
 fn delete(connection: &PooledConnection, test: &str, values: impl Params) -> Result<usize> {
-    let mut statement = connection
-        .prepare_cached(&format!("DELETE FROM tablekeep_sessions WHERE {test} RETURNING {END}"))?;
-    let now = connection.shared.now();
-    let ends = statement.query_map(values, |row| row.get::<_, i64>(0))?;
-    ends.map(|end| Ok(usize::from(end? > now))).sum()
+    bearer::delete(connection, (SESSIONS.table, END), test, values)
 }

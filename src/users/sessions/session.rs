@@ -9,10 +9,9 @@ use crate::collection::table::Dependents;
 use crate::collection::types::Timestamp;
 use crate::database::{Shared, Used};
 use crate::error::Result;
+use crate::users::bearer::USE_STEP;
 use crate::users::token::Digest;
 use crate::users::{User, credentials};
-
-const MINUTE_US: i64 = 60_000_000;
 
 pub(super) const SESSIONS: Dependents = Dependents {
     table: "tablekeep_sessions",
@@ -118,7 +117,7 @@ impl Session {
 
     /// Whether enough time has gone for a use to be worth a write.
     pub(super) fn is_use_due(&self) -> bool {
-        self.read.saturating_sub(self.used) >= MINUTE_US.min(self.idle / 10)
+        self.read.saturating_sub(self.used) >= USE_STEP.min(self.idle / 10)
     }
 }
 
