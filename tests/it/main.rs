@@ -21,6 +21,12 @@ mod command {
     mod twins;
 }
 mod elements;
+#[cfg(feature = "second-factor")]
+mod factor {
+    mod around;
+    mod codes;
+    pub mod phone;
+}
 mod import {
     mod cases;
     mod conflicts;
