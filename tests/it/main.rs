@@ -107,6 +107,7 @@ mod users {
     mod account;
     mod api_keys;
     mod create;
+    mod events;
     mod identity;
     mod login;
     mod long_passphrases;
