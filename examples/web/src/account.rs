@@ -1,13 +1,14 @@
-//! A person's own password, address and devices.
+//! A person's own password, address, devices and recent events.
 
 use askama::Template;
-use axum::extract::{Path, State};
+use axum::extract::Path;
 use axum::http::HeaderMap;
 use axum::response::IntoResponse;
-use tablekeep::{Error, Session};
+use tablekeep::{AccountEvent, Error, LoginStep, Session};
 
 use crate::app::{App, Shared};
 use crate::form::{Field, Form, Typed};
+use crate::login;
 use crate::page::{Answer, Failure, Message, redirect, render};
 use crate::session::{self, SignedIn};
 
@@ -16,6 +17,7 @@ use crate::session::{self, SignedIn};
 struct Account {
     session: Session,
     devices: Vec<Session>,
+    events: Vec<AccountEvent>,
     is_admin: bool,
     password: Form,
     email: Form,
@@ -27,7 +29,9 @@ impl Account {
         let password =
             vec![Field::owner(user.email()), current(), Field::new_password("New password")];
         let email = vec![Field::email("New address", new_email), current()];
+        let events = app.users.events().filter(|event| event.user.eq(user.id()));
         Ok(Self {
+            events: events.order_by(|event| event.id.desc()).limit(10).to_vec()?,
             devices: app.sessions.of_user(user.id())?,
             is_admin: app.users.has_role(user.id(), "admin")?,
             password: Form::new("/account/password", "Change your password", password),
@@ -41,12 +45,12 @@ impl Account {
     }
 }
 
-pub async fn show(State(app): Shared, SignedIn(session): SignedIn) -> Answer {
+pub async fn show(Shared(app): Shared, SignedIn(session): SignedIn) -> Answer {
     app.run(move |app| Account::of(app, session, "")?.page()).await
 }
 
 pub async fn change_password(
-    State(app): Shared,
+    Shared(app): Shared,
     SignedIn(session): SignedIn,
     headers: HeaderMap,
     axum::Form(typed): axum::Form<Typed>,
@@ -58,7 +62,10 @@ pub async fn change_password(
             return Account { password: account.password.with_error(error)?, ..account }.page();
         }
         // That has ended every session, this one too.
-        let user = app.users.attempt_login(user.email(), &typed.password)?;
+        let step = app.factor.attempt_login(user.email(), &typed.password)?;
+        let LoginStep::Complete(user) = step else {
+            return login::ask_for_code(step)?.with_notice("Your password is changed.").page();
+        };
         let text = "Your other devices have been signed out.";
         let done = render(&Message { title: "Your password is changed", text })?;
         Ok((session::start(app, &headers, &user)?, done).into_response())
@@ -67,7 +74,7 @@ pub async fn change_password(
 }
 
 pub async fn change_email(
-    State(app): Shared,
+    Shared(app): Shared,
     SignedIn(session): SignedIn,
     axum::Form(typed): axum::Form<Typed>,
 ) -> Answer {
@@ -92,10 +99,19 @@ pub async fn change_email(
 }
 
 pub async fn end_device(
-    State(app): Shared,
+    Shared(app): Shared,
     SignedIn(session): SignedIn,
     Path(id): Path<i64>,
 ) -> Answer {
     app.run(move |app| Ok(app.sessions.end_by_id(session.user().id(), id)?)).await?;
     redirect("/account")
+}
+
+/// "Login failed" for `LoginFailed`.
+fn in_words(event: &AccountEvent) -> String {
+    let spaced = |(at, letter): (usize, char)| match letter {
+        'A'..='Z' if at > 0 => format!(" {}", letter.to_ascii_lowercase()),
+        _ => letter.into(),
+    };
+    format!("{:?}", event.kind).char_indices().map(spaced).collect::<String>().replace("Api", "API")
 }

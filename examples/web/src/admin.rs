@@ -2,7 +2,7 @@
 
 use askama::Template;
 use axum::Form;
-use axum::extract::{Path, Query, State};
+use axum::extract::{Path, Query};
 use serde::Deserialize;
 use tablekeep::User;
 
@@ -34,7 +34,7 @@ pub struct Wish {
 }
 
 pub async fn list(
-    State(app): Shared,
+    Shared(app): Shared,
     Admin(session): Admin,
     Query(Place { after }): Query<Place>,
 ) -> Answer {
@@ -47,7 +47,7 @@ pub async fn list(
 }
 
 pub async fn set_active(
-    State(app): Shared,
+    Shared(app): Shared,
     Admin(session): Admin,
     Path(id): Path<i64>,
     Form(Wish { active, after }): Form<Wish>,

@@ -1,14 +1,17 @@
 //! What every request shares, and the two ways to call the database from async code.
 
+use std::net::SocketAddr;
 use std::num::NonZero;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::extract::State;
+use axum::RequestPartsExt;
+use axum::extract::{ConnectInfo, FromRequestParts};
+use axum::http::request::Parts;
 use tablekeep::{
     Collection, Database, ElementCollection, ElementCollectionInitializer, Lifetimes, OnDelete,
-    Policy, SessionCollection, Timestamp, UserCollection,
+    Policy, SecondFactor, SessionCollection, Timestamp, UserCollection,
 };
 use tokio::sync::Semaphore;
 
@@ -16,6 +19,7 @@ use crate::mail::Mailer;
 use crate::page::Failure;
 
 pub const SESSION_LIFETIME: Duration = Duration::from_secs(30 * 24 * 60 * 60);
+const EVENTS_KEPT: Duration = Duration::from_secs(90 * 24 * 60 * 60);
 
 /// How many requests may wait for each core that hashes: about four seconds' worth.
 const WAITING_PER_CORE: usize = 16;
@@ -30,10 +34,23 @@ tablekeep::record! {
     }
 }
 
-pub type Shared = State<Arc<App>>;
+/// The application for one request. The events that it causes have the peer's address as origin.
+pub struct Shared(pub Arc<App>);
 
+impl FromRequestParts<Arc<App>> for Shared {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Failure> {
+        let peer = parts.extract::<ConnectInfo<SocketAddr>>().await?.ip().to_string();
+        let (users, factor) = (app.users.with_origin(&peer), app.factor.with_origin(&peer));
+        Ok(Self(Arc::new(App { users, factor, ..App::clone(app) })))
+    }
+}
+
+#[derive(Clone)]
 pub struct App {
     pub users: UserCollection,
+    pub factor: SecondFactor,
     pub sessions: SessionCollection,
     pub elements: ElementCollection,
     pub notes: Collection<Note>,
@@ -41,17 +58,23 @@ pub struct App {
     /// As configured. A request's `Host` header is whatever its sender likes.
     pub origin: String,
     hashing: Arc<Semaphore>,
-    waiting_to_hash: Semaphore,
+    waiting_to_hash: Arc<Semaphore>,
 }
 
 impl App {
-    pub fn open(path: &Path, origin: String, mailer: Mailer) -> tablekeep::Result<Self> {
+    pub fn open(
+        path: &Path,
+        key: [u8; 32],
+        origin: String,
+        mailer: Mailer,
+    ) -> tablekeep::Result<Self> {
         let db = Database::open(path)?;
         let policy = Policy::recommended()
             .require_confirmed_email(true)
             .forbidden_words(&["element", "notes"])
             .lifetimes(Lifetimes::default().session(SESSION_LIFETIME));
         let users = UserCollection::new(&db).with_policy(policy);
+        users.keep_events(EVENTS_KEPT)?;
         let elements = ElementCollectionInitializer::generate(&db)?;
         let notes = Collection::<Note>::define(&db)
             .references(&users, |note| note.owner, OnDelete::Cascade)
@@ -63,13 +86,14 @@ impl App {
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get).max(2) - 1;
         Ok(Self {
             sessions: users.sessions(),
+            factor: users.second_factor("Element Notes", key),
             users,
             elements,
             notes,
             mailer,
             origin,
             hashing: Arc::new(Semaphore::new(cores)),
-            waiting_to_hash: Semaphore::new(cores * WAITING_PER_CORE),
+            waiting_to_hash: Arc::new(Semaphore::new(cores * WAITING_PER_CORE)),
         })
     }
 

@@ -17,6 +17,7 @@ pub struct Typed {
     pub password: String,
     pub current: String,
     pub token: String,
+    pub code: String,
 }
 
 pub struct Field {
@@ -46,7 +47,11 @@ impl Field {
         Self::new("token", "", "hidden", "off", value)
     }
 
-    /// Passwords are the one thing that is never sent back.
+    pub fn code(label: &'static str) -> Self {
+        Self::new("code", label, "text", "one-time-code", "")
+    }
+
+    /// Passwords and codes are never sent back.
     pub fn password(name: &'static str, label: &'static str) -> Self {
         Self::new(name, label, "password", "current-password", "")
     }
@@ -70,7 +75,7 @@ impl Field {
 #[template(path = "form.html")]
 pub struct Form {
     action: &'static str,
-    title: &'static str,
+    pub title: &'static str,
     fields: Vec<Field>,
     notice: Option<&'static str>,
     error: Option<String>,
@@ -104,6 +109,7 @@ impl Form {
             (Error::UserAuthenticationFailed | Error::EmailNotConfirmed { .. }, _) => {
                 ("password", "wrong address or password, or the address is not confirmed".into())
             }
+            (Error::WrongCode, _) => ("code", error.to_string()),
             (Error::TooManyAttempts { .. }, _) => ("", error.to_string()),
             (_, Some(&name)) => (name, error.to_string()),
             _ => return Err(error.into()),

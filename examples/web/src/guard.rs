@@ -1,5 +1,7 @@
 //! What protects every page: no posts from other sites, and headers that limit the browser.
 
+use std::sync::Arc;
+
 use axum::extract::{Request, State};
 use axum::http::HeaderMap;
 use axum::http::header::{
@@ -8,13 +10,17 @@ use axum::http::header::{
 use axum::middleware::Next;
 use axum::response::IntoResponse;
 
-use crate::app::Shared;
+use crate::app::App;
 use crate::page::Failure;
 
 const NO_SCRIPTS: &str = "default-src 'none'; style-src 'self'; style-src-attr 'unsafe-inline'; \
                           form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
 
-pub async fn protect(State(app): Shared, request: Request, next: Next) -> impl IntoResponse {
+pub async fn protect(
+    State(app): State<Arc<App>>,
+    request: Request,
+    next: Next,
+) -> impl IntoResponse {
     let response = if request.method().is_safe() || is_from(&app.origin, request.headers()) {
         next.run(request).await
     } else {

@@ -11,6 +11,7 @@ use tablekeep::{MailToken, TokenPurpose};
 
 const MOST_WAITING: usize = 1000;
 
+#[derive(Clone)]
 pub struct Mailer {
     from: Mailbox,
     outbox: SyncSender<Message>,

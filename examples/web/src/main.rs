@@ -3,6 +3,8 @@
 mod account;
 mod admin;
 mod app;
+mod factor;
+mod factor_key;
 mod form;
 mod guard;
 mod links;
@@ -36,6 +38,9 @@ struct Arguments {
     /// The database file, which is made if need be
     #[arg(long, value_name = "PATH", default_value = "element-notes.db")]
     db: PathBuf,
+    /// The key that encrypts second factors, which is made if need be. Back it up apart from --db
+    #[arg(long, value_name = "PATH", default_value = "element-notes.key")]
+    key_file: PathBuf,
     /// Where to listen
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:3000")]
     listen: SocketAddr,
@@ -55,7 +60,7 @@ struct Arguments {
 
 #[tokio::main]
 async fn main() -> anyhow::Result<()> {
-    let Arguments { db, listen, url, mail_dir, smtp, from } = Arguments::parse();
+    let Arguments { db, key_file, listen, url, mail_dir, smtp, from } = Arguments::parse();
     let listener =
         TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
     let local = Url::parse(&format!("http://{}", listener.local_addr()?))?;
@@ -69,14 +74,15 @@ async fn main() -> anyhow::Result<()> {
         Some(server) => Mailer::over_smtp(server, from)?,
         None => Mailer::into_folder(&mail_dir, from)?,
     };
-    let app = Arc::new(App::open(&db, origin, mailer)?);
+    let app = Arc::new(App::open(&db, factor_key::read_or_make(&key_file)?, origin, mailer)?);
 
     println!("Listening on {local}");
     if smtp.is_none() {
         println!("Mail is written to {}", mail_dir.display());
     }
     let interrupted = async { drop(tokio::signal::ctrl_c().await) };
-    Ok(axum::serve(listener, routes(app)).with_graceful_shutdown(interrupted).await?)
+    let service = routes(app).into_make_service_with_connect_info::<SocketAddr>();
+    Ok(axum::serve(listener, service).with_graceful_shutdown(interrupted).await?)
 }
 
 fn routes(app: Arc<App>) -> Router {
@@ -88,6 +94,7 @@ fn routes(app: Arc<App>) -> Router {
         .route("/search", get(notes::search))
         .route("/signup", get(signup::show).post(signup::submit))
         .route("/login", get(login::show).post(login::submit))
+        .route("/login/code", post(login::submit_code))
         .route("/logout", post(login::log_out))
         .route("/forgot", get(login::show_forgot).post(login::submit_forgot))
         .route("/confirm", get(links::show).post(links::confirm))
@@ -96,6 +103,10 @@ fn routes(app: Arc<App>) -> Router {
         .route("/account/password", post(account::change_password))
         .route("/account/email", post(account::change_email))
         .route("/account/devices/{id}/end", post(account::end_device))
+        .route("/account/factor", get(factor::show).post(factor::begin))
+        .route("/account/factor/confirm", post(factor::confirm))
+        .route("/account/factor/recovery", post(factor::replace_recovery_codes))
+        .route("/account/factor/off", post(factor::turn_off))
         .route("/admin", get(admin::list))
         .route("/admin/{id}", post(admin::set_active))
         .route("/style.css", get(style))

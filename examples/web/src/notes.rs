@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use askama::Template;
 use axum::Form;
-use axum::extract::{Path, Query, State};
+use axum::extract::{Path, Query};
 use serde::Deserialize;
 use tablekeep::{Collection, Element, Session, Timestamp};
 
@@ -50,7 +50,7 @@ pub struct NewNote {
     text: String,
 }
 
-pub async fn table(State(app): Shared, visitor: Option<SignedIn>) -> Answer {
+pub async fn table(Shared(app): Shared, visitor: Option<SignedIn>) -> Answer {
     app.run(move |app| {
         let session = visitor.map(|SignedIn(session)| session);
         let counts =
@@ -62,7 +62,7 @@ pub async fn table(State(app): Shared, visitor: Option<SignedIn>) -> Answer {
 }
 
 pub async fn element(
-    State(app): Shared,
+    Shared(app): Shared,
     visitor: Option<SignedIn>,
     Path(symbol): Path<String>,
 ) -> Answer {
@@ -77,7 +77,7 @@ pub async fn element(
 }
 
 pub async fn search(
-    State(app): Shared,
+    Shared(app): Shared,
     SignedIn(session): SignedIn,
     Query(Search { words }): Query<Search>,
 ) -> Answer {
@@ -91,7 +91,7 @@ pub async fn search(
 }
 
 pub async fn add(
-    State(app): Shared,
+    Shared(app): Shared,
     SignedIn(session): SignedIn,
     Path(symbol): Path<String>,
     Form(NewNote { text }): Form<NewNote>,
@@ -106,7 +106,7 @@ pub async fn add(
 }
 
 pub async fn delete(
-    State(app): Shared,
+    Shared(app): Shared,
     SignedIn(session): SignedIn,
     Path((symbol, id)): Path<(String, i64)>,
 ) -> Answer {

@@ -35,6 +35,8 @@ pub enum Failure {
     NotAllowed,
     NotFound,
     DeadLink,
+    /// A login or an enrolment no longer waits for its code.
+    Lapsed,
     Busy,
     Unexpected(anyhow::Error),
 }
@@ -62,6 +64,11 @@ impl IntoResponse for Failure {
                 StatusCode::BAD_REQUEST,
                 "That link no longer works",
                 "It has expired or been used. “Forgot your password?” gets you a new one.",
+            ),
+            Self::Lapsed => (
+                StatusCode::BAD_REQUEST,
+                "Please start again",
+                "That form has expired or been used. “Account” takes you back.",
             ),
             Self::Busy => (StatusCode::SERVICE_UNAVAILABLE, "Busy", "Try again in a moment."),
             Self::Unexpected(error) => {

@@ -1,7 +1,5 @@
 //! Signing up. The answer is the same whether or not the address has an account.
 
-use axum::extract::State;
-
 use crate::app::Shared;
 use crate::form::{Field, Form, Typed};
 use crate::page::{Answer, Message, render};
@@ -10,7 +8,7 @@ pub async fn show() -> Answer {
     form(&Typed::default()).page()
 }
 
-pub async fn submit(State(app): Shared, axum::Form(typed): axum::Form<Typed>) -> Answer {
+pub async fn submit(Shared(app): Shared, axum::Form(typed): axum::Form<Typed>) -> Answer {
     app.run_hashing(move |app| {
         match app.users.register(typed.name.trim(), &typed.email, &typed.password) {
             Ok(token) => token.iter().for_each(|token| app.mailer.send_link(&app.origin, token)),

@@ -1,5 +1,7 @@
 //! One person's whole visit, in headless Chromium. This needs `chromedriver` on the PATH.
 
+mod factor;
+
 use std::process::Command;
 
 use fantoccini::{Client, ClientBuilder, Locator};

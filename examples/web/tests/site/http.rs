@@ -1,5 +1,7 @@
 //! What a browser does not show: statuses, headers, and requests that it would never make.
 
+mod factor;
+
 use ureq::http::{Request, Response};
 
 use crate::server::*;
