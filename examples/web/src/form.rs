@@ -18,6 +18,7 @@ pub struct Typed {
     pub current: String,
     pub token: String,
     pub code: String,
+    pub label: String,
 }
 
 pub struct Field {
@@ -32,6 +33,10 @@ pub struct Field {
 impl Field {
     pub fn name(value: &str) -> Self {
         Self::new("name", "Name", "text", "name", value)
+    }
+
+    pub fn label(label: &'static str, value: &str) -> Self {
+        Self::new("label", label, "text", "off", value)
     }
 
     pub fn email(label: &'static str, value: &str) -> Self {
@@ -110,7 +115,9 @@ impl Form {
                 ("password", "wrong address or password, or the address is not confirmed".into())
             }
             (Error::WrongCode, _) => ("code", error.to_string()),
-            (Error::TooManyAttempts { .. }, _) => ("", error.to_string()),
+            (Error::TooManyAttempts { .. } | Error::TooManyKeys { .. }, _) => {
+                ("", error.to_string())
+            }
             (_, Some(&name)) => (name, error.to_string()),
             _ => return Err(error.into()),
         };

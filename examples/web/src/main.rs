@@ -2,11 +2,13 @@
 
 mod account;
 mod admin;
+mod api;
 mod app;
 mod factor;
 mod factor_key;
 mod form;
 mod guard;
+mod keys;
 mod links;
 mod login;
 mod mail;
@@ -107,6 +109,9 @@ fn routes(app: Arc<App>) -> Router {
         .route("/account/factor/confirm", post(factor::confirm))
         .route("/account/factor/recovery", post(factor::replace_recovery_codes))
         .route("/account/factor/off", post(factor::turn_off))
+        .route("/account/keys", get(keys::show).post(keys::issue))
+        .route("/account/keys/{id}/revoke", post(keys::revoke))
+        .route("/api/notes", get(api::notes))
         .route("/admin", get(admin::list))
         .route("/admin/{id}", post(admin::set_active))
         .route("/style.css", get(style))

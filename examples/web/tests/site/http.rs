@@ -1,6 +1,7 @@
 //! What a browser does not show: statuses, headers, and requests that it would never make.
 
 mod factor;
+mod keys;
 
 use ureq::http::{Request, Response};
 
