@@ -122,5 +122,7 @@ mod users {
     mod tokens;
     mod touched;
     mod turns;
+    #[cfg(feature = "second-factor")]
+    mod turns_with_factor;
     mod twins;
 }
