@@ -5,6 +5,7 @@
 mod bulk;
 mod by_hand;
 mod data;
+mod keys;
 mod login;
 mod lookup;
 mod measure;
@@ -25,6 +26,7 @@ type Group = fn(&Data) -> Result<()>;
 const GROUPS: &[(&str, Group)] = &[
     ("lookup", lookup::run),
     ("sessions", sessions::run),
+    ("keys", keys::run),
     ("tables", own_tables::run),
     ("versions", versions::run),
     ("paging", paging::run),

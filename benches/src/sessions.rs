@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use tablekeep::rusqlite::types::Value;
-use tablekeep::{Database, ExportOptions, ImportOptions, UserCollection};
+use tablekeep::{Database, ExportOptions, ImportOptions, Token, User, UserCollection};
 
 use crate::data::{self, Data, MANY};
 use crate::measure::{duration, print_figure, print_ratio, race};
@@ -18,7 +18,9 @@ pub fn run(data: &Data) -> Result<()> {
     Database::open(data.users_database()?)?.backup(&path)?;
     let db = Database::open(&path)?;
     let users = UserCollection::new(&db);
-    let mut people = sign_everyone_in(&db, &users)?;
+    let mut people = give_everyone(&db, &users, "tablekeep_sessions", |users, user| {
+        users.sessions().start(user, "Firefox on Linux")
+    })?;
     fastrand::Rng::with_seed(1).shuffle(&mut people);
 
     let sessions = users.sessions();
@@ -68,8 +70,13 @@ pub fn run(data: &Data) -> Result<()> {
     Ok(())
 }
 
-/// Each user's address and token. The sessions start in memory, which spares a million syncs.
-fn sign_everyone_in(db: &Database, users: &UserCollection) -> Result<Vec<(String, String)>> {
+/// Each user's address and token. The table's rows are made in memory, which spares a million syncs.
+pub fn give_everyone(
+    db: &Database,
+    users: &UserCollection,
+    table: &str,
+    give: impl Fn(&UserCollection, &User) -> tablekeep::Result<Token>,
+) -> Result<Vec<(String, String)>> {
     let (memory, mut people) = (Database::in_memory()?, Vec::new());
     let copy = UserCollection::new(&memory);
     let mut json = Vec::new();
@@ -77,22 +84,20 @@ fn sign_everyone_in(db: &Database, users: &UserCollection) -> Result<Vec<(String
     copy.import(&json[..], ImportOptions::new())?;
     for user in &copy {
         let user = user?;
-        people.push((
-            data::email(user.id()),
-            copy.sessions().start(&user, "Firefox on Linux")?.expose().into(),
-        ));
+        people.push((data::email(user.id()), give(&copy, &user)?.expose().into()));
     }
     ensure!(people.len() == MANY as usize);
 
     db.transaction(|tx| {
-        let mut insert = tx
-            .connection()
-            .prepare("INSERT INTO tablekeep_sessions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
         memory.read(|c| {
-            let mut select = c.prepare("SELECT * FROM tablekeep_sessions")?;
+            let mut select = c.prepare(&format!("SELECT * FROM {table}"))?;
+            let width = select.column_count();
+            let marks = vec!["?"; width].join(", ");
+            let mut insert =
+                tx.connection().prepare(&format!("INSERT INTO {table} VALUES ({marks})"))?;
             let mut rows = select.query([])?;
             while let Some(row) = rows.next()? {
-                (0..9).try_for_each(|at| {
+                (0..width).try_for_each(|at| {
                     insert.raw_bind_parameter(at + 1, row.get::<_, Value>(at)?)
                 })?;
                 insert.raw_execute()?;
