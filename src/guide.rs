@@ -17,6 +17,7 @@ pages! {
     command: "command.md",
     events: "events.md",
     import_export: "import-export.md",
+    keys_and_tokens: "keys-and-tokens.md",
     own_collections: "own-collections.md",
     performance: "performance.md",
     production: "production.md",

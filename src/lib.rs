@@ -35,9 +35,9 @@ pub use transfer::read::ImportFormat;
 pub use transfer::{ExportFormat, ExportOptions};
 pub use users::{
     AccountEvent, AccountEventFields, AccountEventKind, ApiKey, ApiKeyCollection, Authenticator,
-    EmailPolicy, Lifetimes, MailToken, NewUser, Password, PasswordPolicy, Policy, RepairReport,
-    Session, SessionCollection, Throttle, Token, TokenPurpose, User, UserCollection,
-    UserCollectionInitializer, UserFields,
+    EmailPolicy, Lifetimes, MailToken, MailTokenCollection, NewUser, Password, PasswordPolicy,
+    Policy, RepairReport, Session, SessionCollection, Throttle, Token, TokenPurpose, User,
+    UserCollection, UserCollectionInitializer, UserFields,
 };
 #[cfg(feature = "second-factor")]
 pub use users::{FactorSetup, LoginStep, SecondFactor};

@@ -21,6 +21,7 @@ use crate::error::{Error, Result};
 /// | Log in | [`attempt_login`](Collection::attempt_login), then [`sessions`](Collection::sessions) |
 /// | Change a password | [`change_password`](Collection::change_password), [`set_password`](Collection::set_password), [`remove_password`](Collection::remove_password), [`request_password_reset`](Collection::request_password_reset), [`reset_password`](Collection::reset_password) |
 /// | Confirm an address | [`request_email_confirmation`](Collection::request_email_confirmation), [`request_email_change`](Collection::request_email_change), [`confirm_email_with_password`](Collection::confirm_email_with_password), [`unconfirmed`](Collection::unconfirmed), [`is_email_confirmed`](Collection::is_email_confirmed), [`mark_email_confirmed`](Collection::mark_email_confirmed), [`peek_token`](Collection::peek_token) |
+/// | Let others in | [`api_keys`](Collection::api_keys), [`mail_tokens`](Collection::mail_tokens) |
 /// | Give roles | [`grant_role`](Collection::grant_role), [`revoke_role`](Collection::revoke_role), [`roles`](Collection::roles), [`has_role`](Collection::has_role), [`with_role`](Collection::with_role) |
 /// | Administer | [`save`](Collection::save), [`disable`](Collection::disable), [`enable`](Collection::enable), [`unlock`](Collection::unlock), [`delete`](Collection::delete), [`with_policy`](Collection::with_policy) |
 /// | Move in or out | [`import`](Collection#method.import-1), [`export`](Collection::export) |

@@ -9,6 +9,7 @@ mod email;
 mod events;
 mod factor;
 pub(crate) mod guards;
+mod host_tokens;
 mod import;
 mod initializer;
 mod lifetimes;
@@ -31,6 +32,7 @@ pub use events::{AccountEvent, AccountEventFields, AccountEventKind};
 #[cfg(feature = "second-factor")]
 pub use factor::{FactorSetup, LoginStep, SecondFactor};
 pub use guards::RepairReport;
+pub use host_tokens::MailTokenCollection;
 pub use initializer::UserCollectionInitializer;
 pub use lifetimes::Lifetimes;
 pub use login::Authenticator;

@@ -108,6 +108,7 @@ mod users {
     mod api_keys;
     mod create;
     mod events;
+    mod host_tokens;
     mod identity;
     mod login;
     mod long_passphrases;

@@ -1,5 +1,6 @@
 //! A token, and where to send it.
 
+use crate::collection::types::Timestamp;
 use crate::users::token::Token;
 
 /// What a mailed token is for.
@@ -13,16 +14,20 @@ pub enum TokenPurpose {
     Confirmation,
     /// For the same, with a new address.
     EmailChange,
+    /// For a purpose of your own, from [`mail_tokens`](crate::Collection::mail_tokens).
+    Host,
 }
 
 impl TokenPurpose {
-    pub(super) const ALL: [Self; 3] = [Self::Reset, Self::Confirmation, Self::EmailChange];
+    /// Those that `tablekeep_tokens` holds.
+    pub(super) const BUILT_IN: [Self; 3] = [Self::Reset, Self::Confirmation, Self::EmailChange];
 
     pub(super) fn stored_name(self) -> &'static str {
         match self {
             Self::Reset => "reset",
             Self::Confirmation => "confirm",
             Self::EmailChange => "change",
+            Self::Host => "host",
         }
     }
 }
@@ -35,9 +40,19 @@ pub struct MailToken {
     pub(super) purpose: TokenPurpose,
     pub(super) to: String,
     pub(super) replaces: Option<String>,
+    pub(super) expires: i64,
 }
 
 impl MailToken {
+    pub(in crate::users) fn new(
+        token: Token,
+        purpose: TokenPurpose,
+        to: &str,
+        expires: i64,
+    ) -> Self {
+        Self { token, purpose, to: to.into(), replaces: None, expires }
+    }
+
     /// The address to send it to. Never use the one that was typed, which may only look the same.
     pub fn to(&self) -> &str {
         &self.to
@@ -51,6 +66,11 @@ impl MailToken {
     /// What it is for.
     pub fn purpose(&self) -> TokenPurpose {
         self.purpose
+    }
+
+    /// When it stops working.
+    pub fn expires_at(&self) -> Timestamp {
+        Timestamp::from_micros(self.expires)
     }
 
     /// For a change of address, the old one, which deserves a notice without the token.

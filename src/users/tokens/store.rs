@@ -80,7 +80,7 @@ impl Collection<User> {
              VALUES (?, coalesce((SELECT substr(password_hash, -12) FROM users WHERE id = ?), ''))",
             )?
             .execute((token::digest(token.expose()), user_id))?;
-        Ok(MailToken { token, purpose, to: to.into(), replaces: None })
+        Ok(MailToken::new(token, purpose, to, now + micros(lifetime)))
     }
 
     fn claim(&self, connection: &PooledConnection, sql: &str, token: &str) -> Result<Claim> {
@@ -93,7 +93,8 @@ impl Collection<User> {
             .query_row((token::digest(token), connection.shared.now()), |row| row.try_into())
             .optional()?;
         let Some((Some(id), purpose, email)) = row else { return Err(Error::InvalidToken) };
-        let purpose = TokenPurpose::ALL.into_iter().find(|known| known.stored_name() == purpose);
+        let purpose =
+            TokenPurpose::BUILT_IN.into_iter().find(|known| known.stored_name() == purpose);
         match (self.find_on(connection, KEY, ValueRef::Integer(id))?, purpose) {
             (Some(user), Some(purpose))
                 if user.active
