@@ -17,6 +17,7 @@ mod login;
 mod passwords;
 mod policy;
 mod proof;
+mod published;
 mod roles;
 mod row;
 mod sessions;

@@ -12,7 +12,8 @@ use crate::error::{Error, Result};
 /// In bytes: far above any real name, and far below the longest record that an import reads.
 const LONGEST_NAME: usize = 64 << 10;
 
-/// The rules of a [`UserCollection`](crate::UserCollection). They are not stored in the database.
+/// The rules of a [`UserCollection`](crate::UserCollection). They belong to the handle;
+/// [`publish_policy`](crate::Collection::publish_policy) tells the command of them.
 ///
 /// ```
 /// use tablekeep::{Policy, Throttle};
@@ -26,10 +27,10 @@ const LONGEST_NAME: usize = 64 << 10;
 #[non_exhaustive]
 #[must_use]
 pub struct Policy {
-    email: EmailPolicy,
+    pub(super) email: EmailPolicy,
     pub(super) cost: u32,
     pub(super) throttle: Option<Throttle>,
-    passwords: Rules,
+    pub(super) passwords: Rules,
     pub(super) lifetimes: Lifetimes,
     pub(super) most_sessions: u32,
     pub(super) requires_confirmation: bool,

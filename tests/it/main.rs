@@ -117,6 +117,7 @@ mod users {
     mod padding;
     mod passphrase;
     mod password;
+    mod published;
     mod roles;
     mod sessions;
     mod throttle;

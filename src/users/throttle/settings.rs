@@ -15,9 +15,9 @@ const USUAL_LONGEST: Duration = Duration::from_secs(15 * 60);
 #[non_exhaustive]
 #[must_use]
 pub struct Throttle {
-    failures: u32,
-    first_wait: Duration,
-    longest_wait: Option<Duration>,
+    pub(in crate::users) failures: u32,
+    pub(in crate::users) first_wait: Duration,
+    pub(in crate::users) longest_wait: Option<Duration>,
 }
 
 impl Default for Throttle {
