@@ -11,6 +11,7 @@ mod command {
     mod harness;
     mod import;
     mod input_format;
+    mod keys;
     mod list;
     mod moving;
     mod real;

@@ -83,6 +83,9 @@ fn next_step(error: &Error) -> Option<String> {
         Error::InvalidEmail { problem: EmailProblem::NeedsStandardPolicy, .. } => {
             "--email-policy standard"
         }
+        Error::UnreadableRow { table: "tablekeep_policy", .. } => {
+            "publish the policy again, or name one with --policy"
+        }
         _ => return None,
     };
     Some(step.into())

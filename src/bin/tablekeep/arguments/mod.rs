@@ -48,8 +48,9 @@ pub struct Globals {
     #[arg(long, global = true)]
     pub format: Option<Format>,
     /// The rules for new addresses and passwords; recommended takes any real address, and passphrases
-    #[arg(long, global = true, env = "TABLEKEEP_POLICY", default_value = "default")]
-    pub policy: Rules,
+    /// [default: the policy that your program has published, else default]
+    #[arg(long, global = true, env = "TABLEKEEP_POLICY")]
+    pub policy: Option<Rules>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

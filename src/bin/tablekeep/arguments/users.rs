@@ -6,7 +6,7 @@ use super::shared::{Import, List};
 
 #[derive(Subcommand)]
 pub enum UserCommand {
-    /// Show one account, with its roles and sessions
+    /// Show one account, with its roles, second factor, sessions and keys
     #[command(after_help = "Example:\n  tablekeep users get ada@example.com --format json")]
     Get(Account),
     /// List accounts
@@ -100,7 +100,35 @@ Example:
         #[arg(long, conflicts_with_all = ["id_or_email", "session"])]
         everyone: bool,
     },
-    /// Print a token that sets a new password, once, within an hour
+    /// List an account's API keys
+    #[command(after_help = "Example:\n  tablekeep users keys ada@example.com")]
+    Keys(Account),
+    /// Revoke an account's API keys
+    #[command(after_help = "Example:\n  tablekeep users revoke-keys ada@example.com")]
+    RevokeKeys {
+        #[command(flatten)]
+        account: Account,
+        /// Revoke only the key with this id
+        #[arg(long, value_name = "ID")]
+        key: Option<i64>,
+    },
+    /// List what has happened to an account, oldest first
+    #[command(after_help = "\
+There are events only if your program has called `keep_events`. Name a deleted account by its id.
+
+Examples:
+  tablekeep users events ada@example.com --order-by id:desc --limit 20
+  tablekeep users events 7 --where kind=LoginFailed --count")]
+    Events {
+        #[command(flatten)]
+        account: Account,
+        #[command(flatten)]
+        list: List,
+    },
+    /// Turn an account's second factor off, and end its sessions
+    #[command(after_help = "Example:\n  tablekeep users remove-second-factor ada@example.com")]
+    RemoveSecondFactor(Account),
+    /// Print a token that sets a new password, once
     #[command(after_help = "Example:\n  tablekeep users reset-token ada@example.com")]
     ResetToken(Account),
     /// Mark an account's address as confirmed

@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 
 use anyhow::{Result, bail};
 use serde::Serialize;
+use serde_json::Value;
 use tablekeep::{Collection, ExportFormat, ExportOptions, Filter, Order, Record, Test};
 
 use crate::arguments::{Format, Globals, List};
@@ -15,6 +16,15 @@ pub fn get(globals: &Globals, fields: &[&str], record: &impl Serialize) -> Resul
         return Ok(print_json(record)?);
     }
     Ok(print_details(fields, &serde_json::to_value(record)?)?)
+}
+
+/// For rows that come from no collection.
+pub fn rows(globals: &Globals, fields: &[&str], rows: Vec<Value>) -> Result<()> {
+    match globals.format {
+        Some(Format::Json) => Ok(print_json(&rows)?),
+        Some(Format::Jsonl) => Ok(rows.iter().try_for_each(print_json)?),
+        _ => print_table(fields, rows.into_iter().map(Ok)),
+    }
 }
 
 pub fn list<R: Record + Serialize>(

@@ -3,6 +3,7 @@
 mod database;
 mod elements;
 mod import;
+mod keys;
 mod list;
 mod sessions;
 mod tables;
@@ -10,11 +11,14 @@ mod users;
 
 use anyhow::{Result, bail};
 use clap::CommandFactory;
-use tablekeep::{Database, Error, OpenOptions, Policy};
+use tablekeep::{Database, Error, OpenOptions, Policy, UserCollection};
 
 use crate::arguments::{Arguments, Command, ElementCommand, Format, Globals, Rules, UserCommand};
 use crate::failure::Usage;
 use crate::output::print_line;
+
+/// What the events of the command's changes are marked with.
+const ORIGIN: &str = "tablekeep command";
 
 pub fn run(Arguments { globals, command }: Arguments) -> Result<()> {
     if globals.format == Some(Format::Grid)
@@ -25,10 +29,12 @@ pub fn run(Arguments { globals, command }: Arguments) -> Result<()> {
     let prints_rows = matches!(
         command,
         Command::Elements(ElementCommand::List(_) | ElementCommand::Export)
-            | Command::Users(UserCommand::List { .. } | UserCommand::Export { .. })
+            | Command::Users(
+                UserCommand::List { .. } | UserCommand::Export { .. } | UserCommand::Events { .. }
+            )
     );
     if matches!(globals.format, Some(Format::Csv | Format::Tsv)) && !prints_rows {
-        bail!(Usage("--format csv and tsv are for `list` and `export` only"));
+        bail!(Usage("--format csv and tsv are for `events`, `list` and `export` only"));
     }
     match command {
         Command::Init { sample_users } => database::init(&globals, sample_users),
@@ -57,11 +63,16 @@ impl Globals {
         OpenOptions::new().read_only(true).open(&self.db)
     }
 
-    fn policy(&self) -> Policy {
-        match self.policy {
-            Rules::Default => Policy::default(),
-            Rules::Recommended => Policy::recommended(),
-        }
+    fn policy(&self, database: &Database) -> Result<Policy, Error> {
+        Ok(match self.policy {
+            Some(Rules::Default) => Policy::default(),
+            Some(Rules::Recommended) => Policy::recommended(),
+            None => UserCollection::new(database).published_policy()?.unwrap_or_default(),
+        })
+    }
+
+    fn users_to_change(&self, database: &Database) -> Result<UserCollection, Error> {
+        Ok(UserCollection::new(database).with_policy(self.policy(database)?).with_origin(ORIGIN))
     }
 
     fn wants_json(&self) -> bool {

@@ -4,18 +4,14 @@ use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 use tablekeep::{Session, SessionCollection};
 
-use crate::arguments::{Format, Globals};
-use crate::output::{note, print_json, print_table};
+use super::list;
+use crate::arguments::Globals;
+use crate::output::note;
 
 const FIELDS: [&str; 5] = ["id", "label", "started_at", "last_used_at", "expires_at"];
 
 pub fn list(globals: &Globals, sessions: &[Session]) -> Result<()> {
-    let rows: Vec<Value> = sessions.iter().map(row).collect();
-    match globals.format {
-        Some(Format::Json) => Ok(print_json(&rows)?),
-        Some(Format::Jsonl) => Ok(rows.iter().try_for_each(print_json)?),
-        _ => print_table(&FIELDS, rows.into_iter().map(Ok)),
-    }
+    list::rows(globals, &FIELDS, sessions.iter().map(row).collect())
 }
 
 pub fn end(sessions: &SessionCollection, user: Option<i64>, session: Option<i64>) -> Result<()> {

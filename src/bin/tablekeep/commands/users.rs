@@ -4,16 +4,14 @@ use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 use tablekeep::{Database, EmailPolicy, ExportOptions, User, UserCollection};
 
-use super::{import, list, sessions};
-use crate::arguments::{Account, AddressPolicy, Globals, Role, UserCommand};
+use super::{import, keys, list, sessions};
+use crate::arguments::{Account, AddressPolicy, Globals, List, Role, UserCommand};
 use crate::output::{escaped, note, print_json, print_line};
 use crate::prompt;
 
 pub fn run(globals: &Globals, command: UserCommand) -> Result<()> {
-    let users_in =
-        |database: Database| UserCollection::new(&database).with_policy(globals.policy());
-    let read = || globals.open_to_read().map(users_in);
-    let write = || globals.open_to_write().map(users_in);
+    let read = || globals.open_to_read().map(|database| UserCollection::new(&database));
+    let write = || globals.users_to_change(&globals.open_to_write()?);
     let change =
         |account: Account, done: &str, apply: &dyn Fn(&UserCollection, i64) -> Result<()>| {
             let users = write()?;
@@ -41,7 +39,7 @@ pub fn run(globals: &Globals, command: UserCommand) -> Result<()> {
                     .inactive_if
                     .into_iter()
                     .fold(options, |options, (key, word)| options.inactive_if(key, word));
-                UserCollection::new(database).import(input, options)
+                globals.users_to_change(database)?.import(input, options)
             })
         }
         UserCommand::Export { with_hashes } => {
@@ -101,6 +99,24 @@ pub fn run(globals: &Globals, command: UserCommand) -> Result<()> {
             let user = id_or_email.map(|wanted| find(&users, &wanted)).transpose()?;
             sessions::end(&users.sessions(), user.as_ref().map(User::id), session)
         }
+        UserCommand::Keys(account) => {
+            let users = read()?;
+            keys::list(
+                globals,
+                &users.api_keys().of_user(find(&users, &account.id_or_email)?.id())?,
+            )
+        }
+        UserCommand::RevokeKeys { account, key } => {
+            let users = write()?;
+            keys::revoke(&users.api_keys(), find(&users, &account.id_or_email)?.id(), key)
+        }
+        UserCommand::Events { account, list } => events(globals, &read()?, &account, &list),
+        UserCommand::RemoveSecondFactor(account) => {
+            change(account, "Turned off the second factor of", &|users, id| {
+                ensure!(users.remove_second_factor(id)?, "user {id} has no second factor");
+                Ok(())
+            })
+        }
         UserCommand::ResetToken(account) => reset_token(globals, &write()?, &account),
     }
 }
@@ -113,7 +129,9 @@ fn get(globals: &Globals, users: &UserCollection, account: &Account) -> Result<(
         has_password: bool,
         email_confirmed: bool,
         roles: Vec<String>,
+        second_factor: bool,
         sessions: usize,
+        api_keys: usize,
     }
 
     let user = find(users, &account.id_or_email)?;
@@ -121,12 +139,31 @@ fn get(globals: &Globals, users: &UserCollection, account: &Account) -> Result<(
         has_password: user.has_password(),
         email_confirmed: users.is_email_confirmed(user.id())?,
         roles: users.roles(user.id())?,
+        second_factor: users.has_second_factor(user.id())?,
         sessions: users.sessions().of_user(user.id())?.len(),
+        api_keys: users.api_keys().of_user(user.id())?.len(),
         user,
     };
     let mut fields = users.field_names();
-    fields.extend(["has_password", "email_confirmed", "roles", "sessions"]);
+    fields.extend([
+        "has_password",
+        "email_confirmed",
+        "roles",
+        "second_factor",
+        "sessions",
+        "api_keys",
+    ]);
     list::get(globals, &fields, &details)
+}
+
+fn events(globals: &Globals, users: &UserCollection, account: &Account, list: &List) -> Result<()> {
+    let of_user = |id: i64| users.events().filter(|event| event.user.eq(id));
+    let id = match account.id_or_email.trim().parse() {
+        // Events outlast their account.
+        Ok(id) if !of_user(id).is_empty()? => id,
+        _ => find(users, &account.id_or_email)?.id(),
+    };
+    list::list(globals, &of_user(id), list, &["at", "kind", "detail", "origin"])
 }
 
 fn create(
@@ -136,12 +173,13 @@ fn create(
     addresses: Option<AddressPolicy>,
     no_password: bool,
 ) -> Result<()> {
-    let policy = match addresses {
-        Some(AddressPolicy::WordCharacters) => globals.policy().email(EmailPolicy::WordCharacters),
-        Some(AddressPolicy::Standard) => globals.policy().email(EmailPolicy::Standard),
-        None => globals.policy(),
-    };
-    let users = UserCollection::new(&Database::open(&globals.db)?).with_policy(policy);
+    let database = Database::open(&globals.db)?;
+    let policy = globals.policy(&database)?;
+    let users = globals.users_to_change(&database)?.with_policy(match addresses {
+        Some(AddressPolicy::WordCharacters) => policy.email(EmailPolicy::WordCharacters),
+        Some(AddressPolicy::Standard) => policy.email(EmailPolicy::Standard),
+        None => policy,
+    });
     users.check_new_email(email)?;
     let id = if no_password {
         users.create_user_without_password(name, email)
@@ -160,7 +198,7 @@ fn reset_token(globals: &Globals, users: &UserCollection, account: &Account) -> 
         return Ok(print_json(&serde_json::json!({ "to": mail.to(), "token": mail.expose() }))?);
     }
     print_line(mail.expose())?;
-    note(format!("Send it to {}. It works once, within an hour.", escaped(mail.to())));
+    note(format!("Send it to {}. It works once, until {}.", escaped(mail.to()), mail.expires_at()));
     Ok(())
 }
 
