@@ -31,7 +31,10 @@ pub(crate) fn remember(
     if quirks.notes_last_key || table.columns[KEY].kind != Kind::Integer {
         return Ok(());
     }
-    let highest = read(connection, table)?;
+    set(connection, table, read(connection, table)?)
+}
+
+pub(super) fn set(connection: &Connection, table: &Table, highest: i64) -> Result<()> {
     let replace = "REPLACE INTO sqlite_sequence (rowid, name, seq)
                    VALUES ((SELECT rowid FROM sqlite_sequence WHERE name = ?1), ?1, ?2)";
     connection.prepare_cached(replace)?.execute((table.name, highest))?;

@@ -206,7 +206,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         &self,
         work: impl FnOnce(&PooledConnection) -> Result<T>,
     ) -> Result<T> {
-        self.source.writing(Ending::Commit, |connection| {
+        self.source.writing(Ending::Share, |connection| {
             Self::quirks(connection)?;
             R::around_write(&self.settings, connection, || work(connection))
         })

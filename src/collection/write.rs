@@ -11,7 +11,7 @@ use super::sql::{Sql, cell_at};
 use super::table::KEY;
 use super::types::{Codec, Number, SqlValue, owned};
 use super::{Collection, Editable, Indexed, Record, highest_key, schema};
-use crate::database::{PooledConnection, Source};
+use crate::database::{Ending, PooledConnection, Reservation, Source};
 use crate::error::{Error, Result};
 
 /// Writing.
@@ -36,9 +36,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
     where
         R::Key: Number<Total = i64>,
     {
-        self.writing(|connection| {
-            Self::insert_new(connection, &Self::made_for_next_key(connection, make)?)
-        })
+        self.with_next_key(make, |connection, cells| Self::insert_new(connection, &cells))
     }
 
     /// Adds every record, or none, and returns their number. It keeps none of them in memory, and
@@ -47,7 +45,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
     /// # Errors
     /// As [`add`](Self::add).
     pub fn add_all(&self, records: impl IntoIterator<Item: Borrow<R>>) -> Result<usize> {
-        self.writing(|connection| {
+        self.source.writing(Ending::Commit, |connection| {
             let mut insert = Sql::insert(R::table(), Self::quirks(connection)?, &[], 1)
                 .prepare(connection, &[])?;
             records.into_iter().try_fold(0, |count, record| {
@@ -122,9 +120,8 @@ impl<R: Editable, S: Source> Collection<R, S> {
         R::Key: Number<Total = i64>,
     {
         let (table, parts) = (R::table(), fields(&R::FIELDS).parts()?);
-        self.writing(|connection| {
+        self.with_next_key(make, |connection, cells| {
             let unique = schema::unique_key_on(connection, table, &parts)?;
-            let cells = Self::made_for_next_key(connection, make)?;
             let sought: Vec<_> =
                 unique.0.iter().map(|part| (&cells[part.position]).into()).collect();
             let mut find = Sql::holder(table, &unique).prepare(connection, &sought)?;
@@ -141,19 +138,30 @@ impl<R: Editable, S: Source> Collection<R, S> {
         })
     }
 
-    fn made_for_next_key(
-        connection: &PooledConnection,
+    /// Gives `write` the values of the record that `make` makes for the next key.
+    fn with_next_key<T>(
+        &self,
         make: impl FnOnce(R::Key) -> R,
-    ) -> Result<Vec<SqlValue>> {
-        let column = &R::table().columns[KEY];
+        write: impl FnOnce(&PooledConnection, Vec<SqlValue>) -> Result<T>,
+    ) -> Result<T> {
+        let (table, column) = (R::table(), &R::table().columns[KEY]);
         let used_up = || column.invalid("has no value left to take");
-        let next = highest_key::read(connection, R::table())?.checked_add(1).ok_or_else(used_up)?;
-        let cells =
-            encode(&make(R::Key::from_cell(ValueRef::Integer(next)).map_err(|_| used_up())?))?;
-        if cells[KEY] != SqlValue::Integer(next) {
-            return Err(column.invalid("is not the key that the closure was given"));
-        }
-        Ok(cells)
+        let choose = |connection: &PooledConnection| {
+            Self::quirks(connection)?;
+            let next = highest_key::read(connection, table)?.checked_add(1).ok_or_else(used_up)?;
+            let reserve: Reservation =
+                Box::new(move |connection| highest_key::set(connection, table, next));
+            Ok((next, reserve))
+        };
+        let values = |next: i64| {
+            let cells =
+                encode(&make(R::Key::from_cell(ValueRef::Integer(next)).map_err(|_| used_up())?))?;
+            if cells[KEY] != SqlValue::Integer(next) {
+                return Err(column.invalid("is not the key that the closure was given"));
+            }
+            Ok(cells)
+        };
+        self.source.writing_around(choose, values, write)
     }
 
     fn insert_new(connection: &PooledConnection, cells: &[SqlValue]) -> Result<R::Key> {

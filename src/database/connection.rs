@@ -18,10 +18,15 @@ const SETTINGS: &str = "
     PRAGMA journal_size_limit = 67108864;
 ";
 
+/// A deferred transaction that starts to write can fail without waiting.
+const BEGIN: &str = "BEGIN IMMEDIATE";
+
 /// What becomes of a write that succeeds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Ending {
     Commit,
+    /// It is short, and commits together with others if any are waiting.
+    Share,
     RollBack,
 }
 
@@ -131,22 +136,38 @@ impl PooledConnection {
     where
         E: From<Error>,
     {
-        // IMMEDIATE, because a deferred transaction that starts to write can fail without waiting.
-        let [begin, commit, undo] = if self.is_autocommit() {
-            ["BEGIN IMMEDIATE", "COMMIT", "ROLLBACK"]
+        let is_nested = !self.is_autocommit();
+        self.run(if is_nested { "SAVEPOINT tablekeep" } else { BEGIN })?;
+        let mut undo = self.on_exit(if is_nested {
+            "ROLLBACK TO tablekeep; RELEASE tablekeep"
         } else {
-            ["SAVEPOINT tablekeep", "RELEASE tablekeep", "ROLLBACK TO tablekeep; RELEASE tablekeep"]
-        };
-        self.run(begin)?;
-        let mut undo = self.on_exit(undo);
+            "ROLLBACK"
+        });
         self.notice_schema_change()?;
         let value = work()?;
         self.require_transaction()?;
-        if ending == Ending::Commit {
-            self.run(commit).map_err(|error| self.naming_deferred_key(error))?;
-            undo.sql.clear();
+        match ending {
+            Ending::RollBack => return Ok(value),
+            _ if is_nested => self.run("RELEASE tablekeep")?,
+            Ending::Commit => self.commit()?,
+            Ending::Share => {}
         }
+        undo.sql.clear();
         Ok(value)
+    }
+
+    /// Takes the write lock, unless it has it.
+    pub(super) fn begin(&self) -> Result<()> {
+        if self.is_autocommit() {
+            self.run(BEGIN).and_then(|()| self.notice_schema_change())
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn commit(&self) -> Result<()> {
+        self.require_transaction()?;
+        self.run("COMMIT").map_err(|error| self.naming_deferred_key(error))
     }
 
     /// SQLite may roll back by itself after an error, and later writes would then commit singly.

@@ -10,6 +10,7 @@ mod open;
 mod pool;
 mod shared;
 mod transaction;
+mod writer;
 
 use std::fmt;
 use std::path::Path;
@@ -28,6 +29,7 @@ use pool::Pool;
 pub(crate) use shared::{Identity, Shared, micros};
 pub(crate) use transaction::Access;
 pub use transaction::{Source, Transaction};
+pub(crate) use writer::Reservation;
 
 /// A handle to one SQLite database. Clones are cheap and share its connections.
 ///
@@ -104,7 +106,7 @@ impl Database {
     where
         E: Into<Box<dyn std::error::Error + Send + Sync>>,
     {
-        self.pool.lend_writer(|connection| {
+        self.pool.writer.lend(|connection| {
             drop_guard::install(connection)?;
             let value = run(connection).map_err(|error| Error::Migration(error.into()))?;
             drop_guard::require_parents(connection)?;
@@ -131,7 +133,7 @@ impl Database {
         &self,
         work: impl FnOnce(&PooledConnection) -> Result<T>,
     ) -> Result<T> {
-        self.pool.restructure(work)
+        self.pool.writer.restructure(work)
     }
 
     /// Makes a write that may be lost: it waits neither for another writer nor for the disk.
@@ -139,7 +141,7 @@ impl Database {
         &self,
         work: impl FnOnce(&PooledConnection) -> Result<()>,
     ) -> Result<()> {
-        self.pool.write_if_free(work)
+        self.pool.writer.write_if_free(work)
     }
 
     pub(crate) fn busy_timeout(&self) -> Duration {
@@ -149,12 +151,12 @@ impl Database {
     /// Notes when a row was used, and says whether that is written or will be.
     pub(crate) fn note_use(&self, row: Used, time: i64) -> bool {
         self.shared().notes.keep(row, time);
-        self.pool.write_notes()
+        self.pool.writer.write_notes()
     }
 
     /// Writes any notes that have had to wait.
     pub(crate) fn catch_up(&self) {
-        self.pool.write_notes();
+        self.pool.writer.write_notes();
     }
 }
 

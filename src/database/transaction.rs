@@ -2,7 +2,7 @@
 
 use rusqlite::Connection;
 
-use super::{Database, Ending, PooledConnection, Shared};
+use super::{Database, Ending, PooledConnection, Reservation, Shared};
 use crate::error::{Error, Result};
 
 /// An open [transaction](Database::transaction) or [snapshot](Database::snapshot). Collections
@@ -21,6 +21,7 @@ impl Transaction<'_> {
 
 impl Database {
     /// Runs `work` under the write lock. It commits on `Ok`, and rolls back on `Err` or a panic.
+    /// It has that commit to itself, where single calls from several threads share one.
     ///
     /// ```
     /// # use tablekeep::{Database, Policy, UserCollection};
@@ -52,7 +53,7 @@ impl Database {
         &self,
         work: impl FnOnce(&Transaction<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.pool.write(Ending::Commit, |connection| work(&Transaction { connection }))
+        self.pool.writer.write_alone(Ending::Commit, |connection| work(&Transaction { connection }))
     }
 
     /// Runs several reads against one state of the database, so that their figures agree. It takes
@@ -104,6 +105,18 @@ pub trait Access {
         work: impl FnOnce(&PooledConnection) -> Result<T>,
     ) -> Result<T>;
 
+    /// A short write whose middle step is a closure of the host. Only the last step writes.
+    fn writing_around<K, V, T>(
+        &self,
+        before: impl FnOnce(&PooledConnection) -> Result<(K, Reservation)>,
+        closure: impl FnOnce(K) -> Result<V>,
+        after: impl FnOnce(&PooledConnection, V) -> Result<T>,
+    ) -> Result<T> {
+        self.writing(Ending::Commit, |connection| {
+            after(connection, closure(before(connection)?.0)?)
+        })
+    }
+
     /// Fails if this thread holds the write lock. Slow work, such as hashing, asks before it starts.
     fn refuse_inside_transaction(&self) -> Result<()>;
 }
@@ -122,11 +135,23 @@ impl Access for Database {
         ending: Ending,
         work: impl FnOnce(&PooledConnection) -> Result<T>,
     ) -> Result<T> {
-        self.pool.write(ending, work)
+        match ending {
+            Ending::Share => self.pool.writer.share(work),
+            _ => self.pool.writer.write_alone(ending, work),
+        }
+    }
+
+    fn writing_around<K, V, T>(
+        &self,
+        before: impl FnOnce(&PooledConnection) -> Result<(K, Reservation)>,
+        closure: impl FnOnce(K) -> Result<V>,
+        after: impl FnOnce(&PooledConnection, V) -> Result<T>,
+    ) -> Result<T> {
+        self.pool.writer.share_around(before, closure, after)
     }
 
     fn refuse_inside_transaction(&self) -> Result<()> {
-        self.pool.refuse_reentry()
+        self.pool.writer.refuse_reentry()
     }
 }
 

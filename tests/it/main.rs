@@ -94,6 +94,7 @@ mod storage {
     mod released;
     mod released_2;
     mod schema;
+    mod sharing;
     mod transactions;
     mod upgrade;
 }

@@ -63,7 +63,7 @@ impl ApiKeyCollection {
         let scopes = stored_scopes(scopes)?;
         let token = Token(format!("{PREFIX}{}", Token::random()?.expose()));
         let (digest, seal) = (token::digest(token.expose()), credentials::seal(&user.password));
-        self.users.source.writing(Ending::Commit, |connection| {
+        self.users.source.writing(Ending::Share, |connection| {
             UserCollection::quirks(connection)?;
             guards::require_all(connection)?;
             self.users.admit(connection, user)?;

@@ -31,7 +31,7 @@ impl Attempt {
             // Looking first keeps a flood of refused attempts away from the write lock.
             let mut tally = database.reading(|connection| Tally::read(connection, &digest))?;
             if tally.wait(throttle).is_zero() {
-                tally = database.writing(Ending::Commit, |connection| {
+                tally = database.writing(Ending::Share, |connection| {
                     Self::count(connection, throttle, &digest)
                 })?;
             }

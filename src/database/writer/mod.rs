@@ -1,0 +1,160 @@
+//! The one connection that writes, and the writes that have it to themselves.
+
+mod group;
+mod sharing;
+
+use std::cell::{RefCell, RefMut};
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::time::Duration;
+
+use parking_lot::{Mutex, ReentrantMutex, ReentrantMutexGuard};
+use rusqlite::Connection;
+
+use super::{Ending, PooledConnection, Shared, drop_guard};
+use crate::error::{Error, Result};
+pub use sharing::Reservation;
+
+pub(super) struct Writer {
+    /// Reentrant, so that a thread can tell that it would be waiting for itself.
+    turn: ReentrantMutex<()>,
+    /// It has a lock of its own, so that those who wait for a commit can make it out of turn.
+    connection: ReentrantMutex<RefCell<PooledConnection>>,
+    /// How many writes that could share a commit are waiting for their turn.
+    queued: AtomicUsize,
+    open: Mutex<sharing::Open>,
+    shared: Arc<Shared>,
+    timeout: Duration,
+}
+
+/// The connection, with no commit outstanding.
+struct Held<'a> {
+    connection: ReentrantMutexGuard<'a, RefCell<PooledConnection>>,
+    _turn: ReentrantMutexGuard<'a, ()>,
+}
+
+impl Writer {
+    pub(super) fn new(connection: PooledConnection, timeout: Duration) -> Self {
+        let (turn, queued, open) = Default::default();
+        let shared = connection.shared.clone();
+        Self {
+            turn,
+            connection: ReentrantMutex::new(RefCell::new(connection)),
+            queued,
+            open,
+            shared,
+            timeout,
+        }
+    }
+
+    /// For a database in memory, which has no other connection.
+    pub(super) fn read<T>(&self, work: impl FnOnce(&PooledConnection) -> Result<T>) -> Result<T> {
+        let _turn = self.turn.try_lock_for(self.timeout).ok_or(Error::Busy)?;
+        work(&*self.connection.lock().try_borrow().map_err(|_| Error::InsideTransaction)?)
+    }
+
+    /// A write that may take long, so those before it commit first.
+    pub(super) fn write_alone<T, E: From<Error>>(
+        &self,
+        ending: Ending,
+        work: impl FnOnce(&PooledConnection) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let held = self.hold()?;
+        let connection = held.connection.borrow();
+        let outcome = connection.atomically(ending, || work(&connection));
+        self.write_notes_on(&connection);
+        outcome
+    }
+
+    /// A write with foreign keys off, which can only be switched outside a transaction.
+    pub(super) fn restructure<T>(
+        &self,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
+        let held = self.hold()?;
+        let connection = held.connection.borrow();
+        let _restore = connection.on_exit("PRAGMA foreign_keys = ON");
+        connection.execute_batch("PRAGMA foreign_keys = OFF")?;
+        let outcome = connection.atomically(Ending::Commit, || work(&connection));
+        self.shared.note_schema_change();
+        outcome
+    }
+
+    pub(super) fn lend<T>(&self, work: impl FnOnce(&mut Connection) -> Result<T>) -> Result<T> {
+        struct ResetOnExit<'a>(RefMut<'a, PooledConnection>);
+
+        impl Drop for ResetOnExit<'_> {
+            fn drop(&mut self) {
+                // A connection broken enough to fail here fails its next call too.
+                let _ = self.0.reset();
+                let _ = drop_guard::remove(&self.0);
+                self.0.shared.note_schema_change();
+            }
+        }
+
+        let held = self.hold()?;
+        let mut connection = ResetOnExit(held.connection.borrow_mut());
+        work(&mut connection.0.inner)
+    }
+
+    /// Makes a write that may be lost: it waits neither for another writer nor for the disk.
+    pub(super) fn write_if_free<T>(
+        &self,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
+        self.if_free(|connection| self.write_lightly(connection, || work(connection)))?
+    }
+
+    /// Says whether every note is written, or is kept until the writer is free.
+    pub(super) fn write_notes(&self) -> bool {
+        !self.shared.notes.has_any()
+            || self.if_free(|connection| self.write_notes_on(connection)).unwrap_or(true)
+    }
+
+    pub(super) fn refuse_reentry(&self) -> Result<()> {
+        if self.turn.is_owned_by_current_thread() { Err(Error::InsideTransaction) } else { Ok(()) }
+    }
+
+    fn hold(&self) -> Result<Held<'_>> {
+        self.refuse_reentry()?;
+        let _turn = self.turn.try_lock_for(self.timeout).ok_or(Error::Busy)?;
+        let connection = self.connection.lock();
+        self.commit_for_others(&connection.borrow());
+        Ok(Held { connection, _turn })
+    }
+
+    fn if_free<T>(&self, work: impl FnOnce(&PooledConnection) -> T) -> Result<T> {
+        self.refuse_reentry()?;
+        let (_turn, held) =
+            self.turn.try_lock().zip(self.connection.try_lock()).ok_or(Error::Busy)?;
+        let connection = held.borrow();
+        if connection.is_autocommit() { Ok(work(&connection)) } else { Err(Error::Busy) }
+    }
+
+    fn write_notes_on(&self, connection: &PooledConnection) -> bool {
+        let notes = &self.shared.notes;
+        match notes.has_any().then(|| self.write_lightly(connection, || notes.write(connection))) {
+            Some(Ok(written)) => notes.settle(&written),
+            None | Some(Err(Error::Busy | Error::Full)) => {}
+            Some(Err(_)) => {
+                notes.clear();
+                return false;
+            }
+        }
+        true
+    }
+
+    fn write_lightly<T>(
+        &self,
+        connection: &PooledConnection,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let _restore = connection.on_exit(format!(
+            "PRAGMA synchronous = FULL; PRAGMA busy_timeout = {}",
+            self.timeout.as_millis()
+        ));
+        connection.wait_up_to(Duration::ZERO)?;
+        connection.execute_batch("PRAGMA synchronous = NORMAL")?;
+        connection.atomically(Ending::Commit, work)
+    }
+}

@@ -1,0 +1,173 @@
+//! Short writes share a commit, and so one wait for the disk.
+//!
+//! Each works in a savepoint. If others are waiting for their turn, it leaves the transaction open
+//! for them and waits, and the last commits for all. So a call returns only once its write is on
+//! disk, and no reader sees one before.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use parking_lot::ReentrantMutexGuard;
+use rusqlite::Connection;
+
+use super::Writer;
+use super::group::Group;
+use crate::database::{Ending, PooledConnection};
+use crate::error::{Error, Result};
+
+/// Keeps for a write what it has been promised, such as a key, if the lock is let go before it is made.
+pub type Reservation = Box<dyn Fn(&Connection) -> Result<()> + Send>;
+
+/// What belongs to the transaction that is open.
+#[derive(Default)]
+pub(super) struct Open {
+    group: Option<Arc<Group>>,
+    /// There is one while a host's closure runs.
+    reservation: Option<Reservation>,
+}
+
+/// A short write's turn. If the write panics, it commits for the others.
+struct Turn<'a> {
+    writer: &'a Writer,
+    _lock: ReentrantMutexGuard<'a, ()>,
+    has_finished: bool,
+}
+
+impl Writer {
+    pub(in crate::database) fn share<T>(
+        &self,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
+        self.queue()?.finish(work)
+    }
+
+    /// A short write with a closure of the host in its middle. That may be slow, so the connection is
+    /// put down meanwhile, for those before it to commit.
+    pub(in crate::database) fn share_around<K, V, T>(
+        &self,
+        before: impl FnOnce(&PooledConnection) -> Result<(K, Reservation)>,
+        closure: impl FnOnce(K) -> Result<V>,
+        after: impl FnOnce(&PooledConnection, V) -> Result<T>,
+    ) -> Result<T> {
+        let turn = self.queue()?;
+        let given = {
+            let held = self.connection.lock();
+            let connection = held.borrow();
+            connection.begin().and_then(|()| before(&connection)).map(|(given, reservation)| {
+                self.open.lock().reservation = Some(reservation);
+                given
+            })
+        };
+        match given.and_then(closure) {
+            Ok(made) => turn.finish(|connection| after(connection, made)),
+            Err(error) => turn.finish_with(|_| Err(error)),
+        }
+    }
+
+    /// Such a closure runs under the write lock, so what it reads must be all that has been written.
+    pub(in crate::database) fn show_earlier_writes(&self) -> Result<()> {
+        if !self.turn.is_owned_by_current_thread() || self.open.lock().reservation.is_none() {
+            return Ok(());
+        }
+        let held = self.connection.lock();
+        self.commit_for_others(&held.borrow());
+        held.borrow().begin()
+    }
+
+    /// Commits, if any are waiting for that. They get the error.
+    pub(super) fn commit_for_others(&self, connection: &PooledConnection) {
+        if self.open.lock().group.is_some() {
+            let _ = self.commit(connection);
+        }
+    }
+
+    fn queue(&self) -> Result<Turn<'_>> {
+        self.refuse_reentry()?;
+        self.queued.fetch_add(1, Ordering::Relaxed);
+        let lock = self.turn.try_lock_for(self.timeout);
+        self.queued.fetch_sub(1, Ordering::Relaxed);
+        Ok(Turn { writer: self, _lock: lock.ok_or(Error::Busy)?, has_finished: false })
+    }
+
+    fn commit(&self, connection: &PooledConnection) -> Result<()> {
+        let (group, reserved) = {
+            let mut open = self.open.lock();
+            let reserve = |reserve: &Reservation| {
+                connection.require_transaction().and_then(|()| reserve(connection))
+            };
+            (open.group.take(), open.reservation.as_ref().map_or(Ok(()), reserve))
+        };
+        let outcome = reserved.and_then(|()| connection.commit());
+        if outcome.is_err() {
+            let _ = connection.execute_batch("ROLLBACK");
+        }
+        group.inspect(|group| group.decide(outcome.as_ref().copied()));
+        outcome
+    }
+
+    /// The group to wait in, unless it is time to commit.
+    fn join(&self, connection: &PooledConnection) -> Option<Arc<Group>> {
+        let has_followers = self.queued.load(Ordering::Relaxed) > 0 && self.shared.path.is_some();
+        if !has_followers || !fails_singly(connection).unwrap_or(false) {
+            return None;
+        }
+        let group = self.open.lock().group.get_or_insert_with(|| Arc::new(Group::new())).clone();
+        (!group.is_due()).then_some(group)
+    }
+
+    /// For when the next in turn has given up, or is busy in a closure.
+    fn hurry(&self, group: &Arc<Group>) {
+        let Some(held) = self.connection.try_lock() else { return };
+        if self.open.lock().group.as_ref().is_some_and(|open| Arc::ptr_eq(open, group)) {
+            self.commit_for_others(&held.borrow());
+        }
+    }
+}
+
+impl Turn<'_> {
+    fn finish<T>(self, work: impl FnOnce(&PooledConnection) -> Result<T>) -> Result<T> {
+        self.finish_with(|connection| connection.atomically(Ending::Share, || work(connection)))
+    }
+
+    /// A write that has failed waits too, since its error may rest on one that is yet undone.
+    fn finish_with<T>(mut self, work: impl FnOnce(&PooledConnection) -> Result<T>) -> Result<T> {
+        let writer = self.writer;
+        let held = writer.connection.lock();
+        let connection = held.borrow();
+        writer.open.lock().reservation = None;
+        let outcome = work(&connection);
+        self.has_finished = true;
+        if connection.is_autocommit() {
+            // It was the first and has failed, or else SQLite has given up the whole transaction.
+            let cause = outcome.as_ref().err().unwrap_or(&Error::TransactionEnded);
+            writer.open.lock().group.take().inspect(|group| group.decide(Err(cause)));
+            return outcome;
+        }
+        let Some(group) = writer.join(&connection) else {
+            writer.commit(&connection)?;
+            writer.write_notes_on(&connection);
+            return outcome;
+        };
+        drop(connection);
+        drop((held, self));
+        group.wait(|| writer.hurry(&group)).and(outcome)
+    }
+}
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        if !self.has_finished {
+            let held = self.writer.connection.lock();
+            self.writer.open.lock().reservation = None;
+            let _ = self.writer.commit(&held.borrow());
+        }
+    }
+}
+
+/// Whether nothing in the schema lets one write undo another, or fail only at the commit.
+fn fails_singly(connection: &PooledConnection) -> Result<bool> {
+    let sql =
+        "SELECT 1 FROM (SELECT sql FROM sqlite_schema UNION ALL SELECT sql FROM sqlite_temp_schema)
+               WHERE sql LIKE '%rollback%' OR sql LIKE '%initially%deferred%'";
+    connection.remembered::<Group, _>(|| Ok(!connection.prepare(sql)?.exists([])?))
+}
