@@ -16,6 +16,7 @@ mod relations;
 mod sessions;
 mod startup;
 mod versions;
+mod writes;
 
 use anyhow::{Result, ensure};
 
@@ -27,6 +28,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("lookup", lookup::run),
     ("sessions", sessions::run),
     ("keys", keys::run),
+    ("writes", writes::run),
     ("tables", own_tables::run),
     ("versions", versions::run),
     ("paging", paging::run),
