@@ -78,7 +78,7 @@ CREATE TABLE tablekeep_api_keys (
 ) STRICT;
 
 CREATE INDEX tablekeep_api_keys_user ON tablekeep_api_keys (user_id);
-CREATE INDEX tablekeep_api_keys_end ON tablekeep_api_keys (expires_us) WHERE expires_us IS NOT NULL;
+CREATE INDEX tablekeep_api_keys_end ON tablekeep_api_keys (expires_us);
 
 -- The second release knows no factor, and writes no seal.
 CREATE TRIGGER tablekeep_session_needs_factor BEFORE INSERT ON tablekeep_sessions
