@@ -107,9 +107,11 @@ impl<R: Record, S: Source> Collection<R, S> {
             if searches_first {
                 pending.refuse_repeats()?;
             }
-            let outcome = self
-                .source
-                .writing(ending, |connection| write(Load { connection, pending: &mut pending }));
+            let outcome = self.source.writing(ending, |connection| {
+                R::around_write(&self.settings, connection, || {
+                    write(Load { connection, pending: &mut pending })
+                })
+            });
             if !searches_first && matches!(outcome, Err(Error::Import(_) | Error::Duplicate(_))) {
                 pending.refuse_repeats()?;
             }

@@ -112,7 +112,10 @@ fn a_flood_of_failures_is_bounded_and_pushes_nothing_else_out() {
 fn a_large_import_is_recorded_and_leaves_every_trigger() {
     let db = TestDb::new();
     db.users().keep_events(DAY).unwrap();
-    import(&db.users(), accounts(1..=10_000)).unwrap();
-    assert_eq!(db.users().events().count_by(|e| e.kind).unwrap(), [(Created, 10_000)]);
+    import(&db.users().with_origin("move"), accounts(1..=10_000)).unwrap();
+    assert_eq!(
+        db.users().events().filter(|e| e.origin.eq("move")).count_by(|e| e.kind).unwrap(),
+        [(Created, 10_000)]
+    );
     db.assert_schema_is_new(&[]);
 }
