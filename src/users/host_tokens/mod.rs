@@ -170,7 +170,7 @@ impl<T: Serialize + DeserializeOwned, S: Source> MailTokenCollection<T, S> {
 
     /// Each write clears more expired rows than it adds, and never holds the lock for long.
     fn writing<V>(&self, work: impl FnOnce(&PooledConnection) -> Result<V>) -> Result<V> {
-        self.source.writing(Ending::Commit, |connection| {
+        self.source.writing(Ending::Share, |connection| {
             let value = work(connection)?;
             let clear = "DELETE FROM tablekeep_host_tokens WHERE rowid IN
                          (SELECT rowid FROM tablekeep_host_tokens WHERE expires_us <= ? LIMIT 100)";
