@@ -38,6 +38,7 @@ mod import {
     mod hashes;
     mod keyed;
     mod limits;
+    mod long_files;
     mod meaning;
     mod people;
     mod properties;

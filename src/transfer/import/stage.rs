@@ -81,7 +81,7 @@ impl Staged {
         };
         let mut drafter = Drafter::new(&field_map, settings.strict, rules, &mut accept);
         read_records(input, &settings, &mut drafter)?;
-        let Drafter { ignored, seen, .. } = drafter;
+        let (seen, ignored) = (drafter.seen().to_vec(), drafter.ignored);
         rules.conclude(&seen).into_iter().try_for_each(|problem| problems.note(problem))?;
         park(rules, &mut batch, true)?;
         report.ignored_keys = ignored.into_sorted();

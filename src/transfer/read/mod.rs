@@ -5,6 +5,7 @@ mod draft;
 mod encoding;
 mod entries;
 mod field_map;
+mod fields;
 mod ignored;
 mod json;
 mod line;
@@ -38,7 +39,7 @@ pub(crate) fn read_records(
         Some(layout) => csv::read(text, &layout, settings, drafter)?,
         None => json::read(text, settings, drafter)?,
     }
-    match drafter.field_map.mapped.iter().find(|mapping| !drafter.seen[mapping.position]) {
+    match drafter.field_map.mapped.iter().find(|mapping| !drafter.seen()[mapping.position]) {
         Some(mapping) if drafter.count > 0 => {
             Err(ImportError::new("is mapped to a field, but no record has it")
                 .in_field(&mapping.source)

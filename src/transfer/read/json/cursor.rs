@@ -46,6 +46,13 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// A cursor over a value that another has taken on this line.
+    pub(super) fn over_taken(json: &'a str, line: u64) -> Self {
+        let mut cursor = Self::over(json.as_bytes());
+        cursor.line.number = line;
+        cursor
+    }
+
     pub(super) fn line(&self) -> u64 {
         self.line.number
     }

@@ -1,6 +1,8 @@
 //! Finds the records in a file of any accepted shape, and hands them over one at a time.
 
+mod ahead;
 mod cursor;
+mod look;
 mod probe;
 mod rows;
 mod scan;
@@ -15,6 +17,7 @@ use super::settings::{ImportFormat, Settings};
 use crate::collection::types::raw;
 use crate::error::{Error, ImportError, ImportHint, Result};
 use cursor::Cursor;
+use look::Look;
 
 /// Whether text that starts so, and is no CSV, is best explained as faulty JSON.
 pub(super) fn was_meant(start: &[u8]) -> bool {
@@ -111,7 +114,8 @@ impl Reader<'_, '_> {
     }
 
     fn array(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        cursor.each_item(|cursor, _| self.record(cursor, None))
+        cursor.enter()?;
+        self.records_while(cursor, |cursor| cursor.next_item())
     }
 
     /// An object is a record (the first of JSON Lines, perhaps), a wrapper, or keyed by name.
@@ -143,10 +147,7 @@ impl Reader<'_, '_> {
     }
 
     fn lines(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        while cursor.peek()?.is_some() {
-            self.record(cursor, None)?;
-        }
-        Ok(())
+        self.records_while(cursor, |cursor| Ok(cursor.peek()?.is_some()))
     }
 
     /// Reads a wrapper's one array of records, or else the members that are records themselves.
@@ -229,11 +230,15 @@ impl Reader<'_, '_> {
                 if likeness < Likeness::Clear { self.suggesting(error) } else { error }
             }))
         });
-        let outcome = outcome.map_err(|error| match error {
+        let outcome = outcome.map_err(|error| self.in_next_record(error))?;
+        self.drafter.emit(line, outcome)
+    }
+
+    fn in_next_record(&self, error: Error) -> Error {
+        match error {
             Error::Import(error) => error.in_record(self.drafter.count + 1).into(),
             other => other,
-        })?;
-        self.drafter.emit(line, outcome)
+        }
     }
 
     /// An entry that is passed over would be lost, and a pruning seed would delete its row.
@@ -256,38 +261,5 @@ impl Reader<'_, '_> {
             Some(pointer) if pointer != self.pointer => error.with_hint(ImportHint::At(pointer)),
             _ => error,
         }
-    }
-}
-
-/// What the part of an object that is in view suggests.
-struct Look {
-    /// How like a record it is itself.
-    own: Likeness,
-    /// Whether it has a list of records, and whether it has them in a list or singly.
-    has_array: bool,
-    has_records: bool,
-    /// The key of a list of complete records.
-    rival: Option<String>,
-    key_count: usize,
-}
-
-impl Look {
-    fn at(window: &[u8], field_map: &FieldMap) -> Self {
-        let (mut has_array, mut has_entry, mut rival) = (false, false, None);
-        let mut names = Vec::new();
-        probe::each_member(window, |key, value| {
-            if field_map.rule(&key).is_none() {
-                let (items, is_own) = (probe::array(value, field_map), field_map.knows(&key));
-                has_array |= items >= if is_own { Likeness::Complete } else { Likeness::Clear };
-                has_entry |= !is_own && probe::object(value, field_map) >= Likeness::Clear;
-                if items == Likeness::Complete {
-                    rival.get_or_insert(key);
-                    return;
-                }
-            }
-            names.push(key);
-        });
-        let own = field_map.likeness(names.iter().map(String::as_str));
-        Self { own, has_array, has_records: has_array || has_entry, rival, key_count: names.len() }
     }
 }
