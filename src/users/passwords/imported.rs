@@ -118,7 +118,8 @@ fn claimed_hash(text: &str) -> Option<&str> {
 /// Libraries write Argon2's parameters in any order, and the `users` table takes `m` first.
 fn in_standard_order(hash: &str) -> Cow<'_, str> {
     let is_argon2 = Scheme::of(hash) == Some(Scheme::Argon2);
-    let Some(given) = hash.split('$').find(|part| is_argon2 && part.contains(',')) else {
+    let Some(given) = is_argon2.then(|| hash.split('$').find(|part| part.contains(','))).flatten()
+    else {
         return hash.into();
     };
     let mut parameters: Vec<_> = given.split(',').collect();
