@@ -21,6 +21,9 @@ pub fn run(data: &Data) -> Result<()> {
     let mut people = give_everyone(&db, &users, "tablekeep_sessions", |users, user| {
         users.sessions().start(user, "Firefox on Linux")
     })?;
+    let seals = "INSERT INTO tablekeep_session_seals SELECT s.id, substr(password_hash, -12)
+                 FROM tablekeep_sessions AS s CROSS JOIN users AS u ON u.id = s.user_id";
+    db.migrate(|c| c.execute_batch(seals))?;
     fastrand::Rng::with_seed(1).shuffle(&mut people);
 
     let sessions = users.sessions();
