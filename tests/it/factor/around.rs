@@ -153,3 +153,11 @@ fn each_step_is_an_event() {
         ]
     );
 }
+
+#[test]
+fn an_account_that_may_not_log_in_may_not_enrol() {
+    let (_db, users) = TestDb::with_ada();
+    let factor =
+        users.with_policy(quick().require_confirmed_email(true)).second_factor("Notes", KEY);
+    assert_err!(factor.begin(1, PASSWORD), Error::EmailNotConfirmed { .. });
+}

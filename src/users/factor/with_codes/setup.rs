@@ -55,7 +55,8 @@ impl SecondFactor {
     /// ```
     ///
     /// # Errors
-    /// [`Error::NotFound`]; for the password, those of a login; [`Error::SecondFactorExists`]; or
+    /// [`Error::NotFound`]; for the password, those of a login, [`Error::EmailNotConfirmed`] among them;
+    /// [`Error::SecondFactorExists`]; or
     /// [`Error::WrongKey`] if the file's factors have another key.
     pub fn begin(&self, id: i64, current_password: &str) -> Result<FactorSetup> {
         let (user, secret) = (self.users.require(id)?, Secret::random()?);
@@ -65,6 +66,8 @@ impl SecondFactor {
             || self.key.encrypt(id, &secret),
             |connection, encrypted| {
                 self.require_room(connection, id)?;
+                // A stranger who has only registered the address would lock its owner out.
+                self.users.require_confirmation(connection, &user)?;
                 let (user, expires) =
                     (self.users.require_on(connection, id)?, connection.shared.now() + LIFETIME_US);
                 let row = (id, credentials::seal(&user.password), encrypted, TRIES, expires);
