@@ -23,6 +23,7 @@ pub(super) enum Proof {
     /// The token of this session, which has proved whatever the account needs for as long as it lasts.
     Session {
         id: i64,
+        ends: i64,
     },
     /// An API key, which opens only what its scopes name.
     Key,
@@ -45,13 +46,13 @@ impl Proof {
         matches!(self, Self::Key | Self::Overtaken)
     }
 
-    fn covers_factor(self, connection: &PooledConnection, user_id: i64) -> Result<bool> {
+    pub(super) fn covers_factor(self, connection: &PooledConnection, user_id: i64) -> Result<bool> {
         let (sql, number) = match self {
             #[cfg(feature = "second-factor")]
             Self::Code { enrolment, .. } => {
                 ("SELECT 1 FROM tablekeep_factors WHERE user_id = ? AND enrolment = ?", enrolment)
             }
-            Self::Session { id } => {
+            Self::Session { id, ends } if connection.shared.now() < ends => {
                 ("SELECT 1 FROM tablekeep_sessions WHERE user_id = ? AND id = ?", id)
             }
             _ => return Ok(false),

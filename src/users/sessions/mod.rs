@@ -6,7 +6,6 @@ use std::cmp::Reverse;
 
 use rusqlite::{Params, params};
 
-use super::proof::Proof;
 use super::token::{self, Token, id_of};
 use super::{User, UserCollection, bearer, credentials, guards};
 use crate::collection::Collection;
@@ -117,10 +116,10 @@ impl SessionCollection {
         let Some(mut session) = found.filter(|session| session.digest == digest) else {
             return Ok(None);
         };
-        session.user.proof = Proof::Session { id: session.id() };
         if self.users.note_use_if(session.is_use_due(), session.row(), session.read) {
             session.used = session.read;
         }
+        session.user.proof = session.proof();
         Ok(Some(session))
     }
 

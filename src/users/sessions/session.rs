@@ -10,6 +10,7 @@ use crate::collection::types::Timestamp;
 use crate::database::{Shared, Used};
 use crate::error::Result;
 use crate::users::bearer::USE_STEP;
+use crate::users::proof::Proof;
 use crate::users::token::Digest;
 use crate::users::{User, credentials};
 
@@ -110,9 +111,16 @@ impl Session {
     }
 
     pub(super) fn is_live(&self) -> bool {
-        self.user.active
-            && self.is_seal_whole
-            && self.read < self.expires.min(self.used.saturating_add(self.idle))
+        self.user.active && self.is_seal_whole && self.read < self.ends()
+    }
+
+    /// What the holder of its token has proved.
+    pub(in crate::users) fn proof(&self) -> Proof {
+        Proof::Session { id: self.id, ends: self.ends() }
+    }
+
+    fn ends(&self) -> i64 {
+        self.expires.min(self.used.saturating_add(self.idle))
     }
 
     /// Whether enough time has gone for a use to be worth a write.

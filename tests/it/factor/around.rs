@@ -161,3 +161,15 @@ fn an_account_that_may_not_log_in_may_not_enrol() {
         users.with_policy(quick().require_confirmed_email(true)).second_factor("Notes", KEY);
     assert_err!(factor.begin(1, PASSWORD), Error::EmailNotConfirmed { .. });
 }
+
+#[test]
+fn a_session_that_has_ended_proves_nothing() {
+    let ada = Enrolled::new();
+    let session = ada.users.sessions().resume(&ada.session()).unwrap().unwrap();
+    ada.db.advance_clock(400 * DAY);
+    assert_err!(
+        ada.users.api_keys().issue(session.user(), "", ["all"], None),
+        Error::SecondFactorRequired
+    );
+    assert_err!(ada.factor.confirm_in_session(&session, ""), Error::UserAuthenticationFailed);
+}

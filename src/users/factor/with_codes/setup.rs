@@ -116,10 +116,14 @@ impl SecondFactor {
     /// ```
     ///
     /// # Errors
-    /// As [`confirm`](Self::confirm).
+    /// As [`confirm`](Self::confirm); [`Error::UserAuthenticationFailed`] if the session has ended.
     pub fn confirm_in_session(&self, session: &Session, code: &str) -> Result<Vec<Token>> {
+        let id = session.user().id;
         self.users.writing(|connection| {
-            self.turn_on(connection, session.user().id, code, Some(session.id()))
+            if !session.proof().covers_factor(connection, id)? {
+                return Err(Error::UserAuthenticationFailed);
+            }
+            self.turn_on(connection, id, code, Some(session.id()))
         })?
     }
 
