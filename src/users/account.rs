@@ -45,7 +45,8 @@ impl<S: Source> Collection<User, S> {
     /// [`Error::NotFound`]; for a changed address, [`Error::EmailNotAvailable`] or
     /// [`Error::InvalidEmail`]; for a changed password, [`Error::PasswordTooSimple`],
     /// [`Error::PasswordTooLong`],
-    /// [`Error::UncheckedPassword`] or [`Error::StalePassword`]; or a [storage error](Error).
+    /// [`Error::UncheckedPassword`] or [`Error::StalePassword`]; for either on the user of an API key,
+    /// [`Error::UserAuthenticationFailed`]; or a [storage error](Error).
     pub fn save(&self, user: &mut User) -> Result<()> {
         if user.edits.name {
             check_name(&user.name)?;
@@ -57,6 +58,9 @@ impl<S: Source> Collection<User, S> {
         };
         *user = self.writing(|connection| {
             let (stored, table) = (self.require_on(connection, user.id)?, self.unfiltered());
+            if user.proof == Proof::Key && (user.edits.email || user.edits.password.is_some()) {
+                return Err(Error::UserAuthenticationFailed);
+            }
             let email = normalize(&user.email);
             let mut changes = Vec::new();
             if user.edits.name {

@@ -223,3 +223,18 @@ fn the_limits_refuse_and_end_no_key() {
     db.advance_clock(DAY);
     assert!(works(&users, &issue(&users, 1, None).unwrap()));
 }
+
+#[test]
+fn a_keys_user_saves_no_address_and_no_password() {
+    let (_db, users) = TestDb::with_ada();
+    let key = users.api_keys().issue(&users.find(1).unwrap().unwrap(), "", ["read"], None).unwrap();
+    let edits: [fn(&mut User); 2] = [
+        |user| user.set_email("eve@example.com"),
+        |user| user.set_plaintext_password(NEW_PASSWORD).unwrap(),
+    ];
+    for edit in edits {
+        let mut copy = users.api_keys().verify(key.expose()).unwrap().unwrap().user().clone();
+        edit(&mut copy);
+        assert_err!(users.save(&mut copy), Error::UserAuthenticationFailed);
+    }
+}
