@@ -6,6 +6,7 @@ use super::AccountEventKind;
 use crate::collection::types::{Codec, Timestamp};
 use crate::database::PooledConnection;
 use crate::error::Result;
+use crate::users::guards;
 
 /// Past this the oldest failed logins go, so that a flood neither fills the disk nor pushes out
 /// any other event.
@@ -50,6 +51,7 @@ pub(in crate::users) fn stamping<T>(
         "SELECT (SELECT coalesce(max(id), 0) FROM tablekeep_events) FROM tablekeep_event_period";
     let last: Option<i64> =
         connection.prepare_cached(last)?.query_row([], |row| row.get(0)).optional()?;
+    last.map_or(Ok(()), |_| guards::require_recording(connection))?;
     let value = write()?;
     if let Some(last) = last {
         let now = Timestamp::from_micros(connection.shared.now()).to_string();

@@ -94,6 +94,16 @@ pub(super) fn require_all(connection: &PooledConnection) -> Result<()> {
     })
 }
 
+/// Fails unless the schema records events as it should.
+pub(super) fn require_recording(connection: &PooledConnection) -> Result<()> {
+    struct Recording;
+
+    let records = |loss: &&Loss| matches!(loss, Loss::Trigger { name, .. } if name.starts_with(RECORDS_EVENTS));
+    connection.remembered::<Recording, _>(|| {
+        lost_triggers(connection)?.iter().filter(records).try_for_each(Loss::refuse)
+    })
+}
+
 pub(super) fn require_unique_addresses(connection: &PooledConnection) -> Result<()> {
     struct Index;
 

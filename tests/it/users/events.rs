@@ -119,3 +119,13 @@ fn a_large_import_is_recorded_and_leaves_every_trigger() {
     );
     db.assert_schema_is_new(&[]);
 }
+
+#[test]
+fn a_change_that_would_go_unrecorded_waits_for_a_repair() {
+    let (db, users) = recording();
+    db.sql("DROP TRIGGER tablekeep_event_user_changes");
+    assert_err!(users.disable(1), Error::Declaration { .. });
+    assert!(!db.repair().unwrap().signed_everyone_out);
+    users.disable(1).unwrap();
+    assert_eq!(kinds(&users), [Disabled]);
+}
