@@ -137,7 +137,7 @@ CREATE TABLE tablekeep_policy (id INTEGER PRIMARY KEY CHECK (id = 1), policy TEX
 -- Has a row while events are kept.
 CREATE TABLE tablekeep_event_period (id INTEGER PRIMARY KEY CHECK (id = 1), period_us INTEGER NOT NULL) STRICT;
 
--- Failed logins are numbered in `failure`, so that the oldest can go.
+-- Failed and unfinished logins are numbered in `failure`, so that the oldest can go.
 CREATE TABLE tablekeep_events (
     id INTEGER PRIMARY KEY,
     at TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ')),

@@ -20,7 +20,8 @@ impl<S: Source> Collection<User, S> {
     /// deletes them all.
     ///
     /// The period is stored in the file, so every process records, and so do changes made in the
-    /// shell. Old events go as accounts are written to. Only the newest 100,000 failed logins stay.
+    /// shell. Old events go as accounts are written to. Only the newest 100,000 failed or
+    /// unfinished logins stay.
     /// A deleted account's events stay for their period, with its id and their origins.
     ///
     /// ```

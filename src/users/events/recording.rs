@@ -8,7 +8,7 @@ use crate::database::PooledConnection;
 use crate::error::Result;
 use crate::users::guards;
 
-/// Past this the oldest failed logins go, so that a flood neither fills the disk nor pushes out
+/// Past this the oldest failed or unfinished logins go, so that a flood neither fills the disk nor pushes out
 /// any other event.
 const MOST_FAILURES: i64 = 100_000;
 
@@ -24,7 +24,8 @@ pub(in crate::users) fn record(
     detail: Option<&str>,
 ) -> Result<()> {
     const LAST_FAILURE: &str = "(SELECT coalesce(max(failure), 0) FROM tablekeep_events)";
-    let is_failure = kind == AccountEventKind::LoginFailed;
+    let is_failure =
+        matches!(kind, AccountEventKind::LoginFailed | AccountEventKind::CodeRequested);
     let insert = format!(
         "INSERT INTO tablekeep_events (user, kind, detail, failure)
          SELECT ?, ?, ?, iif(?, {LAST_FAILURE} + 1, NULL) FROM tablekeep_event_period"
