@@ -139,7 +139,7 @@ CREATE TABLE tablekeep_event_period (id INTEGER PRIMARY KEY CHECK (id = 1), peri
 
 -- Failed and unfinished logins are numbered in `failure`, so that the oldest can go.
 CREATE TABLE tablekeep_events (
-    id INTEGER PRIMARY KEY,
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
     at TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ')),
     user INTEGER,
     kind TEXT NOT NULL,

@@ -129,3 +129,12 @@ fn a_change_that_would_go_unrecorded_waits_for_a_repair() {
     users.disable(1).unwrap();
     assert_eq!(kinds(&users), [Disabled]);
 }
+
+#[test]
+fn no_id_is_given_twice() {
+    let (db, users) = recording();
+    users.disable(1).unwrap();
+    db.sql("DELETE FROM tablekeep_events");
+    users.enable(1).unwrap();
+    assert_eq!(users.events().min(|e| e.id).unwrap(), Some(2));
+}
