@@ -173,3 +173,13 @@ fn a_session_that_has_ended_proves_nothing() {
     );
     assert_err!(ada.factor.confirm_in_session(&session, ""), Error::UserAuthenticationFailed);
 }
+
+#[test]
+fn a_factor_without_its_account_binds_no_key() {
+    let ada = Enrolled::new();
+    ada.db.sql("REPLACE INTO users (email, password_hash) SELECT email, password_hash FROM users");
+    assert_eq!(
+        ada.users.second_factor("Notes", [8; 32]).begin(2, PASSWORD).unwrap().secret().len(),
+        32
+    );
+}

@@ -60,7 +60,7 @@ impl Key {
 
     /// Keeps a file from getting factors under two keys. One damaged row does not stop it.
     pub(super) fn require_in_use(&self, connection: &PooledConnection) -> Result<()> {
-        let some = stored(connection, "tablekeep_factors LIMIT 3")?;
+        let some = stored(connection, "tablekeep_factors", 3)?;
         let opens = |(id, secret): &(i64, Vec<u8>)| self.decrypt(*id, secret).is_ok();
         if some.is_empty() || some.iter().any(opens) { Ok(()) } else { Err(Error::WrongKey) }
     }
@@ -69,7 +69,7 @@ impl Key {
         for table in ["tablekeep_factors", "tablekeep_factor_setups"] {
             let mut update =
                 connection.prepare(&format!("UPDATE {table} SET secret = ? WHERE user_id = ?"))?;
-            for (id, stored) in stored(connection, table)? {
+            for (id, stored) in stored(connection, table, i64::MAX)? {
                 match self.decrypt(id, &stored).or_else(|_| new.decrypt(id, &stored)) {
                     Ok(secret) => _ = update.execute((new.encrypt(id, &secret)?, id))?,
                     Err(error) if table == "tablekeep_factors" => return Err(error),
@@ -82,9 +82,15 @@ impl Key {
     }
 }
 
-fn stored(connection: &PooledConnection, source: &str) -> Result<Vec<(i64, Vec<u8>)>> {
-    let mut select = connection.prepare_cached(&format!("SELECT user_id, secret FROM {source}"))?;
-    Ok(select.query_map([], |row| row.try_into())?.collect::<Result<_, _>>()?)
+/// A `REPLACE` in the shell can leave a secret without its account, which is passed over.
+fn stored(connection: &PooledConnection, table: &str, most: i64) -> Result<Vec<(i64, Vec<u8>)>> {
+    let sql = format!(
+        "SELECT f.user_id, f.secret FROM {table} AS f CROSS JOIN users AS u ON u.id = f.user_id LIMIT {most}"
+    );
+    Ok(connection
+        .prepare_cached(&sql)?
+        .query_map([], |row| row.try_into())?
+        .collect::<Result<_, _>>()?)
 }
 
 #[cfg(test)]
