@@ -113,20 +113,26 @@ pub(crate) fn encode(cell: Option<ValueRef<'_>>, frame: &mut Vec<u8>) {
 
 fn decode(mut frame: &[u8]) -> Option<SpooledRow<'_>> {
     let mut cells = Vec::with_capacity(16);
-    while let Some(&tag) = frame.split_off_first() {
-        if let ABSENT | NULL = tag {
-            cells.push((tag == NULL).then_some(ValueRef::Null));
-            continue;
-        }
-        let word = u64::from_be_bytes(frame.split_off(..8)?.try_into().ok()?);
-        cells.push(Some(match tag {
-            INTEGER => ValueRef::Integer(word.cast_signed()),
-            REAL => ValueRef::Real(f64::from_bits(word)),
-            TEXT => ValueRef::Text(frame.split_off(..word as usize)?),
-            _ => ValueRef::Blob(frame.split_off(..word as usize)?),
-        }));
+    while !frame.is_empty() {
+        cells.push(decode_next(&mut frame)?);
     }
     Some(cells)
+}
+
+/// Takes from the front what [`encode`] has appended.
+#[inline]
+pub(crate) fn decode_next<'a>(frame: &mut &'a [u8]) -> Option<Option<ValueRef<'a>>> {
+    let &tag = frame.split_off_first()?;
+    if let ABSENT | NULL = tag {
+        return Some((tag == NULL).then_some(ValueRef::Null));
+    }
+    let word = u64::from_be_bytes(frame.split_off(..8)?.try_into().ok()?);
+    Some(Some(match tag {
+        INTEGER => ValueRef::Integer(word.cast_signed()),
+        REAL => ValueRef::Real(f64::from_bits(word)),
+        TEXT => ValueRef::Text(frame.split_off(..word as usize)?),
+        _ => ValueRef::Blob(frame.split_off(..word as usize)?),
+    }))
 }
 
 fn failed(error: io::Error) -> Error {

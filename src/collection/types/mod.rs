@@ -169,7 +169,10 @@ pub(crate) fn owned(cell: ValueRef<'_>) -> SqlValue {
         ValueRef::Null => SqlValue::Null,
         ValueRef::Integer(integer) => SqlValue::Integer(integer),
         ValueRef::Real(float) => SqlValue::Real(float),
-        ValueRef::Text(text) => SqlValue::Text(String::from_utf8_lossy(text).into()),
+        ValueRef::Text(text) => SqlValue::Text(
+            // The strict check is several times quicker.
+            str::from_utf8(text).map_or_else(|_| String::from_utf8_lossy(text).into(), Into::into),
+        ),
         ValueRef::Blob(bytes) => SqlValue::Blob(bytes.into()),
     }
 }

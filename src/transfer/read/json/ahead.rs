@@ -9,7 +9,8 @@ use std::thread;
 
 use super::Reader;
 use super::cursor::Cursor;
-use crate::collection::types::raw;
+use crate::collection::spool;
+use crate::collection::types::{owned, raw};
 use crate::error::{Error, Result};
 use crate::transfer::read::fields::{FieldReader, Reading};
 
@@ -29,6 +30,14 @@ struct Batch {
     /// Each record's line, and its place in `json`.
     records: Vec<(u64, Range<usize>)>,
     end: Option<End>,
+}
+
+/// Some records' readings. Their values come in one buffer: freeing each on another thread than the
+/// one that made it takes longer than reading it.
+struct Handful<'j> {
+    /// Without their values. `None` is a record that could not be parsed.
+    readings: Vec<Option<Reading<'j>>>,
+    values: Vec<u8>,
 }
 
 /// Why no record follows a batch.
@@ -51,6 +60,7 @@ impl Reader<'_, '_> {
             self.record(cursor, None)?;
         }
         let (mut batch, mut fields) = (Batch::cut(cursor, advance), self.drafter.fields.clone());
+        let width = self.field_map.table.columns.len();
         let end = loop {
             let next = thread::scope(|scope| {
                 let (sender, readings) = mpsc::channel();
@@ -62,7 +72,11 @@ impl Reader<'_, '_> {
                 } else {
                     Batch::default()
                 };
-                self.complete(&batch, readings.into_iter().flatten()).map(|()| next)
+                self.complete(
+                    &batch,
+                    readings.into_iter().flat_map(|it: Handful<'_>| it.unpacked(width)),
+                )
+                .map(|()| next)
             })?;
             if let Some(end) = std::mem::replace(&mut batch, next).end {
                 break end;
@@ -123,18 +137,37 @@ impl Batch {
         Ok(())
     }
 
-    fn read<'j>(
-        &'j self,
-        fields: &mut FieldReader<'_>,
-        readings: Sender<Vec<Option<Reading<'j>>>>,
-    ) {
-        let mut read = |(_, place): &(u64, Range<usize>)| {
-            raw::members(&self.json[place.clone()]).ok().map(|members| fields.read(&members))
-        };
-        // Nobody listens once a record has refused the file.
-        let _ = self
-            .records
-            .chunks(HANDFUL)
-            .try_for_each(|some| readings.send(some.iter().map(&mut read).collect()));
+    fn read<'j>(&'j self, fields: &mut FieldReader<'_>, handfuls: Sender<Handful<'j>>) {
+        for records in self.records.chunks(HANDFUL) {
+            let mut values = Vec::with_capacity(HANDFUL * 256);
+            let read = |(_, place): &(u64, Range<usize>)| {
+                let mut reading = fields.read(&raw::members(&self.json[place.clone()]).ok()?);
+                for cell in std::mem::take(&mut reading.cells) {
+                    spool::encode(cell.as_ref().map(Into::into), &mut values);
+                }
+                Some(reading)
+            };
+            let readings = records.iter().map(read).collect();
+            // Nobody listens once a record has refused the file.
+            if handfuls.send(Handful { readings, values }).is_err() {
+                return;
+            }
+        }
+    }
+}
+
+impl<'j> Handful<'j> {
+    /// Gives each reading its values only when it is asked for, so that it reuses the last one's memory.
+    fn unpacked(self, width: usize) -> impl Iterator<Item = Option<Reading<'j>>> {
+        let mut at = 0;
+        self.readings.into_iter().map(move |reading| {
+            let (reading, mut rest) = (reading?, &self.values[at..]);
+            let mut cells = Vec::with_capacity(width);
+            while cells.len() < width {
+                cells.push(spool::decode_next(&mut rest)?.map(owned));
+            }
+            at = self.values.len() - rest.len();
+            Some(Reading { cells, ..reading })
+        })
     }
 }
