@@ -12,15 +12,16 @@ use super::types::Kind;
 use crate::error::Result;
 
 pub(crate) fn read(connection: &Connection, table: &'static Table) -> Result<i64> {
-    // The shell's `.clone` and most rebuilds set `sqlite_sequence` back.
-    let retired =
-        table.retired_keys.map_or("0".into(), |keys| format!("SELECT max(rowid) FROM {keys}"));
-    let sql = format!(
-        "SELECT max(0, coalesce(CAST(({}) AS INTEGER), 0), coalesce(max(seq), 0), coalesce(({retired}), 0))
-         FROM sqlite_sequence WHERE name = ? COLLATE NOCASE",
-        Sql::last_key(table).text
-    );
-    Ok(connection.prepare_cached(&sql)?.query_row([table.name], |row| row.get(0))?)
+    let sql = table.highest_key.get_or_init(|| {
+        // The shell's `.clone` and most rebuilds set `sqlite_sequence` back.
+        let retired = table.retired_keys.map_or("0".into(), |keys| format!("SELECT max(rowid) FROM {keys}"));
+        format!(
+            "SELECT max(0, coalesce(CAST(({}) AS INTEGER), 0), coalesce(max(seq), 0), coalesce(({retired}), 0))
+             FROM sqlite_sequence WHERE name = ? COLLATE NOCASE",
+            Sql::last_key(table).text
+        )
+    });
+    Ok(connection.prepare_cached(sql)?.query_row([table.name], |row| row.get(0))?)
 }
 
 pub(crate) fn remember(

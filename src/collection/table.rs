@@ -28,6 +28,8 @@ pub struct Table {
     pub(crate) attachments: &'static [Attachment],
     /// The statement that finds a row by each column, written once so that a look-up need not.
     pub(super) finds: OnceLock<Vec<String>>,
+    /// Likewise for the highest key.
+    pub(super) highest_key: OnceLock<String>,
 }
 
 impl Table {
@@ -40,6 +42,7 @@ impl Table {
             retired_keys: None,
             attachments: &[],
             finds: OnceLock::new(),
+            highest_key: OnceLock::new(),
         }
     }
 

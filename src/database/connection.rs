@@ -1,6 +1,7 @@
 //! One configured connection, and the scopes that work on it runs in.
 
 use std::any::{Any, TypeId};
+use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 use std::sync::Arc;
@@ -17,9 +18,6 @@ const SETTINGS: &str = "
     PRAGMA fullfsync = ON;
     PRAGMA journal_size_limit = 67108864;
 ";
-
-/// A deferred transaction that starts to write can fail without waiting.
-const BEGIN: &str = "BEGIN IMMEDIATE";
 
 /// What becomes of a write that succeeds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -137,13 +135,25 @@ impl PooledConnection {
         E: From<Error>,
     {
         let is_nested = !self.is_autocommit();
-        self.run(if is_nested { "SAVEPOINT tablekeep" } else { BEGIN })?;
-        let mut undo = self.on_exit(if is_nested {
+        if is_nested { self.notice_schema_change() } else { self.begin() }?;
+        self.undoably(is_nested, ending, work)
+    }
+
+    /// Runs `work` in the open transaction, which is its own unless it `is_nested`.
+    pub(super) fn undoably<T, E: From<Error>>(
+        &self,
+        is_nested: bool,
+        ending: Ending,
+        work: impl FnOnce() -> Result<T, E>,
+    ) -> Result<T, E> {
+        if is_nested {
+            self.run("SAVEPOINT tablekeep")?;
+        }
+        let undo = self.on_exit(if is_nested {
             "ROLLBACK TO tablekeep; RELEASE tablekeep"
         } else {
             "ROLLBACK"
         });
-        self.notice_schema_change()?;
         let value = work()?;
         self.require_transaction()?;
         match ending {
@@ -152,17 +162,20 @@ impl PooledConnection {
             Ending::Commit => self.commit()?,
             Ending::Share => {}
         }
-        undo.sql.clear();
+        undo.cancel();
         Ok(value)
     }
 
     /// Takes the write lock, unless it has it.
     pub(super) fn begin(&self) -> Result<()> {
         if self.is_autocommit() {
-            self.run(BEGIN).and_then(|()| self.notice_schema_change())
-        } else {
-            Ok(())
+            // A deferred transaction that starts to write can fail without waiting.
+            self.run("BEGIN IMMEDIATE")?;
+            let undo = self.on_exit("ROLLBACK");
+            self.notice_schema_change()?;
+            undo.cancel();
         }
+        Ok(())
     }
 
     pub(super) fn commit(&self) -> Result<()> {
@@ -176,7 +189,7 @@ impl PooledConnection {
     }
 
     /// Runs `sql` when the guard is dropped, whether by a return, an error or a panic.
-    pub(crate) fn on_exit(&self, sql: impl Into<String>) -> OnExit<'_> {
+    pub(crate) fn on_exit(&self, sql: impl Into<Cow<'static, str>>) -> OnExit<'_> {
         OnExit { connection: self, sql: sql.into() }
     }
 
@@ -207,7 +220,13 @@ impl Deref for PooledConnection {
 
 pub(crate) struct OnExit<'a> {
     connection: &'a PooledConnection,
-    sql: String,
+    sql: Cow<'static, str>,
+}
+
+impl OnExit<'_> {
+    fn cancel(mut self) {
+        self.sql = Cow::Borrowed("");
+    }
 }
 
 impl Drop for OnExit<'_> {

@@ -126,7 +126,13 @@ impl Writer {
 
 impl Turn<'_> {
     fn finish<T>(self, work: impl FnOnce(&PooledConnection) -> Result<T>) -> Result<T> {
-        self.finish_with(|connection| connection.atomically(Ending::Share, || work(connection)))
+        let writer = self.writer;
+        self.finish_with(|connection| {
+            connection.begin()?;
+            // The first needs no savepoint, since it can undo the whole transaction.
+            let has_company = writer.open.lock().group.is_some();
+            connection.undoably(has_company, Ending::Share, || work(connection))
+        })
     }
 
     /// A write that has failed waits too, since its error may rest on one that is yet undone.
