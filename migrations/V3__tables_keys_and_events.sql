@@ -134,12 +134,16 @@ CREATE INDEX tablekeep_host_tokens_end ON tablekeep_host_tokens (expires_us);
 -- The policy that a program has published, as JSON.
 CREATE TABLE tablekeep_policy (id INTEGER PRIMARY KEY CHECK (id = 1), policy TEXT NOT NULL) STRICT;
 
--- Has a row while events are kept.
-CREATE TABLE tablekeep_event_period (id INTEGER PRIMARY KEY CHECK (id = 1), period_us INTEGER NOT NULL) STRICT;
+-- Has a row while events are kept. `retired_id` is the highest that a deleted event has had.
+CREATE TABLE tablekeep_event_period (
+    id INTEGER PRIMARY KEY CHECK (id = 1),
+    period_us INTEGER NOT NULL,
+    retired_id INTEGER NOT NULL DEFAULT 0
+) STRICT;
 
 -- Failed and unfinished logins are numbered in `failure`, so that the oldest can go.
 CREATE TABLE tablekeep_events (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    id INTEGER PRIMARY KEY,
     at TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ')),
     user INTEGER,
     kind TEXT NOT NULL,
@@ -151,6 +155,16 @@ CREATE TABLE tablekeep_events (
 CREATE INDEX tablekeep_events_user ON tablekeep_events (user);
 CREATE INDEX tablekeep_events_age ON tablekeep_events (at);
 CREATE INDEX tablekeep_events_failure ON tablekeep_events (failure);
+
+-- These two give no id twice. AUTOINCREMENT would cost each write to `users`, with events or without.
+CREATE TRIGGER tablekeep_event_goes AFTER DELETE ON tablekeep_events BEGIN
+    UPDATE tablekeep_event_period SET retired_id = old.id WHERE retired_id < old.id;
+END;
+
+CREATE TRIGGER tablekeep_event_comes AFTER INSERT ON tablekeep_events
+WHEN new.id <= (SELECT retired_id FROM tablekeep_event_period) BEGIN
+    UPDATE tablekeep_events SET id = (SELECT retired_id + 1 FROM tablekeep_event_period) WHERE id = new.id;
+END;
 
 CREATE TRIGGER tablekeep_event_user_comes AFTER INSERT ON users
 WHEN EXISTS (SELECT 1 FROM tablekeep_event_period) BEGIN

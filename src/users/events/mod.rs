@@ -40,8 +40,11 @@ impl<S: Source> Collection<User, S> {
                     "DELETE FROM tablekeep_event_period; DELETE FROM tablekeep_events",
                 )?);
             }
-            connection
-                .execute("REPLACE INTO tablekeep_event_period VALUES (1, ?)", [micros(period)])?;
+            connection.execute(
+                "INSERT INTO tablekeep_event_period (id, period_us) VALUES (1, ?1)
+                 ON CONFLICT DO UPDATE SET period_us = ?1",
+                [micros(period)],
+            )?;
             recording::delete_expired(connection, None)
         })
     }
