@@ -20,6 +20,7 @@ use super::search;
 use super::table::Table;
 use super::types::SqlValue;
 use crate::database::PooledConnection;
+pub(crate) use crate::database::{literal_text, quoted};
 use crate::error::Result;
 pub(super) use relations::{Link, Relation};
 pub(super) use totals::Beside;
@@ -151,16 +152,6 @@ impl Sql {
 fn plans_by_values(connection: &PooledConnection) -> Result<bool> {
     let sql = "SELECT 1 FROM sqlite_schema WHERE name = 'sqlite_stat4' OR type = 'index' AND sql LIKE '%)%where%'";
     connection.remembered::<Sql, _>(|| Ok(connection.prepare(sql)?.exists([])?))
-}
-
-/// In backticks, since SQLite reads a name in double quotes that matches no column as a string.
-pub(crate) fn quoted(name: &str) -> String {
-    format!("`{}`", name.replace('`', "``"))
-}
-
-/// For a schema, which cannot take bound values.
-pub(crate) fn literal_text(text: &str) -> String {
-    format!("'{}'", text.replace('\'', "''"))
 }
 
 /// Binds values to a statement's first parameters.
