@@ -3,6 +3,7 @@
 mod batch;
 mod claims;
 mod loader;
+mod rivals;
 mod room;
 
 use super::parked::Parked;
