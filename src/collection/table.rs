@@ -28,7 +28,8 @@ pub struct Table {
     pub(crate) attachments: &'static [Attachment],
     /// The statement that finds a row by each column, written once so that a look-up need not.
     pub(super) finds: OnceLock<Vec<String>>,
-    /// Likewise for the highest key.
+    /// Likewise for adding a row, and for the highest key.
+    pub(super) insert: OnceLock<String>,
     pub(super) highest_key: OnceLock<String>,
 }
 
@@ -42,6 +43,7 @@ impl Table {
             retired_keys: None,
             attachments: &[],
             finds: OnceLock::new(),
+            insert: OnceLock::new(),
             highest_key: OnceLock::new(),
         }
     }

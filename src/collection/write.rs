@@ -46,8 +46,8 @@ impl<R: Editable, S: Source> Collection<R, S> {
     /// As [`add`](Self::add).
     pub fn add_all(&self, records: impl IntoIterator<Item: Borrow<R>>) -> Result<usize> {
         self.source.writing(Ending::Commit, |connection| {
-            let mut insert = Sql::insert(R::table(), Self::quirks(connection)?, &[], 1)
-                .prepare(connection, &[])?;
+            let mut insert =
+                Sql::insert_one(R::table(), Self::quirks(connection)?).prepare(connection, &[])?;
             records.into_iter().try_fold(0, |count, record| {
                 each_cell(record.borrow(), |position, cell| {
                     Ok(insert.raw_bind_parameter(position + 1, ToSqlOutput::Borrowed(cell))?)
@@ -219,7 +219,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         row: &[(usize, ValueRef<'_>)],
     ) -> Result<()> {
         let values: Vec<_> = row.iter().map(|&(_, value)| value).collect();
-        let sql = Sql::insert(R::table(), Self::quirks(connection)?, &[], 1);
+        let sql = Sql::insert_one(R::table(), Self::quirks(connection)?);
         match Self::execute(connection, &sql, &values, Attempted::Write(row))? {
             0 => Err(called_off()),
             _ => Ok(()),

@@ -125,6 +125,15 @@ impl Sql {
         sql
     }
 
+    /// Takes a value for each column.
+    pub(crate) fn insert_one(table: &'static Table, quirks: TableQuirks) -> Self {
+        let write = || Self::insert(table, quirks, &[], 1);
+        if quirks.hides_conflicts {
+            return write();
+        }
+        Self::written(table, Cow::Borrowed(table.insert.get_or_init(|| write().text.into())))
+    }
+
     /// Takes a value for each position, then the key.
     pub(crate) fn update(
         table: &'static Table,
