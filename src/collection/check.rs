@@ -19,6 +19,13 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// [`Database::check`](crate::Database::check) does for ours. Returns the first 100 problems,
     /// each in words that name its place.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// tasks.add(Task { id: 1, done: false })?;
+    /// assert!(tasks.check()?.is_empty());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A [storage error](Error) that stops the check. Damage is no error; it is in the list.
     pub fn check(&self) -> Result<Vec<String>> {

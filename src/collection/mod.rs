@@ -61,11 +61,28 @@ pub struct Collection<R: Record, S = Database> {
 
 impl<R: Record> Collection<R> {
     /// The whole table. This does no I/O and seeds nothing.
+    ///
+    /// ```
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// let elements = tablekeep::ElementCollection::new(&db);
+    /// assert!(elements.is_empty()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn new(database: &Database) -> Self {
         Self { source: database.clone(), query: Query::default(), settings: Default::default() }
     }
 
     /// The same view inside a transaction, on that transaction's database.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// db.transaction(|tx| {
+    ///     tasks.within(tx).add(Task { id: 1, done: false })?;
+    ///     tasks.within(tx).add(Task { id: 2, done: false })
+    /// })?;
+    /// assert_eq!(tasks.len()?, 2);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     #[must_use]
     pub fn within<'a, 't>(&self, tx: &'a Transaction<'t>) -> Collection<R, &'a Transaction<'t>> {
         Collection { source: tx, query: self.query.clone(), settings: self.settings.clone() }
@@ -96,18 +113,38 @@ impl<R: Record, S: Source> Collection<R, S> {
     ///
     /// A filter only ever narrows: after [`limit`](Self::limit), [`offset`](Self::offset) or
     /// [`after`](Self::after) it picks among that page's records, as `where` does.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// let light_gases = elements.filter(|e| e.phase.eq("Gas").and(e.number.lt(8)));
+    /// assert_eq!(light_gases.len()?, 3);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     #[must_use]
     pub fn filter(&self, build: impl FnOnce(&R::Fields) -> Filter<R>) -> Self {
         self.view(self.query.and(build(&R::FIELDS).condition))
     }
 
     /// Sorts by a field, with nulls last. Each further call breaks ties, and last the key does.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// let sorted = elements.order_by(|e| e.period.asc()).order_by(|e| e.name.asc());
+    /// assert_eq!(sorted.get(0)?.unwrap().name(), "Helium");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     #[must_use]
     pub fn order_by(&self, choose: impl FnOnce(&R::Fields) -> Order<R>) -> Self {
         self.view_or_fault(choose(&R::FIELDS).sort().map(|sort| self.query.then_by(sort)))
     }
 
     /// At most this many records, counted after ordering and any offset. Replaces an earlier limit.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.limit(25).len()?, 25);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     #[must_use]
     pub fn limit(&self, count: usize) -> Self {
         let mut view = self.clone();
@@ -116,6 +153,13 @@ impl<R: Record, S: Source> Collection<R, S> {
     }
 
     /// Skips this many records, counted after ordering. Replaces an earlier offset.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// let second_page = elements.offset(25).limit(25).to_vec()?;
+    /// assert_eq!(second_page[0].number(), 26);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     #[must_use]
     pub fn offset(&self, count: usize) -> Self {
         let mut view = self.clone();
@@ -127,6 +171,14 @@ impl<R: Record, S: Source> Collection<R, S> {
     ///
     /// Unlike an offset, it neither skips nor repeats a record when others are added or deleted
     /// between pages. The record itself need no longer exist.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// let page = elements.limit(25).to_vec()?;
+    /// let next = elements.after(&page[24]).limit(25).to_vec()?;
+    /// assert_eq!(next[0].number(), 26);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     #[must_use]
     pub fn after(&self, record: &R) -> Self {
         self.view_or_fault(record::encode(record).map(|row| {
@@ -171,6 +223,12 @@ impl<R: Record, S: Source> Collection<R, S> {
     }
 
     /// The whitelist: the fields that can be filtered on, sorted on and exported, the key first.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// assert_eq!(tasks.field_names(), ["id", "done"]);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn field_names(&self) -> Vec<&'static str> {
         R::table().whitelist().map(|(_, column)| column.name).collect()
     }

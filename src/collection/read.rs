@@ -15,6 +15,13 @@ use crate::error::Result;
 impl<R: Record, S: Source> Collection<R, S> {
     /// The record with this key, if the view has it.
     ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.find(26)?.unwrap().name(), "Iron");
+    /// assert!(elements.limit(10).find(26)?.is_none());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A [storage error](crate::Error).
     pub fn find(&self, key: impl Operand<R::Key>) -> Result<Option<R>> {
@@ -24,6 +31,13 @@ impl<R: Record, S: Source> Collection<R, S> {
     }
 
     /// What [`find`](Self::find) gives for each key, in the order of the keys, from one snapshot.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// let found = elements.find_many([26, 999])?;
+    /// assert!(found[0].is_some() && found[1].is_none());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// A [storage error](crate::Error).
@@ -54,6 +68,12 @@ impl<R: Record, S: Source> Collection<R, S> {
 
     /// Counts the records.
     ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.len()?, 118);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A [storage error](crate::Error).
     pub fn len(&self) -> Result<usize> {
@@ -61,6 +81,12 @@ impl<R: Record, S: Source> Collection<R, S> {
     }
 
     /// Whether there are no records. It stops at the first one.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert!(elements.filter(|e| e.name.eq("Kryptonite")).is_empty()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// A [storage error](crate::Error).
@@ -70,6 +96,13 @@ impl<R: Record, S: Source> Collection<R, S> {
 
     /// The record at this place in the view's order, from 0. Use [`iter`](Self::iter) to get many.
     ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// let last = elements.order_by(|e| e.name.desc()).get(0)?;
+    /// assert_eq!(last.unwrap().name(), "Zirconium");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A [storage error](crate::Error).
     pub fn get(&self, index: usize) -> Result<Option<R>> {
@@ -77,6 +110,13 @@ impl<R: Record, S: Source> Collection<R, S> {
     }
 
     /// All the records, from one snapshot.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// let first_period = elements.filter(|e| e.period.eq(1)).to_vec()?;
+    /// assert_eq!(first_period[1].name(), "Helium");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// A [storage error](crate::Error).
@@ -91,11 +131,26 @@ impl<R: Record, S: Source> Collection<R, S> {
 
     /// Streams the records in bounded memory. No lock is held between items, so the loop's body
     /// may read and write through the library. See [`Iter`] for what it then sees.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// for element in elements.iter() {
+    ///     assert!(element?.atomic_mass() > 1.0);
+    /// }
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn iter(&self) -> Iter<R, S> {
         Iter::new(self.clone())
     }
 
     /// The `SELECT` that this view runs, with a `?` for each value.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let sql = tasks.filter(|t| t.id.gt(7)).sql()?;
+    /// assert!(sql.starts_with("SELECT") && sql.contains('?'));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::InvalidQuery`](crate::Error::InvalidQuery).
@@ -104,6 +159,12 @@ impl<R: Record, S: Source> Collection<R, S> {
     }
 
     /// SQLite's plan for [`sql`](Self::sql), a step a line. The wording is SQLite's, and may change.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// assert!(tasks.filter(|t| t.id.eq(7)).plan()?.contains("PRIMARY KEY"));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// A [storage error](crate::Error).

@@ -18,6 +18,13 @@ use crate::error::{Error, Result};
 impl<R: Editable, S: Source> Collection<R, S> {
     /// Adds a record to the table.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// tasks.add(Task { id: 1, done: false })?;
+    /// assert!(tasks.add(Task { id: 1, done: true }).is_err());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::Duplicate`], [`Error::InvalidValue`], or a [storage error](Error).
     pub fn add(&self, record: impl Borrow<R>) -> Result<()> {
@@ -27,7 +34,15 @@ impl<R: Editable, S: Source> Collection<R, S> {
 
     /// Adds the record that the closure makes for the next key, and returns that key.
     ///
-    /// No row of the table has had the key before. The closure runs under the write lock.
+    /// No row has had the key before, unless plain SQL has deleted that row from a table without
+    /// `AUTOINCREMENT`. The closure runs under the write lock.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let id = tasks.add_new(|id| Task { id, done: false })?;
+    /// assert_eq!(id, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`add`](Self::add); also [`Error::InvalidValue`] if the record has another key, or the
@@ -41,6 +56,12 @@ impl<R: Editable, S: Source> Collection<R, S> {
 
     /// Adds every record, or none, and returns their number. It keeps none of them in memory, and
     /// holds the write lock while the iterator runs.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// assert_eq!(tasks.add_all((1..=3).map(|id| Task { id, done: false }))?, 3);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`add`](Self::add).
@@ -71,6 +92,14 @@ impl<R: Editable, S: Source> Collection<R, S> {
 
     /// Overwrites, in place, the record that has this one's key.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// tasks.add(Task { id: 1, done: false })?;
+    /// tasks.update(Task { id: 1, done: true })?;
+    /// assert!(tasks.find(1)?.unwrap().done);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::NotFound`] if the view has no such key, or as [`add`](Self::add).
     pub fn update(&self, record: impl Borrow<R>) -> Result<()> {
@@ -81,6 +110,14 @@ impl<R: Editable, S: Source> Collection<R, S> {
     }
 
     /// [Updates](Self::update) the record if the view has its key, and otherwise adds it.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// tasks.upsert(Task { id: 1, done: false })?;
+    /// tasks.upsert(Task { id: 1, done: true })?;
+    /// assert_eq!(tasks.count_by(|t| t.done)?, [(true, 1)]);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`add`](Self::add). A key that is stored outside the view is a duplicate.
@@ -179,6 +216,14 @@ impl<R: Editable, S: Source> Collection<R, S> {
 impl<R: Record, S: Source> Collection<R, S> {
     /// Deletes the record with this key. A deleted user's id is never used again.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// tasks.add(Task { id: 1, done: true })?;
+    /// tasks.delete(1)?;
+    /// assert!(tasks.is_empty()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::NotFound`] if the view has no such key; [`Error::Constraint`] if a foreign key still
     /// needs the record; or another [storage error](Error).
@@ -194,6 +239,13 @@ impl<R: Record, S: Source> Collection<R, S> {
     }
 
     /// Deletes every record of the view, or none, and returns their number.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// tasks.add_all([Task { id: 1, done: true }, Task { id: 2, done: false }])?;
+    /// assert_eq!(tasks.filter(|t| t.done.eq(true)).delete_all()?, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::Constraint`] if a foreign key still needs one, or another [storage error](Error).

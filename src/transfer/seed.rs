@@ -41,6 +41,14 @@ impl<R: Editable, S: Source> Collection<R, S> {
     /// reports nothing done. Otherwise it imports with [`OnConflict::Update`]; it deletes no row.
     /// In a row that a seed has added, a field that the JSON leaves out becomes null or its default.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let json = r#"[{"id": 1, "name": "Free"}]"#;
+    /// assert_eq!(plans.seed(json)?.added, 1);
+    /// assert_eq!(plans.seed(json)?.added, 0);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As [`import`](Self::import).
     pub fn seed(&self, json: impl AsRef<[u8]>) -> Result<ImportReport> {
@@ -53,6 +61,13 @@ impl<R: Editable, S: Source> Collection<R, S> {
     /// **A cascade from another table still runs.** If that table refers to this one with
     /// [`OnDelete::Cascade`](crate::OnDelete::Cascade), its rows go with a pruned row, whoever has
     /// written them. Use [`Restrict`](crate::OnDelete::Restrict) to protect them.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// plans.seed_and_prune(r#"[{"id": 1, "name": "Free"}, {"id": 2, "name": "Pro"}]"#)?;
+    /// assert_eq!(plans.seed_and_prune(r#"[{"id": 1, "name": "Free"}]"#)?.removed, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`import`](Self::import); [`Error::Constraint`] if a foreign key still needs such a row,

@@ -56,6 +56,7 @@ impl<R: Editable> Collection<R> {
     ///     .default(|n| n.pinned, false)
     ///     .references(&UserCollection::new(&db), |n| n.owner, OnDelete::Cascade)
     ///     .create()?;
+    /// assert!(notes.is_empty()?);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn define(database: &Database) -> Definition<R> {
@@ -66,20 +67,42 @@ impl<R: Editable> Collection<R> {
 
 impl<R: Editable> Definition<R> {
     /// No two records may share the value of this field, or the values of this tuple of fields.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let tags = Collection::<Tag>::define(&db).unique(|t| t.name.ignoring_case()).create()?;
+    /// tags.add(Tag { id: 1, name: "bug".into() })?;
+    /// assert!(tags.add(Tag { id: 2, name: "BUG".into() }).is_err());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn unique<I: Indexed<R>>(self, fields: impl FnOnce(&R::Fields) -> I) -> Self {
         self.with_index(fields(&R::FIELDS), true)
     }
 
     /// Makes filtering and sorting on this field, or this tuple of fields, quick.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let tags = Collection::<Tag>::define(&db).index(|t| t.name).create()?;
+    /// assert!(tags.filter(|t| t.name.eq("bug")).plan()?.contains("INDEX"));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn index<I: Indexed<R>>(self, fields: impl FnOnce(&R::Fields) -> I) -> Self {
         self.with_index(fields(&R::FIELDS), false)
     }
 
-    /// Lets [`search`](Collection::search), which has an example, find words in this text field or
-    /// this tuple of them.
+    /// Lets [`search`](Collection::search) find words in this text field, or this tuple of them.
     ///
     /// The index keeps a copy of their text. Triggers keep it up to date, so any other program that
     /// writes to the table needs FTS5, and before SQLite 3.44 `trusted_schema` on. The shell has both.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let tags = Collection::<Tag>::define(&db).searchable(|t| t.name).create()?;
+    /// tags.add(Tag { id: 1, name: "good first issue".into() })?;
+    /// assert_eq!(tags.search("first").len()?, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn searchable<I: Indexed<R>>(self, fields: impl FnOnce(&R::Fields) -> I) -> Self {
         self.with(|design| {
             for part in fields(&R::FIELDS).parts()? {
@@ -98,6 +121,14 @@ impl<R: Editable> Definition<R> {
 
     /// What stored rows get when the field is added. Unless the field is optional, it also takes the
     /// place of a stored null, and of a value that an imported record leaves out.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let tags = Collection::<Tag>::define(&db).default(|t| t.name, "untitled").create()?;
+    /// tags.seed(r#"[{"id": 1}]"#)?;
+    /// assert_eq!(tags.find(1)?.unwrap().name, "untitled");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn default<T: FieldType>(
         self,
         field: impl FnOnce(&R::Fields) -> Field<R, T>,
@@ -112,6 +143,18 @@ impl<R: Editable> Definition<R> {
 
     /// The field holds the key of a record of another collection, and gets an index. For a table
     /// that refers to itself, pass `&Collection::<Self>::new(&db)`.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # tablekeep::record! { struct Post in "posts" { #[key] id: i64, tag: i64 } }
+    /// # let tags = Collection::<Tag>::define(&db).create()?;
+    /// let posts = Collection::<Post>::define(&db).references(&tags, |p| p.tag, OnDelete::Cascade).create()?;
+    /// tags.add(Tag { id: 7, name: "news".into() })?;
+    /// posts.add(Post { id: 1, tag: 7 })?;
+    /// tags.delete(7)?;
+    /// assert!(posts.is_empty()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn references<P: Record, T: FieldType>(
         self,
         parent: &Collection<P, impl Source>,
@@ -141,6 +184,14 @@ impl<R: Editable> Definition<R> {
     /// Call it at every start, from any number of processes. If nothing has changed, it takes no
     /// write lock. It adopts a table that fits. Without a [`version`](Self::version) it only adds
     /// columns and indexes. [`Database::create_all`] changes several tables together.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// Collection::<Tag>::define(&db).create()?.add(Tag { id: 1, name: "bug".into() })?;
+    /// let at_the_next_start = Collection::<Tag>::define(&db).create()?;
+    /// assert_eq!(at_the_next_start.len()?, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Declaration`](crate::Error::Declaration), which says what to write, for a change that has

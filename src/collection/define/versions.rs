@@ -47,9 +47,11 @@ impl<R: Editable> Definition<R> {
     /// The field had this name in an earlier [version](Self::version). Say so for each that it has had.
     ///
     /// ```
-    /// # tablekeep::record! { struct Tag in "tags" { #[key] id: i64, name: String } }
-    /// # let tags = tablekeep::Collection::<Tag>::define(&tablekeep::Database::in_memory()?);
-    /// tags.version(3).renamed(|t| t.name, "label").renamed(|t| t.name, "title").create()?;
+    #[doc = include_str!("example.txt")]
+    /// # db.migrate(|c| c.execute_batch("CREATE TABLE tags (id INTEGER PRIMARY KEY, label TEXT NOT NULL); INSERT INTO tags VALUES (1, 'bug')"))?;
+    /// # let tags = Collection::<Tag>::define(&db);
+    /// let tags = tags.version(3).renamed(|t| t.name, "label").renamed(|t| t.name, "title").create()?;
+    /// assert_eq!(tags.find(1)?.unwrap().name, "bug");
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn renamed<T: FieldType>(
@@ -69,9 +71,11 @@ impl<R: Editable> Definition<R> {
     /// The column of an earlier [version](Self::version) may go, with its values.
     ///
     /// ```
-    /// # tablekeep::record! { struct Tag in "tags" { #[key] id: i64, name: String } }
-    /// # let tags = tablekeep::Collection::<Tag>::define(&tablekeep::Database::in_memory()?);
-    /// tags.version(2).dropped("colour").create()?;
+    #[doc = include_str!("example.txt")]
+    /// # db.migrate(|c| c.execute_batch("CREATE TABLE tags (id INTEGER PRIMARY KEY, name TEXT NOT NULL, colour TEXT)"))?;
+    /// # let tags = Collection::<Tag>::define(&db);
+    /// let tags = tags.version(2).dropped("colour").create()?;
+    /// assert_eq!(db.tables()?[0].fields.len(), 2);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn dropped(self, old_name: &str) -> Self {
@@ -94,9 +98,12 @@ impl<R: Editable> Definition<R> {
     /// ```
     /// # use std::convert::Infallible;
     /// # tablekeep::record! { struct Post in "posts" { #[key] id: i64, tags: Vec<String> } }
-    /// # let posts = tablekeep::Collection::<Post>::define(&tablekeep::Database::in_memory()?);
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// # db.migrate(|c| c.execute_batch("CREATE TABLE posts (id INTEGER PRIMARY KEY, tags TEXT); INSERT INTO posts VALUES (1, 'a,b')"))?;
+    /// # let posts = tablekeep::Collection::<Post>::define(&db);
     /// let split = |old: String| Ok::<_, Infallible>(Vec::from_iter(old.split(',').map(String::from)));
-    /// posts.version(2).converted(|p| p.tags, split).create()?;
+    /// let posts = posts.version(2).converted(|p| p.tags, split).create()?;
+    /// assert_eq!(posts.find(1)?.unwrap().tags, ["a", "b"]);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn converted<T: FieldType, Old: FieldType, New: Operand<T>, E: Display>(

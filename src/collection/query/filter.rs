@@ -28,11 +28,23 @@ impl<R> Filter<R> {
     }
 
     /// Holds where both hold.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.period.eq(2).and(e.phase.eq("Gas"))).len()?, 4);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn and(self, other: Self) -> Self {
         Self::new(self.condition.and(other.condition))
     }
 
     /// Holds where either holds.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.period.eq(1).or(e.symbol.eq("Fe"))).len()?, 3);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn or(self, other: Self) -> Self {
         Self::new(self.condition.or(other.condition))
     }

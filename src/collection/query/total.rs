@@ -33,6 +33,12 @@ pub struct Total<R, T> {
 /// Figures for [`totals_by`](crate::Collection::totals_by), which has an example. They pass over nulls.
 impl<R: Record, T: FieldType> Field<R, T> {
     /// How many records have a value. For all of them, count the key.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.totals_by(|e| e.period, |e| e.number.count())?[1], (Some(2), 8));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn count(&self) -> Total<R, usize> {
         self.total("count", |_, count| {
             Ok(count.as_i64().unwrap_or(0).try_into().unwrap_or(usize::MAX))
@@ -40,6 +46,12 @@ impl<R: Record, T: FieldType> Field<R, T> {
     }
 
     /// The sum, as an `i64` or an `f64`. It is 0 if there are no values.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.totals_by(|e| e.period, |e| e.number.sum())?[0], (Some(1), 3));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn sum(&self) -> Total<R, <T::Plain as Number>::Total>
     where
         T::Plain: Number,
@@ -51,6 +63,12 @@ impl<R: Record, T: FieldType> Field<R, T> {
     }
 
     /// The mean, if there is any value.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.totals_by(|e| e.period, |e| e.number.average())?[0], (Some(1), Some(1.5)));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn average(&self) -> Total<R, Option<f64>>
     where
         T::Plain: Number,
@@ -59,6 +77,12 @@ impl<R: Record, T: FieldType> Field<R, T> {
     }
 
     /// The smallest value, if there is any.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.totals_by(|e| e.period, |e| e.number.min())?[1], (Some(2), Some(3)));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn min(&self) -> Total<R, Option<T::Plain>>
     where
         T::Plain: Ordered,
@@ -67,6 +91,12 @@ impl<R: Record, T: FieldType> Field<R, T> {
     }
 
     /// The largest value, if there is any.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.totals_by(|e| e.period, |e| e.number.max())?[1], (Some(2), Some(10)));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn max(&self) -> Total<R, Option<T::Plain>>
     where
         T::Plain: Ordered,

@@ -51,6 +51,14 @@ impl<R, T> Field<R, T> {
 impl<R: Record, T: FieldType> Field<R, T> {
     /// Gives the field this value, in [`update_all`](crate::Collection::update_all). An optional
     /// field takes a bare value or an `Option`.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// tasks.add(Task { id: 1, done: false })?;
+    /// tasks.update_all(|t| [t.done.set(true)])?;
+    /// assert!(tasks.find(1)?.unwrap().done);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn set(&self, value: impl Operand<T>) -> Change<R> {
         Change::new(self.located(value.cell()), false)
     }
@@ -78,16 +86,34 @@ impl<R: Record, T: FieldType> Field<R, T> {
     }
 
     /// Equal to the value.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.period.eq(2)).len()?, 8);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn eq(&self, value: impl Operand<T::Plain>) -> Filter<R> {
         self.test(Test::Eq(value.cell()))
     }
 
     /// Different from the value, or null.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.period.ne(2)).len()?, 110);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn ne(&self, value: impl Operand<T::Plain>) -> Filter<R> {
         self.test(Test::Ne(value.cell()))
     }
 
     /// Equal to one of the values, of which there may be any number.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.symbol.is_in(["Cu", "Ag", "Au"])).len()?, 3);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn is_in(&self, values: impl IntoIterator<Item: Operand<T::Plain>>) -> Filter<R> {
         self.test(Test::IsIn(values.into_iter().map(|value| value.cell()).collect()))
     }
@@ -114,11 +140,24 @@ impl<R: Record, T: FieldType> Field<R, T> {
 
 impl<R: Record, T: FieldType> Field<R, Option<T>> {
     /// Null.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// let unknown = elements.filter(|e| e.melt.is_null());
+    /// assert_eq!(unknown.get(0)?.unwrap().melt(), None);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn is_null(&self) -> Filter<R> {
         self.test(Test::IsNull)
     }
 
     /// Not null.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert!(elements.filter(|e| e.melt.is_not_null()).len()? < elements.len()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn is_not_null(&self) -> Filter<R> {
         self.test(Test::IsNotNull)
     }
@@ -126,36 +165,78 @@ impl<R: Record, T: FieldType> Field<R, Option<T>> {
 
 impl<R: Record, T: FieldType<Plain: Ordered>> Field<R, T> {
     /// Less than the value.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.number.lt(10)).len()?, 9);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn lt(&self, value: impl Operand<T::Plain>) -> Filter<R> {
         self.test(Test::Lt(value.cell()))
     }
 
     /// At most the value.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.number.le(10)).len()?, 10);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn le(&self, value: impl Operand<T::Plain>) -> Filter<R> {
         self.test(Test::Le(value.cell()))
     }
 
     /// Greater than the value.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.number.gt(110)).len()?, 8);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn gt(&self, value: impl Operand<T::Plain>) -> Filter<R> {
         self.test(Test::Gt(value.cell()))
     }
 
     /// At least the value.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.number.ge(110)).len()?, 9);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn ge(&self, value: impl Operand<T::Plain>) -> Filter<R> {
         self.test(Test::Ge(value.cell()))
     }
 
     /// From `low` to `high`, both included.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.number.between(3, 10)).len()?, 8);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn between(&self, low: impl Operand<T::Plain>, high: impl Operand<T::Plain>) -> Filter<R> {
         self.test(Test::Between(low.cell(), high.cell()))
     }
 
     /// Smallest first, nulls last.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.order_by(|e| e.name.asc()).get(0)?.unwrap().name(), "Actinium");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn asc(&self) -> Order<R> {
         Order::new(self.name, false)
     }
 
     /// Largest first, nulls last.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.order_by(|e| e.number.desc()).get(0)?.unwrap().symbol(), "Og");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn desc(&self) -> Order<R> {
         Order::new(self.name, true)
     }
@@ -163,16 +244,34 @@ impl<R: Record, T: FieldType<Plain: Ordered>> Field<R, T> {
 
 impl<R: Record, T: FieldType<Plain = String>> Field<R, T> {
     /// The field without regard to ASCII letter case, to index or to compare.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.symbol.ignoring_case().eq("FE")).len()?, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn ignoring_case(&self) -> IgnoringCase<R> {
         IgnoringCase(Field::named(self.name))
     }
 
     /// Containing the text, ignoring ASCII letter case. `%` and `_` are plain characters.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.name.contains("ROGEN")).len()?, 2);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn contains(&self, text: impl Operand<String>) -> Filter<R> {
         self.test(Test::Contains(text.cell()))
     }
 
     /// Starting with the text, ignoring ASCII letter case. `%` and `_` are plain characters.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.name.starts_with("z")).len()?, 2);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn starts_with(&self, text: impl Operand<String>) -> Filter<R> {
         self.test(Test::StartsWith(text.cell()))
     }
@@ -198,6 +297,12 @@ pub struct IgnoringCase<R>(pub(in crate::collection) Field<R, String>);
 
 impl<R: Record> IgnoringCase<R> {
     /// Equal to the text. An index that ignores case serves this.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// assert_eq!(elements.filter(|e| e.name.ignoring_case().eq("IRON")).len()?, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn eq(&self, text: impl Operand<String>) -> Filter<R> {
         let cell = self.0.located(text.cell());
         let node = cell.map(|(position, cell)| Node::EqualIgnoringCase(position, cell));

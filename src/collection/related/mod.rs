@@ -111,6 +111,13 @@ impl<L: Record, S: Source> Collection<L, S> {
 
 impl<L: Record, Row: RelatedRow, S: Source> Related<L, Row, S> {
     /// Adds the first record's partner, as [`Collection::join`] does.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let assigned = issues.with_count(&comments, |c| c.issue).join(&users, |i| i.assignee);
+    /// assert!(assigned.to_vec()?.is_empty());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn join<R: Record, T: FieldType>(
         self,
         other: &Collection<R, impl Source>,
@@ -120,6 +127,13 @@ impl<L: Record, Row: RelatedRow, S: Source> Related<L, Row, S> {
     }
 
     /// Adds the first record's partner or `None`, as [`Collection::left_join`] does.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let rows = issues.with_count(&comments, |c| c.issue).left_join(&users, |i| i.assignee).to_vec()?;
+    /// assert!(matches!(rows[0], (_, 2, None)));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn left_join<R: Record, T: FieldType>(
         self,
         other: &Collection<R, impl Source>,
@@ -129,6 +143,13 @@ impl<L: Record, Row: RelatedRow, S: Source> Related<L, Row, S> {
     }
 
     /// Adds the number of the first record's children, as [`Collection::with_count`] does.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let rows = issues.left_join(&users, |i| i.assignee).with_count(&comments, |c| c.issue).to_vec()?;
+    /// assert!(matches!(rows[0], (_, None, 2)));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn with_count<C: Record, T: FieldType>(
         self,
         children: &Collection<C, impl Source>,
@@ -138,6 +159,13 @@ impl<L: Record, Row: RelatedRow, S: Source> Related<L, Row, S> {
     }
 
     /// Adds the first record's children, as [`Collection::with_children`] does.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let rows = issues.left_join(&users, |i| i.assignee).with_children(&comments, |c| c.issue).to_vec()?;
+    /// assert_eq!(rows[0].2.len(), 2);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn with_children<C: Record, T: FieldType>(
         self,
         children: &Collection<C, impl Source>,
@@ -152,7 +180,7 @@ impl<L: Record, Row: RelatedRow, S: Source> Related<L, Row, S> {
     #[doc = include_str!("example.txt")]
     /// let page = issues.limit(25).left_join(&users, |i| i.assignee);
     /// for (issue, assignee, replies) in page.with_count(&comments, |c| c.issue).to_vec()? {
-    ///     println!("{} {:?} {replies}", issue.id, assignee.as_ref().map(User::name));
+    ///     assert_eq!((issue.id, assignee, replies), (1, None, 2));
     /// }
     /// # Ok::<(), tablekeep::Error>(())
     /// ```

@@ -26,6 +26,12 @@ pub struct Date(time::Date);
 impl Date {
     /// The date, with months and days counted from 1.
     ///
+    /// ```
+    /// assert_eq!(tablekeep::Date::new(2024, 2, 29)?.to_string(), "2024-02-29");
+    /// assert!(tablekeep::Date::new(2025, 2, 29).is_err());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::InvalidValue`] if there is no such day.
     pub fn new(year: u16, month: u8, day: u8) -> Result<Self> {
@@ -33,6 +39,11 @@ impl Date {
     }
 
     /// Today, in UTC.
+    ///
+    /// ```
+    /// assert!(tablekeep::Date::today() > "2021-03-04".parse()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn today() -> Self {
         Self(time::UtcDateTime::now().date())
     }

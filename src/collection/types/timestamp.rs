@@ -30,6 +30,11 @@ pub struct Timestamp(UtcDateTime);
 
 impl Timestamp {
     /// The current time, in whole seconds.
+    ///
+    /// ```
+    /// assert!(tablekeep::Timestamp::now() > "2021-03-04T05:06:07Z".parse()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn now() -> Self {
         Self(UtcDateTime::now().truncate_to_second())
     }

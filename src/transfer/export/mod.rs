@@ -21,6 +21,14 @@ impl<R: Record, S: Source> Collection<R, S> {
     ///
     /// The output is buffered and flushed. In JSON, characters that could steer a terminal are escaped.
     ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
+    /// let mut json = Vec::new();
+    /// let first_period = elements.filter(|e| e.period.eq(1));
+    /// assert_eq!(first_period.export(&mut json, tablekeep::ExportOptions::new())?, 2);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::UnknownField`]; [`Error::Io`] if the writer fails; or a [storage error](Error).
     pub fn export(&self, output: impl Write, options: ExportOptions) -> Result<u64> {

@@ -42,6 +42,13 @@ impl<R: Editable, S: Source> Collection<R, S> {
     ///
     /// The [guide](crate::guide::import_export) lists the accepted forms and the limits.
     ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let report = plans.import("id,name,note\n1,Free,\n2,Pro,new\n".as_bytes(), ImportOptions::new())?;
+    /// assert_eq!((report.added, report.ignored_keys), (2, vec!["note".into()]));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::Import`] with the place and cause; [`Error::UnknownField`] for an option that names
     /// no field; [`Error::InvalidValue`] for one that does not suit its field; or a [storage error](Error).

@@ -62,6 +62,14 @@ impl<'a> ImportOptions<'a> {
     }
 
     /// What to do about a record that is already stored.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// plans.add(Plan { id: 1, name: "Free".into() })?;
+    /// let options = ImportOptions::new().on_conflict(OnConflict::Update);
+    /// assert_eq!(plans.import("id,name\n1,Basic\n".as_bytes(), options)?.updated, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn on_conflict(self, on_conflict: OnConflict) -> Self {
         Self { on_conflict, ..self }
     }
@@ -83,6 +91,13 @@ impl<'a> ImportOptions<'a> {
     }
 
     /// Reads the records at this JSON pointer (RFC 6901), such as `/2/data`.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let json = r#"{"old": [], "new": [{"id": 1, "name": "Free"}]}"#;
+    /// assert_eq!(plans.import(json.as_bytes(), ImportOptions::new().at("/new"))?.added, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn at(mut self, pointer: impl Into<String>) -> Self {
         self.reading.pointer = pointer.into();
         self
@@ -90,6 +105,14 @@ impl<'a> ImportOptions<'a> {
 
     /// Takes a field from this key in place of its usual ones. Dots lead into objects and lists,
     /// as in `emails.0.value`. A source that no record has refuses the file.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let json = r#"[{"id": 1, "title": {"en": "Free"}}]"#;
+    /// plans.import(json.as_bytes(), ImportOptions::new().map("name", "title.en"))?;
+    /// assert_eq!(plans.find(1)?.unwrap().name, "Free");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn map(self, field: impl Into<String>, source: impl Into<String>) -> Self {
         self.with_mapping(NamedMapping {
             field: field.into(),
@@ -101,6 +124,14 @@ impl<'a> ImportOptions<'a> {
     /// Like [`map`](Self::map), for a key that holds the opposite of a boolean field.
     ///
     /// A key whose sense is known, as `blocked` is for the `active` of users, keeps it under both.
+    ///
+    /// ```
+    #[doc = include_str!("../../collection/example.txt")]
+    /// let options = tablekeep::ImportOptions::new().map_inverted("done", "open");
+    /// tasks.import("id,open\n1,false\n".as_bytes(), options)?;
+    /// assert!(tasks.find(1)?.unwrap().done);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn map_inverted(self, field: impl Into<String>, source: impl Into<String>) -> Self {
         self.with_mapping(NamedMapping {
             field: field.into(),
@@ -110,19 +141,40 @@ impl<'a> ImportOptions<'a> {
     }
 
     /// Leaves out this key or dotted path, without reporting or refusing it.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let report = plans.import("id,name,note\n1,Free,old\n".as_bytes(), ImportOptions::new().ignore("note"))?;
+    /// assert!(report.ignored_keys.is_empty());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn ignore(mut self, source: impl Into<String>) -> Self {
         self.reading.ignored.push(source.into());
         self
     }
 
     /// Refuses a key that is no field, where the default is to report it.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let csv = "id,name,note\n1,Free,old\n";
+    /// assert!(plans.import(csv.as_bytes(), ImportOptions::new().strict(true)).is_err());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn strict(mut self, strict: bool) -> Self {
         self.reading.strict = strict;
         self
     }
 
     /// Does everything, and then rolls back. It goes on past a faulty record, so that its error
-    /// has [every problem](crate::ImportError::by_cause).
+    /// has [the first 1,000 problems](crate::ImportError::by_cause).
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let report = plans.import("id,name\n1,Free\n".as_bytes(), ImportOptions::new().dry_run(true))?;
+    /// assert!(report.added == 1 && plans.is_empty()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn dry_run(self, dry_run: bool) -> Self {
         Self { dry_run, ..self }
     }
@@ -131,30 +183,69 @@ impl<'a> ImportOptions<'a> {
     ///
     /// Where keys are generated, as the ids of users are, a new record whose key is taken then gets
     /// another.
+    ///
+    /// ```
+    #[doc = include_str!("../../users/import/example.txt")]
+    /// users.create_user_without_password("Ada", "ada@example.com")?;
+    /// let csv = "id,email,password\n1,bo@example.com,!\n";
+    /// users.import(csv.as_bytes(), ImportOptions::new().identify_by("email"))?;
+    /// assert_eq!(users.find_by_email("bo@example.com")?.unwrap().id(), 2);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn identify_by(self, field: impl Into<String>) -> Self {
         Self { identified_by: Some(field.into()), ..self }
     }
 
     /// Reads a file in a legacy encoding, such as `windows-1252`, by its name in the WHATWG
     /// Encoding Standard. UTF-8 and UTF-16 need none.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// plans.import(&b"id,name\n1,Caf\xe9\n"[..], ImportOptions::new().encoding("windows-1252"))?;
+    /// assert_eq!(plans.find(1)?.unwrap().name, "Café");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn encoding(mut self, label: impl Into<String>) -> Self {
         self.reading.encoding = Some(label.into());
         self
     }
 
     /// For CSV whose numbers leave a doubt: whether their decimal mark is the comma or the point.
+    ///
+    /// ```
+    /// # let elements = tablekeep::ElementCollection::new(&tablekeep::Database::in_memory()?);
+    /// let csv = "number;name;symbol;atomic_mass\n1;Hydrogen;H;1,008\n";
+    /// elements.import(csv.as_bytes(), tablekeep::ImportOptions::new().decimal_comma(true))?;
+    /// assert_eq!(elements.find(1)?.unwrap().atomic_mass(), 1.008);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn decimal_comma(mut self, decimal_comma: bool) -> Self {
         self.reading.decimal_comma = Some(decimal_comma);
         self
     }
 
     /// The most bytes in one record, which is in memory as a whole. Default: 16 MiB.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let csv = format!("id,name\n1,{}\n", "x".repeat(100_000));
+    /// assert!(plans.import(csv.as_bytes(), ImportOptions::new().largest_record(1024)).is_err());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn largest_record(mut self, bytes: usize) -> Self {
         self.reading.largest_record = bytes;
         self
     }
 
     /// Calls back as the import goes on, and at the end of each stage.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let mut seen = Vec::new();
+    /// plans.import("id,name\n1,Free\n".as_bytes(), ImportOptions::new().on_progress(|p| seen.push(p)))?;
+    /// assert!(matches!(seen.last(), Some(tablekeep::ImportProgress::Writing { records: 1, .. })));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn on_progress(self, callback: impl FnMut(ImportProgress) + Send + 'a) -> Self {
         Self { progress: Some(Box::new(callback)), ..self }
     }

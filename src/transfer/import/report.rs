@@ -8,6 +8,16 @@ use crate::error::ImportHint;
 pub(super) const PROGRESS_STEP: u64 = 4096;
 
 /// What an import did, or in a dry run would have done.
+///
+/// ```
+#[doc = include_str!("../../users/import/example.txt")]
+/// # users.create_user("Ada", "ada@example.com", "plums on a slate roof")?;
+/// let csv = "email,password,blocked\nada@example.com,!,0\nbo@example.com,!,1\n";
+/// let report = users.import(csv.as_bytes(), ImportOptions::new().on_conflict(OnConflict::Update))?;
+/// assert_eq!((report.added, report.updated), (1, 1));
+/// assert_eq!(report.inactive_by_key()["blocked"], 1);
+/// # Ok::<(), tablekeep::Error>(())
+/// ```
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ImportReport {
