@@ -35,6 +35,12 @@ impl Database {
     ///
     /// A file that cannot be written to is copied into the temporary folder for this.
     ///
+    /// ```
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// assert!(db.check()?.problems.is_empty());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A [storage error](Error) that stops the check. Damage is no error; it is in the report.
     pub fn check(&self) -> Result<CheckReport> {

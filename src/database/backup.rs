@@ -16,6 +16,17 @@ impl Database {
     /// Writers carry on meanwhile. The copy appears whole or not at all, is readable by its owner
     /// only, and needs no `-wal` file, so it is also the form in which to ship a database.
     ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("app.db");
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// # tablekeep::ElementCollectionInitializer::generate(&db)?;
+    /// db.backup(&path)?;
+    /// let copy = tablekeep::Database::open(&path)?;
+    /// assert_eq!(tablekeep::ElementCollection::new(&copy).len()?, 118);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::Io`], of the kind `AlreadyExists` if the destination or a journal of that name
     /// exists; or another [storage error](Error).

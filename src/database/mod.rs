@@ -47,6 +47,14 @@ impl Database {
     ///
     /// A new file is readable by its owner only. [`OpenOptions`] has the other ways to open one.
     ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("app.db");
+    /// let db = tablekeep::Database::open(&path)?;
+    /// assert!(path.exists());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::Open`] with the reason, [`Error::Busy`], or [`Error::ReadOnly`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
@@ -57,6 +65,12 @@ impl Database {
     ///
     /// It has one connection, so reads wait for another thread's transaction to end, and see the
     /// uncommitted writes of their own thread's.
+    ///
+    /// ```
+    /// let db = tablekeep::Database::in_memory()?;
+    /// assert!(tablekeep::UserCollection::new(&db).is_empty()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::Open`] if SQLite fails.
@@ -98,6 +112,7 @@ impl Database {
     /// ```
     /// # let db = tablekeep::Database::in_memory()?;
     /// db.migrate(|c| c.execute_batch("CREATE TABLE IF NOT EXISTS notes (user_id REFERENCES users)"))?;
+    /// assert_eq!(db.tables()?[0].name, "notes");
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     ///
@@ -117,7 +132,16 @@ impl Database {
     }
 
     /// For tests: moves forward the clock by which this handle and its clones expire sessions,
-    /// tokens and the throttle's waits, and which [`now`](Self::now) reads. Other handles and processes keep theirs.
+    /// API keys, tokens and the throttle's waits, and which [`now`](Self::now) reads. Other handles
+    /// and processes keep theirs.
+    ///
+    /// ```
+    #[doc = include_str!("../users/example.txt")]
+    #[doc = include_str!("../users/sessions/example.txt")]
+    /// db.advance_clock(Duration::from_secs(31 * 24 * 60 * 60));
+    /// assert!(sessions.resume(token.expose())?.is_none());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn advance_clock(&self, by: Duration) {
         self.shared().advance_clock(by);
     }

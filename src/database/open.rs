@@ -55,6 +55,14 @@ impl OpenOptions {
     }
 
     /// Whether to create a missing file, or add tablekeep's tables to another program's. Default: yes.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("app.db");
+    /// assert!(tablekeep::OpenOptions::new().create(false).open(&path).is_err());
+    /// assert!(!path.exists());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn create(self, create: bool) -> Self {
         Self { create, ..self }
     }
@@ -64,6 +72,15 @@ impl OpenOptions {
     ///
     /// If the file is in WAL mode, nothing has it open, and it or its folder is write-protected,
     /// SQLite can take no locks, and nothing else may write to the file during a call.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("app.db");
+    /// # tablekeep::Database::open(&path)?;
+    /// let db = tablekeep::OpenOptions::new().read_only(true).open(&path)?;
+    /// assert!(tablekeep::UserCollection::new(&db).create_user_without_password("Ada", "ada@example.com").is_err());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn read_only(self, read_only: bool) -> Self {
         Self { read_only, ..self }
     }
@@ -89,6 +106,15 @@ impl OpenOptions {
     }
 
     /// Opens the file. The path is always a file's name, never a URI or `:memory:`.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("app.db");
+    /// let options = tablekeep::OpenOptions::new().upgrade(true).memory_map(true);
+    /// let db = options.busy_timeout(std::time::Duration::from_secs(30)).open(&path)?;
+    /// assert!(db.tables()?.is_empty());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::Open`] with the reason, [`Error::Busy`], or [`Error::ReadOnly`].

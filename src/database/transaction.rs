@@ -14,6 +14,14 @@ pub struct Transaction<'a> {
 
 impl Transaction<'_> {
     /// The connection, for your own SQL. Leave `COMMIT` and `ROLLBACK` to the transaction.
+    ///
+    /// ```
+    #[doc = include_str!("../collection/example.txt")]
+    /// let insert = "INSERT INTO tasks (id, done) VALUES (?1, false)";
+    /// db.transaction(|tx| Ok(tx.connection().execute(insert, [7])?))?;
+    /// assert!(tasks.find(7)?.is_some());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn connection(&self) -> &Connection {
         self.connection
     }
@@ -46,6 +54,16 @@ impl Database {
     }
 
     /// A [`transaction`](Self::transaction) whose closure fails with an error type of your own.
+    ///
+    /// ```
+    #[doc = include_str!("../collection/example.txt")]
+    /// let outcome: Result<(), Box<dyn std::error::Error>> = db.transaction_with(|tx| {
+    ///     tasks.within(tx).add(Task { id: 1, done: false })?;
+    ///     Err("over the quota".into())
+    /// });
+    /// assert!(outcome.is_err() && tasks.is_empty()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// The closure's error, or a [storage error](Error) converted to its type.

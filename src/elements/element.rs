@@ -50,6 +50,11 @@ crate::record! {
 
 impl Element {
     /// An element of which nothing more is known.
+    ///
+    /// ```
+    /// let element = tablekeep::Element::new(119, "Ununennium", "Uue", 315.0);
+    /// assert_eq!((element.symbol(), element.melt()), ("Uue", None));
+    /// ```
     pub fn new(
         number: i64,
         name: impl Into<String>,

@@ -12,6 +12,13 @@ impl Error {
     /// errors, and for a trigger's.
     ///
     /// If a row cannot be deleted, they are the fields that refer to it, in their own table.
+    ///
+    /// ```
+    #[doc = include_str!("../users/example.txt")]
+    /// let error = users.create_user("Bo", "bo@example.com", "short").unwrap_err();
+    /// assert_eq!(error.fields(), ["password"]);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn fields(&self) -> Vec<&str> {
         match self {
             Self::Duplicate(cause) | Self::Constraint(cause) => fields_of(cause),

@@ -3,6 +3,14 @@
 use std::fmt;
 
 /// The place and cause of a refused import. It never quotes a password or a hash.
+///
+/// ```
+#[doc = include_str!("../transfer/example.txt")]
+/// let outcome = plans.import("id,name\n1,Free\ntwo,Pro\n".as_bytes(), ImportOptions::new());
+/// let Err(Error::Import(error)) = outcome else { panic!() };
+/// assert_eq!((error.record(), error.line(), error.field()), (Some(2), Some(3), Some("id")));
+/// # Ok::<(), tablekeep::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ImportError(Box<Details>);
 
@@ -100,6 +108,14 @@ impl ImportError {
     }
 
     /// This problem and all others that a dry run has found, grouped by their field and cause.
+    ///
+    /// ```
+    #[doc = include_str!("../transfer/example.txt")]
+    /// let outcome = plans.import("id,name\n1,Free\nx,Pro\nx,Team\n".as_bytes(), ImportOptions::new().dry_run(true));
+    /// let Err(Error::Import(error)) = outcome else { panic!() };
+    /// assert_eq!(error.by_cause()[0].len(), 2);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn by_cause(&self) -> Vec<Vec<Self>> {
         // Causes that differ only in a number, such as that of an earlier record, are one.
         let kind =
@@ -133,6 +149,15 @@ impl ImportError {
     }
 
     /// An option that would get past the refusal.
+    ///
+    /// ```
+    #[doc = include_str!("../transfer/example.txt")]
+    /// plans.add(Plan { id: 1, name: "Free".into() })?;
+    /// let outcome = plans.import("id,name\n1,Basic\n".as_bytes(), ImportOptions::new());
+    /// let Err(Error::Import(error)) = outcome else { panic!() };
+    /// assert_eq!(error.hint(), Some(&tablekeep::ImportHint::OnConflict));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn hint(&self) -> Option<&ImportHint> {
         self.0.hint.as_ref()
     }

@@ -64,6 +64,7 @@ pub enum Error {
     PasswordContainsNul,
 
     /// The address is unknown, the password wrong or the account disabled. It does not say which.
+    /// A copy of a user that may not be given a session or a key gives it too.
     #[error("wrong email address or password")]
     UserAuthenticationFailed,
 
@@ -96,8 +97,8 @@ pub enum Error {
     #[error("the link is not valid, or no longer; ask for a new one")]
     InvalidToken,
 
-    /// Too many logins in a row have failed for this address, or too many tokens have been asked
-    /// for it within an hour. Nothing was checked or made.
+    /// Too many logins or codes in a row have failed for this address, or too many tokens have been
+    /// asked for it within an hour. Nothing was checked or made.
     #[error("too many {counted}; try again in {} s", retry_after.as_secs())]
     #[non_exhaustive]
     TooManyAttempts {

@@ -16,8 +16,15 @@ use crate::error::{Error, Result};
 
 /// Administering passwords.
 impl Collection<User> {
-    /// Sets a password without asking for the current one, ends the account's sessions, and clears its
-    /// failed logins.
+    /// Sets a password without asking for the current one, ends the account's sessions, tokens and
+    /// API keys, and clears its failed logins.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// users.set_password(id, "figs in a copper bowl")?;
+    /// assert_eq!(users.attempt_login(email, "figs in a copper bowl")?.id(), id);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::NotFound`], or those that [`create_user`](Self::create_user) has for a password.
@@ -39,6 +46,15 @@ impl<S: Source> Collection<User, S> {
     /// Nothing else is written, so saving a stale copy undoes no other change. If the password has
     /// changed since the copy was read, the refreshed copy still gets no session, and a copy from a
     /// login can no longer change the address.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let mut ada = users.find_by_id(id)?.unwrap();
+    /// ada.set_name("Ada Lovelace");
+    /// users.save(&mut ada)?;
+    /// assert_eq!(users.find_by_id(id)?.unwrap().name(), "Ada Lovelace");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::InvalidValue`] for a changed name over 64 KiB;
@@ -101,7 +117,8 @@ impl<S: Source> Collection<User, S> {
         Ok(())
     }
 
-    /// Takes the account's password away, with its sessions and tokens. A reset gives it a new one.
+    /// Takes the account's password away, with its sessions, tokens and API keys. A reset gives it a
+    /// new one.
     ///
     /// Call it when you have proved the owner of an unconfirmed account in another way, since a
     /// stranger may have chosen that password.
@@ -130,8 +147,15 @@ impl<S: Source> Collection<User, S> {
         })
     }
 
-    /// Stops the account from logging in, and ends its sessions and tokens. It keeps its address, its
-    /// password and its roles.
+    /// Stops the account from logging in, and ends its sessions, tokens and API keys. It keeps its
+    /// address, password, roles and second factor.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// users.disable(id)?;
+    /// assert!(users.attempt_login(email, password).is_err());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::NotFound`], or a [storage error](Error).
@@ -141,6 +165,14 @@ impl<S: Source> Collection<User, S> {
 
     /// Lets a disabled account log in again.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// users.disable(id)?;
+    /// users.enable(id)?;
+    /// assert!(users.attempt_login(email, password).is_ok());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::NotFound`], or a [storage error](Error).
     pub fn enable(&self, id: i64) -> Result<()> {
@@ -148,6 +180,15 @@ impl<S: Source> Collection<User, S> {
     }
 
     /// Clears the account's failed logins, wrong codes and count of mail, and with them any wait.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # for _ in 0..10 { users.attempt_login(email, "a guess").unwrap_err(); }
+    /// assert!(matches!(users.attempt_login(email, password), Err(Error::TooManyAttempts { .. })));
+    /// users.unlock(id)?;
+    /// assert!(users.attempt_login(email, password).is_ok());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::NotFound`], or a [storage error](Error).

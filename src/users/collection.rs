@@ -19,14 +19,18 @@ use crate::error::{Error, Result};
 /// | Create | [`create_user`](Collection::create_user), [`register`](Collection::register), [`create_user_without_password`](Collection::create_user_without_password), [`prepare_user`](Collection::prepare_user), [`check_new_email`](Collection::check_new_email) |
 /// | Find | [`find_by_id`](Collection::find_by_id), [`find_by_email`](Collection::find_by_email), [`filter`](Collection::filter) |
 /// | Log in | [`attempt_login`](Collection::attempt_login), then [`sessions`](Collection::sessions) |
+/// | Ask for a code too | [`second_factor`](Collection#method.second_factor), [`has_second_factor`](Collection::has_second_factor), [`remove_second_factor`](Collection::remove_second_factor) |
 /// | Change a password | [`change_password`](Collection::change_password), [`set_password`](Collection::set_password), [`remove_password`](Collection::remove_password), [`request_password_reset`](Collection::request_password_reset), [`reset_password`](Collection::reset_password) |
-/// | Confirm an address | [`request_email_confirmation`](Collection::request_email_confirmation), [`request_email_change`](Collection::request_email_change), [`confirm_email_with_password`](Collection::confirm_email_with_password), [`unconfirmed`](Collection::unconfirmed), [`is_email_confirmed`](Collection::is_email_confirmed), [`mark_email_confirmed`](Collection::mark_email_confirmed), [`peek_token`](Collection::peek_token) |
+/// | Confirm an address | [`request_email_confirmation`](Collection::request_email_confirmation), [`request_email_change`](Collection::request_email_change), [`confirm_email_with_password`](Collection::confirm_email_with_password), [`confirm_email`](Collection::confirm_email), [`unconfirmed`](Collection::unconfirmed), [`is_email_confirmed`](Collection::is_email_confirmed), [`mark_email_confirmed`](Collection::mark_email_confirmed), [`peek_token`](Collection::peek_token) |
 /// | Let others in | [`api_keys`](Collection::api_keys), [`mail_tokens`](Collection::mail_tokens) |
 /// | Give roles | [`grant_role`](Collection::grant_role), [`revoke_role`](Collection::revoke_role), [`roles`](Collection::roles), [`has_role`](Collection::has_role), [`with_role`](Collection::with_role) |
-/// | Administer | [`save`](Collection::save), [`disable`](Collection::disable), [`enable`](Collection::enable), [`unlock`](Collection::unlock), [`delete`](Collection::delete), [`with_policy`](Collection::with_policy) |
+/// | Administer | [`save`](Collection::save), [`disable`](Collection::disable), [`enable`](Collection::enable), [`unlock`](Collection::unlock), [`delete`](Collection::delete) |
+/// | Set the rules | [`with_policy`](Collection::with_policy), [`publish_policy`](Collection::publish_policy), [`published_policy`](Collection::published_policy) |
+/// | See what has happened | [`keep_events`](Collection::keep_events), [`with_origin`](Collection::with_origin), [`events`](Collection::events) |
 /// | Move in or out | [`import`](Collection#method.import-1), [`export`](Collection::export) |
 ///
-/// Every write goes through a method that applies the [`Policy`]. The generic ones do not exist:
+/// Apart from an import, these apply the [`Policy`] to a new address or password. The generic
+/// writes, which would not, do not exist:
 ///
 /// ```compile_fail,E0599
 /// # let users = tablekeep::UserCollection::new(&tablekeep::Database::in_memory()?);
@@ -49,6 +53,13 @@ pub struct NewUser {
 impl Collection<User> {
     /// Stores a new, active account and returns its id.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let id = users.create_user("Bo", "bo@example.com", "figs in a copper bowl")?;
+    /// assert_eq!(users.find_by_id(id)?.unwrap().name(), "Bo");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// In this order: [`Error::InvalidValue`] for a name over 64 KiB,
     /// [`Error::EmailNotAvailable`], [`Error::InvalidEmail`],
@@ -60,6 +71,14 @@ impl Collection<User> {
 
     /// The slow half of [`create_user`](Self::create_user): checks and hashes, holding no lock.
     /// Pass the result to `add` inside a [transaction](crate::Database::transaction).
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let bo = users.prepare_user("Bo", "bo@example.com", "figs in a copper bowl")?;
+    /// assert!(users.find_by_email("bo@example.com")?.is_none());
+    /// db.transaction(|tx| users.within(tx).add(bo))?;
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`create_user`](Self::create_user).
@@ -75,6 +94,14 @@ impl Collection<User> {
 /// Users.
 impl<S: Source> Collection<User, S> {
     /// The same view under another policy.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let strict = users.with_policy(policy.require_confirmed_email(true));
+    /// assert!(strict.attempt_login(email, password).is_err());
+    /// assert!(users.attempt_login(email, password).is_ok());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     #[must_use]
     pub fn with_policy(&self, policy: Policy) -> Self {
         let mut view = self.clone();
@@ -83,6 +110,12 @@ impl<S: Source> Collection<User, S> {
     }
 
     /// The user with this id, if the view has it.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// assert_eq!(users.find_by_id(id)?.unwrap().name(), "Ada");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// A [storage error](Error).
@@ -93,6 +126,12 @@ impl<S: Source> Collection<User, S> {
     /// The user with this address, if the view has it. Surrounding spaces, letter case and the
     /// composition of accents make no difference.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// assert_eq!(users.find_by_email(" Ada@Example.com")?.unwrap().name(), "Ada");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A [storage error](Error).
     pub fn find_by_email(&self, email: &str) -> Result<Option<User>> {
@@ -100,6 +139,13 @@ impl<S: Source> Collection<User, S> {
     }
 
     /// Checks that a new account could have this address, before a password is asked for.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// assert!(users.check_new_email("bo@example.com").is_ok());
+    /// assert!(users.check_new_email("bo@").is_err());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::EmailNotAvailable`], [`Error::InvalidEmail`], or a [storage error](Error).
@@ -109,6 +155,13 @@ impl<S: Source> Collection<User, S> {
 
     /// Stores a new, active account that has no password, and returns its id. It is for invitations,
     /// and for people who log in elsewhere. A reset gives it a password.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let id = users.create_user_without_password("Bo", "bo@example.com")?;
+    /// assert!(!users.find_by_id(id)?.unwrap().has_password());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// Those that [`create_user`](Collection::create_user) has for a name and an address.
@@ -123,6 +176,14 @@ impl<S: Source> Collection<User, S> {
     }
 
     /// Stores a prepared account and returns its id.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let bo = users.prepare_user("Bo", "bo@example.com", "figs in a copper bowl")?;
+    /// let id = db.transaction(|tx| users.within(tx).add(bo))?;
+    /// assert_eq!(users.find_by_id(id)?.unwrap().name(), "Bo");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::EmailNotAvailable`] if the address has been taken since, or a [storage error](Error).

@@ -25,6 +25,13 @@ impl UserCollectionInitializer {
     ///
     /// **They are for trying things out: each one's password is its address.**
     ///
+    /// ```no_run
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// let users = tablekeep::UserCollectionInitializer::generate(&db)?;
+    /// assert_eq!(users.len()?, 1000);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A [storage error](crate::Error).
     pub fn generate(database: &Database) -> Result<UserCollection> {
@@ -38,6 +45,14 @@ impl UserCollectionInitializer {
     /// Give the records ids: one without is a new account again once the content changes, even if
     /// it has been deleted.
     ///
+    /// ```
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// let json = r#"[{"id": 1, "name": "Ada", "email": "ada@example.com", "password": "!"}]"#;
+    /// let users = tablekeep::UserCollectionInitializer::from_reader(&db, json.as_bytes())?;
+    /// assert_eq!(users.len()?, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::Import`](crate::Error::Import), or a [storage error](crate::Error).
     pub fn from_reader(database: &Database, json: impl Read) -> Result<UserCollection> {
@@ -47,6 +62,16 @@ impl UserCollectionInitializer {
     }
 
     /// [`from_reader`](Self::from_reader) on a file.
+    ///
+    /// ```
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("users.json");
+    /// # std::fs::write(&path, r#"[{"id": 1, "name": "Ada", "email": "ada@example.com", "password": "!"}]"#).unwrap();
+    /// let users = tablekeep::UserCollectionInitializer::from_path(&db, path)?;
+    /// assert_eq!(users.len()?, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::Io`](crate::Error::Io) if the file cannot be read, or as `from_reader`.

@@ -5,6 +5,16 @@ use std::time::Duration;
 const HOUR: Duration = Duration::from_secs(60 * 60);
 
 /// How long sessions and mailed tokens last. Each keeps the limits that it was made with.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let hour = Duration::from_secs(60 * 60);
+/// let lifetimes = tablekeep::Lifetimes::default().session(12 * hour).idle(hour).reset(hour / 4);
+/// let mail = users.with_policy(policy.lifetimes(lifetimes)).request_password_reset(email)?.unwrap();
+/// db.advance_clock(hour / 2);
+/// assert!(users.peek_token(mail.expose()).is_err());
+/// # Ok::<(), tablekeep::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 #[must_use]

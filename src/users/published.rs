@@ -22,6 +22,7 @@ impl<S: Source> Collection<User, S> {
     /// # use tablekeep::{Database, Policy, UserCollection};
     /// let users = UserCollection::new(&Database::in_memory()?).with_policy(Policy::recommended());
     /// users.publish_policy()?;
+    /// assert!(users.published_policy()?.is_some());
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     ///
@@ -45,6 +46,7 @@ impl<S: Source> Collection<User, S> {
     /// ```
     /// # let users = tablekeep::UserCollection::new(&tablekeep::Database::in_memory()?);
     /// let users = users.with_policy(users.published_policy()?.unwrap_or_default());
+    /// # assert!(users.published_policy()?.is_none());
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     ///

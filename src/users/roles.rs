@@ -17,6 +17,13 @@ const ROLES: Dependents =
 impl<S: Source> Collection<User, S> {
     /// Gives a user a role, unless they have it.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// users.grant_role(id, "admin")?;
+    /// assert!(users.has_role(id, "admin")?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::NotFound`]; [`Error::InvalidValue`] for a name that is empty, is over 100 bytes, or
     /// has a control character or spaces around it; or a [storage error](Error).
@@ -26,6 +33,13 @@ impl<S: Source> Collection<User, S> {
     }
 
     /// Takes a role from a user, and says whether they had it.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// users.grant_role(id, "admin")?;
+    /// assert!(users.revoke_role(id, "admin")?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::NotFound`], or a [storage error](Error).
@@ -41,6 +55,14 @@ impl<S: Source> Collection<User, S> {
 
     /// A user's roles, sorted. A user who is not in the view has none.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// users.grant_role(id, "editor")?;
+    /// users.grant_role(id, "admin")?;
+    /// assert_eq!(users.roles(id)?, ["admin", "editor"]);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A [storage error](Error).
     pub fn roles(&self, id: i64) -> Result<Vec<String>> {
@@ -54,6 +76,13 @@ impl<S: Source> Collection<User, S> {
 
     /// Whether the view has this user, and the user this role.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// users.grant_role(id, "editor")?;
+    /// assert!(users.has_role(id, "editor")? && !users.has_role(id, "admin")?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A [storage error](Error).
     pub fn has_role(&self, id: i64, role: &str) -> Result<bool> {
@@ -61,6 +90,13 @@ impl<S: Source> Collection<User, S> {
     }
 
     /// The users who have this role.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// users.grant_role(id, "admin")?;
+    /// assert_eq!(users.with_role("admin").to_vec()?[0].name(), "Ada");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     #[must_use]
     pub fn with_role(&self, role: &str) -> Self {
         self.among(

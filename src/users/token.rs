@@ -19,6 +19,14 @@ pub struct Token(pub(super) String);
 
 impl Token {
     /// The secret itself. Give it to its owner, and to no log.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    #[doc = include_str!("sessions/example.txt")]
+    /// let cookie = format!("session={}; HttpOnly; Secure", token.expose());
+    /// assert!(!format!("{token:?}").contains(token.expose()));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn expose(&self) -> &str {
         &self.0
     }

@@ -16,6 +16,16 @@ use crate::error::{Error, Result};
 ///
 /// It displays as `name - email`, unescaped. Equality and hashing use the id, name and email.
 /// Serializing leaves the password out, and `Debug` hides it.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let mut ada = users.find_by_id(id)?.unwrap();
+/// assert_eq!((ada.name(), ada.email(), ada.active()), ("Ada", "ada@example.com", true));
+/// ada.set_email("Lovelace@Example.com");
+/// users.save(&mut ada)?;
+/// assert_eq!(ada.to_string(), "Ada - lovelace@example.com");
+/// # Ok::<(), tablekeep::Error>(())
+/// ```
 #[derive(Clone, Serialize)]
 pub struct User {
     pub(super) id: i64,
@@ -50,6 +60,14 @@ pub(super) struct PasswordEdit {
 impl User {
     /// An active user in memory, created now. To store one, call
     /// [`create_user`](crate::Collection::create_user).
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let hash = users.find_by_id(id)?.unwrap().password().clone();
+    /// let bo = tablekeep::User::new(2, "Bo", "bo@example.com", hash);
+    /// assert_eq!(bo.to_string(), "Bo - bo@example.com");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn new(
         id: i64,
         name: impl Into<String>,
@@ -72,6 +90,12 @@ impl User {
     }
 
     /// [`new`](Self::new), hashing the password.
+    ///
+    /// ```no_run
+    /// let bo = tablekeep::User::with_plaintext_password(2, "Bo", "bo@example.com", "Str0ng!pass")?;
+    /// assert!(bo.password().matches("Str0ng!pass"));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`Password::new`].
@@ -146,6 +170,15 @@ impl User {
 
     /// Hashes and sets the password. Saving applies the policy's rules and cost to it, so this copy
     /// holds the plaintext until then.
+    ///
+    /// ```no_run
+    #[doc = include_str!("example.txt")]
+    /// let mut ada = users.find_by_id(id)?.unwrap();
+    /// ada.set_plaintext_password("figs in a copper bowl")?;
+    /// users.save(&mut ada)?;
+    /// assert!(users.attempt_login(email, "figs in a copper bowl").is_ok());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`Password::new`], but for up to 1,024 bytes. Saving applies the policy's own limit.

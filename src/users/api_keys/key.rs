@@ -53,6 +53,13 @@ impl ApiKey {
     }
 
     /// Whether it was issued with exactly this scope. There are no wildcards or prefixes.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let key = keys.verify(token.expose())?.unwrap();
+    /// assert!(key.allows("issues:read") && !key.allows("issues"));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn allows(&self, scope: &str) -> bool {
         self.scopes.iter().any(|held| held == scope)
     }

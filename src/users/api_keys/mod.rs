@@ -22,6 +22,13 @@ const MOST_SCOPES: usize = 100;
 /// API keys.
 impl Collection<User> {
     /// The API keys of the users in this view.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// assert!(users.api_keys().verify(token.expose())?.is_some());
+    /// assert!(users.with_role("admin").api_keys().verify(token.expose())?.is_none());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn api_keys(&self) -> ApiKeyCollection {
         ApiKeyCollection { users: self.clone() }
     }

@@ -54,7 +54,7 @@ crate::field_type! {
 }
 
 /// Something that has happened to an account, from [`events`](crate::Collection::events). It holds
-/// no address, password, code or token.
+/// no email address, password, code or token, unless you put one in its origin.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct AccountEvent {

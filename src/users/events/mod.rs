@@ -28,6 +28,8 @@ impl<S: Source> Collection<User, S> {
     /// # use tablekeep::{AccountEventKind, Database, Policy, UserCollection};
     /// # let users = UserCollection::new(&Database::in_memory()?).with_policy(Policy::recommended().bcrypt_cost(4));
     /// users.keep_events(std::time::Duration::from_secs(90 * 24 * 60 * 60))?;
+    /// users.create_user_without_password("Ada", "ada@example.com")?;
+    /// assert_eq!(users.events().to_vec()?[0].kind, AccountEventKind::Created);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     ///

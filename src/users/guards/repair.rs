@@ -17,7 +17,8 @@ use crate::users::{User, credentials};
 pub struct RepairReport {
     /// Each loss that it has made good, in the words of [`check`](Database::check).
     pub repaired: Vec<String>,
-    /// Whether it has ended every session and token, because a change may have gone unnoticed.
+    /// Whether it has ended every session, API key and account's token, because a change may have
+    /// gone unnoticed.
     pub signed_everyone_out: bool,
 }
 
@@ -25,8 +26,9 @@ impl Database {
     /// Restores the triggers, the unique index, the constraints and the highest id that `users` has
     /// lost to a rebuild or to the shell's `.clone`. Your own columns, indexes and triggers stay.
     ///
-    /// If a trigger or the index was lost, it ends every session and token. It then rebuilds any
-    /// search index that has gone stale. If nothing is wrong, it takes no write lock.
+    /// If a trigger or the index was lost, it ends every session, API key and account's token. It
+    /// then rebuilds any search index that has gone stale. If nothing is wrong, it takes no write
+    /// lock.
     ///
     /// ```
     /// # let db = tablekeep::Database::in_memory()?;

@@ -28,6 +28,14 @@ const SPEND: &str = "DELETE FROM tablekeep_host_tokens
 impl<S: Source> Collection<User, S> {
     /// The mailed tokens that have this purpose, and carry a `T`. They belong to no account, so a
     /// narrowed view has the same ones.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let invitations = users.mail_tokens::<i64>("invitation");
+    /// let mail = invitations.issue("bo@example.com", &7, week)?;
+    /// assert!(users.mail_tokens::<i64>("unsubscribe").peek(mail.expose()).is_err());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn mail_tokens<T>(&self, purpose: &str) -> MailTokenCollection<T, S> {
         let (source, policy) = (self.source.clone(), self.settings.policy);
         MailTokenCollection { source, policy, purpose: purpose.into(), payload: PhantomData }
@@ -52,6 +60,7 @@ impl<T> MailTokenCollection<T> {
     ///     let (address, _team) = invitations.within(tx).spend(mail.expose())?;
     ///     users.within(tx).create_user_without_password("Bo", &address)
     /// })?;
+    /// assert!(invitations.peek(mail.expose()).is_err());
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     #[must_use]

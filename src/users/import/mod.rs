@@ -37,6 +37,15 @@ impl<S: Source> Collection<User, S> {
     /// **By default an import ignores its view,** and may add or update any account.
     /// [`within_view`](ImportOptions::within_view) keeps it to the view.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let hash = bcrypt::hash("plums on a slate roof", 4).unwrap();
+    /// let csv = format!("name,email,password\nAda,ada@example.com,{hash}\n");
+    /// assert_eq!(users.import(csv.as_bytes(), ImportOptions::new())?.added, 1);
+    /// assert!(users.attempt_login("ada@example.com", "plums on a slate roof").is_ok());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Import`](crate::Error::Import) with the place and cause;
     /// [`UnknownField`](crate::Error::UnknownField) for an option that names no field;

@@ -23,6 +23,14 @@ pub(super) fn refuse_fixed_logins(options: &ImportOptions<'_>) -> Result<()> {
 /// For users.
 impl ImportOptions<'_> {
     /// Hashes plaintext passwords on all cores, where the default is to refuse them.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let csv = "email,password\nada@example.com,plums on a slate roof\n";
+    /// users.import(csv.as_bytes(), ImportOptions::new().hash_plaintext(true))?;
+    /// assert!(users.attempt_login("ada@example.com", "plums on a slate roof").is_ok());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn hash_plaintext(mut self, hash_plaintext: bool) -> Self {
         self.accounts.hash_plaintext = hash_plaintext;
         self
@@ -30,12 +38,28 @@ impl ImportOptions<'_> {
 
     /// Imports accounts without a password where the default is to refuse the file: if no record has
     /// a password key, or if a hash is of a scheme that is not accepted, such as MD5.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let csv = "name,email\nAda,ada@example.com\n";
+    /// let report = users.import(csv.as_bytes(), ImportOptions::new().allow_no_password(true))?;
+    /// assert_eq!(report.schemes()["none"], 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn allow_no_password(mut self, allow: bool) -> Self {
         self.accounts.allow_no_password = allow;
         self
     }
 
     /// Skips the records that have no address, where the default is to refuse them.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let csv = "name,email,password\nAda,ada@example.com,!\nBo,,!\n";
+    /// let report = users.import(csv.as_bytes(), ImportOptions::new().skip_without_email(true))?;
+    /// assert_eq!((report.added, report.without_email()), (1, 1));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn skip_without_email(mut self, skip: bool) -> Self {
         self.accounts.skip_without_email = skip;
         self
@@ -78,6 +102,14 @@ impl ImportOptions<'_> {
 
     /// Gives each account the roles that its record lists, and no others. By default an import
     /// changes no role.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let json = r#"[{"id": 1, "email": "ada@example.com", "password": "!", "roles": ["admin"]}]"#;
+    /// users.import(json.as_bytes(), ImportOptions::new().with_roles(true))?;
+    /// assert_eq!(users.roles(1)?, ["admin"]);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn with_roles(mut self, with_roles: bool) -> Self {
         self.accounts.with_roles = with_roles;
         self

@@ -16,7 +16,7 @@ impl ImportReport {
         self.accounts.schemes.clone()
     }
 
-    /// How many stored accounts were given another hash, which ends their sessions.
+    /// How many stored accounts were given another hash, which ends their sessions and API keys.
     pub fn passwords_replaced(&self) -> u64 {
         self.accounts.passwords_replaced
     }

@@ -12,6 +12,13 @@ pub struct Authenticator;
 
 impl Authenticator {
     /// Whether the password is the user's, and the user is not disabled.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let ada = users.find_by_id(id)?.unwrap();
+    /// assert!(tablekeep::Authenticator::authenticate(&ada, "plums on a slate roof"));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     #[must_use]
     pub fn authenticate(user: &User, password: &str) -> bool {
         user.password().matches(password) && user.active()

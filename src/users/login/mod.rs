@@ -24,6 +24,14 @@ impl Collection<User> {
     /// same hashing work. A success replaces a hash that is another system's, or of a cost below the
     /// policy's, if it can.
     ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// assert_eq!(users.attempt_login("ada@example.com", "plums on a slate roof")?.name(), "Ada");
+    /// let refused = users.attempt_login("ada@example.com", "a guess");
+    /// assert!(matches!(refused, Err(Error::UserAuthenticationFailed)));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::UserAuthenticationFailed`], [`Error::TooManyAttempts`], [`Error::EmailNotConfirmed`],
     /// [`Error::SecondFactorRequired`], [`Error::DamagedHash`], [`Error::InvalidCost`], or a [storage error](Error). With the throttle
@@ -63,8 +71,15 @@ impl Collection<User> {
         Ok(user)
     }
 
-    /// Changes a user's password, given the current one, and ends all of the user's sessions.
-    /// That check is a login, and is throttled.
+    /// Changes a user's password, given the current one, and ends the user's sessions, tokens and
+    /// API keys. That check is throttled as a login is, but asks for no second factor.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// users.change_password(id, "plums on a slate roof", "figs in a copper bowl")?;
+    /// assert!(users.attempt_login(email, "plums on a slate roof").is_err());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::NotFound`]; for the new password, those of [`create_user`](Self::create_user); for

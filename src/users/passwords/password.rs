@@ -24,6 +24,11 @@ impl Password {
 
     /// Hashes a password at the cost [`WORKLOAD`](Self::WORKLOAD), with a fresh salt.
     ///
+    /// ```no_run
+    /// assert!(tablekeep::Password::new("Str0ng!pass")?.matches("Str0ng!pass"));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`PasswordTooLong`](crate::Error::PasswordTooLong) or
     /// [`PasswordContainsNul`](crate::Error::PasswordContainsNul); nothing is ever truncated.
@@ -35,6 +40,11 @@ impl Password {
 
     /// The hash that [`new`](Self::new) would hold, written as `$2a$12$…`.
     ///
+    /// ```no_run
+    /// assert!(tablekeep::Password::hash_password("Str0ng!pass")?.starts_with("$2a$12$"));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As [`new`](Self::new).
     pub fn hash_password(plaintext: &str) -> Result<String> {
@@ -42,6 +52,13 @@ impl Password {
     }
 
     /// Whether this is a hash of the password. Never, if the password has a NUL or the hash is damaged.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let ada = users.find_by_id(id)?.unwrap();
+    /// assert!(ada.password().matches("plums on a slate roof"));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     #[must_use]
     pub fn matches(&self, plaintext: &str) -> bool {
         let is_match = match Scheme::of(&self.hash) {

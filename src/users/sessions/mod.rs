@@ -20,6 +20,14 @@ const END: &str = "min(expires_us, used_us + idle_us)";
 /// Sessions.
 impl Collection<User> {
     /// The sessions of the users in this view, under its policy.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    #[doc = include_str!("example.txt")]
+    /// assert!(users.sessions().resume(token.expose())?.is_some());
+    /// assert!(users.with_role("admin").sessions().resume(token.expose())?.is_none());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn sessions(&self) -> SessionCollection {
         SessionCollection { users: self.clone() }
     }
@@ -51,6 +59,14 @@ pub struct SessionCollection {
 impl SessionCollection {
     /// Starts a session, and returns the token to put in a cookie. The label helps the person to tell
     /// their devices apart.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let ada = users.attempt_login(email, password)?;
+    /// let token = users.sessions().start(&ada, "Firefox on Linux")?;
+    /// assert_eq!(token.expose().len(), 64);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::UserAuthenticationFailed`] if the account is gone or disabled, its password is no
@@ -108,6 +124,14 @@ impl SessionCollection {
     /// It is one indexed read. About once a minute it also notes the use. That never waits: while
     /// another writer is busy, the note is kept in memory.
     ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    #[doc = include_str!("example.txt")]
+    /// assert_eq!(sessions.resume(token.expose())?.unwrap().user().name(), "Ada");
+    /// assert!(sessions.resume("a forged cookie")?.is_none());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A [storage error](Error). A token that is blank, malformed or ended gives `None`.
     pub fn resume(&self, token: &str) -> Result<Option<Session>> {
@@ -125,6 +149,13 @@ impl SessionCollection {
 
     /// A user's live sessions, the most recently used first.
     ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    #[doc = include_str!("example.txt")]
+    /// assert_eq!(sessions.of_user(ada.id())?[0].label(), "laptop");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A [storage error](Error).
     pub fn of_user(&self, user_id: i64) -> Result<Vec<Session>> {
@@ -134,6 +165,14 @@ impl SessionCollection {
     }
 
     /// Ends the session that has this token, and says whether there was one.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    #[doc = include_str!("example.txt")]
+    /// assert!(sessions.end(token.expose())?);
+    /// assert!(sessions.resume(token.expose())?.is_none());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// A [storage error](Error).
@@ -146,6 +185,14 @@ impl SessionCollection {
 
     /// Ends a session by its [id](Session::id) if it is this user's, and says whether it was.
     ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    #[doc = include_str!("example.txt")]
+    /// let laptop = sessions.of_user(ada.id())?[0].id();
+    /// assert!(sessions.end_by_id(ada.id(), laptop)?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::NotFound`] for an unknown user, or a [storage error](Error).
     pub fn end_by_id(&self, user_id: i64, session_id: i64) -> Result<bool> {
@@ -153,6 +200,15 @@ impl SessionCollection {
     }
 
     /// Ends every other session of this one's user, and returns their number.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    #[doc = include_str!("example.txt")]
+    /// # let phone = sessions.start(&ada, "phone")?;
+    /// let current = sessions.resume(token.expose())?.unwrap();
+    /// assert_eq!(sessions.end_others(&current)?, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`end_by_id`](Self::end_by_id).
@@ -162,6 +218,13 @@ impl SessionCollection {
 
     /// Ends every session of a user, and returns their number.
     ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    #[doc = include_str!("example.txt")]
+    /// assert_eq!(sessions.end_all(ada.id())?, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As [`end_by_id`](Self::end_by_id).
     pub fn end_all(&self, user_id: i64) -> Result<usize> {
@@ -169,7 +232,15 @@ impl SessionCollection {
     }
 
     /// Ends the sessions of every user in the view, and returns their number. Do so after restoring a
-    /// backup, which brings back those that have ended since.
+    /// backup, which brings back those that have ended since. It leaves API keys as they are.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    #[doc = include_str!("example.txt")]
+    /// assert_eq!(users.with_role("admin").sessions().end_for_everyone()?, 0);
+    /// assert_eq!(users.sessions().end_for_everyone()?, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// A [storage error](Error).

@@ -22,6 +22,15 @@ pub(super) const SESSIONS: Dependents = Dependents {
 };
 
 /// A session and its user, as they were when it was read. It does not hold the token.
+///
+/// ```
+#[doc = include_str!("../example.txt")]
+#[doc = include_str!("example.txt")]
+/// let session = sessions.resume(token.expose())?.unwrap();
+/// assert_eq!((session.user().name(), session.label()), ("Ada", "laptop"));
+/// assert!(session.started_at() < session.expires_at());
+/// # Ok::<(), tablekeep::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Session {
     pub(super) user: User,
@@ -74,6 +83,14 @@ impl Session {
     ///
     /// If that is too long before a sensitive step, have the person log in again, and replace the
     /// session.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    #[doc = include_str!("example.txt")]
+    /// let session = sessions.resume(token.expose())?.unwrap();
+    /// assert!(session.password_age().is_some_and(|age| age < Duration::from_secs(600)));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     pub fn password_age(&self) -> Option<Duration> {
         self.password_given.map(|given| Duration::from_micros(self.read.abs_diff(given)))
     }

@@ -11,6 +11,16 @@ const USUAL_LONGEST: Duration = Duration::from_secs(15 * 60);
 ///
 /// By default, after 10 failures in a row the next attempt must wait 30 seconds. Each further
 /// failure doubles the wait, up to 15 minutes.
+///
+/// ```
+#[doc = include_str!("../example.txt")]
+/// let minute = Duration::from_secs(60);
+/// let throttle = tablekeep::Throttle::default().failures(1).first_wait(minute).longest_wait(60 * minute);
+/// let users = users.with_policy(policy.throttle(Some(throttle)));
+/// assert!(users.attempt_login(email, "a guess").is_err());
+/// assert!(matches!(users.attempt_login(email, password), Err(Error::TooManyAttempts { .. })));
+/// # Ok::<(), tablekeep::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 #[must_use]

@@ -18,6 +18,13 @@ use crate::users::row::EMAIL;
 impl Collection<User> {
     /// A token that confirms the account's present address.
     ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let mail = users.request_email_confirmation(id)?;
+    /// assert_eq!(mail.to(), "ada@example.com");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::NotFound`]; [`Error::UserAuthenticationFailed`] for a disabled account;
     /// [`Error::TooManyAttempts`] past 5 tokens an hour for one address; or a [storage error](Error).
@@ -32,6 +39,13 @@ impl Collection<User> {
 
     /// A token, for the new address, that makes it the account's. Until then nothing changes. It
     /// voids any earlier one, which may have gone to a mistyped address.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let mail = users.request_email_change(id, password, "lovelace@example.com")?;
+    /// assert_eq!((mail.to(), mail.replaces()), ("lovelace@example.com", Some("ada@example.com")));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::NotFound`]; [`Error::InvalidEmail`]; for the password, those of
@@ -74,7 +88,7 @@ impl Collection<User> {
     }
 
     /// Spends a token of either kind, given the account's password too, and returns the user, who
-    /// may be given a session.
+    /// may be given a session unless the account has a second factor.
     ///
     /// The token proves the mailbox, and the password that its owner is also the account's. Someone
     /// who never chose that password can take the account over with a reset instead.
@@ -104,6 +118,13 @@ impl Collection<User> {
     /// **This proves the mailbox, and not who chose the password.** A stranger can sign up with
     /// someone's address and wait for them to follow the link. Where anyone can sign up, use
     /// [`confirm_email_with_password`](Self::confirm_email_with_password).
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let mail = users.request_email_change(id, password, "lovelace@example.com")?;
+    /// assert_eq!(users.confirm_email(mail.expose())?.email(), "lovelace@example.com");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::InvalidToken`]; [`Error::EmailNotAvailable`] if another account has taken the new
@@ -138,6 +159,13 @@ impl Collection<User> {
 impl<S: Source> Collection<User, S> {
     /// Whether the view has this user, and the user's present address is confirmed.
     ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let id = users.create_user("Bo", "bo@example.com", "figs in a copper bowl")?;
+    /// assert!(!users.is_email_confirmed(id)?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A [storage error](Error).
     pub fn is_email_confirmed(&self, id: i64) -> Result<bool> {
@@ -169,6 +197,13 @@ impl<S: Source> Collection<User, S> {
 
     /// Confirms the account's address without a token, when you know it to be the person's. If a
     /// stranger may have made the account, also [remove its password](Self::remove_password).
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// users.mark_email_confirmed(id)?;
+    /// assert!(users.is_email_confirmed(id)?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::NotFound`], or a [storage error](Error).

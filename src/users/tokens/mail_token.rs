@@ -33,6 +33,14 @@ impl TokenPurpose {
 }
 
 /// A token for you to mail, as part of a link. It works once. `Debug` hides the token.
+///
+/// ```
+#[doc = include_str!("../example.txt")]
+/// let mail = users.request_password_reset(" Ada@Example.com")?.unwrap();
+/// let link = format!("https://example.com/reset/{}", mail.expose());
+/// assert_eq!((mail.to(), mail.purpose()), ("ada@example.com", tablekeep::TokenPurpose::Reset));
+/// # Ok::<(), tablekeep::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 #[must_use = "the library sends no mail"]
 pub struct MailToken {

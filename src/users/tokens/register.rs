@@ -17,6 +17,15 @@ impl Collection<User> {
     /// A new account gets a [confirmation](TokenPurpose::Confirmation). One that exists loses its
     /// confirmations and gets a [reset](TokenPurpose::Reset), or nothing if it is disabled or out of view.
     ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// # use tablekeep::TokenPurpose;
+    /// let sign_up = || users.register("Bo", "bo@example.com", "figs in a copper bowl");
+    /// assert_eq!(sign_up()?.unwrap().purpose(), TokenPurpose::Confirmation);
+    /// assert_eq!(sign_up()?.unwrap().purpose(), TokenPurpose::Reset);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// Those of `create_user` but [`Error::EmailNotAvailable`], and those of
     /// [`request_password_reset`](Self::request_password_reset).

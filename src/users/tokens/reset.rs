@@ -17,6 +17,13 @@ impl Collection<User> {
     ///
     /// Both take the same time. Give the person the same answer for both, and mail after answering.
     ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// assert_eq!(users.request_password_reset("ada@example.com")?.unwrap().to(), "ada@example.com");
+    /// assert!(users.request_password_reset("nobody@example.com")?.is_none());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::TooManyAttempts`] past 5 tokens an hour for one address, known or not; or a
     /// [storage error](Error).
@@ -25,7 +32,16 @@ impl Collection<User> {
     }
 
     /// Spends a reset token on a new password. That voids the account's other tokens, ends its
-    /// sessions, clears its failed logins and confirms its address.
+    /// sessions and API keys, clears its failed logins and confirms its address. A second factor
+    /// stays, and its owner then logs in with a code.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let mail = users.request_password_reset(email)?.unwrap();
+    /// users.reset_password(mail.expose(), "figs in a copper bowl")?;
+    /// assert!(users.attempt_login(email, "figs in a copper bowl").is_ok());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::InvalidToken`]; those that [`create_user`](Self::create_user) has for a password,

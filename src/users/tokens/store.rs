@@ -31,6 +31,14 @@ impl Collection<User> {
     ///
     /// Mail scanners follow links, so this is all that a link's `GET` should do.
     ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let mail = users.request_password_reset(email)?.unwrap();
+    /// let (purpose, user) = users.peek_token(mail.expose())?;
+    /// assert_eq!((purpose, user.name()), (tablekeep::TokenPurpose::Reset, "Ada"));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::InvalidToken`], or a [storage error](Error).
     pub fn peek_token(&self, token: &str) -> Result<(TokenPurpose, User)> {

@@ -41,6 +41,7 @@ impl SecondFactor {
     ///     _ => return Err(tablekeep::Error::UserAuthenticationFailed),
     /// };
     /// let token = users.sessions().start(&ada, "Firefox on Linux")?;
+    /// # assert_eq!(ada.id(), id);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     ///
@@ -57,8 +58,16 @@ impl SecondFactor {
     }
 
     /// Spends a challenge and a code or recovery code, and returns the user, who may be given a
-    /// session. After a wrong code the challenge is still good. [`attempt_login`](Self::attempt_login)
-    /// has an example.
+    /// session. After a wrong code the challenge is still good.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    #[doc = include_str!("enrolled.txt")]
+    /// let LoginStep::NeedsCode(challenge) = factor.attempt_login(email, password)? else { panic!() };
+    /// assert!(factor.complete_login(challenge.expose(), "not a code").is_err());
+    /// assert_eq!(factor.complete_login(challenge.expose(), code)?.name(), "Ada");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::InvalidToken`] for the challenge; [`Error::WrongCode`]; [`Error::TooManyAttempts`];

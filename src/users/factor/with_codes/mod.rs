@@ -26,6 +26,7 @@ impl Collection<User> {
     /// ```
     #[doc = include_str!("example.txt")]
     /// let factor = users.second_factor("Element Notes", key);
+    /// assert!(matches!(factor.attempt_login(email, password)?, LoginStep::Complete(_)));
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn second_factor(&self, issuer: &str, key: [u8; 32]) -> SecondFactor {
@@ -53,6 +54,7 @@ impl SecondFactor {
     #[doc = include_str!("example.txt")]
     #[doc = include_str!("enrolled.txt")]
     /// let step = factor.with_origin("203.0.113.7").attempt_login(email, password)?;
+    /// assert!(matches!(step, LoginStep::NeedsCode(_)));
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     #[must_use]
@@ -125,6 +127,7 @@ impl SecondFactor {
     #[doc = include_str!("example.txt")]
     #[doc = include_str!("enrolled.txt")]
     /// let factor = factor.change_key([8; 32])?;
+    /// assert!(factor.turn_off(id, password, code).is_ok());
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     ///
