@@ -1,17 +1,16 @@
-//! Adding, updating and deleting records.
+//! Adding and updating whole records.
 
 use std::borrow::Borrow;
 
 use rusqlite::types::{ToSqlOutput, ValueRef};
 
 use super::blame::{Attempted, blame, called_off};
-use super::query::Operand;
 use super::record::{each_cell, encode};
-use super::sql::{Sql, cell_at};
+use super::sql::Sql;
 use super::table::KEY;
-use super::types::{Codec, Number, SqlValue, owned};
-use super::{Collection, Editable, Indexed, Record, highest_key, schema};
-use crate::database::{Ending, PooledConnection, Reservation, Source};
+use super::types::SqlValue;
+use super::{Collection, Editable, Record};
+use crate::database::{Ending, PooledConnection, Source};
 use crate::error::{Error, Result};
 
 /// Writing.
@@ -30,28 +29,6 @@ impl<R: Editable, S: Source> Collection<R, S> {
     pub fn add(&self, record: impl Borrow<R>) -> Result<()> {
         let cells = encode(record.borrow())?;
         self.writing(|connection| Self::insert_on(connection, &positioned(&cells)))
-    }
-
-    /// Adds the record that the closure makes for the next key, and returns that key.
-    ///
-    /// No row has had the key before, unless plain SQL has deleted that row from a table without
-    /// `AUTOINCREMENT`. The closure runs under the write lock.
-    ///
-    /// ```
-    #[doc = include_str!("example.txt")]
-    /// let id = tasks.add_new(|id| Task { id, done: false })?;
-    /// assert_eq!(id, 1);
-    /// # Ok::<(), tablekeep::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`add`](Self::add); also [`Error::InvalidValue`] if the record has another key, or the
-    /// key's type has no value left.
-    pub fn add_new(&self, make: impl FnOnce(R::Key) -> R) -> Result<R::Key>
-    where
-        R::Key: Number<Total = i64>,
-    {
-        self.with_next_key(make, |connection, cells| Self::insert_new(connection, &cells))
     }
 
     /// Adds every record, or none, and returns their number. It keeps none of them in memory, and
@@ -129,142 +106,9 @@ impl<R: Editable, S: Source> Collection<R, S> {
             outcome => outcome,
         })
     }
-
-    /// Overwrites the record that has the same values in these unique fields, or else adds one as
-    /// [`add_new`](Self::add_new) does. Returns its key.
-    ///
-    /// The closure is given the next key, and a stored record keeps its own instead. As in the
-    /// unique index, a `None` equals nothing.
-    ///
-    /// ```
-    /// # tablekeep::record! { struct Member in "members" { #[key] id: i64, team: i64, user: i64, admin: bool } }
-    /// # let db = tablekeep::Database::in_memory()?;
-    /// let members = tablekeep::Collection::<Member>::define(&db).unique(|m| (m.team, m.user)).create()?;
-    /// let join = |admin| members.upsert_by(|m| (m.team, m.user), |id| Member { id, team: 1, user: 7, admin });
-    /// assert_eq!(join(false)?, join(true)?);
-    /// # Ok::<(), tablekeep::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`add_new`](Self::add_new). Values that are stored outside the view are a duplicate.
-    /// [`Error::Declaration`] if the table has no unique index on just these fields.
-    pub fn upsert_by<I: Indexed<R>>(
-        &self,
-        fields: impl FnOnce(&R::Fields) -> I,
-        make: impl FnOnce(R::Key) -> R,
-    ) -> Result<R::Key>
-    where
-        R::Key: Number<Total = i64>,
-    {
-        let (table, parts) = (R::table(), fields(&R::FIELDS).parts()?);
-        self.with_next_key(make, |connection, cells| {
-            let unique = schema::unique_key_on(connection, table, &parts)?;
-            let sought: Vec<_> =
-                unique.0.iter().map(|part| (&cells[part.position]).into()).collect();
-            let mut find = Sql::holder(table, &unique).prepare(connection, &sought)?;
-            let holder = find.raw_query().next()?.map(|row| owned(cell_at(row, KEY)));
-            let Some(key) = holder.as_ref().map(ValueRef::from) else {
-                return Self::insert_new(connection, &cells);
-            };
-            match self.update_on(connection, key, &positioned(&cells)[1..]) {
-                Ok(()) => Self::key_from(key),
-                // The index then refuses it, and names the fields.
-                Err(Error::NotFound { .. }) => Self::insert_new(connection, &cells),
-                Err(other) => Err(other),
-            }
-        })
-    }
-
-    /// Gives `write` the values of the record that `make` makes for the next key.
-    fn with_next_key<T>(
-        &self,
-        make: impl FnOnce(R::Key) -> R,
-        write: impl FnOnce(&PooledConnection, Vec<SqlValue>) -> Result<T>,
-    ) -> Result<T> {
-        let (table, column) = (R::table(), &R::table().columns[KEY]);
-        let used_up = || column.invalid("has no value left to take");
-        let choose = |connection: &PooledConnection| {
-            Self::quirks(connection)?;
-            let next = highest_key::read(connection, table)?.checked_add(1).ok_or_else(used_up)?;
-            let reserve: Reservation =
-                Box::new(move |connection| highest_key::set(connection, table, next));
-            Ok((next, reserve))
-        };
-        let values = |next: i64| {
-            let cells =
-                encode(&make(R::Key::from_cell(ValueRef::Integer(next)).map_err(|_| used_up())?))?;
-            if cells[KEY] != SqlValue::Integer(next) {
-                return Err(column.invalid("is not the key that the closure was given"));
-            }
-            Ok(cells)
-        };
-        self.source.writing_around(choose, values, write)
-    }
-
-    fn insert_new(connection: &PooledConnection, cells: &[SqlValue]) -> Result<R::Key> {
-        Self::insert_on(connection, &positioned(cells))?;
-        highest_key::remember(connection, R::table(), Self::quirks(connection)?)?;
-        Self::key_from((&cells[KEY]).into())
-    }
-
-    fn key_from(stored: ValueRef<'_>) -> Result<R::Key> {
-        R::Key::from_cell(stored).map_err(|why| R::table().unreadable(stored, KEY, why))
-    }
 }
 
-/// Deleting.
 impl<R: Record, S: Source> Collection<R, S> {
-    /// Deletes the record with this key. A deleted user's id is never used again.
-    ///
-    /// ```
-    #[doc = include_str!("example.txt")]
-    /// tasks.add(Task { id: 1, done: true })?;
-    /// tasks.delete(1)?;
-    /// assert!(tasks.is_empty()?);
-    /// # Ok::<(), tablekeep::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// [`Error::NotFound`] if the view has no such key; [`Error::Constraint`] if a foreign key still
-    /// needs the record; or another [storage error](Error).
-    pub fn delete(&self, key: impl Operand<R::Key>) -> Result<()> {
-        let key = key.cell().map_err(|reason| R::table().columns[KEY].invalid(reason))?;
-        let (key, sql) = (ValueRef::from(&key), Sql::delete(R::table(), &self.query)?);
-        self.writing(|connection| {
-            R::allow_deleting(connection)?;
-            highest_key::remember(connection, R::table(), Self::quirks(connection)?)?;
-            let count = Self::execute(connection, &sql, &[key], Attempted::Delete(Some(key)))?;
-            self.require_changed(connection, key, count)
-        })
-    }
-
-    /// Deletes every record of the view, or none, and returns their number.
-    ///
-    /// ```
-    #[doc = include_str!("example.txt")]
-    /// tasks.add_all([Task { id: 1, done: true }, Task { id: 2, done: false }])?;
-    /// assert_eq!(tasks.filter(|t| t.done.eq(true)).delete_all()?, 1);
-    /// # Ok::<(), tablekeep::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// [`Error::Constraint`] if a foreign key still needs one, or another [storage error](Error).
-    pub fn delete_all(&self) -> Result<usize> {
-        let sql = Sql::delete_all(R::table(), &self.query)?;
-        self.writing(|connection| {
-            R::allow_deleting(connection)?;
-            let quirks = Self::quirks(connection)?;
-            highest_key::remember(connection, R::table(), quirks)?;
-            // SQLite does not count a row that a cascade from another has reached first.
-            let in_view = quirks
-                .refers_to_itself
-                .then(|| self.count_on(connection, &self.query))
-                .transpose()?;
-            let count = Self::execute(connection, &sql, &[], Attempted::Delete(None))?;
-            Ok(in_view.unwrap_or(count))
-        })
-    }
-
     /// Takes a value for each column.
     pub(crate) fn insert_on(
         connection: &PooledConnection,
@@ -302,7 +146,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         outcome.map_err(|error| blame(connection, R::table(), attempted, error.into()))
     }
 
-    fn require_changed(
+    pub(super) fn require_changed(
         &self,
         connection: &PooledConnection,
         key: ValueRef<'_>,
@@ -317,6 +161,6 @@ impl<R: Record, S: Source> Collection<R, S> {
     }
 }
 
-fn positioned(cells: &[SqlValue]) -> Vec<(usize, ValueRef<'_>)> {
+pub(super) fn positioned(cells: &[SqlValue]) -> Vec<(usize, ValueRef<'_>)> {
     cells.iter().map(ValueRef::from).enumerate().collect()
 }
