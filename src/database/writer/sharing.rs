@@ -174,6 +174,6 @@ impl Drop for Turn<'_> {
 fn fails_singly(connection: &PooledConnection) -> Result<bool> {
     let sql =
         "SELECT 1 FROM (SELECT sql FROM sqlite_schema UNION ALL SELECT sql FROM sqlite_temp_schema)
-               WHERE sql LIKE '%rollback%' OR sql LIKE '%initially%deferred%'";
+               WHERE lower(sql) GLOB '*[^a-z_]rollback[^a-z_]*' OR sql LIKE '%initially%deferred%'";
     connection.remembered::<Group, _>(|| Ok(!connection.prepare(sql)?.exists([])?))
 }

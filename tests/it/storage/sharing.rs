@@ -61,6 +61,7 @@ fn threads_share_commits_and_each_sees_its_write_stored() {
         counter.fetch_add(1, Ordering::Relaxed) == usize::MAX
     };
     db.migrate(|c| c.commit_hook(Some(slow_disk))).unwrap();
+    db.sql("CREATE TABLE releases (rollback_at TEXT, can_rollback INTEGER)");
     let elsewhere = Collection::<Row>::new(&Database::open(&db.path).unwrap());
     at_once(16, |thread| {
         for value in (0..10).map(|step| 10 * thread as i64 + step) {
