@@ -19,8 +19,11 @@ const HISTORY: &str = "tablekeep_schema_history";
 
 /// Each released migration's checksum without and with refinery's `int8-versions` feature. Any crate in a
 /// build can switch that on, and a file must open in builds of both kinds.
-const CHECKSUMS: [[u64; 2]; 2] =
-    [[8401580983129481799, 8152278722408007079], [3781209665173735989, 10865762815424463580]];
+const CHECKSUMS: [[u64; 2]; 3] = [
+    [8401580983129481799, 8152278722408007079],
+    [3781209665173735989, 10865762815424463580],
+    [16940564614561395084, 9441828348045467114],
+];
 
 static MIGRATIONS: LazyLock<Vec<Migration>> = LazyLock::new(|| {
     let mut migrations = embedded::migrations::runner().get_migrations().clone();

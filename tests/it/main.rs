@@ -94,6 +94,7 @@ mod storage {
     mod protected;
     mod released;
     mod released_2;
+    mod released_3;
     mod schema;
     mod sharing;
     mod transactions;
