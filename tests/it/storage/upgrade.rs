@@ -104,6 +104,28 @@ fn a_backup_of_format_1_is_read_as_it_is() {
 }
 
 #[test]
+fn earlier_formats_read_as_having_no_keys_factors_or_events() {
+    for dump in [FORMAT_1, include_str!("../../released/format-2.sql")] {
+        let (_folder, path) = unused_path();
+        Connection::open(&path).unwrap().execute_batch(dump).unwrap();
+        let before = std::fs::read(&path).unwrap();
+        let db = OpenOptions::new().read_only(true).open(&path).unwrap();
+        let users = UserCollection::new(&db).with_policy(quick().throttle(None));
+        let ada = users.attempt_login(ADA, PASSWORD).unwrap();
+        assert!(!users.has_second_factor(1).unwrap() && users.events().is_empty().unwrap());
+        assert!(users.api_keys().of_user(1).unwrap().is_empty());
+        assert_eq!(users.published_policy().unwrap(), None);
+        assert_err!(
+            users.mail_tokens::<()>("invitation").peek(&"0".repeat(64)),
+            Error::InvalidToken
+        );
+        assert_err!(users.api_keys().issue(&ada, "", ["read"], None), Error::ReadOnly);
+        assert_err!(users.keep_events(DAY), Error::ReadOnly);
+        assert!(std::fs::read(&path).unwrap() == before);
+    }
+}
+
+#[test]
 fn a_file_whose_check_is_gone_is_refused_unchanged() {
     let (_folder, path) = unused_path();
     Connection::open(&path)
