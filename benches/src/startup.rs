@@ -37,26 +37,43 @@ pub fn run(data: &Data) -> Result<()> {
     Ok(())
 }
 
-/// The first open of a file that the first release has written.
-pub fn upgrade(data: &Data) -> Result<()> {
-    let old = data.path("format-1.db");
-    let connection = Connection::open(&old)?;
-    connection.execute_batch(include_str!("../../tests/released/format-1.sql"))?;
-    connection.execute("ATTACH ? AS many", [data.users_database()?.to_string_lossy()])?;
-    connection.execute_batch(
-        "INSERT INTO users SELECT * FROM many.users WHERE id > 5; PRAGMA main.journal_mode = WAL",
-    )?;
-    drop(connection);
+const USERS: &str = "INSERT INTO users SELECT * FROM many.users WHERE id > 5";
 
-    let mut times = Vec::new();
-    for _ in 0..5 {
-        let copy = data.path("upgraded.db");
-        fs::copy(&old, &copy)?;
-        File::open(&copy)?.sync_all()?;
-        let started = Instant::now();
-        let _database = Database::open(&copy)?;
-        times.push(started.elapsed().as_secs_f64());
+const SESSIONS_AND_TOKENS: &str = "
+    INSERT INTO tablekeep_sessions
+    SELECT random(), randomblob(32), id, 'Firefox on Linux', 0, 0, 0, 1e15, 1e16 FROM users;
+    INSERT INTO tablekeep_tokens SELECT randomblob(32), id, 'confirm', email, 1e16 FROM users";
+
+/// The first open of a file that an earlier release has written.
+pub fn upgrade(data: &Data) -> Result<()> {
+    for (work, dump, more) in [
+        ("format 1 with 1,000,000 users", include_str!("../../tests/released/format-1.sql"), ""),
+        (
+            "format 2 with 1,000,000 users, sessions and tokens",
+            include_str!("../../tests/released/format-2.sql"),
+            SESSIONS_AND_TOKENS,
+        ),
+    ] {
+        let old = data.path("old.db");
+        let connection = Connection::open(&old)?;
+        connection.execute_batch(dump)?;
+        connection.execute("ATTACH ? AS many", [data.users_database()?.to_string_lossy()])?;
+        connection.execute_batch(&format!(
+            "PRAGMA cache_size = -500000; {USERS}; {more}; PRAGMA main.journal_mode = WAL"
+        ))?;
+        drop(connection);
+
+        let mut times = Vec::new();
+        for _ in 0..5 {
+            let copy = data.path("upgraded.db");
+            fs::copy(&old, &copy)?;
+            File::open(&copy)?.sync_all()?;
+            let started = Instant::now();
+            let _database = Database::open(&copy)?;
+            times.push(started.elapsed().as_secs_f64());
+        }
+        print_figure(&format!("upgrading {work}"), &duration(median(&mut times)), "", "");
+        fs::remove_file(&old)?;
     }
-    print_figure("upgrading a file of 1,000,000 users", &duration(median(&mut times)), "", "");
     Ok(())
 }
