@@ -18,6 +18,9 @@ use crate::collection::Collection;
 use crate::database::{Database, Ending, PooledConnection, Source, Transaction, micros};
 use crate::error::{Error, Result};
 
+/// A payload's `Deserialize` or a closure may be slow, or wait for an earlier writer.
+const RUNS_HOSTS_CODE: Ending = Ending::Commit;
+
 const FIND: &str = "SELECT rowid, email, payload FROM tablekeep_host_tokens
     WHERE digest = ? AND purpose = ? AND expires_us > ?";
 /// One statement, so that two uses cannot both pass the check.
@@ -93,7 +96,7 @@ impl<T: Serialize + DeserializeOwned, S: Source> MailTokenCollection<T, S> {
             .map_err(|reason| Error::InvalidValue { field: "purpose", reason })?;
         self.policy.check_email(address)?;
         let (to, json, token) = (normalize(address), payload::encode(payload)?, Token::random()?);
-        self.writing(|connection| {
+        self.writing(Ending::Share, |connection| {
             throttle::count_request(connection, &to)?;
             let expires = connection.shared.now() + micros(lifetime);
             connection
@@ -131,7 +134,7 @@ impl<T: Serialize + DeserializeOwned, S: Source> MailTokenCollection<T, S> {
     /// # Errors
     /// As [`peek`](Self::peek). The token is then unspent.
     pub fn spend(&self, token: &str) -> Result<(String, T)> {
-        self.writing(|connection| self.claim(connection, SPEND, token))
+        self.writing(RUNS_HOSTS_CODE, |connection| self.claim(connection, SPEND, token))
     }
 
     /// Ends a token, and says whether it was live.
@@ -145,7 +148,7 @@ impl<T: Serialize + DeserializeOwned, S: Source> MailTokenCollection<T, S> {
     /// # Errors
     /// A [storage error](Error).
     pub fn revoke(&self, token: &str) -> Result<bool> {
-        self.writing(|connection| Ok(self.row(connection, SPEND, token)?.is_some()))
+        self.writing(Ending::Share, |connection| Ok(self.row(connection, SPEND, token)?.is_some()))
     }
 
     /// Ends the tokens for an address whose payloads pass the test, and returns their number. One whose
@@ -160,7 +163,7 @@ impl<T: Serialize + DeserializeOwned, S: Source> MailTokenCollection<T, S> {
     /// # Errors
     /// A [storage error](Error).
     pub fn revoke_sent_to(&self, address: &str, mut test: impl FnMut(&T) -> bool) -> Result<usize> {
-        self.writing(|connection| {
+        self.writing(RUNS_HOSTS_CODE, |connection| {
             let select = "SELECT rowid, payload FROM tablekeep_host_tokens
                           WHERE email = ? AND purpose = ? AND expires_us > ?";
             let values = (normalize(address), &self.purpose, connection.shared.now());
@@ -178,8 +181,12 @@ impl<T: Serialize + DeserializeOwned, S: Source> MailTokenCollection<T, S> {
     }
 
     /// Each write clears more expired rows than it adds, and never holds the lock for long.
-    fn writing<V>(&self, work: impl FnOnce(&PooledConnection) -> Result<V>) -> Result<V> {
-        self.source.writing(Ending::Share, |connection| {
+    fn writing<V>(
+        &self,
+        ending: Ending,
+        work: impl FnOnce(&PooledConnection) -> Result<V>,
+    ) -> Result<V> {
+        self.source.writing(ending, |connection| {
             let value = work(connection)?;
             let clear = "DELETE FROM tablekeep_host_tokens WHERE rowid IN
                          (SELECT rowid FROM tablekeep_host_tokens WHERE expires_us <= ? LIMIT 100)";

@@ -114,8 +114,10 @@ fn a_rollback_or_a_deferred_key_reaches_no_other_caller() {
 
 #[test]
 fn those_before_a_slow_closure_or_an_import_commit_first() {
-    for kind in 0..4 {
+    for kind in 0..5 {
         let db = TestDb::new();
+        let tokens = &db.users().mail_tokens::<()>("invitation");
+        tokens.issue(ADA, &(), DAY).unwrap();
         let (rows, (done, is_done)) = (&table(&db), mpsc::channel());
         let first = Box::new(move || rows.add(row(1, 1)).map(|()| done.send(()).unwrap()));
         let db = &db;
@@ -134,6 +136,9 @@ fn those_before_a_slow_closure_or_an_import_commit_first() {
                 0 => rows.add_new(once_done).map(drop),
                 1 => db.transaction(|tx| rows.within(tx).add(once_done(2))),
                 2 => rows.add_all((2..3).map(once_done)).map(drop),
+                3 => tokens
+                    .revoke_sent_to(ADA, |()| (wait(), true).1)
+                    .and_then(|_| rows.add(row(2, 2))),
                 _ => rows
                     .import(
                         &b"id,value,text\n2,2,x\n"[..],
