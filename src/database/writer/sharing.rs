@@ -107,12 +107,14 @@ impl Writer {
 
     /// The group to wait in, unless it is time to commit.
     fn join(&self, connection: &PooledConnection) -> Option<Arc<Group>> {
-        let has_followers = self.queued.load(Ordering::Relaxed) > 0 && self.shared.path.is_some();
-        if !has_followers || !fails_singly(connection).unwrap_or(false) {
+        if self.queued.load(Ordering::Relaxed) == 0 || self.shared.path.is_none() {
             return None;
         }
-        let group = self.open.lock().group.get_or_insert_with(|| Arc::new(Group::new())).clone();
-        (!group.is_due()).then_some(group)
+        let mut open = self.open.lock();
+        if open.group.is_none() && fails_singly(connection).unwrap_or(false) {
+            open.group = Some(Arc::new(Group::new()));
+        }
+        open.group.clone().filter(|group| !group.is_due())
     }
 
     /// For when the next in turn has given up, or is busy in a closure.
@@ -172,8 +174,11 @@ impl Drop for Turn<'_> {
 
 /// Whether nothing in the schema lets one write undo another, or fail only at the commit.
 fn fails_singly(connection: &PooledConnection) -> Result<bool> {
-    let sql =
-        "SELECT 1 FROM (SELECT sql FROM sqlite_schema UNION ALL SELECT sql FROM sqlite_temp_schema)
-               WHERE lower(sql) GLOB '*[^a-z_]rollback[^a-z_]*' OR sql LIKE '%initially%deferred%'";
-    connection.remembered::<Group, _>(|| Ok(!connection.prepare(sql)?.exists([])?))
+    // Unlike LIKE, GLOB depends on no pragma.
+    let risky = "SELECT 1 FROM sqlite_schema WHERE lower(sql) GLOB '*[^a-z_]rollback[^a-z_]*'
+                 OR lower(sql) GLOB '*initially*deferred*'";
+    // These come without a change to the file's schema, and can reach attached databases.
+    let temporary = "SELECT 1 FROM sqlite_temp_schema WHERE type = 'trigger'";
+    Ok(connection.remembered::<Group, _>(|| Ok(!connection.prepare(risky)?.exists([])?))?
+        && !connection.prepare_cached(temporary)?.exists([])?)
 }

@@ -100,11 +100,17 @@ fn a_rollback_or_a_deferred_key_reaches_no_other_caller() {
         "CREATE TRIGGER no BEFORE INSERT ON rows WHEN new.value = 2 BEGIN SELECT RAISE(ROLLBACK, 'no'); END",
         "CREATE TABLE late (id REFERENCES users DEFERRABLE INITIALLY DEFERRED);
          CREATE TRIGGER no AFTER INSERT ON rows WHEN new.value = 2 BEGIN INSERT INTO late VALUES (7); END",
+        "CREATE TEMP TRIGGER no BEFORE INSERT ON rows WHEN new.value = 2 BEGIN SELECT RAISE(ROLLBACK, 'no'); END",
     ] {
         let db = TestDb::new();
         let rows = table(&db);
+        db.migrate(|c| c.execute_batch("PRAGMA case_sensitive_like = ON")).unwrap();
         queued(&db, vec![adding(&rows, 8), adding(&rows, 9)]);
-        db.sql(rule);
+        if rule.contains("TEMP") {
+            db.transaction(|tx| Ok(tx.connection().execute_batch(rule)?)).unwrap();
+        } else {
+            db.sql(rule);
+        }
         let outcomes = queued(&db, (1..=3).map(|value| adding(&rows, value)).collect());
         assert_eq!(succeeded(&outcomes), [true, false, true]);
         assert!(matches!(outcomes[1], Some(Err(Error::Constraint(_)))));
