@@ -32,10 +32,7 @@ pub(crate) fn remember(
     if quirks.notes_last_key || table.columns[KEY].kind != Kind::Integer {
         return Ok(());
     }
-    set(connection, table, read(connection, table)?)
-}
-
-pub(super) fn set(connection: &Connection, table: &Table, highest: i64) -> Result<()> {
+    let highest = read(connection, table)?;
     let replace = "REPLACE INTO sqlite_sequence (rowid, name, seq)
                    VALUES ((SELECT rowid FROM sqlite_sequence WHERE name = ?1), ?1, ?2)";
     connection.prepare_cached(replace)?.execute((table.name, highest))?;

@@ -8,7 +8,7 @@ use super::table::KEY;
 use super::types::{Codec, Number, SqlValue, owned};
 use super::write::positioned;
 use super::{Collection, Editable, Indexed, highest_key, schema};
-use crate::database::{PooledConnection, Reservation, Source};
+use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 
 /// Writing under a new key.
@@ -90,10 +90,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
         let used_up = || column.invalid("has no value left to take");
         let choose = |connection: &PooledConnection| {
             Self::quirks(connection)?;
-            let next = highest_key::read(connection, table)?.checked_add(1).ok_or_else(used_up)?;
-            let reserve: Reservation =
-                Box::new(move |connection| highest_key::set(connection, table, next));
-            Ok((next, reserve))
+            highest_key::read(connection, table)?.checked_add(1).ok_or_else(used_up)
         };
         let values = |next: i64| {
             let cells =

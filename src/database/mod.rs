@@ -31,7 +31,6 @@ pub(crate) use quoting::{literal_text, quoted};
 pub(crate) use shared::{Identity, Shared, micros};
 pub(crate) use transaction::Access;
 pub use transaction::{Source, Transaction};
-pub(crate) use writer::Reservation;
 
 /// A handle to one SQLite database. Clones are cheap and share its connections.
 ///

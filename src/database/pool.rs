@@ -36,7 +36,7 @@ impl Pool {
         if self.connector.shared.path.is_none() {
             return self.writer.read(work);
         }
-        self.writer.show_earlier_writes()?;
+        self.writer.show_earlier_writes();
         let mut free = self.free_reader();
         match free.as_deref_mut().unwrap_or(&mut None) {
             Some(connection) if !self.connector.is_outdated(connection) => work(connection),

@@ -2,7 +2,7 @@
 
 use rusqlite::Connection;
 
-use super::{Database, Ending, PooledConnection, Reservation, Shared};
+use super::{Database, Ending, PooledConnection, Shared};
 use crate::error::{Error, Result};
 
 /// An open [transaction](Database::transaction) or [snapshot](Database::snapshot). Collections
@@ -126,13 +126,11 @@ pub trait Access {
     /// A short write whose middle step is a closure of the host. Only the last step writes.
     fn writing_around<K, V, T>(
         &self,
-        before: impl FnOnce(&PooledConnection) -> Result<(K, Reservation)>,
+        before: impl FnOnce(&PooledConnection) -> Result<K>,
         closure: impl FnOnce(K) -> Result<V>,
         after: impl FnOnce(&PooledConnection, V) -> Result<T>,
     ) -> Result<T> {
-        self.writing(Ending::Commit, |connection| {
-            after(connection, closure(before(connection)?.0)?)
-        })
+        self.writing(Ending::Commit, |connection| after(connection, closure(before(connection)?)?))
     }
 
     /// Fails if this thread holds the write lock. Slow work, such as hashing, asks before it starts.
@@ -161,7 +159,7 @@ impl Access for Database {
 
     fn writing_around<K, V, T>(
         &self,
-        before: impl FnOnce(&PooledConnection) -> Result<(K, Reservation)>,
+        before: impl FnOnce(&PooledConnection) -> Result<K>,
         closure: impl FnOnce(K) -> Result<V>,
         after: impl FnOnce(&PooledConnection, V) -> Result<T>,
     ) -> Result<T> {

@@ -1,5 +1,6 @@
 //! The one connection that writes, and the writes that have it to themselves.
 
+mod closures;
 mod group;
 mod sharing;
 
@@ -13,7 +14,6 @@ use rusqlite::Connection;
 
 use super::{Ending, PooledConnection, Shared, drop_guard};
 use crate::error::{Error, Result};
-pub use sharing::Reservation;
 
 pub(super) struct Writer {
     /// Reentrant, so that a thread can tell that it would be waiting for itself.
@@ -35,13 +35,15 @@ struct Held<'a> {
 
 impl Writer {
     pub(super) fn new(connection: PooledConnection, timeout: Duration) -> Self {
-        let (turn, queued, open) = Default::default();
+        let (turn, queued) = Default::default();
+        let mut open = sharing::Open::default();
+        open.rivals.look(&connection);
         let shared = connection.shared.clone();
         Self {
             turn,
             connection: ReentrantMutex::new(RefCell::new(connection)),
             queued,
-            open,
+            open: Mutex::new(open),
             shared,
             timeout,
         }

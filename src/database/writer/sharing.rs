@@ -8,26 +8,24 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use parking_lot::ReentrantMutexGuard;
-use rusqlite::Connection;
 
 use super::Writer;
+use super::closures::{Lock, Rivals};
 use super::group::Group;
 use crate::database::{Ending, PooledConnection};
 use crate::error::{Error, Result};
 
-/// Keeps for a write what it has been promised, such as a key, if the lock is let go before it is made.
-pub type Reservation = Box<dyn Fn(&Connection) -> Result<()> + Send>;
-
 /// What belongs to the transaction that is open.
 #[derive(Default)]
 pub(super) struct Open {
-    group: Option<Arc<Group>>,
+    pub(super) group: Option<Arc<Group>>,
     /// There is one while a host's closure runs.
-    reservation: Option<Reservation>,
+    pub(super) closure: Option<Lock>,
+    pub(super) rivals: Rivals,
 }
 
 /// A short write's turn. If the write panics, it commits for the others.
-struct Turn<'a> {
+pub(super) struct Turn<'a> {
     writer: &'a Writer,
     _lock: ReentrantMutexGuard<'a, ()>,
     has_finished: bool,
@@ -41,47 +39,15 @@ impl Writer {
         self.queue()?.finish(work)
     }
 
-    /// A short write with a closure of the host in its middle. That may be slow, so the connection is
-    /// put down meanwhile, for those before it to commit.
-    pub(in crate::database) fn share_around<K, V, T>(
-        &self,
-        before: impl FnOnce(&PooledConnection) -> Result<(K, Reservation)>,
-        closure: impl FnOnce(K) -> Result<V>,
-        after: impl FnOnce(&PooledConnection, V) -> Result<T>,
-    ) -> Result<T> {
-        let turn = self.queue()?;
-        let given = {
-            let held = self.connection.lock();
-            let connection = held.borrow();
-            connection.begin().and_then(|()| before(&connection)).map(|(given, reservation)| {
-                self.open.lock().reservation = Some(reservation);
-                given
-            })
-        };
-        match given.and_then(closure) {
-            Ok(made) => turn.finish(|connection| after(connection, made)),
-            Err(error) => turn.finish_with(|_| Err(error)),
-        }
-    }
-
-    /// Such a closure runs under the write lock, so what it reads must be all that has been written.
-    pub(in crate::database) fn show_earlier_writes(&self) -> Result<()> {
-        if !self.turn.is_owned_by_current_thread() || self.open.lock().reservation.is_none() {
-            return Ok(());
-        }
-        let held = self.connection.lock();
-        self.commit_for_others(&held.borrow());
-        held.borrow().begin()
-    }
-
     /// Commits, if any are waiting for that. They get the error.
     pub(super) fn commit_for_others(&self, connection: &PooledConnection) {
         if self.open.lock().group.is_some() {
             let _ = self.commit(connection);
+            self.lock_again(connection);
         }
     }
 
-    fn queue(&self) -> Result<Turn<'_>> {
+    pub(super) fn queue(&self) -> Result<Turn<'_>> {
         self.refuse_reentry()?;
         self.queued.fetch_add(1, Ordering::Relaxed);
         let lock = self.turn.try_lock_for(self.timeout);
@@ -90,14 +56,8 @@ impl Writer {
     }
 
     fn commit(&self, connection: &PooledConnection) -> Result<()> {
-        let (group, reserved) = {
-            let mut open = self.open.lock();
-            let reserve = |reserve: &Reservation| {
-                connection.require_transaction().and_then(|()| reserve(connection))
-            };
-            (open.group.take(), open.reservation.as_ref().map_or(Ok(()), reserve))
-        };
-        let outcome = reserved.and_then(|()| connection.commit());
+        let group = self.open.lock().group.take();
+        let outcome = connection.commit();
         if outcome.is_err() {
             let _ = connection.execute_batch("ROLLBACK");
         }
@@ -112,6 +72,7 @@ impl Writer {
         }
         let mut open = self.open.lock();
         if open.group.is_none() && fails_singly(connection).unwrap_or(false) {
+            open.rivals.look(connection);
             open.group = Some(Arc::new(Group::new()));
         }
         open.group.clone().filter(|group| !group.is_due())
@@ -127,7 +88,7 @@ impl Writer {
 }
 
 impl Turn<'_> {
-    fn finish<T>(self, work: impl FnOnce(&PooledConnection) -> Result<T>) -> Result<T> {
+    pub(super) fn finish<T>(self, work: impl FnOnce(&PooledConnection) -> Result<T>) -> Result<T> {
         let writer = self.writer;
         self.finish_with(|connection| {
             connection.begin()?;
@@ -138,12 +99,15 @@ impl Turn<'_> {
     }
 
     /// A write that has failed waits too, since its error may rest on one that is yet undone.
-    fn finish_with<T>(mut self, work: impl FnOnce(&PooledConnection) -> Result<T>) -> Result<T> {
+    pub(super) fn finish_with<T>(
+        mut self,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
         let writer = self.writer;
         let held = writer.connection.lock();
         let connection = held.borrow();
-        writer.open.lock().reservation = None;
-        let outcome = work(&connection);
+        let lock = writer.open.lock().closure.take();
+        let outcome = if lock == Some(Lock::Lost) { Err(Error::Busy) } else { work(&connection) };
         self.has_finished = true;
         if connection.is_autocommit() {
             // It was the first and has failed, or else SQLite has given up the whole transaction.
@@ -166,7 +130,7 @@ impl Drop for Turn<'_> {
     fn drop(&mut self) {
         if !self.has_finished {
             let held = self.writer.connection.lock();
-            self.writer.open.lock().reservation = None;
+            self.writer.open.lock().closure = None;
             let _ = self.writer.commit(&held.borrow());
         }
     }

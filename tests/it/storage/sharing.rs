@@ -61,7 +61,7 @@ fn threads_share_commits_and_each_sees_its_write_stored() {
         counter.fetch_add(1, Ordering::Relaxed) == usize::MAX
     };
     db.migrate(|c| c.commit_hook(Some(slow_disk))).unwrap();
-    db.sql("CREATE TABLE releases (rollback_at TEXT, can_rollback INTEGER)");
+    db.migrate(|c| c.execute_batch("CREATE TABLE releases (rollback_at, can_rollback)")).unwrap();
     let elsewhere = Collection::<Row>::new(&Database::open(&db.path).unwrap());
     at_once(16, |thread| {
         for value in (0..10).map(|step| 10 * thread as i64 + step) {
@@ -123,7 +123,7 @@ fn those_before_a_slow_closure_or_an_import_commit_first() {
     for kind in 0..5 {
         let db = TestDb::new();
         let tokens = &db.users().mail_tokens::<()>("invitation");
-        tokens.issue(ADA, &(), DAY).unwrap();
+        _ = tokens.issue(ADA, &(), DAY).unwrap();
         let (rows, (done, is_done)) = (&table(&db), mpsc::channel());
         let first = Box::new(move || rows.add(row(1, 1)).map(|()| done.send(()).unwrap()));
         let db = &db;
@@ -162,11 +162,67 @@ fn those_before_a_slow_closure_or_an_import_commit_first() {
 fn a_closure_reads_every_earlier_write_and_keeps_its_key_from_other_handles() {
     let db = TestDb::new();
     let handles = [table(&db), table(&Database::open(&db.path).unwrap())];
+    // Each has then seen the other write.
+    handles.iter().zip(0..).for_each(|(rows, value)| adding(rows, value)().unwrap());
     at_once(8, |thread| {
         let rows = &handles[thread % 2];
         (0..10).for_each(|_| _ = rows.add_new(|id| row(id, rows.len().unwrap() as i64)).unwrap());
     });
-    assert_eq!(values(&handles[0]), Vec::from_iter(0..80));
+    assert_eq!(values(&handles[0]), Vec::from_iter(0..82));
+}
+
+#[test]
+fn a_slow_closure_has_the_write_lock_again_once_those_before_it_have_committed() {
+    let db = TestDb::new();
+    let (rows, shell, (done, is_done)) = (&table(&db), db.shell(), mpsc::channel());
+    shell.busy_timeout(Duration::ZERO).unwrap();
+    let first = Box::new(move || rows.add(row(1, 1)).map(|()| done.send(()).unwrap()));
+    let slow = Box::new(move || {
+        let make = |id| {
+            is_done.recv_timeout(MINUTE).unwrap();
+            assert_contains(shell.execute_batch("BEGIN IMMEDIATE").unwrap_err(), "locked");
+            row(id, 2)
+        };
+        rows.add_new(make).map(drop)
+    });
+    assert_eq!(succeeded(&queued(&db, vec![first, slow])), [true, true]);
+}
+
+#[cfg(feature = "bundled")]
+#[test]
+fn a_closure_that_another_connection_overtakes_is_busy_and_the_next_is_not() {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicBool, Ordering};
+
+    let db = TestDb::new();
+    let (rows, shell, is_armed) = (&table(&db), db.shell(), Arc::new(AtomicBool::new(false)));
+    let trigger = is_armed.clone();
+    // SQLite calls this after a commit, once it has let go of the lock.
+    let overtake = move |_: &mut rusqlite::hooks::Wal, _| {
+        let sql = "INSERT INTO rows (value, text) SELECT count(*), '' FROM rows";
+        if trigger.swap(false, Ordering::Relaxed) { shell.execute_batch(sql) } else { Ok(()) }
+    };
+    db.migrate(|c| c.wal_hook(Some(overtake))).unwrap();
+    let counting = || -> Write<'_> {
+        let make = |id| row(id, rows.len().unwrap() as i64);
+        Box::new(move || rows.add_new(make).map(drop))
+    };
+    let arming = || -> Write<'_> {
+        Box::new(|| {
+            let count = rows.len().unwrap() as i64;
+            let make = |id| (is_armed.store(true, Ordering::Relaxed), row(id, count)).1;
+            rows.add_new(make).map(drop)
+        })
+    };
+    let outcomes = queued(&db, vec![arming(), counting()]);
+    // If the machine is slow, the first commits before the second's closure has begun.
+    assert!(
+        matches!(outcomes[..], [Some(Ok(())), Some(Err(Error::Busy) | Ok(()))]),
+        "{outcomes:?}"
+    );
+    assert_eq!(succeeded(&queued(&db, vec![arming(), counting()])), [true, true]);
+    let stored = rows.to_vec().unwrap();
+    assert!(stored.iter().zip(0..).all(|(row, count)| row.value == count), "{stored:?}");
 }
 
 #[test]

@@ -1,0 +1,93 @@
+//! A short write with a closure of the host in its middle, which is promised the write lock.
+//!
+//! The closure may be slow, or read, and the writes before it must then commit. SQLite cannot commit
+//! without letting go of the lock for a moment. If another connection writes in that moment, the call
+//! gives `Busy`. To keep that rare, the earlier writes commit before the closure starts for as long as
+//! other connections are seen to write.
+
+use std::time::{Duration, Instant};
+
+use super::Writer;
+use crate::database::PooledConnection;
+use crate::error::Result;
+
+/// How long after its last write another connection counts as a rival.
+const WARINESS: Duration = Duration::from_secs(60);
+
+/// Whether nobody else has written since the closure began.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lock {
+    Kept,
+    Lost,
+}
+
+/// What is known of other connections' writes.
+#[derive(Default)]
+pub(super) struct Rivals {
+    version: Option<i64>,
+    last_seen: Option<Instant>,
+}
+
+impl Rivals {
+    /// Says whether any has written since the last look.
+    pub(super) fn look(&mut self, connection: &PooledConnection) -> bool {
+        let version = connection
+            .prepare_cached("PRAGMA data_version")
+            .and_then(|mut pragma| pragma.query_row([], |row| row.get(0)))
+            .ok();
+        let last = std::mem::replace(&mut self.version, version);
+        let has_written = version.is_none() || last.is_some_and(|last| Some(last) != version);
+        if has_written {
+            self.last_seen = Some(Instant::now());
+        }
+        has_written
+    }
+
+    fn are_about(&self) -> bool {
+        self.last_seen.is_some_and(|seen| seen.elapsed() < WARINESS)
+    }
+}
+
+impl Writer {
+    /// The connection is put down while the closure runs, for those before it to commit.
+    pub(in crate::database) fn share_around<K, V, T>(
+        &self,
+        before: impl FnOnce(&PooledConnection) -> Result<K>,
+        closure: impl FnOnce(K) -> Result<V>,
+        after: impl FnOnce(&PooledConnection, V) -> Result<T>,
+    ) -> Result<T> {
+        let turn = self.queue()?;
+        let given = {
+            let held = self.connection.lock();
+            let connection = held.borrow();
+            if self.open.lock().rivals.are_about() {
+                self.commit_for_others(&connection);
+            }
+            self.open.lock().closure = Some(Lock::Kept);
+            connection.begin().and_then(|()| before(&connection))
+        };
+        match given.and_then(closure) {
+            Ok(made) => turn.finish(|connection| after(connection, made)),
+            Err(error) => turn.finish_with(|_| Err(error)),
+        }
+    }
+
+    /// What such a closure reads must be all that has been written.
+    pub(in crate::database) fn show_earlier_writes(&self) {
+        if self.turn.is_owned_by_current_thread() && self.open.lock().closure.is_some() {
+            self.commit_for_others(&self.connection.lock().borrow());
+        }
+    }
+
+    /// After a commit for others, takes the lock again for any closure that is running.
+    pub(super) fn lock_again(&self, connection: &PooledConnection) {
+        if self.open.lock().closure.is_none() {
+            return;
+        }
+        let is_locked = connection.begin().is_ok();
+        let mut open = self.open.lock();
+        if open.rivals.look(connection) || !is_locked {
+            open.closure = Some(Lock::Lost);
+        }
+    }
+}
