@@ -142,6 +142,7 @@ pub(crate) struct Dependents {
 pub struct Column {
     pub(crate) name: &'static str,
     pub(crate) is_opaque: bool,
+    pub(crate) is_custom: bool,
     pub(crate) is_ranked: bool,
     pub(crate) is_single: bool,
     pub(crate) kind: Kind,
@@ -169,6 +170,7 @@ impl Column {
         Self {
             name: without_raw_prefix(name),
             is_opaque: T::IS_OPAQUE,
+            is_custom: T::IS_CUSTOM,
             is_ranked: T::IS_RANKED,
             is_single: T::IS_SINGLE,
             kind: T::KIND,

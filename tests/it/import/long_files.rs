@@ -45,3 +45,29 @@ fn a_key_that_only_a_late_record_has_is_mapped_or_reported() {
     assert_eq!((report.added, report.ignored_keys), (4511, vec!["colour".into()]));
     assert_eq!(db.users().find(9000).unwrap().unwrap().name(), "Ada");
 }
+
+#[test]
+fn a_hosts_type_is_parsed_on_the_callers_thread() {
+    thread_local!(static UNIT: std::cell::Cell<i64> = const { std::cell::Cell::new(1) });
+    struct Length(i64);
+    impl std::str::FromStr for Length {
+        type Err = std::num::ParseIntError;
+        fn from_str(text: &str) -> Result<Self, Self::Err> {
+            if text == "unit" { Ok(Self(UNIT.get())) } else { text.parse().map(Self) }
+        }
+    }
+    impl std::fmt::Display for Length {
+        fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            self.0.fmt(formatter)
+        }
+    }
+    record! { struct Rod in "rods" { #[key] id: i64, lengths: Option<Vec<Text<Length>>> } }
+
+    let db = TestDb::new();
+    let rods = Collection::<Rod>::define(&db).create().unwrap();
+    let lines: String =
+        (1..=2500).map(|id| format!("{{\"id\": {id}, \"lengths\": [\"unit\"]}}\n")).collect();
+    UNIT.set(12);
+    rods.import(lines.as_bytes(), ImportOptions::new()).unwrap();
+    assert_eq!(db.value::<String>("SELECT group_concat(DISTINCT lengths) FROM rods"), r#"["12"]"#);
+}

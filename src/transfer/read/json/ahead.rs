@@ -53,7 +53,8 @@ impl Reader<'_, '_> {
         cursor: &mut Cursor<'_>,
         advance: Advance,
     ) -> Result<()> {
-        while self.drafter.count < FIRST_RECORDS {
+        let must_stay = self.field_map.table.columns.iter().any(|column| column.is_custom);
+        while must_stay || self.drafter.count < FIRST_RECORDS {
             if !advance(cursor)? {
                 return Ok(());
             }
