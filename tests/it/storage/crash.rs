@@ -1,5 +1,11 @@
 //! Writers that are killed.
 
+#[cfg(feature = "second-factor")]
+mod codes;
+mod shared;
+mod tokens;
+mod versions;
+
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::Stdio;
@@ -25,6 +31,34 @@ const STAGES: [(&str, u64); 7] = [
     ("define", 4000),
 ];
 
+/// The words of each whole line that a writer has printed.
+type Said<'a> = [Vec<&'a str>];
+
+/// A kind of work that has a writer and a check of its own.
+struct Stage {
+    name: &'static str,
+    /// The kill comes within so long of the writer's `go`.
+    micros: u64,
+    write: fn(&Database) -> Result<()>,
+    check: fn(&Database, &Said),
+}
+
+const OWN_STAGES: &[Stage] = &[
+    shared::STAGE,
+    versions::STAGE,
+    tokens::INVITATIONS,
+    tokens::RESETS,
+    tokens::KEYS,
+    #[cfg(feature = "second-factor")]
+    codes::CODES,
+    #[cfg(feature = "second-factor")]
+    codes::RECOVERY,
+];
+
+fn own_stage(name: &str) -> Option<&'static Stage> {
+    OWN_STAGES.iter().find(|stage| stage.name == name)
+}
+
 /// Enough for the first import to drop and rebuild the index.
 const BATCH: i64 = 10_000;
 
@@ -34,7 +68,10 @@ fn write_until_killed(path: &Path, stage: &str) -> Result<()> {
         eprintln!("go");
     }
     let db = Database::open(path)?;
-    let users = UserCollection::new(&db).with_policy(quick());
+    if let Some(own) = own_stage(stage) {
+        return (own.write)(&db);
+    }
+    let users = users(&db);
     if matches!(stage, "reset" | "sessions") {
         users.create_user("Ada", ADA, PASSWORD)?;
     }
@@ -83,7 +120,7 @@ fn write_until_killed(path: &Path, stage: &str) -> Result<()> {
 }
 
 fn assert_holds(db: &Database, claim: &str, subject: &str, is_last: bool) {
-    let users = UserCollection::new(db).with_policy(quick());
+    let users = users(db);
     let holds = match (claim, &subject.split(',').collect::<Vec<_>>()[..]) {
         ("stored", _) => users.find_by_email(subject).unwrap().is_some(),
         ("started", _) => is_signed_in(&users, subject),
@@ -103,32 +140,65 @@ fn count(db: &Database, rows: &str) -> i64 {
     db.read(|c| c.query_row(&format!("SELECT count(*) FROM {rows}"), [], |row| row.get(0))).unwrap()
 }
 
+fn count_events(db: &Database, kind: AccountEventKind) -> usize {
+    users(db).events().filter(|event| event.kind.eq(kind)).len().unwrap()
+}
+
+fn users(db: &Database) -> UserCollection {
+    UserCollection::new(db).with_policy(quick())
+}
+
+/// Logs Ada in, and keeps events from then on.
+fn recording_ada(db: &Database) -> Result<(UserCollection, User)> {
+    let users = users(db);
+    import(&users, account_with(1, serde_json::json!({"email": ADA})))?;
+    let ada = users.attempt_login(ADA, PASSWORD)?;
+    users.keep_events(365 * DAY)?;
+    Ok((users, ada))
+}
+
+/// Kills a writer so long after its `go`, and returns its whole lines.
+fn killed(path: &Path, stage: &str, delay: Duration) -> Vec<String> {
+    let mut command =
+        child("storage::crash::a_killed_writer_loses_nothing_that_it_acknowledged", path);
+    let mut writer =
+        command.env("STAGE", stage).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(writer.stderr.take().unwrap()).lines().map(Result::unwrap);
+    let mut said = Vec::from_iter(lines.by_ref().take_while(|line| line != "go"));
+    std::thread::sleep(delay);
+    writer.kill().unwrap();
+    let status = writer.wait().unwrap();
+    assert!(said.iter().all(|line| line.ends_with(" .")), "{stage} has not started: {said:?}");
+    said.extend(lines);
+    assert_eq!(status.code(), None, "the writer has failed by itself: {said:?}");
+    // The last line may be cut short.
+    said.iter().filter_map(|line| Some(line.strip_suffix(" .")?.into())).collect()
+}
+
 #[test]
 fn a_killed_writer_loses_nothing_that_it_acknowledged() {
     if let Some(path) = child_path() {
         write_until_killed(&path, &std::env::var("STAGE").unwrap()).unwrap();
         return std::thread::sleep(MINUTE);
     }
+    let own = OWN_STAGES.iter().map(|stage| (stage.name, stage.micros));
+    let stages = Vec::from_iter(STAGES.into_iter().chain(own));
     let round = std::cell::Cell::new(0);
-    let config = ProptestConfig { max_shrink_iters: 0, ..seeded(rounds(14) as u32) };
+    let config = ProptestConfig { max_shrink_iters: 0, ..seeded(rounds(2 * stages.len()) as u32) };
     proptest!(config, |(share in 0..1000_u64)| {
-        let (stage, length) = STAGES[round.replace(round.get() + 1) % STAGES.len()];
+        let (stage, length) = stages[round.replace(round.get() + 1) % stages.len()];
         let (_folder, path) = if stage == "upgrade" { format_1_of_a_host() } else { unused_path() };
         let before = (stage == "upgrade").then(|| hosts_part(&path));
-        let mut command = child("storage::crash::a_killed_writer_loses_nothing_that_it_acknowledged", &path);
-        let mut writer = command.env("STAGE", stage).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
-        let mut lines = BufReader::new(writer.stderr.take().unwrap()).lines().map(Result::unwrap);
-        assert_eq!(lines.next().as_deref(), Some("go"));
-        std::thread::sleep(Duration::from_micros(length * share / 1000));
-        writer.kill().unwrap();
-        assert_eq!(writer.wait().unwrap().code(), None, "the writer has failed by itself");
+        let lines = killed(&path, stage, Duration::from_micros(length * share / 1000));
 
         let db = Database::open(&path).unwrap();
-        // The last line may be cut short.
-        let said: Vec<String> = lines.filter(|line| line.ends_with(" .")).collect();
-        for (index, line) in said.iter().enumerate() {
-            let words: Vec<_> = line.split(' ').collect();
-            assert_holds(&db, words[0], words[1], index + 1 == said.len());
+        let said: Vec<Vec<_>> = lines.iter().map(|line| line.split(' ').collect()).collect();
+        if let Some(own) = own_stage(stage) {
+            (own.check)(&db, &said);
+        } else {
+            for (index, words) in said.iter().enumerate() {
+                assert_holds(&db, words[0], words[1], index + 1 == said.len());
+            }
         }
         assert_eq!(count(&db, "users WHERE name = ''") % BATCH, 0, "half an import");
         let grown = [count(&db, "pragma_table_info('things')"), count(&db, "pragma_index_list('things')")];
