@@ -12,6 +12,7 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use tablekeep::*;
 
 use super::upgrade::{format_1_of_a_host, hosts_part};
@@ -58,6 +59,9 @@ const OWN_STAGES: &[Stage] = &[
 fn own_stage(name: &str) -> Option<&'static Stage> {
     OWN_STAGES.iter().find(|stage| stage.name == name)
 }
+
+/// A round is partly waiting, so several run at a time.
+const LANES: usize = 3;
 
 /// Enough for the first import to drop and rebuild the index.
 const BATCH: i64 = 10_000;
@@ -181,10 +185,17 @@ fn a_killed_writer_loses_nothing_that_it_acknowledged() {
         write_until_killed(&path, &std::env::var("STAGE").unwrap()).unwrap();
         return std::thread::sleep(MINUTE);
     }
+    at_once(LANES, |lane| kill_in_turn(2026 + lane as u64));
+}
+
+/// Runs one lane's share of the rounds: as a rule, each stage once.
+fn kill_in_turn(seed: u64) {
     let own = OWN_STAGES.iter().map(|stage| (stage.name, stage.micros));
     let stages = Vec::from_iter(STAGES.into_iter().chain(own));
     let round = std::cell::Cell::new(0);
-    let config = ProptestConfig { max_shrink_iters: 0, ..seeded(rounds(2 * stages.len()) as u32) };
+    let cases = rounds(LANES * stages.len()).div_ceil(LANES) as u32;
+    let config =
+        ProptestConfig { max_shrink_iters: 0, rng_seed: RngSeed::Fixed(seed), ..seeded(cases) };
     proptest!(config, |(share in 0..1000_u64)| {
         let (stage, length) = stages[round.replace(round.get() + 1) % stages.len()];
         let (_folder, path) = if stage == "upgrade" { format_1_of_a_host() } else { unused_path() };
