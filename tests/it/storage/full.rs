@@ -1,5 +1,8 @@
 //! Databases, disks and temporary folders that are full.
 
+mod upgrade;
+mod writes;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -53,6 +56,26 @@ fn everything(db: &Database) -> String {
         + &db.read(|c| c.query_row(sql, [], |row| row.get::<_, String>(0))).unwrap()
 }
 
+/// The schema, and every row of every table.
+fn contents(connection: &rusqlite::Connection) -> rusqlite::Result<Vec<String>> {
+    let rows = |sql: &str| {
+        let mut select = connection.prepare(sql)?;
+        let width = select.column_count();
+        let line = |row: &rusqlite::Row<'_>| {
+            let cell = |at| Ok(format!("{:?}", row.get::<_, rusqlite::types::Value>(at)?));
+            (0..width).map(cell).collect::<rusqlite::Result<String>>()
+        };
+        select.query_map([], line)?.collect::<rusqlite::Result<Vec<_>>>()
+    };
+    let mut lines = rows("SELECT name, sql FROM sqlite_schema ORDER BY name")?;
+    let mut tables =
+        connection.prepare("SELECT name FROM sqlite_schema WHERE type = 'table' ORDER BY name")?;
+    for table in tables.query_map([], |row| row.get::<_, String>(0))? {
+        lines.extend(rows(&format!("SELECT * FROM `{}`", table?))?);
+    }
+    Ok(lines)
+}
+
 /// Runs each write while `while_full` withholds room. One that fails must change nothing, and then
 /// succeed. Returns how many have failed.
 fn try_each_write(
@@ -96,6 +119,42 @@ fn a_write_past_the_last_page_changes_nothing_and_works_once_there_is_room() {
     assert!(failures >= 3, "{failures}");
 }
 
+/// Has each change to a row of the library's tables take a new page. Most would otherwise fit in
+/// the pages that there are, and never meet the limit.
+fn add_ballast(db: &Database) {
+    let triggers = "SELECT group_concat(printf(
+            'CREATE TEMP TRIGGER IF NOT EXISTS ballast_%s_%s AFTER %s ON %s
+             BEGIN INSERT INTO ballast VALUES (zeroblob(4000)); END;', name, column1, column1, name), '')
+        FROM pragma_table_list, (VALUES ('INSERT'), ('UPDATE'), ('DELETE'))
+        WHERE schema = 'main' AND type = 'table' AND name GLOB 'tablekeep_*'";
+    db.migrate(|c| {
+        c.execute_batch("CREATE TABLE IF NOT EXISTS ballast AS SELECT zeroblob(4000)")?;
+        c.execute_batch(&c.query_row(triggers, [], |row| row.get::<_, String>(0))?)
+    })
+    .unwrap();
+}
+
+#[test]
+fn each_kind_of_write_is_whole_or_undone_wherever_the_pages_run_out() {
+    let (_folder, path) = unused_path();
+    let db = Database::open(&path).unwrap();
+    add_ballast(&db);
+    let unhindered = writes::try_all(&db, &|pages, write| {
+        db.migrate(|c| {
+            // Free pages would be room too.
+            if c.pragma_query_value(None, "freelist_count", |row| row.get::<_, i64>(0))? > 0 {
+                c.execute_batch("VACUUM")?;
+            }
+            let used: i64 = c.pragma_query_value(None, "page_count", |row| row.get(0))?;
+            c.pragma_update(None, "max_page_count", used + i64::from(pages))
+        })
+        .unwrap();
+        write();
+        db.migrate(|c| c.execute_batch("PRAGMA max_page_count = 100000")).unwrap();
+    });
+    assert_eq!(unhindered, [""; 0]);
+}
+
 #[test]
 #[ignore = "needs two small file systems, named by TABLEKEEP_SMALL_DISK and TMPDIR"]
 fn a_full_disk_or_temporary_folder_changes_nothing_and_works_once_there_is_room() {
@@ -124,5 +183,18 @@ fn a_full_disk_or_temporary_folder_changes_nothing_and_works_once_there_is_room(
         });
         println!("{failures} of 6 writes failed with {left} bytes left in {full:?}");
         assert!(failures > 0);
+    }
+
+    upgrade::on_a_full_disk(&disk);
+    for full in [&disk, &std::env::temp_dir()] {
+        let folder = tempfile::tempdir_in(&disk).unwrap();
+        let db = Database::open(folder.path().join("test.db")).unwrap();
+        let unhindered = writes::try_all(&db, &|pages, write| {
+            db.migrate(|c| c.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")).unwrap();
+            let _filler = fill(full, u64::from(pages) * 4096);
+            write();
+        });
+        // Few writes need the temporary folder.
+        assert!(*full != disk || unhindered.is_empty(), "{unhindered:?}");
     }
 }
