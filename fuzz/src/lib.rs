@@ -1,5 +1,15 @@
 //! What must hold for any input to each parser. `cargo test` runs a short round of these too.
 
+mod long_json;
+mod queries;
+mod secrets;
+mod tables;
+
+pub use long_json::long_json;
+pub use queries::{cursors, search};
+pub use secrets::secrets;
+pub use tables::tables;
+
 use serde::de::IgnoredAny;
 use tablekeep::{
     Collection, Database, Element, ElementCollection, ElementCollectionInitializer, Error,
@@ -21,6 +31,10 @@ thread_local! {
 
 /// What the scanner lets through, serde_json reads too.
 pub fn json(input: &[u8]) {
+    // A long file is slow, so only some inputs get one.
+    if input.iter().map(|&byte| usize::from(byte)).sum::<usize>() % 64 == 0 {
+        long_json(input);
+    }
     let imports = [import_users(input), import_elements(input)];
     if let Ok(text) = str::from_utf8(input)
         && imports.iter().any(Option::is_some)

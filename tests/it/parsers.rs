@@ -69,3 +69,41 @@ fn a_damaged_filter_is_refused_or_divides_the_table() {
         &["melt>=3e3", "name~i%n", "shells=[2,8]", "group!=null", "boil:desc"],
     );
 }
+
+#[test]
+fn json_means_the_same_late_in_a_long_file() {
+    for name in ["users-clean.json", "users-lines.jsonl", "bad-cost.json", "bad-truncated.json"] {
+        targets::long_json(&std::fs::read(input(name)).unwrap());
+    }
+}
+
+#[test]
+fn a_damaged_cursor_is_refused_or_stays_in_its_view() {
+    let samples = [r#"[453.65,"Li",3]"#, r#"[null,"He",2]"#, r#"[-1e308,"\u0000",-9]"#, "WzFd"];
+    mutate(targets::cursors, &samples);
+}
+
+#[test]
+fn any_text_is_searched_for_as_words() {
+    let samples = ["a", "NEAR(crash end)", "\"foo\" AND -bar*", "text: ^7 OR {8}", "Ü\u{301}\0🙂"];
+    mutate(targets::search, &samples);
+}
+
+#[test]
+fn a_damaged_secret_is_refused() {
+    let samples =
+        ["\0", "\0\0\0\u{1}", "123 456", "tablekeep_key_00", "' OR 1 --", "%", "１２３４５６"];
+    mutate(targets::secrets, &samples);
+}
+
+#[test]
+fn a_hosts_table_is_refused_or_rebuilt_with_its_rules() {
+    let samples = [
+        "id INTEGER PRIMARY KEY, name TEXT NOT NULL COLLATE NOCASE UNIQUE, n DEFAULT -1.5e-3) ",
+        "id INTEGER, name TEXT NOT NULL, PRIMARY KEY (id), CHECK (name <> '')) WITHOUT ROWID",
+        "id INTEGER PRIMARY KEY, name TEXT NOT NULL, /* , */ [a,] ANY DEFAULT 'it''s (') STRICT",
+        "\"id\" INTEGER PRIMARY KEY, `name` TEXT NOT NULL, -- (\n loud AS (upper(name)) STORED)",
+        "id INT PRIMARY KEY, name VARCHAR(9), owner REFERENCES users ON DELETE SET DEFAULT)",
+    ];
+    mutate(targets::tables, &samples);
+}
