@@ -107,3 +107,8 @@ fn a_hosts_table_is_refused_or_rebuilt_with_its_rules() {
     ];
     mutate(targets::tables, &samples);
 }
+
+#[test]
+fn a_rebuild_keeps_a_rule_that_follows_the_key_without_a_comma() {
+    targets::tables(b"id INTEGER, name TEXT NOT NULL, PRIMARY KEY (id) UNIQUE (name))");
+}
