@@ -60,7 +60,12 @@ impl TableSql {
             match item {
                 [] => {}
                 [first, ..] if is_any(first, &CONSTRAINTS) => {
-                    table.constraints.push(Clause::of(item))
+                    // SQLite asks for no comma between a table's constraints.
+                    let is_named = |at: usize| at >= 2 && is_any(item[at - 2], &["CONSTRAINT"]);
+                    let starts_one = |at: usize| is_any(item[at], &CONSTRAINTS) && !is_named(at);
+                    table
+                        .constraints
+                        .extend(split_at_each(item, starts_one).skip(1).map(Clause::of))
                 }
                 [name, rest @ ..] => table.columns.push(ColumnSql::of(name, rest)),
             }
@@ -101,7 +106,7 @@ impl ColumnSql {
 
     fn of(name: &str, rest: &[&str]) -> Self {
         let word = |at: usize| rest.get(at).copied().unwrap_or_default();
-        let starts_a_clause = |&at: &usize| {
+        let starts_a_clause = |at: usize| {
             let goes_on = is_any(word(at.wrapping_sub(1)), &["SET", "NOT", "ALWAYS"])
                 || is_any(word(at.wrapping_sub(2)), &["CONSTRAINT"])
                 || (is_any(word(at.wrapping_sub(1)), &["DEFAULT"])
@@ -109,12 +114,11 @@ impl ColumnSql {
                 || is_any(word(at + 1), &["DEFERRABLE"]) && is_any(word(at), &["NOT"]);
             is_any(word(at), &CLAUSES) && !goes_on
         };
-        let starts: Vec<usize> =
-            (0..rest.len()).filter(starts_a_clause).chain([rest.len()]).collect();
+        let mut parts = split_at_each(rest, starts_a_clause);
         Self {
             name: unquoted(name),
-            declared_type: rest[..starts[0]].join(" "),
-            clauses: starts.windows(2).map(|ends| Clause::of(&rest[ends[0]..ends[1]])).collect(),
+            declared_type: parts.next().unwrap_or_default().join(" "),
+            clauses: parts.map(Clause::of).collect(),
         }
     }
 }
@@ -152,6 +156,15 @@ pub(crate) fn plain(sql: &str) -> String {
         _ => unquoted(token).to_ascii_lowercase(),
     };
     tokens(sql).into_iter().map(token).collect::<Vec<_>>().join(" ")
+}
+
+/// The words before the first start, and then those from each start to the next.
+fn split_at_each<'a, 'w>(
+    words: &'a [&'w str],
+    is_start: impl Fn(usize) -> bool,
+) -> impl Iterator<Item = &'a [&'w str]> {
+    let ends = (0..words.len()).filter(move |&at| is_start(at)).chain([words.len()]);
+    ends.scan(0, |start, end| Some(&words[std::mem::replace(start, end)..end]))
 }
 
 fn is_any(word: &str, words: &[&str]) -> bool {

@@ -111,4 +111,7 @@ fn a_hosts_table_is_refused_or_rebuilt_with_its_rules() {
 #[test]
 fn a_rebuild_keeps_a_rule_that_follows_the_key_without_a_comma() {
     targets::tables(b"id INTEGER, name TEXT NOT NULL, PRIMARY KEY (id) UNIQUE (name))");
+    targets::tables(
+        b"id INTEGER, name TEXT, CONSTRAINT a PRIMARY KEY (id) CONSTRAINT b UNIQUE (name))",
+    );
 }
