@@ -1,11 +1,13 @@
 //! Reads a long run of records on two cores.
 //!
-//! This thread cuts the input into batches, and completes each record in order. Another reads a
-//! batch's fields meanwhile. Whatever that cannot parse is read again here, to say what is wrong.
+//! This thread cuts the input into batches, and completes each record in order. Another reads the
+//! batches' fields meanwhile. Whatever that finds amiss is read again here, to say what is wrong.
 
 use std::ops::Range;
-use std::sync::mpsc::{self, Sender};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
+
+use rusqlite::types::ValueRef;
 
 use super::Reader;
 use super::cursor::Cursor;
@@ -16,10 +18,10 @@ use crate::transfer::read::fields::{FieldReader, Reading};
 
 /// A second thread does not pay for fewer.
 const FIRST_RECORDS: u64 = 2000;
-const BATCH_RECORDS: usize = 2048;
-const BATCH_BYTES: usize = 512 << 10;
-/// The other thread hands over this many at a time.
-const HANDFUL: usize = 128;
+const BATCH_RECORDS: usize = 1024;
+const BATCH_BYTES: usize = 128 << 10;
+/// The other thread has several batches waiting, since a core that falls idle is slow to wake.
+const BATCHES_AHEAD: usize = 8;
 
 /// Moves to the next record, and says whether there is one.
 type Advance = fn(&mut Cursor<'_>) -> Result<bool>;
@@ -27,17 +29,18 @@ type Advance = fn(&mut Cursor<'_>) -> Result<bool>;
 #[derive(Default)]
 struct Batch {
     json: String,
-    /// Each record's line, and its place in `json`.
-    records: Vec<(u64, Range<usize>)>,
+    records: Vec<Record>,
+    /// The readings come in one buffer: freeing each value on another thread than the one that made
+    /// it takes longer than reading it.
+    packed: Vec<u8>,
     end: Option<End>,
 }
 
-/// Some records' readings. Their values come in one buffer: freeing each on another thread than the
-/// one that made it takes longer than reading it.
-struct Handful<'j> {
-    /// Without their values. `None` is a record that could not be parsed.
-    readings: Vec<Option<Reading<'j>>>,
-    values: Vec<u8>,
+struct Record {
+    line: u64,
+    in_json: Range<usize>,
+    /// Empty unless its fields have been read.
+    in_packed: Range<usize>,
 }
 
 /// Why no record follows a batch.
@@ -53,67 +56,78 @@ impl Reader<'_, '_> {
         cursor: &mut Cursor<'_>,
         advance: Advance,
     ) -> Result<()> {
-        let must_stay = self.field_map.table.columns.iter().any(|column| column.is_custom);
-        while must_stay || self.drafter.count < FIRST_RECORDS {
+        let may_move = !self.field_map.table.columns.iter().any(|column| column.is_custom);
+        loop {
+            if may_move && self.drafter.count == FIRST_RECORDS {
+                match self.on_two_threads(cursor, advance)? {
+                    Some(End::Reached) => return Ok(()),
+                    Some(End::BetweenRecords(error)) => return Err(error),
+                    Some(End::InRecord(error)) => return Err(self.in_next_record(error)),
+                    None => {}
+                }
+            }
             if !advance(cursor)? {
                 return Ok(());
             }
             self.record(cursor, None)?;
         }
-        let (mut batch, mut fields) = (Batch::cut(cursor, advance), self.drafter.fields.clone());
-        let width = self.field_map.table.columns.len();
-        let end = loop {
-            let next = thread::scope(|scope| {
-                let (sender, readings) = mpsc::channel();
-                // Without that thread there are no readings, and each record is read here.
-                let _ =
-                    thread::Builder::new().spawn_scoped(scope, || batch.read(&mut fields, sender));
-                let next = if batch.end.is_none() {
-                    Batch::cut(cursor, advance)
-                } else {
-                    Batch::default()
-                };
-                self.complete(
-                    &batch,
-                    readings.into_iter().flat_map(|it: Handful<'_>| it.unpacked(width)),
-                )
-                .map(|()| next)
-            })?;
-            if let Some(end) = std::mem::replace(&mut batch, next).end {
-                break end;
+    }
+
+    /// Reads all the rest, or nothing if no thread can be started.
+    fn on_two_threads(&mut self, cursor: &mut Cursor<'_>, advance: Advance) -> Result<Option<End>> {
+        let mut fields = self.drafter.fields.clone();
+        let end = thread::scope(|scope| {
+            let ((to_read, unread), (to_complete, read)) = (mpsc::channel(), mpsc::channel());
+            let work = || read_each(unread, &mut fields, to_complete);
+            match thread::Builder::new().spawn_scoped(scope, work) {
+                Ok(_) => self.feed(cursor, advance, to_read, read),
+                Err(_) => Ok(None),
             }
-        };
-        self.drafter
-            .fields
-            .seen
-            .iter_mut()
-            .zip(fields.seen)
-            .for_each(|(here, there)| *here |= there);
-        match end {
-            End::Reached => Ok(()),
-            End::BetweenRecords(error) => Err(error),
-            End::InRecord(error) => Err(self.in_next_record(error)),
+        })?;
+        let seen = self.drafter.fields.seen.iter_mut().zip(fields.seen);
+        seen.for_each(|(here, there)| *here |= there);
+        Ok(end)
+    }
+
+    /// Gives `None` only if the other thread has panicked, which its scope then passes on.
+    fn feed(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        advance: Advance,
+        to_read: Sender<Batch>,
+        read: Receiver<Batch>,
+    ) -> Result<Option<End>> {
+        let (mut ahead, mut is_all_cut) = (0, false);
+        loop {
+            while !is_all_cut && ahead < BATCHES_AHEAD {
+                let batch = Batch::cut(cursor, advance);
+                (ahead, is_all_cut) = (ahead + batch.weight(), batch.end.is_some());
+                let _ = to_read.send(batch);
+            }
+            let Ok(batch) = read.recv() else { return Ok(None) };
+            ahead -= batch.weight();
+            batch.records.iter().try_for_each(|record| self.complete(&batch, record))?;
+            if batch.end.is_some() {
+                return Ok(batch.end);
+            }
         }
     }
 
-    fn complete<'j>(
-        &mut self,
-        batch: &Batch,
-        mut readings: impl Iterator<Item = Option<Reading<'j>>>,
-    ) -> Result<()> {
-        batch.records.iter().try_for_each(|(line, place)| match readings.next().flatten() {
+    fn complete(&mut self, batch: &Batch, record: &Record) -> Result<()> {
+        let Record { line, in_json, in_packed } = record;
+        match unpack(&batch.packed[in_packed.clone()], self.field_map.table.columns.len()) {
             Some(reading) => {
                 let outcome = self.drafter.complete(*line, reading, None);
                 self.drafter.emit(*line, outcome)
             }
-            None => self.record(&mut Cursor::over_taken(&batch.json[place.clone()], *line), None),
-        })
+            None => self.record(&mut Cursor::over_taken(&batch.json[in_json.clone()], *line), None),
+        }
     }
 }
 
 impl Batch {
     fn cut(cursor: &mut Cursor<'_>, advance: Advance) -> Self {
-        let mut batch = Self { json: String::with_capacity(BATCH_BYTES), ..Self::default() };
+        let mut batch = Self { json: String::with_capacity(2 * BATCH_BYTES), ..Self::default() };
         while batch.end.is_none()
             && batch.records.len() < BATCH_RECORDS
             && batch.json.len() < BATCH_BYTES
@@ -121,6 +135,11 @@ impl Batch {
             batch.end = batch.take_next(cursor, advance).err();
         }
         batch
+    }
+
+    /// How many batches it counts as, so that large records do not pile up.
+    fn weight(&self) -> usize {
+        (self.json.len() / BATCH_BYTES).max(1)
     }
 
     fn take_next(&mut self, cursor: &mut Cursor<'_>, advance: Advance) -> Result<(), End> {
@@ -134,41 +153,50 @@ impl Batch {
             Ok(())
         };
         cursor.take(copy).map_err(End::InRecord)?;
-        self.records.push((line, start..self.json.len()));
+        self.records.push(Record { line, in_json: start..self.json.len(), in_packed: 0..0 });
         Ok(())
     }
 
-    fn read<'j>(&'j self, fields: &mut FieldReader<'_>, handfuls: Sender<Handful<'j>>) {
-        for records in self.records.chunks(HANDFUL) {
-            let mut values = Vec::with_capacity(HANDFUL * 256);
-            let read = |(_, place): &(u64, Range<usize>)| {
-                let mut reading = fields.read(&raw::members(&self.json[place.clone()]).ok()?);
-                for cell in std::mem::take(&mut reading.cells) {
-                    spool::encode(cell.as_ref().map(Into::into), &mut values);
-                }
-                Some(reading)
-            };
-            let readings = records.iter().map(read).collect();
-            // Nobody listens once a record has refused the file.
-            if handfuls.send(Handful { readings, values }).is_err() {
-                return;
+    fn read(&mut self, fields: &mut FieldReader<'_>) {
+        self.packed.reserve(self.json.len());
+        for record in &mut self.records {
+            let start = self.packed.len();
+            if let Ok(members) = raw::members(&self.json[record.in_json.clone()]) {
+                pack(&fields.read(&members), &mut self.packed);
             }
+            record.in_packed = start..self.packed.len();
         }
     }
 }
 
-impl<'j> Handful<'j> {
-    /// Gives each reading its values only when it is asked for, so that it reuses the last one's memory.
-    fn unpacked(self, width: usize) -> impl Iterator<Item = Option<Reading<'j>>> {
-        let mut at = 0;
-        self.readings.into_iter().map(move |reading| {
-            let (reading, mut rest) = (reading?, &self.values[at..]);
-            let mut cells = Vec::with_capacity(width);
-            while cells.len() < width {
-                cells.push(spool::decode_next(&mut rest)?.map(owned));
-            }
-            at = self.values.len() - rest.len();
-            Some(Reading { cells, ..reading })
-        })
+fn read_each(unread: Receiver<Batch>, fields: &mut FieldReader<'_>, to_complete: Sender<Batch>) {
+    // Nobody listens once a record has refused the file.
+    let _ = unread.into_iter().try_for_each(|mut batch| {
+        batch.read(fields);
+        to_complete.send(batch).ok()
+    });
+}
+
+/// Appends the cells and then each leftover's path and JSON, or nothing if there is more to say.
+fn pack(reading: &Reading<'_>, packed: &mut Vec<u8>) {
+    if reading.fault.is_none() && reading.other_ids.is_empty() {
+        let cells = reading.cells.iter().map(|cell| cell.as_ref().map(ValueRef::from));
+        let texts = reading.rest.iter().flat_map(|(path, json)| [&**path, json]);
+        cells.chain(texts.map(|text| Some(text.into()))).for_each(|it| spool::encode(it, packed));
     }
+}
+
+fn unpack(mut packed: &[u8], width: usize) -> Option<Reading<'_>> {
+    let mut reading = Reading { cells: Vec::with_capacity(width), ..Reading::default() };
+    while reading.cells.len() < width {
+        reading.cells.push(spool::decode_next(&mut packed)?.map(owned));
+    }
+    while !packed.is_empty() {
+        let mut text = || match spool::decode_next(&mut packed)?? {
+            ValueRef::Text(bytes) => str::from_utf8(bytes).ok(),
+            _ => None,
+        };
+        reading.rest.push((text()?.into(), text()?));
+    }
+    Some(reading)
 }
