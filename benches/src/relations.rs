@@ -35,6 +35,7 @@ mod schema {
 }
 
 type IssueRow = (i64, i64, String, Option<i64>, i64, i64);
+type ListRow = (IssueRow, Option<UserRow>, Option<i64>);
 
 const VISIBLE: &str = "team IN (SELECT team FROM members WHERE user = ?1)";
 const NEWEST: &str = "ORDER BY created DESC, i.id DESC LIMIT 25";
@@ -213,10 +214,7 @@ fn threads_by_hand(connection: &Connection, user: i64) -> Result<Vec<impl Sized 
     Ok(threads)
 }
 
-fn list_with_diesel(
-    connection: &mut SqliteConnection,
-    user: i64,
-) -> Result<Vec<(IssueRow, Option<UserRow>, Option<i64>)>> {
+fn list_with_diesel(connection: &mut SqliteConnection, user: i64) -> Result<Vec<ListRow>> {
     use schema::{comments, issues, members, users};
 
     let teams = members::table.filter(members::user.eq(user)).select(members::team);
