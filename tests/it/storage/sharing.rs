@@ -175,7 +175,7 @@ fn a_closure_reads_every_earlier_write_and_keeps_its_key_from_other_handles() {
 fn a_slow_closure_has_the_write_lock_again_once_those_before_it_have_committed() {
     let db = TestDb::new();
     let (rows, shell, (done, is_done)) = (&table(&db), db.shell(), mpsc::channel());
-    shell.busy_timeout(Duration::ZERO).unwrap();
+    shell.pragma_update(None, "busy_timeout", 0).unwrap();
     let first = Box::new(move || rows.add(row(1, 1)).map(|()| done.send(()).unwrap()));
     let slow = Box::new(move || {
         let make = |id| {
@@ -188,6 +188,7 @@ fn a_slow_closure_has_the_write_lock_again_once_those_before_it_have_committed()
     assert_eq!(succeeded(&queued(&db, vec![first, slow])), [true, true]);
 }
 
+#[cfg(feature = "bundled")]
 #[cfg(feature = "bundled")]
 #[test]
 fn a_closure_that_another_connection_overtakes_is_busy_and_the_next_is_not() {
