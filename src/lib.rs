@@ -14,7 +14,7 @@ mod tables;
 mod transfer;
 mod users;
 
-pub use check::CheckReport;
+pub use check::{CheckReport, RepairReport};
 pub use collection::query::{
     Change, Field, Filter, IgnoringCase, Operand, Order, Ordered, Selection, Test, Total, Totals,
     Value,
@@ -36,8 +36,8 @@ pub use transfer::{ExportFormat, ExportOptions};
 pub use users::{
     AccountEvent, AccountEventFields, AccountEventKind, ApiKey, ApiKeyCollection, Authenticator,
     EmailPolicy, Lifetimes, MailToken, MailTokenCollection, NewUser, Password, PasswordPolicy,
-    Policy, RepairReport, Session, SessionCollection, Throttle, Token, TokenPurpose, User,
-    UserCollection, UserCollectionInitializer, UserFields,
+    Policy, Session, SessionCollection, Throttle, Token, TokenPurpose, User, UserCollection,
+    UserCollectionInitializer, UserFields,
 };
 #[cfg(feature = "second-factor")]
 pub use users::{FactorSetup, LoginStep, SecondFactor};

@@ -32,7 +32,6 @@ pub use email::EmailPolicy;
 pub use events::{AccountEvent, AccountEventFields, AccountEventKind};
 #[cfg(feature = "second-factor")]
 pub use factor::{FactorSetup, LoginStep, SecondFactor};
-pub use guards::RepairReport;
 pub use host_tokens::MailTokenCollection;
 pub use initializer::UserCollectionInitializer;
 pub use lifetimes::Lifetimes;

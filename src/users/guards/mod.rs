@@ -13,7 +13,7 @@ use crate::collection::schema::KeyPart;
 use crate::collection::{Record, ddl, schema};
 use crate::database::{PooledConnection, own_triggers};
 use crate::error::Result;
-pub use repair::RepairReport;
+pub(crate) use repair::repair;
 
 /// The tables whose rows belong to an account, and outlast its sessions.
 pub(super) const BELONGINGS: [&str; 3] =
@@ -40,7 +40,7 @@ pub(crate) enum Loss {
 }
 
 impl Loss {
-    fn puts_credentials_in_doubt(&self) -> bool {
+    pub(crate) fn puts_credentials_in_doubt(&self) -> bool {
         match self {
             Self::Trigger { name, .. } => *name != RETIRES_IDS && !name.starts_with(RECORDS_EVENTS),
             Self::UniqueAddresses => true,

@@ -5,62 +5,11 @@ use rusqlite::{Connection, OptionalExtension};
 use super::{BELONGINGS, HIGHEST_ID, Loss, definition, losses};
 use crate::collection::Record;
 use crate::collection::rebuild::Script;
-use crate::collection::search::index::SearchIndex;
-use crate::database::{Access, Database};
 use crate::error::Result;
-use crate::tables::stale_indexes;
 use crate::users::{User, credentials};
 
-/// What [`Database::repair`] did.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct RepairReport {
-    /// Each loss that it has made good, in the words of [`check`](Database::check).
-    pub repaired: Vec<String>,
-    /// Whether it has ended every session, API key and account's token, because a change may have
-    /// gone unnoticed.
-    pub signed_everyone_out: bool,
-}
-
-impl Database {
-    /// Restores the triggers, the unique index, the constraints and the highest id that `users` has
-    /// lost to a rebuild or to the shell's `.clone`. Your own columns, indexes and triggers stay.
-    ///
-    /// If a trigger or the index was lost, it ends every session, API key and account's token. It
-    /// then rebuilds any search index that has gone stale. If nothing is wrong, it takes no write
-    /// lock.
-    ///
-    /// ```
-    /// # let db = tablekeep::Database::in_memory()?;
-    /// db.migrate(|c| c.execute_batch("DROP INDEX tablekeep_users_email"))?;
-    /// assert!(db.repair()?.signed_everyone_out);
-    /// assert!(db.check()?.problems.is_empty());
-    /// # Ok::<(), tablekeep::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// [`Declaration`](crate::Error::Declaration), naming the accounts, if stored rows break what is
-    /// to be restored; or a [storage error](crate::Error). Nothing has then changed.
-    pub fn repair(&self) -> Result<RepairReport> {
-        let mut report = RepairReport::default();
-        if !self.reading(|connection| losses(connection))?.is_empty() {
-            report = self.restructure(|connection| repair(connection))?;
-        }
-        if !self.reading(|connection| stale_indexes(connection))?.is_empty() {
-            report.repaired.extend(self.restructure(|connection| reindex(connection))?);
-        }
-        Ok(report)
-    }
-}
-
-fn reindex(connection: &Connection) -> Result<Vec<String>> {
-    let rebuild = |(index, fault): (SearchIndex, String)| {
-        index.build(&mut Script::new(connection)).map(|()| fault)
-    };
-    stale_indexes(connection)?.into_iter().map(rebuild).collect()
-}
-
-fn repair(connection: &Connection) -> Result<RepairReport> {
+/// Returns what it has made good.
+pub(crate) fn repair(connection: &Connection) -> Result<Vec<Loss>> {
     let (losses, mut script) = (losses(connection)?, Script::new(connection));
     refuse_rows(
         connection,
@@ -95,13 +44,12 @@ fn repair(connection: &Connection) -> Result<RepairReport> {
          SELECT old.rowid, 'users', max(coalesce(old.seq, 0), coalesce(highest.id, 0))
          FROM ({HIGHEST_ID}) AS highest LEFT JOIN sqlite_sequence AS old ON old.name = 'users'"
     ))?;
-    let signed_everyone_out = losses.iter().any(Loss::puts_credentials_in_doubt);
-    if signed_everyone_out {
+    if losses.iter().any(Loss::puts_credentials_in_doubt) {
         credentials::TABLES
             .iter()
             .try_for_each(|table| script.run(format!("DELETE FROM {table}")))?;
     }
-    Ok(RepairReport { repaired: losses.iter().map(Loss::to_string).collect(), signed_everyone_out })
+    Ok(losses)
 }
 
 /// Only a person can say what is to become of such accounts.

@@ -1,4 +1,4 @@
-//! `init`, `backup` and `check`.
+//! `init`, `backup`, `check` and `repair`.
 
 use std::path::Path;
 

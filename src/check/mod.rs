@@ -1,5 +1,8 @@
 //! Examines a whole database, which takes knowing every table in it.
 
+mod repair;
+mod tables;
+
 use std::collections::BTreeMap;
 
 use rusqlite::MAIN_DB;
@@ -8,8 +11,9 @@ use crate::collection::check::{BROKEN_KEYS, MOST_PROBLEMS, messages, or_damage};
 use crate::database::{Access, Database, PooledConnection, copy_to};
 use crate::elements::ElementCollection;
 use crate::error::{Error, Result};
-use crate::tables::{misfits, stale_indexes};
 use crate::users::{UserCollection, guards};
+pub use repair::RepairReport;
+use tables::{misfits, stale_indexes};
 
 const INTEGRITY: &str = "SELECT * FROM pragma_integrity_check WHERE integrity_check <> 'ok'";
 

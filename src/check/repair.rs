@@ -1,0 +1,61 @@
+//! Mends what a check finds in `users` and in search indexes.
+
+use rusqlite::Connection;
+
+use super::tables::stale_indexes;
+use crate::collection::rebuild::Script;
+use crate::collection::search::index::SearchIndex;
+use crate::database::{Access, Database};
+use crate::error::Result;
+use crate::users::guards::{self, Loss};
+
+/// What [`Database::repair`] did.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RepairReport {
+    /// Each loss that it has made good, in the words of [`check`](Database::check).
+    pub repaired: Vec<String>,
+    /// Whether it has ended every session, API key and account's token, because a change may have
+    /// gone unnoticed.
+    pub signed_everyone_out: bool,
+}
+
+impl Database {
+    /// Restores the triggers, the unique index, the constraints and the highest id that `users` has
+    /// lost to a rebuild or to the shell's `.clone`. Your own columns, indexes and triggers stay.
+    ///
+    /// If a trigger or the index was lost, it ends every session, API key and account's token. It
+    /// then rebuilds any search index that has gone stale. If nothing is wrong, it takes no write
+    /// lock.
+    ///
+    /// ```
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// db.migrate(|c| c.execute_batch("DROP INDEX tablekeep_users_email"))?;
+    /// assert!(db.repair()?.signed_everyone_out);
+    /// assert!(db.check()?.problems.is_empty());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Declaration`](crate::Error::Declaration), naming the accounts, if stored rows break what is
+    /// to be restored; or a [storage error](crate::Error). Nothing has then changed.
+    pub fn repair(&self) -> Result<RepairReport> {
+        let mut report = RepairReport::default();
+        if !self.reading(|connection| guards::losses(connection))?.is_empty() {
+            let losses = self.restructure(|connection| guards::repair(connection))?;
+            report.repaired = losses.iter().map(Loss::to_string).collect();
+            report.signed_everyone_out = losses.iter().any(Loss::puts_credentials_in_doubt);
+        }
+        if !self.reading(|connection| stale_indexes(connection))?.is_empty() {
+            report.repaired.extend(self.restructure(|connection| reindex(connection))?);
+        }
+        Ok(report)
+    }
+}
+
+fn reindex(connection: &Connection) -> Result<Vec<String>> {
+    let rebuild = |(index, fault): (SearchIndex, String)| {
+        index.build(&mut Script::new(connection)).map(|()| fault)
+    };
+    stale_indexes(connection)?.into_iter().map(rebuild).collect()
+}

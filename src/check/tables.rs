@@ -1,0 +1,70 @@
+//! Examines a host's tables by what the file records of them, without their Rust types.
+
+use rusqlite::Connection;
+use rusqlite::types::ValueRef;
+
+use crate::collection::check::{MOST_PROBLEMS, or_damage};
+use crate::collection::define::recorded::Recorded;
+use crate::collection::search::index::SearchIndex;
+use crate::collection::sql::{cell_at, quoted};
+use crate::error::Result;
+use crate::tables::columns;
+
+/// The first values that do not fit what the file records of their fields.
+pub(super) fn misfits(connection: &Connection) -> Result<Vec<String>> {
+    let mut problems = Vec::new();
+    for record in Recorded::all(connection)? {
+        let damage = or_damage(scan(connection, &record, &mut problems).map(|()| Vec::new()))?;
+        problems.extend(damage);
+    }
+    Ok(problems)
+}
+
+/// The search indexes that no longer match their tables, each with what is wrong.
+pub(super) fn stale_indexes(connection: &Connection) -> Result<Vec<(SearchIndex, String)>> {
+    let mut stale = Vec::new();
+    for record in Recorded::all(connection)? {
+        let Some(index) = record.search_index(connection)? else { continue };
+        let damage = or_damage(index.fault(connection).map(Vec::from_iter))?;
+        stale.extend(damage.into_iter().next().map(|fault| (index, fault)));
+    }
+    Ok(stale)
+}
+
+/// The host is free to drop a table or a column by hand, so what is gone is passed over.
+fn scan(connection: &Connection, record: &Recorded, problems: &mut Vec<String>) -> Result<()> {
+    let table = &record.name;
+    let stored = columns(connection, table)?;
+    let is_stored = |name: &str| stored.iter().any(|it| it.name.eq_ignore_ascii_case(name));
+    let fields: Vec<_> = record.fields.iter().filter(|field| is_stored(&field.name)).collect();
+    if fields.is_empty() {
+        return Ok(());
+    }
+    let key = "SELECT ifnull(min(name), '_rowid_') FROM pragma_table_info(?, 'main') WHERE pk = 1";
+    let key: String = connection.query_row(key, [table], |row| row.get(0))?;
+    let names: Vec<_> = fields.iter().map(|field| quoted(&field.name)).collect();
+    let sql = format!("SELECT {}, {} FROM main.{}", quoted(&key), names.join(", "), quoted(table));
+    let mut select = connection.prepare(&sql)?;
+    let mut rows = select.query([])?;
+    while problems.len() < MOST_PROBLEMS
+        && let Some(row) = rows.next()?
+    {
+        for (field, position) in fields.iter().zip(1..) {
+            if let Err(misfit) = field.shape.check(cell_at(row, position), field.is_optional) {
+                let (key, field) = (in_words(cell_at(row, 0)), &field.name);
+                problems.push(format!("row {key} of `{table}` cannot be read: `{field}` {misfit}"));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn in_words(key: ValueRef<'_>) -> String {
+    match key {
+        ValueRef::Null => "null".into(),
+        ValueRef::Integer(integer) => integer.to_string(),
+        ValueRef::Real(float) => float.to_string(),
+        ValueRef::Text(text) => format!("{:?}", String::from_utf8_lossy(text)),
+        ValueRef::Blob(bytes) => format!("{bytes:?}"),
+    }
+}
