@@ -36,8 +36,7 @@ pub(crate) fn blame(
 
 /// What a write gives if a trigger's `RAISE(IGNORE)` has called it off.
 pub(crate) fn called_off() -> Error {
-    let message = Some("a trigger has called the change off".into());
-    rusqlite::Error::SqliteFailure(ffi::Error::new(ffi::SQLITE_CONSTRAINT_TRIGGER), message).into()
+    Error::constraint(ffi::SQLITE_CONSTRAINT_TRIGGER, "a trigger has called the change off")
 }
 
 fn broken_keys(

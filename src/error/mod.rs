@@ -278,6 +278,11 @@ pub enum Error {
 }
 
 impl Error {
+    /// A constraint that we have checked ourselves, as SQLite would report it under this code.
+    pub(crate) fn constraint(code: i32, message: impl Into<String>) -> Self {
+        rusqlite::Error::SqliteFailure(rusqlite::ffi::Error::new(code), Some(message.into())).into()
+    }
+
     pub(crate) fn invalid_query(reason: impl Into<String>) -> Self {
         Self::InvalidQuery { reason: reason.into() }
     }

@@ -14,7 +14,7 @@ use crate::collection::sql::{Sql, cell_at, quoted};
 use crate::collection::table::{KEY, Table};
 use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
-use crate::error::{Result, naming_fields};
+use crate::error::{Error, Result, naming_fields};
 
 type Keys = Rc<Vec<SqlValue>>;
 
@@ -96,18 +96,15 @@ impl<'a> Outdated<'a> {
             if let Some(row) = select.query((&self.keys, excused))?.next()? {
                 let fields =
                     foreign.columns.iter().map(|(from, _)| format!("{}.{from}", table.name));
-                return Err(naming_fields(
-                    self.needed(cell_at(row, 0), cell_at(row, 1)).into(),
-                    fields,
-                ));
+                return Err(naming_fields(self.needed(cell_at(row, 0), cell_at(row, 1)), fields));
             }
         }
         Ok(())
     }
 
-    fn needed(&self, child: ValueRef<'_>, parent: ValueRef<'_>) -> rusqlite::Error {
+    fn needed(&self, child: ValueRef<'_>, parent: ValueRef<'_>) -> Error {
         let [child, parent] = [child, parent].map(|key| self.table.key_as_json(key));
-        refusal(format!(
+        refusal(&format!(
             "row {child} of `{}` refers to row {parent}, which the seed no longer has",
             self.table.name
         ))
@@ -135,13 +132,13 @@ impl<'a> Outdated<'a> {
             let reason =
                 "a cascade through another table would take rows that the seed has not dropped";
             let field = format!("{}.{}", table.name, table.columns[KEY].name);
-            return Err(naming_fields(refusal(reason.into()).into(), [field]));
+            return Err(naming_fields(refusal(reason), [field]));
         }
         Ok(keys.len() as u64)
     }
 }
 
-fn refusal(reason: String) -> rusqlite::Error {
-    let code = ffi::Error::new(ffi::SQLITE_CONSTRAINT_FOREIGNKEY);
-    rusqlite::Error::SqliteFailure(code, Some(format!("FOREIGN KEY constraint failed ({reason})")))
+fn refusal(reason: &str) -> Error {
+    let message = format!("FOREIGN KEY constraint failed ({reason})");
+    Error::constraint(ffi::SQLITE_CONSTRAINT_FOREIGNKEY, message)
 }

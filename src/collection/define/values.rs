@@ -76,7 +76,7 @@ pub(super) fn duplicates(connection: &Connection, design: &Design, index: &Index
     let names: Vec<_> = fields().map(|name| format!("{}.{name}", table.name)).collect();
     let message =
         format!("UNIQUE constraint failed (rows {one} and {other} share it): {}", names.join(", "));
-    Ok(constraint(ffi::SQLITE_CONSTRAINT_UNIQUE, message))
+    Ok(Error::constraint(ffi::SQLITE_CONSTRAINT_UNIQUE, message))
 }
 
 /// Fails if a column of this table, or of one that refers to it, names a row that is not there.
@@ -93,9 +93,5 @@ pub(super) fn require_parents(connection: &Connection, child: &str, column: &str
     let message = format!(
         "FOREIGN KEY constraint failed (row {key} of `{child}` refers to a missing row of `{parent}`): {child}.{column}"
     );
-    Err(constraint(ffi::SQLITE_CONSTRAINT_FOREIGNKEY, message))
-}
-
-fn constraint(code: i32, message: String) -> Error {
-    rusqlite::Error::SqliteFailure(ffi::Error::new(code), Some(message)).into()
+    Err(Error::constraint(ffi::SQLITE_CONSTRAINT_FOREIGNKEY, message))
 }

@@ -29,7 +29,9 @@ impl<R: Record> Filter<R> {
         match test {
             Test::Eq(_) | Test::Ne(_) | Test::IsIn(_) | Test::IsNull | Test::IsNotNull => {}
             Test::Contains(_) | Test::StartsWith(_) if column.kind != Kind::Text => {
-                return Err(invalid(format!("`{field}` is not text, so it cannot be searched")));
+                return Err(Error::invalid_query(format!(
+                    "`{field}` is not text, so it cannot be searched"
+                )));
             }
             _ => require_ordered(column)?,
         }
@@ -46,7 +48,8 @@ impl<R: Record> FromStr for Filter<R> {
     /// For an optional field, `=null` and `!=null` are null tests. Spaces around the operator are
     /// dropped. The errors are those of [`Filter::by_name`].
     fn from_str(text: &str) -> Result<Self> {
-        let malformed = || invalid("write a filter as FIELD=VALUE, or with != < <= > >= or ~");
+        let malformed =
+            || Error::invalid_query("write a filter as FIELD=VALUE, or with != < <= > >= or ~");
         let (field, rest) =
             text.split_at(text.find(['=', '!', '<', '>', '~']).ok_or_else(malformed)?);
         let (operator, value) = rest.split_at(if rest[1..].starts_with('=') { 2 } else { 1 });
@@ -82,7 +85,7 @@ impl<R: Record> FromStr for Order<R> {
         match direction.trim().to_ascii_lowercase().as_str() {
             "asc" => Ok(Self::new(column.name, false)),
             "desc" => Ok(Self::new(column.name, true)),
-            _ => Err(invalid("write an order as FIELD, FIELD:asc or FIELD:desc")),
+            _ => Err(Error::invalid_query("write an order as FIELD, FIELD:asc or FIELD:desc")),
         }
     }
 }
@@ -101,11 +104,9 @@ fn read_value(column: &Column, text: &str) -> Result<SqlValue> {
 
 fn require_ordered(column: &Column) -> Result<()> {
     match column.kind {
-        Kind::Json => Err(invalid(format!("`{}` holds JSON, which has no order", column.name))),
+        Kind::Json => {
+            Err(Error::invalid_query(format!("`{}` holds JSON, which has no order", column.name)))
+        }
         _ => Ok(()),
     }
-}
-
-fn invalid(reason: impl Into<String>) -> Error {
-    Error::InvalidQuery { reason: reason.into() }
 }

@@ -67,7 +67,7 @@ impl Sql {
             Node::Never => ("0", &[], "", ""),
             Node::Within(page) => return self.within(page),
             Node::Among(ours, view, theirs) => return self.among(*ours, view, *theirs),
-            Node::Invalid(reason) => return Err(Error::InvalidQuery { reason: reason.clone() }),
+            Node::Invalid(reason) => return Err(Error::invalid_query(reason)),
             Node::KeyIn(select, value) => {
                 self.parameters.extend(value.clone().map(Parameter::One));
                 self.column(KEY).push(" IN (").push(select).push(")");
