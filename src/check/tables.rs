@@ -5,6 +5,7 @@ use rusqlite::types::ValueRef;
 
 use crate::collection::check::{MOST_PROBLEMS, or_damage};
 use crate::collection::define::recorded::Recorded;
+use crate::collection::schema;
 use crate::collection::search::index::SearchIndex;
 use crate::collection::sql::{cell_at, quoted};
 use crate::error::Result;
@@ -40,8 +41,7 @@ fn scan(connection: &Connection, record: &Recorded, problems: &mut Vec<String>) 
     if fields.is_empty() {
         return Ok(());
     }
-    let key = "SELECT ifnull(min(name), '_rowid_') FROM pragma_table_info(?, 'main') WHERE pk = 1";
-    let key: String = connection.query_row(key, [table], |row| row.get(0))?;
+    let key = schema::key_column(connection, table)?;
     let names: Vec<_> = fields.iter().map(|field| quoted(&field.name)).collect();
     let sql = format!("SELECT {}, {} FROM main.{}", quoted(&key), names.join(", "), quoted(table));
     let mut select = connection.prepare(&sql)?;

@@ -92,14 +92,12 @@ fn has_child(
     key: &ForeignKey,
     row: Option<ValueRef<'_>>,
 ) -> Result<bool> {
-    let link =
-        |(from, to): &(String, String)| format!(" AND p.{} = c.{}", quoted(to), quoted(from));
     let sql = format!(
         "SELECT 1 FROM {} AS p, {} AS c WHERE {}{}",
         quoted(&key.parent),
         quoted(&key.child),
         row.map_or("1".into(), |_| format!("p.{} = ?", quoted(table.columns[0].name))),
-        key.columns.iter().map(link).collect::<String>(),
+        key.links(),
     );
     Ok(connection.prepare(&sql)?.exists(params_from_iter(row.map(ToSqlOutput::Borrowed)))?)
 }

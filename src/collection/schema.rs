@@ -4,7 +4,7 @@ use rusqlite::{Connection, OptionalExtension};
 
 use super::table::{Column, KEY, Table};
 use super::types::Kind;
-use crate::database::is_guarded;
+use crate::database::{is_guarded, quoted};
 use crate::error::Result;
 
 /// What statements must allow for in a table that fits its declaration.
@@ -90,6 +90,12 @@ pub(crate) fn definition(connection: &Connection, name: &str) -> Result<String> 
     let sql = "SELECT sql FROM sqlite_schema WHERE name = ? COLLATE NOCASE AND type <> 'trigger'";
     let found = connection.prepare_cached(sql)?.query_row([name], |row| row.get(0)).optional()?;
     Ok(Option::flatten(found).unwrap_or_default())
+}
+
+/// The column by which a message names a row of a table, whatever its declaration says.
+pub(crate) fn key_column(connection: &Connection, table: &str) -> Result<String> {
+    let sql = "SELECT ifnull(min(name), '_rowid_') FROM pragma_table_info(?, 'main') WHERE pk = 1";
+    Ok(connection.query_row(sql, [table], |row| row.get(0))?)
 }
 
 pub(crate) fn words(sql: &str) -> impl Iterator<Item = &str> {
@@ -259,6 +265,15 @@ pub(crate) struct ForeignKey {
     /// Each of the child's columns, with the parent's that it refers to.
     pub(crate) columns: Vec<(String, String)>,
     pub(crate) on_delete: String,
+}
+
+impl ForeignKey {
+    /// The tests, each after `AND`, that join the parent `p` to the child `c`.
+    pub(crate) fn links(&self) -> String {
+        let link =
+            |(from, to): &(String, String)| format!(" AND p.{} = c.{}", quoted(to), quoted(from));
+        self.columns.iter().map(link).collect()
+    }
 }
 
 /// The foreign keys that lead from or to a table.

@@ -85,13 +85,10 @@ impl<'a> Outdated<'a> {
         let (name, key) = (quoted(table.name), quoted(table.columns[KEY].name));
         let foreign_keys = schema::foreign_keys(self.connection, table.name)?;
         for foreign in foreign_keys.iter().filter(|it| it.child.eq_ignore_ascii_case(&it.parent)) {
-            let link = |(from, to): &(String, String)| {
-                format!(" AND p.{} = c.{}", quoted(to), quoted(from))
-            };
             let mut select = self.connection.prepare(&format!(
                 "SELECT c.{key}, p.{key} FROM {name} AS p, {name} AS c WHERE p.{key} IN rarray(?1)
                  AND c.{key} NOT IN rarray(?1) AND c.{key} NOT IN rarray(?2){}",
-                foreign.columns.iter().map(link).collect::<String>(),
+                foreign.links(),
             ))?;
             if let Some(row) = select.query((&self.keys, excused))?.next()? {
                 let fields =

@@ -4,6 +4,7 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OptionalExtension, ffi};
 
 use super::design::{Design, Index};
+use crate::collection::schema;
 use crate::collection::sql::{cell_at, quoted};
 use crate::collection::table::{KEY, Table};
 use crate::collection::types::{Kind, Misfit, SqlValue};
@@ -17,8 +18,7 @@ pub(super) fn first_misfit(
     column: &str,
 ) -> Result<Option<String>> {
     let (field, column) = (&table.columns[position], quoted(column));
-    let key = "SELECT coalesce(min(name), 'rowid') FROM pragma_table_info(?) WHERE pk";
-    let key: String = connection.query_row(key, [table.name], |row| row.get(0))?;
+    let key = schema::key_column(connection, table.name)?;
     let sql = format!(
         "SELECT {}, {column} FROM {} WHERE {column} NOT NULL",
         quoted(&key),
@@ -81,12 +81,12 @@ pub(super) fn duplicates(connection: &Connection, design: &Design, index: &Index
 
 /// Fails if a column of this table, or of one that refers to it, names a row that is not there.
 pub(super) fn require_parents(connection: &Connection, child: &str, column: &str) -> Result<()> {
-    let sql = "SELECT orphan.rowid, orphan.parent, (SELECT coalesce(min(name), 'rowid') FROM pragma_table_info(?1) WHERE pk)
-               FROM pragma_foreign_key_check(?1) AS orphan
+    let sql = "SELECT orphan.rowid, orphan.parent FROM pragma_foreign_key_check(?1) AS orphan
                JOIN pragma_foreign_key_list(?1) AS key ON key.id = orphan.fkid WHERE key.`from` = ?2 COLLATE NOCASE";
-    let found: Option<(Option<i64>, String, String)> =
+    let found: Option<(Option<i64>, String)> =
         connection.query_row(sql, [child, column], |row| row.try_into()).optional()?;
-    let Some((rowid, parent, key)) = found else { return Ok(()) };
+    let Some((rowid, parent)) = found else { return Ok(()) };
+    let key = schema::key_column(connection, child)?;
     let sql = format!("SELECT quote({}) FROM {} WHERE rowid = ?", quoted(&key), quoted(child));
     let key: String =
         connection.query_row(&sql, [rowid], |row| row.get(0)).unwrap_or_else(|_| "?".into());
