@@ -11,21 +11,25 @@ CREATE TABLE tablekeep_tables (
 -- that no trigger saw. The triggers here do not name `users`, which would hinder its rebuilding.
 CREATE TABLE tablekeep_session_seals (id INTEGER PRIMARY KEY, hash_end TEXT NOT NULL) STRICT;
 
-CREATE TABLE tablekeep_token_seals (digest BLOB PRIMARY KEY, hash_end TEXT NOT NULL) STRICT, WITHOUT ROWID;
+-- These expire, rather than go with their tokens. Deleting from a WITHOUT ROWID table that has a
+-- trigger opens a temporary one, and each insert into `users` deletes from `tablekeep_tokens`.
+CREATE TABLE tablekeep_token_seals (
+    digest BLOB PRIMARY KEY,
+    hash_end TEXT NOT NULL,
+    expires_us INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX tablekeep_token_seals_end ON tablekeep_token_seals (expires_us);
 
 CREATE TRIGGER tablekeep_session_goes AFTER DELETE ON tablekeep_sessions BEGIN
     DELETE FROM tablekeep_session_seals WHERE id = old.id;
-END;
-
-CREATE TRIGGER tablekeep_token_goes AFTER DELETE ON tablekeep_tokens BEGIN
-    DELETE FROM tablekeep_token_seals WHERE digest = old.digest;
 END;
 
 -- The limits keep the upgrade quick. Those without a seal rely on the triggers alone.
 INSERT INTO tablekeep_session_seals SELECT s.id, substr(password_hash, -12)
 FROM tablekeep_sessions AS s CROSS JOIN users AS u ON u.id = s.user_id LIMIT 50000;
 
-INSERT INTO tablekeep_token_seals SELECT t.digest, substr(password_hash, -12)
+INSERT INTO tablekeep_token_seals SELECT t.digest, substr(password_hash, -12), t.expires_us
 FROM tablekeep_tokens AS t CROSS JOIN users AS u ON u.id = t.user_id LIMIT 10000;
 
 -- A secret is a nonce and then XChaCha20-Poly1305 under the host's key, bound to the user's id.

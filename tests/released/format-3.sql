@@ -7,7 +7,7 @@ CREATE TABLE tablekeep_schema_history(
              checksum VARCHAR(255));
 INSERT INTO tablekeep_schema_history VALUES(1,'initial','2026-12-23T20:31:40.592729945Z','8401580983129481799');
 INSERT INTO tablekeep_schema_history VALUES(2,'sessions_tokens_and_roles','2026-12-23T20:31:40.592755182Z','3781209665173735989');
-INSERT INTO tablekeep_schema_history VALUES(3,'tables_keys_and_events','2026-12-23T20:31:40.592760362Z','16940564614561395084');
+INSERT INTO tablekeep_schema_history VALUES(3,'tables_keys_and_events','2026-12-23T20:31:40.592760362Z','762779832680292959');
 CREATE TABLE elements (
     number INTEGER PRIMARY KEY,
     name TEXT NOT NULL COLLATE NOCASE,
@@ -147,7 +147,11 @@ CREATE TABLE tablekeep_tables (
 INSERT INTO tablekeep_tables VALUES('notes',2,'{"fields":[{"name":"id","shape":{"integer":{"min":-9223372036854775808,"max":9223372036854775807}},"is_optional":false},{"name":"text","shape":"text","is_optional":false,"renamed_from":["body"]},{"name":"points","shape":{"integer":{"min":0,"max":4294967295}},"is_optional":false,"converted_from":["text"]},{"name":"owner","shape":{"integer":{"min":-9223372036854775808,"max":9223372036854775807}},"is_optional":false,"reference":"users Cascade"},{"name":"weight","shape":"f32","is_optional":false,"default":"0.1"}],"indexes":["index(weight)"],"searched":["text"],"dropped":["colour"]}');
 CREATE TABLE tablekeep_session_seals (id INTEGER PRIMARY KEY, hash_end TEXT NOT NULL) STRICT;
 INSERT INTO tablekeep_session_seals VALUES(5054963110491267,'CM68EAfDB46q');
-CREATE TABLE tablekeep_token_seals (digest BLOB PRIMARY KEY, hash_end TEXT NOT NULL) STRICT, WITHOUT ROWID;
+CREATE TABLE tablekeep_token_seals (
+    digest BLOB PRIMARY KEY,
+    hash_end TEXT NOT NULL,
+    expires_us INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;
 CREATE TABLE tablekeep_factors (
     user_id INTEGER PRIMARY KEY,
     enrolment INTEGER NOT NULL,
@@ -309,9 +313,7 @@ END;
 CREATE TRIGGER tablekeep_session_goes AFTER DELETE ON tablekeep_sessions BEGIN
     DELETE FROM tablekeep_session_seals WHERE id = old.id;
 END;
-CREATE TRIGGER tablekeep_token_goes AFTER DELETE ON tablekeep_tokens BEGIN
-    DELETE FROM tablekeep_token_seals WHERE digest = old.digest;
-END;
+CREATE INDEX tablekeep_token_seals_end ON tablekeep_token_seals (expires_us);
 CREATE INDEX tablekeep_challenges_user ON tablekeep_challenges (user_id);
 CREATE INDEX tablekeep_api_keys_user ON tablekeep_api_keys (user_id);
 CREATE INDEX tablekeep_api_keys_end ON tablekeep_api_keys (expires_us);

@@ -16,6 +16,16 @@ const FIND: &str =
     "SELECT user_id, purpose, email FROM tablekeep_tokens WHERE digest = ? AND expires_us > ?";
 /// One statement, so that two uses cannot both pass the check.
 const SPEND: &str = "DELETE FROM tablekeep_tokens WHERE digest = ? AND expires_us > ? RETURNING user_id, purpose, email";
+const SEAL: &str = "INSERT INTO tablekeep_token_seals
+    VALUES (?, coalesce((SELECT substr(password_hash, -12) FROM users WHERE id = ?), ''), ?)";
+
+/// Each request clears more than it adds, and never so many as to hold the lock for long.
+const CLEAR: [&str; 2] = [
+    "DELETE FROM tablekeep_tokens WHERE user_id IS NULL
+     OR digest IN (SELECT digest FROM tablekeep_tokens WHERE expires_us <= ? LIMIT 100)",
+    "DELETE FROM tablekeep_token_seals
+     WHERE digest IN (SELECT digest FROM tablekeep_token_seals WHERE expires_us <= ? LIMIT 100)",
+];
 
 /// What a good token stands for.
 pub(super) struct Claim {
@@ -67,28 +77,20 @@ impl Collection<User> {
             (Token::random()?, self.settings.policy.lifetimes, connection.shared.now());
         let lifetime =
             if purpose == TokenPurpose::Reset { lifetimes.reset } else { lifetimes.confirmation };
+        let (digest, expires) = (token::digest(token.expose()), now + micros(lifetime));
+        for sql in CLEAR {
+            connection.prepare_cached(sql)?.execute([now])?;
+        }
+        let row = (digest, user_id, purpose.stored_name(), user_id.map_or("", |_| to), expires);
         connection
-            .prepare_cached(
-                "DELETE FROM tablekeep_tokens WHERE user_id IS NULL
-             OR digest IN (SELECT digest FROM tablekeep_tokens WHERE expires_us <= ? LIMIT 100)",
-            )?
-            .execute([now])?;
-        connection.prepare_cached("INSERT INTO tablekeep_tokens VALUES (?, ?, ?, ?, ?)")?.execute(
-            (
-                token::digest(token.expose()),
-                user_id,
-                purpose.stored_name(),
-                user_id.map_or("", |_| to),
-                now + micros(lifetime),
-            ),
-        )?;
-        connection
-            .prepare_cached(
-                "INSERT INTO tablekeep_token_seals
-             VALUES (?, coalesce((SELECT substr(password_hash, -12) FROM users WHERE id = ?), ''))",
-            )?
-            .execute((token::digest(token.expose()), user_id))?;
-        Ok(MailToken::new(token, purpose, to, now + micros(lifetime)))
+            .prepare_cached("INSERT INTO tablekeep_tokens VALUES (?, ?, ?, ?, ?)")?
+            .execute(row)?;
+        connection.prepare_cached(SEAL)?.execute((
+            digest,
+            user_id,
+            user_id.map_or(0, |_| expires),
+        ))?;
+        Ok(MailToken::new(token, purpose, to, expires))
     }
 
     fn claim(&self, connection: &PooledConnection, sql: &str, token: &str) -> Result<Claim> {

@@ -110,6 +110,23 @@ fn known_unknown_and_disabled_addresses_are_limited_alike() {
 }
 
 #[test]
+fn a_seal_lasts_as_long_as_its_token_and_none_piles_up() {
+    let (db, users) = TestDb::with_ada();
+    let seals = || db.value::<i64>("SELECT count(*) FROM tablekeep_token_seals");
+    for number in 0..10 {
+        users.request_password_reset(&format!("nobody{number}@example.com")).unwrap();
+    }
+    assert_eq!(seals(), 1);
+    let _ = reset(&users);
+    db.advance_clock(MINUTE * 59);
+    let _ = reset(&users);
+    assert_eq!(seals(), 2);
+    db.advance_clock(MINUTE * 2);
+    let _ = reset(&users);
+    assert_eq!(seals(), 2);
+}
+
+#[test]
 fn confirmation_belongs_to_the_address() {
     let (db, users) = TestDb::with_ada();
     let strict = users.with_policy(quick().require_confirmed_email(true));
