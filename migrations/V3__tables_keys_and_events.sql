@@ -102,12 +102,16 @@ WHEN new.id <> old.id AND old.id IN (SELECT user_id FROM tablekeep_factors) BEGI
     SELECT RAISE(ABORT, 'this account has a second factor, which is bound to its id');
 END;
 
+-- Without `IN (old.id, new.id)`, which would open a temporary table for each row.
 CREATE TRIGGER tablekeep_holder_changes BEFORE UPDATE ON users
 WHEN new.id <> old.id OR new.active IS NOT old.active
 OR new.password_hash <> old.password_hash AND old.id NOT IN (SELECT user_id FROM tablekeep_rehashing) BEGIN
-    DELETE FROM tablekeep_api_keys WHERE user_id IN (old.id, new.id);
-    DELETE FROM tablekeep_challenges WHERE user_id IN (old.id, new.id);
-    DELETE FROM tablekeep_factor_setups WHERE user_id IN (old.id, new.id);
+    DELETE FROM tablekeep_api_keys WHERE user_id = old.id;
+    DELETE FROM tablekeep_challenges WHERE user_id = old.id;
+    DELETE FROM tablekeep_factor_setups WHERE user_id = old.id;
+    DELETE FROM tablekeep_api_keys WHERE user_id = new.id;
+    DELETE FROM tablekeep_challenges WHERE user_id = new.id;
+    DELETE FROM tablekeep_factor_setups WHERE user_id = new.id;
 END;
 
 CREATE TRIGGER tablekeep_holder_goes AFTER DELETE ON users BEGIN
@@ -177,10 +181,10 @@ END;
 
 CREATE TRIGGER tablekeep_event_user_changes AFTER UPDATE ON users
 WHEN EXISTS (SELECT 1 FROM tablekeep_event_period) BEGIN
-    INSERT INTO tablekeep_events (user, kind) SELECT new.id, 'EmailChanged' WHERE new.email <> old.email;
-    INSERT INTO tablekeep_events (user, kind) SELECT new.id, 'PasswordChanged'
-    WHERE new.password_hash <> old.password_hash AND old.id NOT IN (SELECT user_id FROM tablekeep_rehashing);
-    INSERT INTO tablekeep_events (user, kind) SELECT new.id, CASE WHEN new.active THEN 'Enabled' ELSE 'Disabled' END
+    INSERT INTO tablekeep_events (user, kind) SELECT new.id, 'EmailChanged' WHERE new.email <> old.email
+    UNION ALL SELECT new.id, 'PasswordChanged'
+    WHERE new.password_hash <> old.password_hash AND old.id NOT IN (SELECT user_id FROM tablekeep_rehashing)
+    UNION ALL SELECT new.id, CASE WHEN new.active THEN 'Enabled' ELSE 'Disabled' END
     WHERE new.active IS NOT old.active;
 END;
 

@@ -7,7 +7,7 @@ CREATE TABLE tablekeep_schema_history(
              checksum VARCHAR(255));
 INSERT INTO tablekeep_schema_history VALUES(1,'initial','2026-12-23T20:31:40.592729945Z','8401580983129481799');
 INSERT INTO tablekeep_schema_history VALUES(2,'sessions_tokens_and_roles','2026-12-23T20:31:40.592755182Z','3781209665173735989');
-INSERT INTO tablekeep_schema_history VALUES(3,'tables_keys_and_events','2026-12-23T20:31:40.592760362Z','762779832680292959');
+INSERT INTO tablekeep_schema_history VALUES(3,'tables_keys_and_events','2026-12-23T20:31:40.592760362Z','18007996207131685582');
 CREATE TABLE elements (
     number INTEGER PRIMARY KEY,
     name TEXT NOT NULL COLLATE NOCASE,
@@ -334,9 +334,12 @@ END;
 CREATE TRIGGER tablekeep_holder_changes BEFORE UPDATE ON users
 WHEN new.id <> old.id OR new.active IS NOT old.active
 OR new.password_hash <> old.password_hash AND old.id NOT IN (SELECT user_id FROM tablekeep_rehashing) BEGIN
-    DELETE FROM tablekeep_api_keys WHERE user_id IN (old.id, new.id);
-    DELETE FROM tablekeep_challenges WHERE user_id IN (old.id, new.id);
-    DELETE FROM tablekeep_factor_setups WHERE user_id IN (old.id, new.id);
+    DELETE FROM tablekeep_api_keys WHERE user_id = old.id;
+    DELETE FROM tablekeep_challenges WHERE user_id = old.id;
+    DELETE FROM tablekeep_factor_setups WHERE user_id = old.id;
+    DELETE FROM tablekeep_api_keys WHERE user_id = new.id;
+    DELETE FROM tablekeep_challenges WHERE user_id = new.id;
+    DELETE FROM tablekeep_factor_setups WHERE user_id = new.id;
 END;
 CREATE TRIGGER tablekeep_holder_goes AFTER DELETE ON users BEGIN
     DELETE FROM tablekeep_api_keys WHERE user_id = old.id;
@@ -366,10 +369,10 @@ WHEN EXISTS (SELECT 1 FROM tablekeep_event_period) BEGIN
 END;
 CREATE TRIGGER tablekeep_event_user_changes AFTER UPDATE ON users
 WHEN EXISTS (SELECT 1 FROM tablekeep_event_period) BEGIN
-    INSERT INTO tablekeep_events (user, kind) SELECT new.id, 'EmailChanged' WHERE new.email <> old.email;
-    INSERT INTO tablekeep_events (user, kind) SELECT new.id, 'PasswordChanged'
-    WHERE new.password_hash <> old.password_hash AND old.id NOT IN (SELECT user_id FROM tablekeep_rehashing);
-    INSERT INTO tablekeep_events (user, kind) SELECT new.id, CASE WHEN new.active THEN 'Enabled' ELSE 'Disabled' END
+    INSERT INTO tablekeep_events (user, kind) SELECT new.id, 'EmailChanged' WHERE new.email <> old.email
+    UNION ALL SELECT new.id, 'PasswordChanged'
+    WHERE new.password_hash <> old.password_hash AND old.id NOT IN (SELECT user_id FROM tablekeep_rehashing)
+    UNION ALL SELECT new.id, CASE WHEN new.active THEN 'Enabled' ELSE 'Disabled' END
     WHERE new.active IS NOT old.active;
 END;
 CREATE TRIGGER tablekeep_event_user_goes AFTER DELETE ON users
