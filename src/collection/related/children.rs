@@ -1,6 +1,6 @@
 //! Reads the children of many records with one statement.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use rusqlite::types::ValueRef;
 
@@ -10,7 +10,7 @@ use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::Result;
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Key {
     Integer(i64),
     Text(Vec<u8>),
@@ -24,8 +24,8 @@ pub(super) fn fill(
     keys: &[SqlValue],
     rows: &mut [impl RelatedRow],
 ) -> Result<()> {
-    let places: HashMap<Key, usize> =
-        keys.iter().map(|key| hashable(key.into())).zip(0..).collect();
+    let places: BTreeMap<Key, usize> =
+        keys.iter().map(|key| sortable(key.into())).zip(0..).collect();
     for (link, item) in links.iter().zip(1..).filter(|(it, _)| it.relation == Relation::Children) {
         // One parent's children mostly come together.
         let mut last = 0;
@@ -33,7 +33,7 @@ pub(super) fn fill(
             let parent = cell_at(child, link.position);
             if keys.get(last).map(ValueRef::from) != Some(parent) {
                 let in_any_case = || keys.iter().position(|key| differs_in_case(key, parent));
-                let Some(place) = places.get(&hashable(parent)).copied().or_else(in_any_case)
+                let Some(place) = places.get(&sortable(parent)).copied().or_else(in_any_case)
                 else {
                     return Ok(());
                 };
@@ -45,7 +45,7 @@ pub(super) fn fill(
     Ok(())
 }
 
-fn hashable(key: ValueRef<'_>) -> Key {
+fn sortable(key: ValueRef<'_>) -> Key {
     match key {
         ValueRef::Integer(integer) => Key::Integer(integer),
         ValueRef::Text(text) => Key::Text(text.into()),

@@ -165,6 +165,7 @@ pub(crate) fn bind<'a>(
 }
 
 /// A column of a result row. Our statements select every column that is asked for.
+#[inline]
 pub(crate) fn cell_at<'a>(row: &'a rusqlite::Row<'_>, position: usize) -> ValueRef<'a> {
     row.get_ref(position).unwrap_or(ValueRef::Null)
 }

@@ -181,6 +181,7 @@ pub(crate) fn owned(cell: ValueRef<'_>) -> SqlValue {
 }
 
 /// Borrows a stored value's text.
+#[inline]
 pub(crate) fn text_of(cell: ValueRef<'_>) -> Result<&str, Misfit> {
     match cell {
         ValueRef::Text(bytes) => str::from_utf8(bytes).map_err(|_| "is not valid UTF-8".into()),

@@ -16,6 +16,7 @@ impl Codec for String {
         Ok(SqlValue::Text(self.clone()))
     }
 
+    #[inline]
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
         text_of(cell).map(str::to_owned)
     }
@@ -61,7 +62,8 @@ macro_rules! integers {
                 in_range(*self).map(SqlValue::Integer)
             }
 
-            fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
+            #[inline]
+fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
                 match cell {
                     ValueRef::Integer(integer) => in_range(integer),
                     other => Err(unexpected(other, "an integer")),
@@ -96,6 +98,7 @@ impl Codec for f64 {
         finite(*self).map(SqlValue::Real)
     }
 
+    #[inline]
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
         match cell {
             ValueRef::Real(float) => finite(float),
@@ -134,6 +137,7 @@ impl Codec for bool {
         Ok(SqlValue::Integer(i64::from(*self)))
     }
 
+    #[inline]
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
         match cell {
             ValueRef::Integer(bit @ (0 | 1)) => Ok(bit == 1),
