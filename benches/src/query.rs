@@ -38,16 +38,17 @@ pub fn run(data: &Data) -> Result<()> {
             Ok(())
         };
 
+    // Without the plus, SQLite may compile the statement anew for each value.
     compare(
         "`where(\"phase\", \"Gas\")`",
         &|| elements.r#where("phase", "Gas"),
-        "phase = ?",
+        "phase = +?",
         params!["Gas"],
     )?;
     compare(
         "`melt.between(1000.0, 2000.0)`",
         &|| elements.filter(|e| e.melt.between(1000.0, 2000.0)),
-        "melt BETWEEN ? AND ?",
+        "melt BETWEEN +? AND +?",
         params![1000.0, 2000.0],
     )
 }

@@ -59,7 +59,7 @@ pub fn run(data: &Data) -> Result<()> {
             ],
         )?
         .map(|seconds| seconds / WRITES as f64);
-        let work = format!("a write, from {threads} threads");
+        let work = format!("a write; threads: {threads}");
         print_ratio(&work, ours, "Diesel on one connection", diesel);
         print_ratio(&work, ours, "sqlx with a pool", sqlx);
         print_figure("its 99th percentile", &slowest(our_waits), "Diesel", &slowest(their_waits));
