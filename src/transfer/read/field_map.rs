@@ -10,7 +10,7 @@ use crate::collection::types::Kind;
 use crate::error::{Result, listed};
 
 /// What to do with the value at one path.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Rule {
     pub(super) bindings: Vec<Binding>,
     /// Whether some rule is about a path inside this one.
@@ -48,6 +48,7 @@ pub(super) enum Likeness {
     Complete,
 }
 
+#[derive(Clone)]
 pub(crate) struct FieldMap {
     pub(super) table: &'static Table,
     pub(super) dialect: Dialect,

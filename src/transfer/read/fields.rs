@@ -9,7 +9,6 @@ use crate::collection::types::SqlValue;
 use crate::collection::types::raw::{self, Member};
 use crate::error::{ImportError, ImportHint};
 
-#[derive(Clone)]
 pub(super) struct FieldReader<'a> {
     field_map: &'a FieldMap,
     /// For each column, whether any record has had a key for it.

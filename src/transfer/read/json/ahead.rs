@@ -14,6 +14,7 @@ use super::cursor::Cursor;
 use crate::collection::spool;
 use crate::collection::types::{owned, raw};
 use crate::error::{Error, Result};
+use crate::transfer::read::field_map::FieldMap;
 use crate::transfer::read::fields::{FieldReader, Reading};
 
 /// A second thread does not pay for fewer.
@@ -75,16 +76,16 @@ impl Reader<'_, '_> {
 
     /// Reads all the rest, or nothing if no thread can be started.
     fn on_two_threads(&mut self, cursor: &mut Cursor<'_>, advance: Advance) -> Result<Option<End>> {
-        let mut fields = self.drafter.fields.clone();
+        let (field_map, mut seen) = (self.field_map, Vec::new());
         let end = thread::scope(|scope| {
             let ((to_read, unread), (to_complete, read)) = (mpsc::channel(), mpsc::channel());
-            let work = || read_each(unread, &mut fields, to_complete);
+            let work = || seen = read_each(unread, field_map, to_complete);
             match thread::Builder::new().spawn_scoped(scope, work) {
                 Ok(_) => self.feed(cursor, advance, to_read, read),
                 Err(_) => Ok(None),
             }
         })?;
-        let seen = self.drafter.fields.seen.iter_mut().zip(fields.seen);
+        let seen = self.drafter.fields.seen.iter_mut().zip(seen);
         seen.for_each(|(here, there)| *here |= there);
         Ok(end)
     }
@@ -169,12 +170,21 @@ impl Batch {
     }
 }
 
-fn read_each(unread: Receiver<Batch>, fields: &mut FieldReader<'_>, to_complete: Sender<Batch>) {
+/// Returns which fields it has seen.
+fn read_each(
+    unread: Receiver<Batch>,
+    field_map: &FieldMap,
+    to_complete: Sender<Batch>,
+) -> Vec<bool> {
+    // The caller's copy shares cache lines with what that thread writes, which would slow both.
+    let field_map = field_map.clone();
+    let mut fields = FieldReader::new(&field_map);
     // Nobody listens once a record has refused the file.
     let _ = unread.into_iter().try_for_each(|mut batch| {
-        batch.read(fields);
+        batch.read(&mut fields);
         to_complete.send(batch).ok()
     });
+    fields.seen
 }
 
 /// Appends the cells and then each leftover's path and JSON, or nothing if there is more to say.
