@@ -63,11 +63,11 @@ fn hash_member<'a>(json: &'a str, ignored: OnIgnored<'_>) -> Result<&'a str, Mis
             .iter()
             .any(|name| key.trim().eq_ignore_ascii_case(name))
     };
-    let (hashes, others): (Vec<_>, Vec<_>) =
-        raw::distinct_members(json)?.into_iter().partition(|(key, _)| is_hash(key));
-    others.iter().for_each(|(key, _)| ignored(key));
-    match hashes[..] {
-        [(_, inner)] => Ok(inner),
+    let members = raw::distinct_members(json)?;
+    members.iter().filter(|(key, _)| !is_hash(key)).for_each(|(key, _)| ignored(key));
+    let mut hashes = members.iter().filter(|(key, _)| is_hash(key));
+    match (hashes.next(), hashes.next()) {
+        (Some((_, inner)), None) => Ok(inner),
         _ => Err("must have one key `hash`".into()),
     }
 }
