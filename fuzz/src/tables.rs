@@ -34,7 +34,7 @@ pub fn tables(input: &[u8]) {
     let _ = db.migrate(fill);
     let look = |sql: &str| db.read(|c| rows(c, sql)).ok();
     let all = || ["SELECT sql FROM sqlite_schema", "SELECT * FROM t"].map(look);
-    let hosts_columns = "SELECT name, replace(type, ' ', ''), `notnull`, hidden
+    let hosts_columns = "SELECT name, type, `notnull`, dflt_value, hidden
         FROM pragma_table_xinfo('t') WHERE lower(name) NOT IN ('id', 'name')";
     let keys = "SELECT `table`, lower(`from`), `to`, on_update, on_delete
         FROM pragma_foreign_key_list('t') ORDER BY 1, 2, 3, 4, 5";

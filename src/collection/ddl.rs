@@ -4,9 +4,11 @@ use std::fmt;
 
 use super::sql::quoted;
 
+/// SQLite also passes over a byte order mark, unless it is inside a word.
+const BLANKS: [char; 7] = [' ', '\t', '\n', '\u{b}', '\u{c}', '\r', '\u{feff}'];
 const STRICT_TYPES: [&str; 6] = ["INT", "INTEGER", "REAL", "TEXT", "BLOB", "ANY"];
 const CONSTRAINTS: [&str; 5] = ["CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN"];
-const CLAUSES: [&str; 11] = [
+const CLAUSES: [&str; 12] = [
     "CONSTRAINT",
     "PRIMARY",
     "NOT",
@@ -16,6 +18,7 @@ const CLAUSES: [&str; 11] = [
     "DEFAULT",
     "COLLATE",
     "REFERENCES",
+    "DEFERRABLE",
     "GENERATED",
     "AS",
 ];
@@ -38,7 +41,7 @@ pub(crate) struct ColumnSql {
 /// A constraint of a column or of a table, or a column's default or collation.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Clause {
-    /// Its first word after any name, in upper case.
+    /// Its first word after any name, in upper case. For `NOT DEFERRABLE`, the second.
     pub(crate) keyword: String,
     pub(crate) name: Option<String>,
     pub(crate) sql: String,
@@ -63,11 +66,10 @@ impl TableSql {
                     // SQLite asks for no comma between a table's constraints.
                     let is_named = |at: usize| at >= 2 && is_any(item[at - 2], &["CONSTRAINT"]);
                     let starts_one = |at: usize| is_any(item[at], &CONSTRAINTS) && !is_named(at);
-                    table
-                        .constraints
-                        .extend(split_at_each(item, starts_one).skip(1).map(Clause::of))
+                    let constraints = split_at_each(item, starts_one).skip(1);
+                    table.constraints.extend(constraints.map(|words| Clause::of(sql, words)));
                 }
-                [name, rest @ ..] => table.columns.push(ColumnSql::of(name, rest)),
+                [name, rest @ ..] => table.columns.push(ColumnSql::of(sql, name, rest)),
             }
         }
         table
@@ -104,21 +106,24 @@ impl ColumnSql {
         self.clause("GENERATED").or(self.clause("AS")).is_some()
     }
 
-    fn of(name: &str, rest: &[&str]) -> Self {
-        let word = |at: usize| rest.get(at).copied().unwrap_or_default();
+    fn of(sql: &str, name: &str, rest: &[&str]) -> Self {
         let starts_a_clause = |at: usize| {
-            let goes_on = is_any(word(at.wrapping_sub(1)), &["SET", "NOT", "ALWAYS"])
-                || is_any(word(at.wrapping_sub(2)), &["CONSTRAINT"])
-                || (is_any(word(at.wrapping_sub(1)), &["DEFAULT"])
-                    && !is_any(word(at.wrapping_sub(2)), &["SET"]))
-                || is_any(word(at + 1), &["DEFERRABLE"]) && is_any(word(at), &["NOT"]);
-            is_any(word(at), &CLAUSES) && !goes_on
+            let is = |offset: isize, words: &[&str]| {
+                rest.get(at.wrapping_add_signed(offset)).is_some_and(|word| is_any(word, words))
+            };
+            let goes_on = is(-1, &["SET", "NOT"])
+                || is(-2, &["CONSTRAINT"])
+                || is(-1, &["DEFAULT"]) && !is(-2, &["SET"])
+                || is(-2, &["GENERATED"]) && is(-1, &["ALWAYS"]) && is(0, &["AS"]);
+            // Anywhere else, it is a name or part of a type.
+            let is_name = is(0, &["GENERATED"]) && !(is(1, &["ALWAYS"]) && is(2, &["AS"]));
+            is(0, &CLAUSES) && !goes_on && !is_name
         };
         let mut parts = split_at_each(rest, starts_a_clause);
         Self {
             name: unquoted(name),
-            declared_type: parts.next().unwrap_or_default().join(" "),
-            clauses: parts.map(Clause::of).collect(),
+            declared_type: as_written(sql, parts.next().unwrap_or_default()),
+            clauses: parts.map(|words| Clause::of(sql, words)).collect(),
         }
     }
 }
@@ -136,15 +141,19 @@ impl Clause {
         tokens(&self.sql).into_iter().find(|token| token.starts_with('(')).map_or("", inside)
     }
 
-    fn of(words: &[&str]) -> Self {
+    fn of(sql: &str, words: &[&str]) -> Self {
         let (name, unnamed) = match words {
             [first, name, rest @ ..] if is_any(first, &["CONSTRAINT"]) => {
                 (Some(unquoted(name)), rest)
             }
             _ => (None, words),
         };
-        let keyword = unnamed.first().map(|word| word.to_ascii_uppercase()).unwrap_or_default();
-        Self { keyword, name, sql: words.join(" ") }
+        let keyword = match unnamed {
+            [_not, word, ..] if is_any(word, &["DEFERRABLE"]) => word.to_ascii_uppercase(),
+            [word, ..] => word.to_ascii_uppercase(),
+            [] => String::new(),
+        };
+        Self { keyword, name, sql: as_written(sql, words) }
     }
 }
 
@@ -156,6 +165,13 @@ pub(crate) fn plain(sql: &str) -> String {
         _ => unquoted(token).to_ascii_lowercase(),
     };
     tokens(sql).into_iter().map(token).collect::<Vec<_>>().join(" ")
+}
+
+/// The part of `sql` that these of its tokens span. Even a comment can decide a type's affinity.
+fn as_written(sql: &str, words: &[&str]) -> String {
+    let (Some(first), Some(last)) = (words.first(), words.last()) else { return String::new() };
+    let start = |word: &str| word.as_ptr().addr() - sql.as_ptr().addr();
+    sql[start(first)..start(last) + last.len()].into()
 }
 
 /// The words before the first start, and then those from each start to the next.
@@ -189,9 +205,7 @@ fn unquoted(name: &str) -> String {
 fn tokens(sql: &str) -> Vec<&str> {
     let (mut tokens, mut start, mut at, mut depth) = (Vec::new(), 0, 0, 0_usize);
     while let Some(rest) = sql.get(at..).filter(|rest| !rest.is_empty()) {
-        let is_blank = rest.starts_with("--")
-            || rest.starts_with("/*")
-            || rest.starts_with(|c: char| c.is_ascii_whitespace());
+        let is_blank = rest.starts_with("--") || rest.starts_with("/*") || rest.starts_with(BLANKS);
         if depth == 0 {
             start = at;
         }
@@ -211,6 +225,7 @@ fn first_length(sql: &str) -> usize {
     };
     let is_word = |c: char| !c.is_ascii() || c.is_ascii_alphanumeric() || "_$.".contains(c);
     match sql.as_bytes() {
+        _ if sql.starts_with('\u{feff}') => '\u{feff}'.len_utf8(),
         [b'-', b'-', ..] => through(2, "\n"),
         [b'/', b'*', ..] => through(2, "*/"),
         [b'[', ..] => through(1, "]"),
@@ -257,7 +272,7 @@ mod tests {
                 "DEFAULT NOT",
                 "DEFAULT CHECK COLLATE",
                 "DEFAULT",
-                "REFERENCES DEFAULT",
+                "REFERENCES DEFERRABLE DEFAULT",
                 "GENERATED"
             ]
         );

@@ -115,3 +115,19 @@ fn a_rebuild_keeps_a_rule_that_follows_the_key_without_a_comma() {
         b"id INTEGER, name TEXT, CONSTRAINT a PRIMARY KEY (id) CONSTRAINT b UNIQUE (name))",
     );
 }
+
+#[test]
+fn a_rebuild_reads_a_column_as_sqlite_does() {
+    for columns in [
+        // A comment inside a type counts for its affinity.
+        "name TEXT, n BIG /* INT */ TEXT DEFAULT '07'",
+        "name TEXT, n UNSIGNED\tBIG\nINT DEFAULT -1",
+        "name TEXT GENERATED ALWAYS AL",
+        "name TEXT, n GENERATED DEFAULT 7",
+        "name TEXT, n TEXT ALWAYS AS (upper(name))",
+        "\u{feff}name \u{b}TEXT \u{feff}UNIQUE",
+        "name TEXT REFERENCES users (email) NOT NULL DEFERRABLE INITIALLY DEFERRED",
+    ] {
+        targets::tables(format!("id INTEGER PRIMARY KEY, {columns})").as_bytes());
+    }
+}

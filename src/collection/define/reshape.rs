@@ -26,7 +26,9 @@ pub(super) fn merged(
         let is_hosts = |clause: &&Clause| match &*clause.keyword {
             "PRIMARY" | "NOT" | "NULL" => false,
             "DEFAULT" => !claim.default && column.clause("DEFAULT").is_none(),
-            "REFERENCES" => !claim.reference && column.clause("REFERENCES").is_none(),
+            "REFERENCES" | "DEFERRABLE" => {
+                !claim.reference && column.clause("REFERENCES").is_none()
+            }
             _ => plain(&clause.sql) != of_bool,
         };
         let hosts: Vec<Clause> = stored.clauses.iter().filter(is_hosts).cloned().collect();
