@@ -91,7 +91,14 @@ pub fn times(input: &[u8]) {
         let Ok(time) = text.parse::<Timestamp>() else { return };
         assert_eq!(time.to_string().parse().ok(), Some(time));
         tx.connection().execute("INSERT INTO events VALUES (1, ?)", [&text]).unwrap();
-        assert_eq!(events.filter(|event| event.at.eq(time)).len().unwrap(), 1, "{text:?}");
+        if events.check().unwrap().is_empty() {
+            assert_eq!(events.filter(|event| event.at.eq(time)).len().unwrap(), 1, "{text:?}");
+        } else {
+            assert!(
+                text.contains(|c: char| c == '\0' || c != ' ' && c.is_whitespace()),
+                "{text:?}"
+            );
+        }
     });
 }
 

@@ -63,6 +63,20 @@ fn a_damaged_time_is_refused_or_means_the_same_in_sql() {
 }
 
 #[test]
+fn a_stray_character_in_a_time_is_refused_or_means_the_same_in_sql() {
+    for time in ["2021-03-04T05:06:07.69Z", "2021-03-04 05:06:07 +0130", "2021-03-04 05:06"] {
+        for (at, stray) in
+            (0..=time.len()).flat_map(|at| " \t\r\u{b}\u{a0}\0:-".chars().map(move |c| (at, c)))
+        {
+            for rest in [&time[at..], time.get(at + 1..).unwrap_or_default()] {
+                targets::times(format!("{}{stray}{rest}", &time[..at]).as_bytes());
+            }
+        }
+    }
+    assert!("2021-03-04T05 :06:07Z".parse::<tablekeep::Timestamp>().is_err());
+}
+
+#[test]
 fn a_damaged_filter_is_refused_or_divides_the_table() {
     mutate(
         targets::filters,

@@ -115,12 +115,22 @@ fn respelled(text: &str) -> Option<String> {
     let offset = match zone.trim_start() {
         "" if clock.len() == 5 => ":00Z".into(),
         "" | "UTC" => "Z".into(),
+        zone if !zone.starts_with(['+', '-']) => return None,
         zone => match zone.split_at_checked(3)? {
             (hours, "") => format!("{hours}:00"),
             (hours, minutes) => format!("{hours}:{}", minutes.strip_prefix(':').unwrap_or(minutes)),
         },
     };
     Some(format!("{date}T{clock}{offset}"))
+}
+
+/// The SQL that compares times ends at a NUL, knows no blank outside ASCII, and takes only spaces
+/// before an offset. It cannot change, since it is in users' indexes.
+fn is_misread_in_sql(text: &str) -> bool {
+    let before_offset = text.rsplit_once(['+', '-']).map_or("", |(before, _)| before);
+    !text.is_ascii()
+        || text.contains('\0')
+        || before_offset.trim_end_matches(' ').ends_with(char::is_whitespace)
 }
 
 fn sole_member<'a>(json: &'a str, wanted: &str) -> Result<&'a str, Misfit> {
@@ -196,7 +206,8 @@ impl Codec for Timestamp {
     }
 
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
-        Self::parse(text_of(cell)?)
+        let text = text_of(cell)?;
+        if is_misread_in_sql(text) { Err(AMBIGUOUS.into()) } else { Self::parse(text) }
     }
 
     fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
