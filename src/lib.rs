@@ -2,6 +2,10 @@
 #![doc = include_str!("guide_links.md")]
 #![doc = include_str!("../README.md")]
 
+#[macro_use]
+mod tuples;
+
+mod catalog;
 mod check;
 mod collection;
 mod database;
@@ -10,26 +14,28 @@ mod error;
 #[cfg(any(doc, doctest))]
 pub mod guide;
 mod hex;
-mod tables;
+mod query;
+mod record;
+mod schema;
+mod search;
 mod transfer;
 mod users;
 
+pub use catalog::{FieldInfo, TableInfo};
 pub use check::{CheckReport, RepairReport};
-pub use collection::query::{
-    Change, Field, Filter, IgnoringCase, Operand, Order, Ordered, Selection, Test, Total, Totals,
-    Value,
-};
-pub use collection::types::{Bytes, CustomField, Date, FieldType, Json, Number, Text, Timestamp};
-pub use collection::{
-    Collection, Definition, Definitions, Editable, Indexed, Iter, Join, OnDelete, Record, Related,
-    RelatedRow,
-};
+pub use collection::{Collection, Iter, Join, Related, RelatedRow};
 pub use database::{Database, OpenOptions, Source, Transaction};
 pub use elements::{Element, ElementCollection, ElementCollectionInitializer};
 pub use error::{
     EmailProblem, Error, HashProblem, ImportError, ImportHint, OpenProblem, PasswordRule, Result,
 };
-pub use tables::{FieldInfo, TableInfo};
+pub use query::{
+    Change, Field, Filter, IgnoringCase, Operand, Order, Ordered, Selection, Test, Total, Totals,
+    Value,
+};
+pub use record::types::{Bytes, CustomField, Date, FieldType, Json, Number, Text, Timestamp};
+pub use record::{Editable, Record};
+pub use schema::{Definition, Definitions, Indexed, OnDelete};
 pub use transfer::import::{ImportOptions, ImportProgress, ImportReport, KeyToReview, OnConflict};
 pub use transfer::read::ImportFormat;
 pub use transfer::{ExportFormat, ExportOptions};
@@ -49,8 +55,7 @@ pub use rusqlite;
 #[doc(hidden)]
 pub mod __private {
     #[allow(deprecated)]
-    pub use crate::collection::declare::{SERDE_RENAME, SERDE_SKIP};
-    pub use crate::collection::table::{Column, Table};
-    pub use crate::collection::types::variants::variant;
-    pub use crate::collection::{RowReader, RowWriter};
+    pub use crate::record::macros::{SERDE_RENAME, SERDE_SKIP};
+    pub use crate::record::types::variants::variant;
+    pub use crate::record::{Column, RowReader, RowWriter, Table};
 }

@@ -3,11 +3,12 @@
 use rusqlite::Connection;
 
 use super::tables::stale_indexes;
-use crate::collection::rebuild::Script;
-use crate::collection::search::index::SearchIndex;
 use crate::database::{Access, Database};
 use crate::error::Result;
-use crate::users::guards::{self, Loss};
+use crate::schema::rebuild::Script;
+use crate::search::index::SearchIndex;
+use crate::users::guards;
+use crate::users::guards::Loss;
 
 /// What [`Database::repair`] did.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

@@ -3,13 +3,14 @@
 use rusqlite::Connection;
 use rusqlite::types::ValueRef;
 
+use crate::catalog;
+use crate::catalog::tables::columns;
 use crate::collection::check::{MOST_PROBLEMS, or_damage};
-use crate::collection::define::recorded::Recorded;
-use crate::collection::schema;
-use crate::collection::search::index::SearchIndex;
-use crate::collection::sql::{cell_at, quoted};
+use crate::database::quoted;
 use crate::error::Result;
-use crate::tables::columns;
+use crate::query::sql::cell_at;
+use crate::schema::recorded::Recorded;
+use crate::search::index::SearchIndex;
 
 /// The first values that do not fit what the file records of their fields.
 pub(super) fn misfits(connection: &Connection) -> Result<Vec<String>> {
@@ -41,7 +42,7 @@ fn scan(connection: &Connection, record: &Recorded, problems: &mut Vec<String>) 
     if fields.is_empty() {
         return Ok(());
     }
-    let key = schema::key_column(connection, table)?;
+    let key = catalog::key_column(connection, table)?;
     let names: Vec<_> = fields.iter().map(|field| quoted(&field.name)).collect();
     let sql = format!("SELECT {}, {} FROM main.{}", quoted(&key), names.join(", "), quoted(table));
     let mut select = connection.prepare(&sql)?;

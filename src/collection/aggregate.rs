@@ -1,12 +1,12 @@
 //! Totals, extremes and counts.
 
-use super::query::{Field, Measure, Measures, Ordered, TOO_LARGE, Total, Totals};
-use super::sql::{Beside, Sql, cell_at, count_at};
-use super::table::KEY;
-use super::types::{Codec, FieldType, Number};
-use super::{Collection, Record};
+use super::Collection;
 use crate::database::Source;
 use crate::error::{Error, Result};
+use crate::query::sql::{Beside, Sql, cell_at, count_at};
+use crate::query::{Field, Measure, Measures, Ordered, TOO_LARGE, Total, Totals};
+use crate::record::types::{Codec, FieldType, Number};
+use crate::record::{KEY, Record};
 
 /// Summing up. Nulls are passed over, except as a group of their own.
 impl<R: Record, S: Source> Collection<R, S> {

@@ -3,10 +3,11 @@
 use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{Connection, ffi, params_from_iter};
 
-use super::schema::{self, ForeignKey};
-use super::sql::quoted;
-use super::table::Table;
+use crate::catalog;
+use crate::catalog::ForeignKey;
+use crate::database::quoted;
 use crate::error::{Error, Result, is_foreign_key, message_of, naming_fields};
+use crate::record::Table;
 
 /// A write that failed.
 #[derive(Clone, Copy)]
@@ -46,7 +47,7 @@ fn broken_keys(
 ) -> Result<Vec<String>> {
     let is_ours = |name: &str| name.eq_ignore_ascii_case(table.name);
     let mut names = Vec::new();
-    for key in schema::foreign_keys(connection, table.name)? {
+    for key in catalog::foreign_keys(connection, table.name)? {
         let is_broken = match attempted {
             Attempted::Write(values) => {
                 is_ours(&key.child) && lacks_parent(connection, table, &key, values)?
@@ -105,21 +106,21 @@ fn has_child(
 /// The fields in the CHECK, or in the index on expressions, that the message names.
 fn named_in_rule(connection: &Connection, table: &Table, message: &str) -> Result<Vec<String>> {
     let rule = if let Some(index) = message.strip_prefix("UNIQUE constraint failed: index '") {
-        bracketed(&schema::definition(connection, index.trim_end_matches('\''))?).into()
+        bracketed(&catalog::definition(connection, index.trim_end_matches('\''))?).into()
     } else if let Some(check) = message.strip_prefix("CHECK constraint failed: ") {
-        let sql = schema::definition(connection, table.name)?;
+        let sql = catalog::definition(connection, table.name)?;
         let mut constraints = sql.match_indices(check).map(|(at, _)| &sql[at + check.len()..]);
         let is_check = |rest: &&str| {
-            schema::words(rest)
+            catalog::words(rest)
                 .find(|word| !word.is_empty())
                 .is_some_and(|word| word.eq_ignore_ascii_case("check"))
         };
-        let is_name = schema::words(check).count() == 1;
+        let is_name = catalog::words(check).count() == 1;
         constraints.find(|rest| is_name && is_check(rest)).map_or(check, bracketed).to_owned()
     } else {
         String::new()
     };
-    let is_named = |name: &&str| schema::words(&rule).any(|word| word.eq_ignore_ascii_case(name));
+    let is_named = |name: &&str| catalog::words(&rule).any(|word| word.eq_ignore_ascii_case(name));
     let fields = table.columns.iter().map(|column| column.name).filter(is_named);
     Ok(fields.map(|field| format!("{}.{field}", table.name)).collect())
 }

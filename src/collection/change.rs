@@ -2,13 +2,14 @@
 
 use rusqlite::types::ValueRef;
 
+use super::Collection;
 use super::blame::Attempted;
-use super::query::Change;
-use super::sql::{Sql, cell_at};
-use super::types::SqlValue;
-use super::{Collection, Editable};
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
+use crate::query::Change;
+use crate::query::sql::{Sql, cell_at};
+use crate::record::Editable;
+use crate::record::types::SqlValue;
 
 /// Changing many records.
 impl<R: Editable, S: Source> Collection<R, S> {

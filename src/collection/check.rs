@@ -2,9 +2,10 @@
 
 use rusqlite::ErrorCode;
 
-use super::{Collection, Record};
+use super::Collection;
 use crate::database::Source;
 use crate::error::{Error, Result};
+use crate::record::Record;
 
 pub(crate) const MOST_PROBLEMS: usize = 100;
 

@@ -3,12 +3,12 @@
 use rusqlite::types::ValueRef;
 
 use super::blame::Attempted;
-use super::query::Operand;
-use super::sql::Sql;
-use super::table::KEY;
-use super::{Collection, Record, highest_key};
+use super::{Collection, highest_key};
 use crate::database::Source;
 use crate::error::Result;
+use crate::query::Operand;
+use crate::query::sql::Sql;
+use crate::record::{KEY, Record};
 
 /// Deleting.
 impl<R: Record, S: Source> Collection<R, S> {

@@ -3,12 +3,11 @@
 use rusqlite::Row;
 use rusqlite::types::ValueRef;
 
-use super::record::decode;
-use super::sql::{Sql, cell_at};
-use super::table::Dependents;
-use super::{Collection, Record};
+use super::Collection;
 use crate::database::{PooledConnection, Source};
 use crate::error::Result;
+use crate::query::sql::{Sql, cell_at};
+use crate::record::{Dependents, Record, decode};
 
 impl<R: Record, S: Source> Collection<R, S> {
     /// Reads, in one statement, the rows that have this value in the column `by` and whose records

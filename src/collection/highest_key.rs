@@ -5,11 +5,11 @@
 
 use rusqlite::Connection;
 
-use super::schema::TableQuirks;
-use super::sql::Sql;
-use super::table::{KEY, Table};
-use super::types::Kind;
+use crate::catalog::schema::TableQuirks;
 use crate::error::Result;
+use crate::query::sql::Sql;
+use crate::record::types::Kind;
+use crate::record::{KEY, Table};
 
 pub(crate) fn read(connection: &Connection, table: &'static Table) -> Result<i64> {
     let sql = table.highest_key.get_or_init(|| {

@@ -1,22 +1,20 @@
 //! Streaming a view without holding a connection between items.
 
 use std::collections::VecDeque;
-use std::fmt;
 use std::iter::FusedIterator;
-use std::mem;
+use std::{fmt, mem};
 
 use rusqlite::StatementStatus;
 use rusqlite::types::ValueRef;
 
-use super::query::{Predecessor, Query};
-use super::record::decode;
+use super::Collection;
 use super::spool::{Spool, SpoolWriter};
-use super::sql::{Sql, cell_at};
-use super::table::KEY;
-use super::types::{SqlValue, owned};
-use super::{Collection, Record};
 use crate::database::{Database, Source};
 use crate::error::Result;
+use crate::query::sql::{Sql, cell_at};
+use crate::query::{Predecessor, Query};
+use crate::record::types::{SqlValue, owned};
+use crate::record::{KEY, Record, decode};
 
 const BATCH: usize = 256;
 

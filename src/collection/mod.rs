@@ -1,51 +1,33 @@
 //! The generic repository: records, their fields, and views that compile to SQL.
 
-/// Calls a macro for a tuple of one item, of two, and so on, with each item's type and index.
-macro_rules! for_tuples {
-    ($implement:ident: $($items:tt)+) => { for_tuples!($implement [] $($items)+); };
-    ($implement:ident [$($done:tt)*]) => {};
-    ($implement:ident [$($done:tt)*] $type:ident $index:tt $($rest:tt)*) => {
-        $implement!($($done)* $type $index);
-        for_tuples!($implement [$($done)* $type $index] $($rest)*);
-    };
-}
-
 mod aggregate;
 pub(crate) mod blame;
 mod change;
 pub(crate) mod check;
-pub(crate) mod ddl;
-pub(crate) mod declare;
-pub(crate) mod define;
 mod delete;
 mod dependents;
 pub(crate) mod highest_key;
 mod iter;
 mod next_key;
-pub(crate) mod query;
 mod read;
-pub(crate) mod rebuild;
-mod record;
 mod related;
-pub(crate) mod schema;
 pub(crate) mod search;
 pub(crate) mod spool;
-pub(crate) mod sql;
-pub(crate) mod table;
-pub(crate) mod types;
 mod write;
 
 use std::fmt;
 
+use crate::catalog;
+use crate::catalog::schema::TableQuirks;
 use crate::database::{Database, Ending, PooledConnection, Source, Transaction};
 use crate::error::{Error, Result};
-pub use define::{Definition, Definitions, Indexed, OnDelete};
+use crate::query::{Condition, Filter, Node, Order, Predecessor, Query, Value};
+use crate::record::Record;
+use crate::record::encode;
+use crate::record::types::SqlValue;
+
 pub use iter::Iter;
-use query::{Condition, Filter, Node, Order, Predecessor, Query, Value};
-pub use record::{Editable, Record, RowReader, RowWriter};
 pub use related::{Join, Related, RelatedRow};
-use schema::TableQuirks;
-use types::SqlValue;
 
 /// A view of one table's records, in key order unless another order is set.
 ///
@@ -183,7 +165,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// ```
     #[must_use]
     pub fn after(&self, record: &R) -> Self {
-        self.view_or_fault(record::encode(record).map(|row| {
+        self.view_or_fault(encode(record).map(|row| {
             let mut query = self.query.clone();
             query.after = Some(Predecessor::Row(row));
             query
@@ -206,7 +188,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Errors
     /// [`Error::InvalidValue`] if the record could not be stored.
     pub fn cursor(&self, record: &R) -> Result<String> {
-        self.query.cursor(R::table(), &record::encode(record)?)
+        self.query.cursor(R::table(), &encode(record)?)
     }
 
     /// The records that follow a [`cursor`](Self::cursor) in the view's order. It replaces an
@@ -274,7 +256,7 @@ impl<R: Record, S: Source> Collection<R, S> {
 
     /// Fails unless the table fits its declaration.
     pub(crate) fn quirks(connection: &PooledConnection) -> Result<TableQuirks> {
-        connection.remembered::<R, _>(|| schema::verify(connection, R::table()))
+        connection.remembered::<R, _>(|| catalog::verify(connection, R::table()))
     }
 
     fn view(&self, query: Query) -> Self {

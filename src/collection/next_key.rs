@@ -2,14 +2,15 @@
 
 use rusqlite::types::ValueRef;
 
-use super::record::encode;
-use super::sql::{Sql, cell_at};
-use super::table::KEY;
-use super::types::{Codec, Number, SqlValue, owned};
 use super::write::positioned;
-use super::{Collection, Editable, Indexed, highest_key, schema};
+use super::{Collection, highest_key};
+use crate::catalog;
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
+use crate::query::sql::{Sql, cell_at};
+use crate::record::types::{Codec, Number, SqlValue, owned};
+use crate::record::{Editable, KEY, encode};
+use crate::schema::Indexed;
 
 /// Writing under a new key.
 impl<R: Editable, S: Source> Collection<R, S> {
@@ -63,7 +64,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
     {
         let (table, parts) = (R::table(), fields(&R::FIELDS).parts()?);
         self.with_next_key(make, |connection, cells| {
-            let unique = schema::unique_key_on(connection, table, &parts)?;
+            let unique = catalog::unique_key_on(connection, table, &parts)?;
             let sought: Vec<_> =
                 unique.0.iter().map(|part| (&cells[part.position]).into()).collect();
             let mut find = Sql::holder(table, &unique).prepare(connection, &sought)?;

@@ -2,14 +2,14 @@
 
 use rusqlite::types::ValueRef;
 
-use super::query::{Operand, Query, ToSqlValue};
-use super::record::decode;
-use super::sql::{Sql, cell_at, count_at};
-use super::table::KEY;
-use super::types::SqlValue;
-use super::{Collection, Iter, Record};
+use super::Collection;
+use super::iter::Iter;
 use crate::database::{PooledConnection, Source};
 use crate::error::Result;
+use crate::query::sql::{Sql, cell_at, count_at};
+use crate::query::{Operand, Query, ToSqlValue};
+use crate::record::types::SqlValue;
+use crate::record::{KEY, Record, decode};
 
 /// Reading.
 impl<R: Record, S: Source> Collection<R, S> {

@@ -4,14 +4,13 @@ use std::borrow::Borrow;
 
 use rusqlite::types::{ToSqlOutput, ValueRef};
 
+use super::Collection;
 use super::blame::{Attempted, blame, called_off};
-use super::record::{each_cell, encode};
-use super::sql::Sql;
-use super::table::KEY;
-use super::types::SqlValue;
-use super::{Collection, Editable, Record};
 use crate::database::{Ending, PooledConnection, Source};
 use crate::error::{Error, Result};
+use crate::query::sql::Sql;
+use crate::record::types::SqlValue;
+use crate::record::{Editable, KEY, Record, each_cell, encode};
 
 /// Writing.
 impl<R: Editable, S: Source> Collection<R, S> {

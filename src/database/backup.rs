@@ -6,8 +6,9 @@ use std::{fs, io};
 use rusqlite::Connection;
 use rusqlite::backup::{Backup, StepResult};
 
+use super::Database;
 use super::connect::sidecar;
-use super::{Access, Database};
+use super::transaction::Access;
 use crate::error::{Error, Result};
 
 impl Database {

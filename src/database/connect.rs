@@ -8,8 +8,8 @@ use std::time::Duration;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
 
-use super::connection::Stamp;
-use super::{PooledConnection, Shared};
+use super::connection::{PooledConnection, Stamp};
+use super::shared::Shared;
 
 /// SQLite lowers this to its build's limit, usually 2 GiB.
 const MAPPED_BYTES: i64 = 1 << 40;

@@ -9,7 +9,7 @@ use std::time::{Duration, SystemTime};
 
 use rusqlite::Connection;
 
-use super::Shared;
+use super::shared::Shared;
 use crate::error::{Error, Result, is_foreign_key, naming_fields};
 
 const SETTINGS: &str = "

@@ -14,7 +14,7 @@ use std::time::Duration;
 use rusqlite::functions::FunctionFlags;
 use rusqlite::{Connection, MAIN_DB};
 
-use super::{literal_text, quoted};
+use super::quoting::{literal_text, quoted};
 use crate::error::{Error, Result};
 
 /// How many statements are looked at after each change of the schema. A look may scan a table.

@@ -8,7 +8,7 @@ use refinery::Migration;
 use refinery_core::traits::sync::{Migrate, Query, Transaction};
 use rusqlite::Connection;
 
-use super::{Ending, PooledConnection};
+use super::connection::{Ending, PooledConnection};
 use crate::error::{Error, OpenProblem};
 
 mod embedded {

@@ -10,8 +10,11 @@ use rusqlite::MAIN_DB;
 use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
 
 use super::connect::{Connector, has_logged_pages};
-use super::migrations::{self, Schema};
-use super::{Database, Pool, PooledConnection, Shared};
+use super::connection::PooledConnection;
+use super::migrations::Schema;
+use super::pool::Pool;
+use super::shared::Shared;
+use super::{Database, migrations};
 use crate::error::{Error, OpenProblem, Result};
 
 /// The oldest SQLite that the tests have passed on, which is Debian 12's.

@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use parking_lot::{Mutex, MutexGuard};
 
-use super::PooledConnection;
 use super::connect::Connector;
+use super::connection::PooledConnection;
 use super::writer::Writer;
 use crate::error::Result;
 

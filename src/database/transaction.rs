@@ -2,7 +2,9 @@
 
 use rusqlite::Connection;
 
-use super::{Database, Ending, PooledConnection, Shared};
+use super::Database;
+use super::connection::{Ending, PooledConnection};
+use super::shared::Shared;
 use crate::error::{Error, Result};
 
 /// An open [transaction](Database::transaction) or [snapshot](Database::snapshot). Collections

@@ -1,6 +1,6 @@
 //! Looking elements up.
 
-use super::Element;
+use super::element::Element;
 use crate::collection::Collection;
 use crate::database::Source;
 use crate::error::Result;

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::ElementCollection;
+use super::collection::ElementCollection;
 use crate::database::Database;
 use crate::error::Result;
 use crate::transfer::import::{NoRules, OnConflict};

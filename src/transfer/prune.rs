@@ -7,14 +7,15 @@ use rusqlite::types::ValueRef;
 
 use super::import::{ImportReport, Load};
 use super::seeded_rows::SeededRows;
+use crate::catalog;
+use crate::catalog::schema::TableQuirks;
 use crate::collection::blame::{Attempted, blame, called_off};
 use crate::collection::highest_key;
-use crate::collection::schema::{self, TableQuirks};
-use crate::collection::sql::{Sql, cell_at, quoted};
-use crate::collection::table::{KEY, Table};
-use crate::collection::types::SqlValue;
-use crate::database::PooledConnection;
+use crate::database::{PooledConnection, quoted};
 use crate::error::{Error, Result, naming_fields};
+use crate::query::sql::{Sql, cell_at};
+use crate::record::types::SqlValue;
+use crate::record::{KEY, Table};
 
 type Keys = Rc<Vec<SqlValue>>;
 
@@ -43,7 +44,7 @@ pub(super) fn write_and_prune(
 /// The keys of the stored rows that records match.
 fn rows_in_seed(load: &mut Load<'_, '_>, table: &'static Table) -> Result<Keys> {
     let connection = load.connection;
-    let (uniques, mut keys) = (schema::unique_keys(connection, table)?, Vec::new());
+    let (uniques, mut keys) = (catalog::unique_keys(connection, table)?, Vec::new());
     load.for_each_record(|parked| {
         // A record that gives no key picks its row by another unique value.
         for unique in if parked.value(KEY).is_some() { &uniques[..1] } else { &uniques[1..] } {
@@ -83,7 +84,7 @@ impl<'a> Outdated<'a> {
     fn refuse_children(&self, excused: &Keys) -> Result<()> {
         let table = self.table;
         let (name, key) = (quoted(table.name), quoted(table.columns[KEY].name));
-        let foreign_keys = schema::foreign_keys(self.connection, table.name)?;
+        let foreign_keys = catalog::foreign_keys(self.connection, table.name)?;
         for foreign in foreign_keys.iter().filter(|it| it.child.eq_ignore_ascii_case(&it.parent)) {
             let mut select = self.connection.prepare(&format!(
                 "SELECT c.{key}, p.{key} FROM {name} AS p, {name} AS c WHERE p.{key} IN rarray(?1)

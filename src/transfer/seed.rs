@@ -9,10 +9,11 @@ use sha2::{Digest, Sha256};
 use super::import::{ImportOptions, ImportReport, Load, OnConflict, Pending, Rules, Watched};
 use super::prune::write_and_prune;
 use super::seeded_rows::SeededRows;
-use crate::collection::{Collection, Editable, Record};
+use crate::collection::Collection;
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 use crate::hex;
+use crate::record::{Editable, Record};
 
 /// A row of `tablekeep_seeds`: the load is due unless its source was last loaded with this digest.
 struct Mark<'a> {

@@ -7,10 +7,9 @@ use rusqlite::types::{ToSqlOutput, ValueRef};
 
 use super::import::{ImportReport, Parked, Rules, Ruling};
 use super::read::ReadRules;
-use crate::collection::sql::{literal_text, quoted};
-use crate::collection::table::{KEY, Table};
-use crate::database::PooledConnection;
+use crate::database::{PooledConnection, literal_text, quoted};
 use crate::error::Result;
+use crate::record::{KEY, Table};
 
 /// The source in `tablekeep_seeds` that says that the table has had the trigger.
 const WATCHED: &str = "watched";

@@ -2,13 +2,13 @@
 
 use rusqlite::types::ValueRef;
 
-use super::User;
 use super::collection::name_taken_email;
 use super::email::normalize;
 use super::passwords::{NO_PASSWORD, Password};
 use super::policy::check_name;
 use super::proof::Proof;
 use super::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
+use super::user::User;
 use super::{credentials, factor, guards, throttle};
 use crate::collection::Collection;
 use crate::database::{Access, PooledConnection, Source};

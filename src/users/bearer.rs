@@ -3,11 +3,12 @@
 use rusqlite::types::ValueRef;
 use rusqlite::{Params, Row};
 
-use super::{User, guards};
+use super::guards;
+use super::user::User;
 use crate::collection::Collection;
-use crate::collection::table::Dependents;
 use crate::database::{PooledConnection, Used};
 use crate::error::{Error, Result};
+use crate::record::Dependents;
 
 const LONGEST_LABEL: usize = 1024;
 

@@ -3,14 +3,16 @@
 use rusqlite::types::ValueRef;
 
 use super::email::normalize;
-use super::policy::check_name;
+use super::passwords::Password;
+use super::policy::{Policy, check_name};
 use super::row::EMAIL;
-use super::{Password, Policy, User, guards, throttle};
-use crate::collection::table::KEY;
-use crate::collection::types::Timestamp;
-use crate::collection::{Collection, Record, highest_key};
+use super::user::User;
+use super::{guards, throttle};
+use crate::collection::{Collection, highest_key};
 use crate::database::{Access, PooledConnection, Source};
 use crate::error::{Error, Result};
+use crate::record::types::Timestamp;
+use crate::record::{KEY, Record};
 
 /// The accounts, in id order. [`Collection`] documents its methods, with those of all collections.
 ///

@@ -2,7 +2,8 @@
 
 use rusqlite::types::ValueRef;
 
-use super::{Password, User};
+use super::passwords::Password;
+use super::user::User;
 use crate::database::PooledConnection;
 use crate::error::Result;
 

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::UserCollection;
+use super::collection::UserCollection;
 use super::import::Accounts;
 use crate::database::Database;
 use crate::error::Result;

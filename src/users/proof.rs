@@ -1,6 +1,8 @@
 //! What a copy of a user has proved, and whether that is enough to be given a session or a key.
 
-use super::{Password, User, factor};
+use super::factor;
+use super::passwords::Password;
+use super::user::User;
 use crate::collection::Collection;
 use crate::database::PooledConnection;
 use crate::error::{Error, Result};

@@ -6,8 +6,12 @@ use parking_lot::Mutex;
 use rusqlite::OptionalExtension;
 use serde::{Deserialize, Serialize};
 
-use super::passwords::check_cost;
-use super::{EmailPolicy, Lifetimes, PasswordPolicy, Policy, Throttle, User};
+use super::email::EmailPolicy;
+use super::lifetimes::Lifetimes;
+use super::passwords::{PasswordPolicy, check_cost};
+use super::policy::Policy;
+use super::throttle::Throttle;
+use super::user::User;
 use crate::collection::Collection;
 use crate::database::{Ending, Source};
 use crate::error::{Error, Result};

@@ -2,12 +2,12 @@
 
 use rusqlite::types::ValueRef;
 
-use super::User;
+use super::user::User;
 use crate::collection::Collection;
-use crate::collection::table::Dependents;
-use crate::collection::types::{Misfit, SqlValue};
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
+use crate::record::Dependents;
+use crate::record::types::{Misfit, SqlValue};
 
 const LONGEST_ROLE: usize = 100;
 const ROLES: Dependents =

@@ -1,16 +1,14 @@
 //! `User` as a row. It does not use `record!`, which would open the hash to queries and to writes.
 
-use super::email;
-use super::passwords::imported;
+use super::passwords::{Password, imported};
 use super::policy::Settings;
-use super::user::Edits;
-use super::{Password, User, events};
-use crate::collection::query::Field;
-use crate::collection::table::{Attachment, Column, Table};
-use crate::collection::types::{Kind, SqlValue, Timestamp};
-use crate::collection::{Record, RowReader, RowWriter};
+use super::user::{Edits, User};
+use super::{email, events, guards};
 use crate::database::PooledConnection;
 use crate::error::Result;
+use crate::query::Field;
+use crate::record::types::{Kind, SqlValue, Timestamp};
+use crate::record::{Attachment, Column, Record, RowReader, RowWriter, Table};
 
 pub(super) const NAME: usize = 1;
 pub(super) const EMAIL: usize = 2;
@@ -144,6 +142,6 @@ impl Record for User {
     }
 
     fn allow_deleting(connection: &PooledConnection) -> Result<()> {
-        super::guards::require_all(connection)
+        guards::require_all(connection)
     }
 }

@@ -6,11 +6,10 @@ use std::hash::{Hash, Hasher};
 use serde::Serialize;
 
 use super::email::normalize;
-use super::passwords::NO_PASSWORD;
-use super::passwords::Password;
+use super::passwords::{NO_PASSWORD, Password};
 use super::proof::Proof;
-use crate::collection::types::Timestamp;
 use crate::error::{Error, Result};
+use crate::record::types::Timestamp;
 
 /// An account. Setters change this copy only, until it is [saved](crate::Collection::save).
 ///

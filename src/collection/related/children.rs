@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use rusqlite::types::ValueRef;
 
-use super::RelatedRow;
-use crate::collection::sql::{Link, Relation, Sql, cell_at};
-use crate::collection::types::SqlValue;
+use super::row::RelatedRow;
 use crate::database::PooledConnection;
 use crate::error::Result;
+use crate::query::sql::{Link, Relation, Sql, cell_at};
+use crate::record::types::SqlValue;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Key {

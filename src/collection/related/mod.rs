@@ -6,13 +6,14 @@ mod row;
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::query::{Field, OtherView};
-use super::sql::{Link, Relation, Sql, cell_at};
-use super::table::{KEY, Table};
-use super::types::{FieldType, owned};
-use super::{Collection, Record};
+use super::Collection;
 use crate::database::{Database, Source};
 use crate::error::{Error, Result};
+use crate::query::sql::{Link, Relation, Sql, cell_at};
+use crate::query::{Field, OtherView};
+use crate::record::types::{FieldType, owned};
+use crate::record::{KEY, Record, Table};
+
 pub use row::RelatedRow;
 
 /// The records of a view, each in a tuple with what is related to it.

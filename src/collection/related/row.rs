@@ -3,10 +3,9 @@
 use rusqlite::Row;
 use rusqlite::types::ValueRef;
 
-use crate::collection::Record;
-use crate::collection::record::decode;
-use crate::collection::sql::{cell_at, count_at};
 use crate::error::Result;
+use crate::query::sql::{cell_at, count_at};
+use crate::record::{Record, decode};
 
 /// The tuple that a [`Related`](crate::Related) gives for each record. Sealed.
 #[diagnostic::on_unimplemented(

@@ -8,7 +8,7 @@
 use std::time::{Duration, Instant};
 
 use super::Writer;
-use crate::database::PooledConnection;
+use crate::database::connection::PooledConnection;
 use crate::error::Result;
 
 /// How long after its last write another connection counts as a rival.

@@ -12,7 +12,9 @@ use std::time::Duration;
 use parking_lot::{Mutex, ReentrantMutex, ReentrantMutexGuard};
 use rusqlite::Connection;
 
-use super::{Ending, PooledConnection, Shared, drop_guard};
+use super::connection::{Ending, PooledConnection};
+use super::drop_guard;
+use super::shared::Shared;
 use crate::error::{Error, Result};
 
 pub(super) struct Writer {

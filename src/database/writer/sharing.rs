@@ -12,7 +12,7 @@ use parking_lot::ReentrantMutexGuard;
 use super::Writer;
 use super::closures::{Lock, Rivals};
 use super::group::Group;
-use crate::database::{Ending, PooledConnection};
+use crate::database::connection::{Ending, PooledConnection};
 use crate::error::{Error, Result};
 
 /// What belongs to the transaction that is open.

@@ -6,8 +6,8 @@ use rusqlite::types::ValueRef;
 use serde_json::Value;
 
 use super::sink::{Exported, Failure, Item, Sink};
-use crate::collection::sql::cell_at;
-use crate::collection::types::Kind;
+use crate::query::sql::cell_at;
+use crate::record::types::Kind;
 use crate::transfer::formula::guarded;
 
 pub(super) struct Writer<'a, W: Write> {

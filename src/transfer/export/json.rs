@@ -8,8 +8,8 @@ use serde::ser::{SerializeMap, Serializer};
 
 use super::options::{ExportFormat, ExportOptions};
 use super::sink::{Exported, Failure, Item, Sink};
-use crate::collection::sql::cell_at;
-use crate::collection::table::KEY;
+use crate::query::sql::cell_at;
+use crate::record::KEY;
 
 pub(super) struct Writer<'a, W> {
     output: W,

@@ -7,13 +7,14 @@ mod sink;
 
 use std::io::{BufWriter, Write};
 
-use crate::collection::sql::{Sql, cell_at};
-use crate::collection::table::KEY;
-use crate::collection::{Collection, Record};
+use crate::collection::Collection;
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
-pub use options::{ExportFormat, ExportOptions};
+use crate::query::sql::{Sql, cell_at};
+use crate::record::{KEY, Record};
 use sink::{Failure, Item, Sink};
+
+pub use options::{ExportFormat, ExportOptions};
 
 /// Exporting.
 impl<R: Record, S: Source> Collection<R, S> {

@@ -1,7 +1,7 @@
 //! How to export.
 
-use crate::collection::table::Table;
 use crate::error::Result;
+use crate::record::Table;
 
 /// The shape of an export.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

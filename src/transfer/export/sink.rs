@@ -6,8 +6,8 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use rusqlite::types::ValueRef;
 use serde::{Serialize, Serializer};
 
-use crate::collection::table::{Attachment, KEY, Table};
-use crate::collection::types::{Kind, Misfit, Stored, raw};
+use crate::record::types::{Kind, Misfit, Stored, raw};
+use crate::record::{Attachment, KEY, Table};
 
 /// One of the values that an export writes for each record.
 pub(super) struct Item {

@@ -2,11 +2,10 @@
 
 use super::destination::Destination;
 use super::rules::Plan;
-use crate::collection::schema;
-use crate::collection::sql::quoted;
-use crate::collection::table::KEY;
-use crate::database::PooledConnection;
+use crate::catalog;
+use crate::database::{PooledConnection, quoted};
 use crate::error::Result;
+use crate::record::KEY;
 
 /// Below this many records, none of this pays.
 const LARGE: u64 = 10_000;
@@ -74,8 +73,8 @@ fn has_only(
     destination: &Destination,
     checks: &[&str],
 ) -> Result<bool> {
-    let sql = schema::definition(connection, destination.table.name)?;
-    let count = schema::words(&sql).filter(|word| word.eq_ignore_ascii_case("check")).count();
+    let sql = catalog::definition(connection, destination.table.name)?;
+    let count = catalog::words(&sql).filter(|word| word.eq_ignore_ascii_case("check")).count();
     Ok(count > 0 && count == checks.len() && checks.iter().all(|name| sql.contains(name)))
 }
 
@@ -85,14 +84,14 @@ fn deferrable_indexes(
     destination: &Destination,
 ) -> Result<Vec<String>> {
     let table = destination.table;
-    let keys = schema::foreign_keys(connection, table.name)?;
+    let keys = catalog::foreign_keys(connection, table.name)?;
     let incoming = keys.iter().filter(|key| key.parent.eq_ignore_ascii_case(table.name));
     let mut referred_to =
         incoming.flat_map(|key| &key.columns).map(|(_, to)| table.column_named(to));
     if destination.quirks.refers_to_itself || referred_to.any(|position| position != Some(KEY)) {
         return Ok(Vec::new());
     }
-    let indexes = schema::indexes(connection, table)?.into_iter();
+    let indexes = catalog::indexes(connection, table)?.into_iter();
     Ok(indexes
         .filter(|index| !index.is_unique || index.plain_parts().is_some())
         .map(|index| index.name)

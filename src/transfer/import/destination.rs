@@ -6,13 +6,15 @@ use super::options::ImportOptions;
 use super::parked::Parked;
 use super::presets::Presets;
 use super::rules::Ruling;
-use crate::collection::query::Query;
-use crate::collection::schema::{self, TableQuirks, UniqueKey};
-use crate::collection::sql::Sql;
-use crate::collection::table::{Column, KEY, Table};
-use crate::collection::types::SqlValue;
+use crate::catalog;
+use crate::catalog::schema;
+use crate::catalog::schema::{TableQuirks, UniqueKey};
 use crate::database::PooledConnection;
 use crate::error::Result;
+use crate::query::Query;
+use crate::query::sql::Sql;
+use crate::record::types::SqlValue;
+use crate::record::{Column, KEY, Table};
 
 pub(super) struct Destination {
     pub(super) table: &'static Table,
@@ -52,7 +54,7 @@ impl Destination {
             }
         }
         let presets = Presets::of(connection, table, options)?;
-        let keys = schema::unique_keys(connection, table)?;
+        let keys = catalog::unique_keys(connection, table)?;
         let identifying = |field: &String| {
             let position = table.require(field)?;
             let found = keys
@@ -63,13 +65,13 @@ impl Destination {
             })
         };
         let identifying = options.identified_by.as_ref().map(identifying).transpose()?;
-        let indexes = schema::indexes(connection, table)?;
+        let indexes = catalog::indexes(connection, table)?;
         let has_hidden_keys =
             indexes.iter().any(|index| index.is_unique && index.plain_parts().is_none());
 
-        let stored = schema::columns(connection, table)?;
+        let stored = catalog::columns(connection, table)?;
         let default = |position: usize| {
-            let sql = schema::find(&stored, &table.columns[position])?.default.clone()?;
+            let sql = catalog::find(&stored, &table.columns[position])?.default.clone()?;
             let is_usable = position != KEY
                 && table.is_required(position)
                 && connection.prepare(&format!("SELECT ({sql})")).is_ok();

@@ -16,18 +16,20 @@ mod upload;
 
 use std::io::Read;
 
-use crate::collection::{Collection, Editable, Record};
+use crate::collection::Collection;
 use crate::database::{Ending, Source};
 use crate::error::{Error, Result};
+use crate::record::{Editable, Record};
 use destination::Destination;
+use problems::Problems;
+use stage::Staged;
+
 pub(crate) use load::Load;
 pub(crate) use options::AccountOptions;
 pub use options::{ImportOptions, OnConflict};
 pub(crate) use parked::Parked;
-use problems::Problems;
 pub use report::{ImportProgress, ImportReport, KeyToReview};
 pub(crate) use rules::{NoRules, Plan, Rules, Ruling};
-use stage::Staged;
 pub(crate) use stage::Watched;
 
 /// Importing.

@@ -4,12 +4,13 @@ use rusqlite::types::ValueRef;
 
 use super::parked::Parked;
 use super::problems::Problems;
+use crate::catalog;
+use crate::catalog::ForeignKey;
 use crate::collection::blame::lacks_parent;
-use crate::collection::schema::{self, ForeignKey};
 use crate::collection::spool::SpoolWriter;
-use crate::collection::table::Table;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, Result};
+use crate::record::Table;
 
 /// The records that lacked a parent when they were written.
 pub(super) struct Orphans {
@@ -20,7 +21,7 @@ pub(super) struct Orphans {
 
 impl Orphans {
     pub(super) fn new(connection: &PooledConnection, table: &'static Table) -> Result<Self> {
-        let mut keys = schema::foreign_keys(connection, table.name)?;
+        let mut keys = catalog::foreign_keys(connection, table.name)?;
         keys.retain(|key| key.child.eq_ignore_ascii_case(table.name));
         Ok(Self { table, keys, suspects: SpoolWriter::new() })
     }

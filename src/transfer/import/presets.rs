@@ -1,11 +1,11 @@
 //! The fields in which the caller has the last word, and not the file.
 
 use super::options::ImportOptions;
-use crate::collection::schema;
-use crate::collection::table::{KEY, Table};
-use crate::collection::types::{Kind, SqlValue};
+use crate::catalog;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, ImportHint, Result};
+use crate::record::types::{Kind, SqlValue};
+use crate::record::{KEY, Table};
 use crate::transfer::read::{Draft, Preset};
 
 #[derive(Default)]
@@ -64,7 +64,7 @@ impl Presets {
             return Err(key.invalid("cannot identify a record that gets a new key"));
         }
         let is_ours = |name: &str| name.eq_ignore_ascii_case(table.name);
-        let foreign_keys = schema::foreign_keys(connection, table.name)?;
+        let foreign_keys = catalog::foreign_keys(connection, table.name)?;
         for foreign in foreign_keys.iter().filter(|foreign| is_ours(&foreign.child)) {
             for (from, to) in &foreign.columns {
                 let Some(position) = table.column_named(from) else { continue };

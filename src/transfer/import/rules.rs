@@ -6,9 +6,9 @@ use rusqlite::types::ValueRef;
 
 use super::parked::Parked;
 use super::report::ImportReport;
-use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, Result};
+use crate::record::types::SqlValue;
 use crate::transfer::read::ReadRules;
 
 /// What rules know once the file has been read and the write lock is held.

@@ -9,9 +9,9 @@ use super::parked::Parked;
 use super::problems::Problems;
 use super::report::{ImportProgress, ImportReport, PROGRESS_STEP};
 use crate::collection::spool::{Spool, SpoolWriter};
-use crate::collection::table::{KEY, Table};
-use crate::collection::types::SqlValue;
 use crate::error::{ImportError, Result};
+use crate::record::types::SqlValue;
+use crate::record::{KEY, Table};
 use crate::transfer::read::{Draft, Drafter, FieldMap, ReadRules, read_records};
 
 pub(super) const BATCH: usize = 64;

@@ -1,7 +1,7 @@
 //! The options for a file from someone who may not write the whole table.
 
 use super::options::ImportOptions;
-use crate::collection::query::Value;
+use crate::query::Value;
 
 /// Their setters say what they mean.
 #[derive(Default)]

@@ -6,10 +6,10 @@ use super::fields::{FieldReader, Reading};
 use super::ignored::IgnoredKeys;
 use super::rules::ReadRules;
 use super::settings::Preset;
-use crate::collection::table::Table;
-use crate::collection::types::SqlValue;
-use crate::collection::types::raw::Member;
 use crate::error::{ImportError, ImportHint, Result};
+use crate::record::Table;
+use crate::record::types::SqlValue;
+use crate::record::types::raw::Member;
 
 /// The dotted path of a key that is no field, and the JSON text of its value.
 pub(crate) type Leftover<'a> = Member<'a>;

@@ -2,10 +2,10 @@
 
 use super::draft::Draft;
 use super::field_map::{FieldMap, fold};
-use crate::collection::table::KEY;
-use crate::collection::types::raw::{self, Member};
-use crate::collection::types::{Kind, SqlValue};
 use crate::error::ImportError;
+use crate::record::KEY;
+use crate::record::types::raw::Member;
+use crate::record::types::{Kind, SqlValue, raw};
 
 /// How the keys of identifiers end. A file whose labels repeat one is keyed by that, and not by name.
 const IDENTIFIERS: [&str; 16] = [

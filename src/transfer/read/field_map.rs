@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 
 use super::rules::{Dialect, Mark};
 use super::settings::{NamedMapping, Preset, Settings};
-use crate::collection::table::{Column, KEY, Table};
-use crate::collection::types::Kind;
 use crate::error::{Result, listed};
+use crate::record::types::Kind;
+use crate::record::{Column, KEY, Table};
 
 /// What to do with the value at one path.
 #[derive(Debug, Clone, Default)]

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use super::draft::Leftover;
 use super::field_map::{Binding, FieldMap, fold};
-use crate::collection::table::KEY;
-use crate::collection::types::SqlValue;
-use crate::collection::types::raw::{self, Member};
 use crate::error::{ImportError, ImportHint};
+use crate::record::KEY;
+use crate::record::types::raw::Member;
+use crate::record::types::{SqlValue, raw};
 
 pub(super) struct FieldReader<'a> {
     field_map: &'a FieldMap,

@@ -1,7 +1,7 @@
 //! The options that say how to read a file.
 
-use crate::collection::types::SqlValue;
 use crate::error::{ImportError, ImportHint};
+use crate::record::types::SqlValue;
 
 /// How much of a file is in view at once, unless a record needs more. Its shape is told from this.
 pub(super) const HEAD: usize = 1 << 20;

@@ -7,13 +7,16 @@ use std::time::Duration;
 
 use rusqlite::{Params, params};
 
-use super::token::{self, Token, id_of};
-use super::{User, UserCollection, bearer, credentials, events, guards, roles};
+use super::collection::UserCollection;
+use super::token::{Token, id_of};
+use super::user::User;
+use super::{bearer, credentials, events, guards, roles, token};
 use crate::collection::Collection;
 use crate::database::{Access, Ending, PooledConnection, micros};
 use crate::error::{Error, Result};
-pub use key::ApiKey;
 use key::KEYS;
+
+pub use key::ApiKey;
 
 const PREFIX: &str = "tablekeep_key_";
 const MOST_KEYS: usize = 100;

@@ -2,12 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::collection::query::Field;
-use crate::collection::table::{Column, Table};
-use crate::collection::types::Timestamp;
-use crate::collection::{Record, RowReader, RowWriter};
 use crate::database::PooledConnection;
 use crate::error::{Error, Result};
+use crate::query::Field;
+use crate::record::types::Timestamp;
+use crate::record::{Column, Record, RowReader, RowWriter, Table};
 
 crate::field_type! {
     /// What an [`AccountEvent`] tells of.

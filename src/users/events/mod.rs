@@ -5,10 +5,11 @@ mod recording;
 
 use std::time::Duration;
 
-use super::User;
+use super::user::User;
 use crate::collection::Collection;
 use crate::database::{Ending, Source, micros};
 use crate::error::Result;
+
 pub use event::{AccountEvent, AccountEventFields, AccountEventKind};
 pub(super) use recording::{are_kept, record, stamping};
 

@@ -2,10 +2,10 @@
 
 use rusqlite::OptionalExtension;
 
-use super::AccountEventKind;
-use crate::collection::types::{Codec, Timestamp};
+use super::event::AccountEventKind;
 use crate::database::PooledConnection;
 use crate::error::Result;
+use crate::record::types::{Codec, Timestamp};
 use crate::users::guards;
 
 /// Past this the oldest failed or unfinished logins go, so that a flood neither fills the disk nor pushes out

@@ -3,10 +3,12 @@
 #[cfg(feature = "second-factor")]
 mod with_codes;
 
-use super::User;
+use super::guards;
+use super::user::User;
 use crate::collection::Collection;
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
+
 #[cfg(feature = "second-factor")]
 pub use with_codes::{FactorSetup, LoginStep, SecondFactor};
 
@@ -64,6 +66,6 @@ fn is_enrolled(connection: &PooledConnection, id: i64) -> Result<bool> {
 
 /// A trigger deletes the recovery codes, the challenges and the sessions.
 fn remove(connection: &PooledConnection, id: i64) -> Result<bool> {
-    super::guards::require_all(connection)?;
+    guards::require_all(connection)?;
     Ok(connection.execute("DELETE FROM tablekeep_factors WHERE user_id = ?", [id])? > 0)
 }

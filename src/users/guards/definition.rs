@@ -2,8 +2,8 @@
 
 use rusqlite::Connection;
 
-use crate::collection::ddl::{Clause, ColumnSql, TableSql, plain};
-use crate::collection::schema;
+use crate::catalog;
+use crate::catalog::ddl::{Clause, ColumnSql, TableSql, plain};
 use crate::database::{Access, Database};
 use crate::error::Result;
 
@@ -16,7 +16,7 @@ pub(super) struct Restored {
 }
 
 pub(super) fn restored(connection: &Connection) -> Result<Restored> {
-    let read = |connection: &Connection| schema::definition(connection, "users");
+    let read = |connection: &Connection| catalog::definition(connection, "users");
     let whole = TableSql::parse(&Database::in_memory()?.reading(|new| read(new))?);
     let (mut table, mut lost) = (TableSql::parse(&read(connection)?), Vec::new());
     for ours in &whole.columns {

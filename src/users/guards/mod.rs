@@ -7,12 +7,15 @@ use std::fmt;
 
 use rusqlite::{Connection, OptionalExtension};
 
-use super::User;
 use super::row::EMAIL;
-use crate::collection::schema::KeyPart;
-use crate::collection::{Record, ddl, schema};
+use super::user::User;
+use crate::catalog;
+use crate::catalog::ddl;
+use crate::catalog::schema::KeyPart;
 use crate::database::{PooledConnection, own_triggers};
 use crate::error::Result;
+use crate::record::Record;
+
 pub(crate) use repair::repair;
 
 /// The tables whose rows belong to an account, and outlast its sessions.
@@ -128,7 +131,7 @@ fn lost_triggers(connection: &Connection) -> Result<Vec<Loss>> {
 
 /// The library writes addresses in lower case, so it can do with an index that tells cases apart.
 fn lost_index(connection: &Connection, must_ignore_case: bool) -> Result<Option<Loss>> {
-    let keys = schema::unique_keys(connection, User::table())?;
+    let keys = catalog::unique_keys(connection, User::table())?;
     let serves = |part: KeyPart| part.position == EMAIL && (part.ignores_case || !must_ignore_case);
     let is_there = keys.iter().any(|key| matches!(key.0[..], [part] if serves(part)));
     Ok((!is_there).then_some(Loss::UniqueAddresses))

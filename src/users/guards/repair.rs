@@ -3,10 +3,11 @@
 use rusqlite::{Connection, OptionalExtension};
 
 use super::{BELONGINGS, HIGHEST_ID, Loss, definition, losses};
-use crate::collection::Record;
-use crate::collection::rebuild::Script;
 use crate::error::Result;
-use crate::users::{User, credentials};
+use crate::record::Record;
+use crate::schema::rebuild::Script;
+use crate::users::credentials;
+use crate::users::user::User;
 
 /// Returns what it has made good.
 pub(crate) fn repair(connection: &Connection) -> Result<Vec<Loss>> {

@@ -12,8 +12,11 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::email::normalize;
-use super::token::{self, Token};
-use super::{MailToken, Policy, TokenPurpose, User, roles, throttle};
+use super::policy::Policy;
+use super::token::Token;
+use super::tokens::{MailToken, TokenPurpose};
+use super::user::User;
+use super::{roles, throttle, token};
 use crate::collection::Collection;
 use crate::database::{Database, Ending, PooledConnection, Source, Transaction, micros};
 use crate::error::{Error, Result};

@@ -1,10 +1,10 @@
 //! Whether the values of an ignored key behave like a status, in whatever language.
 
-use super::sources;
-use super::status::{self, StatusKey, Verdict};
+use super::status::{StatusKey, Verdict};
 use super::values::{flag, is_zero_time, looks_like_time, word};
-use crate::collection::types::{Timestamp, raw};
+use super::{sources, status};
 use crate::error::ImportHint;
+use crate::record::types::{Timestamp, raw};
 use crate::transfer::import::KeyToReview;
 use crate::transfer::read::fold;
 

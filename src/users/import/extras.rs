@@ -2,7 +2,7 @@
 
 use rusqlite::types::ValueRef;
 
-use crate::collection::types::SqlValue;
+use crate::record::types::SqlValue;
 use crate::transfer::read::Notes;
 
 /// Its lists have an item a line.

@@ -4,13 +4,14 @@ use super::extras::Extras;
 use super::sources::Source;
 use super::survey::Standing;
 use super::values::{Moment, flag, moment, word};
-use crate::collection::Record;
-use crate::collection::types::{Codec, Misfit, SqlValue, Timestamp, raw};
 use crate::error::ImportError;
+use crate::record::Record;
+use crate::record::types::{Codec, Misfit, SqlValue, Timestamp, raw};
 use crate::transfer::read::{Draft, FieldMap, fold};
 use crate::users::passwords::imported::parse_meteor_password;
+use crate::users::roles;
 use crate::users::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
-use crate::users::{User, roles};
+use crate::users::user::User;
 
 pub(super) struct Findings<'a> {
     field_map: &'a FieldMap,

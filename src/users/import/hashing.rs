@@ -5,10 +5,10 @@ use std::thread;
 
 use parking_lot::Mutex;
 
-use crate::collection::types::SqlValue;
 use crate::error::Result;
+use crate::record::types::SqlValue;
 use crate::transfer::read::Draft;
-use crate::users::Password;
+use crate::users::passwords::Password;
 use crate::users::row::PASSWORD_HASH;
 
 pub(super) fn hash_on_all_cores(drafts: &mut [Draft], cost: u32) -> Result<()> {

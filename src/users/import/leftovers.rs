@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::behaviour::Behaviour;
-use super::extras;
-use super::second_factor::{self, FactorKey};
+use super::second_factor::FactorKey;
 use super::values::looks_like_time;
-use crate::collection::types::{SqlValue, Timestamp, raw};
+use super::{extras, second_factor};
 use crate::error::{ImportError, ImportHint};
+use crate::record::types::{SqlValue, Timestamp, raw};
 use crate::transfer::import::KeyToReview;
 use crate::transfer::read::{Draft, FieldMap, Leftover};
 use crate::users::row::ACTIVE;

@@ -19,12 +19,13 @@ mod writing;
 
 use std::io::Read;
 
-use super::User;
 use super::passwords::{LOWEST_COST, check_cost};
+use super::user::User;
 use crate::collection::Collection;
 use crate::database::Source;
 use crate::error::Result;
 use crate::transfer::import::{ImportOptions, ImportReport};
+
 pub(super) use reading::Accounts;
 
 /// Importing accounts.

@@ -1,11 +1,11 @@
 //! The options that only an import of accounts has.
 
-use crate::collection::Record;
-use crate::collection::query::Value;
 use crate::error::Result;
+use crate::query::Value;
+use crate::record::Record;
 use crate::transfer::import::ImportOptions;
-use crate::users::User;
 use crate::users::row::{ACTIVE, EMAIL};
+use crate::users::user::User;
 
 /// A fixed value may not say who logs in, unless it keeps everyone out.
 pub(super) fn refuse_fixed_logins(options: &ImportOptions<'_>) -> Result<()> {

@@ -1,7 +1,7 @@
 //! What the keys beside a password show of the system that wrote the record.
 
-use crate::collection::types::raw;
 use crate::error::ImportError;
+use crate::record::types::raw;
 use crate::transfer::read::{Draft, FieldMap, Leftover, fold};
 use crate::users::row::{EMAIL, PASSWORD_HASH};
 

@@ -3,18 +3,18 @@
 use super::findings::Findings;
 use super::hashing::{cores, hash_on_all_cores};
 use super::leftovers::Leftovers;
-use super::origin::{self, DjangoModels};
+use super::origin;
+use super::origin::DjangoModels;
 use super::sources::{MARKS, WITH_TEXT_IDS};
 use super::survey::Survey;
-use crate::collection::table::KEY;
-use crate::collection::types::SqlValue;
 use crate::error::{Error, ImportError, ImportHint, Result};
+use crate::record::KEY;
+use crate::record::types::SqlValue;
 use crate::transfer::import::{AccountOptions, ImportOptions, OnConflict};
 use crate::transfer::read::{Dialect, Draft, FieldMap, Leftover, Place, ReadRules};
 use crate::users::email;
-use crate::users::passwords::NO_PASSWORD;
-use crate::users::passwords::check_hashable;
-use crate::users::passwords::imported::{may_be_digest, unsupported_scheme};
+use crate::users::passwords::lookalike::{may_be_digest, unsupported_scheme};
+use crate::users::passwords::{NO_PASSWORD, check_hashable};
 use crate::users::row::{ACTIVE, EMAIL, PASSWORD_HASH};
 
 /// This leaves over 200 million billion ids for later sign-ups.

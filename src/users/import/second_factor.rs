@@ -1,7 +1,7 @@
 //! The ways in which systems say that a password alone does not open an account.
 
 use super::values::{flag, is_zero_time, word};
-use crate::collection::types::raw;
+use crate::record::types::raw;
 use crate::transfer::read::{Leftover, fold};
 
 /// These count anywhere in a folded key.

@@ -1,7 +1,7 @@
 //! What other systems call the things in an account. Keys are folded: in lower case, without
 //! separators. Django's `fields.` is left off them.
 
-use crate::collection::table::KEY;
+use crate::record::KEY;
 use crate::transfer::read::Mark;
 use crate::users::row::{CREATED_AT, EMAIL, NAME, PASSWORD_HASH};
 

@@ -1,8 +1,8 @@
 //! The ways in which systems say that an account may not log in. Keys and words are folded.
 
 use super::values::{Moment, flag, looks_like_time, moment};
-use crate::collection::types::{Timestamp, raw};
 use crate::error::ImportError;
+use crate::record::types::{Timestamp, raw};
 use crate::transfer::read::fold;
 
 /// A status key is any of these, then perhaps a negation, then a stem, and then an ending.

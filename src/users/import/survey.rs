@@ -4,11 +4,12 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::blanks::Blanks;
-use super::sources::{self, Source, WORDPRESS};
+use super::sources;
+use super::sources::{Source, WORDPRESS};
 use super::status::{StatusKey, Verdict};
 use super::values::word;
-use crate::collection::types::{Timestamp, raw};
 use crate::error::ImportError;
+use crate::record::types::{Timestamp, raw};
 use crate::transfer::read::{FieldMap, Leftover, Place, fold};
 use crate::users::row::{ACTIVE, EMAIL};
 

@@ -1,6 +1,6 @@
 //! Flags and times, as other systems write them.
 
-use crate::collection::types::{Codec, Timestamp, raw};
+use crate::record::types::{Codec, Timestamp, raw};
 
 /// Reads a boolean, or MySQL's `BIT(1)` as its clients print it.
 pub(super) fn flag(json: &str) -> Option<bool> {

@@ -2,13 +2,14 @@
 
 use rusqlite::types::ValueRef;
 
-use super::extras::{self, Extras};
+use super::extras;
+use super::extras::Extras;
 use super::reading::Accounts;
 use super::report::count;
-use crate::collection::table::KEY;
-use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, ImportHint, Result};
+use crate::record::KEY;
+use crate::record::types::SqlValue;
 use crate::transfer::import::{ImportReport, OnConflict, Parked, Plan, Rules, Ruling};
 use crate::users::guards::BELONGINGS;
 use crate::users::passwords::{NO_PASSWORD, Scheme};

@@ -1,6 +1,6 @@
 //! Checking a password against a user in memory.
 
-use crate::users::User;
+use crate::users::user::User;
 
 /// Checks a password against a [`User`] in memory.
 ///

@@ -2,19 +2,22 @@
 
 mod authenticator;
 
-pub use authenticator::Authenticator;
 use rusqlite::types::ValueRef;
 
-use super::AccountEventKind::{LoginFailed, LoginSucceeded};
 use super::email::normalize;
-use super::passwords::check_cost;
+use super::events::AccountEventKind;
+use super::events::AccountEventKind::{LoginFailed, LoginSucceeded};
+use super::passwords::{Password, check_cost};
 use super::proof::Proof;
 use super::row::PASSWORD_HASH;
 use super::throttle::Attempt;
-use super::{AccountEventKind, Password, User, credentials, events, factor, guards};
+use super::user::User;
+use super::{credentials, events, factor, guards};
 use crate::collection::Collection;
 use crate::database::{Access, PooledConnection};
 use crate::error::{Error, Result};
+
+pub use authenticator::Authenticator;
 
 /// Logging in.
 impl Collection<User> {

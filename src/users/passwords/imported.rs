@@ -4,12 +4,14 @@ use std::borrow::Cow;
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 
-pub(crate) use super::lookalike::{may_be_digest, scheme_of as unsupported_scheme};
-use super::placeholder::{self, Placeholder};
-use super::scheme::OF_SHA_256;
-use super::{NO_PASSWORD, Password, Scheme};
-use crate::collection::types::{Misfit, OnIgnored, SqlValue, raw};
+use super::password::Password;
+use super::placeholder;
+use super::placeholder::Placeholder;
+use super::scheme::{NO_PASSWORD, OF_SHA_256, Scheme};
 use crate::hex;
+use crate::record::types::{Misfit, OnIgnored, SqlValue, raw};
+
+pub(crate) use super::lookalike::unsupported_scheme;
 
 /// What libraries put before a hash to name its scheme, with how that hash then starts.
 const LABELS: [(&str, &str); 6] = [

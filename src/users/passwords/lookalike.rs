@@ -18,7 +18,7 @@ const SCHEMES: [(&str, &[&str]); 5] = [
 const SHORTEST_HASH: usize = 24;
 
 /// Names the scheme, with its article, if text that cannot be imported looks like a hash.
-pub(crate) fn scheme_of(text: &str) -> Option<&'static str> {
+pub(crate) fn unsupported_scheme(text: &str) -> Option<&'static str> {
     if text.starts_with("{noop}") {
         return Some("another system's");
     }

@@ -3,17 +3,17 @@
 mod bcrypt;
 #[cfg(feature = "foreign-hashes")]
 mod foreign;
-pub(super) mod imported;
-mod lookalike;
+pub(crate) mod imported;
+pub(crate) mod lookalike;
 mod passphrase;
 mod password;
 mod placeholder;
-pub(super) mod rules;
+pub(crate) mod rules;
 mod scheme;
 
 #[cfg(test)]
 pub(super) use bcrypt::ROUNDS;
-pub(super) use bcrypt::{LOWEST_COST, check_cost, check_hashable, check_storable};
+pub(super) use bcrypt::{LOWEST_COST, check_cost, check_hashable};
 pub use password::Password;
 pub use rules::PasswordPolicy;
 pub(super) use scheme::{NO_PASSWORD, Scheme};

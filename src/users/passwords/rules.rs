@@ -1,7 +1,7 @@
 //! The rules for a new password.
 
-use super::bcrypt::{LONGEST_PASSPHRASE, check_within};
-use super::{check_storable, passphrase};
+use super::bcrypt::{LONGEST_PASSPHRASE, check_storable, check_within};
+use super::passphrase;
 use crate::error::{Error, PasswordRule, Result};
 
 /// No policy accepts fewer characters.

@@ -6,12 +6,15 @@ use std::cmp::Reverse;
 
 use rusqlite::{Params, params};
 
-use super::token::{self, Token, id_of};
-use super::{User, UserCollection, bearer, credentials, guards};
+use super::collection::UserCollection;
+use super::token::{Token, id_of};
+use super::user::User;
+use super::{bearer, credentials, guards, token};
 use crate::collection::Collection;
 use crate::database::{Access, PooledConnection, micros};
 use crate::error::{Error, Result};
 use session::SESSIONS;
+
 pub use session::Session;
 
 /// The schema has an index on this very expression.

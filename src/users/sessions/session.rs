@@ -5,14 +5,15 @@ use std::time::Duration;
 
 use rusqlite::Row;
 
-use crate::collection::table::Dependents;
-use crate::collection::types::Timestamp;
 use crate::database::{Shared, Used};
 use crate::error::Result;
+use crate::record::Dependents;
+use crate::record::types::Timestamp;
 use crate::users::bearer::USE_STEP;
+use crate::users::credentials;
 use crate::users::proof::Proof;
 use crate::users::token::Digest;
-use crate::users::{User, credentials};
+use crate::users::user::User;
 
 pub(super) const SESSIONS: Dependents = Dependents {
     table: "tablekeep_sessions",

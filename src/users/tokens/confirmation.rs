@@ -5,14 +5,14 @@ use rusqlite::types::ValueRef;
 use super::mail_token::{MailToken, TokenPurpose};
 use super::store::Claim;
 use crate::collection::Collection;
-use crate::collection::table::KEY;
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
-use crate::users::User;
+use crate::record::KEY;
 use crate::users::collection::name_taken_email;
 use crate::users::email::normalize;
 use crate::users::proof::Proof;
 use crate::users::row::EMAIL;
+use crate::users::user::User;
 
 /// Confirming addresses.
 impl Collection<User> {

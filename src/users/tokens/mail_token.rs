@@ -1,6 +1,6 @@
 //! A token, and where to send it.
 
-use crate::collection::types::Timestamp;
+use crate::record::types::Timestamp;
 use crate::users::token::Token;
 
 /// What a mailed token is for.

@@ -4,10 +4,11 @@ use super::mail_token::{MailToken, TokenPurpose};
 use crate::collection::Collection;
 use crate::database::Access;
 use crate::error::{Error, Result};
+use crate::users::collection::NewUser;
 use crate::users::email::normalize;
 use crate::users::policy::check_name;
 use crate::users::row::EMAIL;
-use crate::users::{NewUser, User};
+use crate::users::user::User;
 
 /// Signing up.
 impl Collection<User> {

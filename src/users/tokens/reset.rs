@@ -8,7 +8,8 @@ use crate::error::{Error, Result};
 use crate::users::email::normalize;
 use crate::users::proof::Proof;
 use crate::users::row::EMAIL;
-use crate::users::{User, credentials, throttle};
+use crate::users::user::User;
+use crate::users::{credentials, throttle};
 
 /// Resetting passwords.
 impl Collection<User> {

@@ -5,12 +5,13 @@ use rusqlite::types::ValueRef;
 
 use super::mail_token::{MailToken, TokenPurpose};
 use crate::collection::Collection;
-use crate::collection::table::KEY;
-use crate::collection::types::SqlValue;
 use crate::database::{PooledConnection, micros};
 use crate::error::{Error, Result};
-use crate::users::token::{self, Token};
-use crate::users::{User, credentials, guards, throttle};
+use crate::record::KEY;
+use crate::record::types::SqlValue;
+use crate::users::token::Token;
+use crate::users::user::User;
+use crate::users::{credentials, guards, throttle, token};
 
 const FIND: &str =
     "SELECT user_id, purpose, email FROM tablekeep_tokens WHERE digest = ? AND expires_us > ?";

@@ -4,9 +4,9 @@ use rusqlite::CachedStatement;
 use rusqlite::types::ValueRef;
 
 use super::loader::{Loader, row};
-use crate::collection::sql::{Sql, bind};
-use crate::collection::table::KEY;
 use crate::error::{Error, Result};
+use crate::query::sql::{Sql, bind};
+use crate::record::KEY;
 use crate::transfer::import::parked::Parked;
 use crate::transfer::import::rules::Ruling;
 use crate::transfer::import::stage::BATCH;

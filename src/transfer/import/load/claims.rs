@@ -7,13 +7,13 @@ use std::collections::HashSet;
 
 use rusqlite::types::{FromSql, ValueRef};
 
-use crate::collection::query::Query;
 use crate::collection::spool::{SpoolWriter, SpooledRow, encode};
-use crate::collection::sql::{Sql, cell_at};
-use crate::collection::table::KEY;
-use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, Result};
+use crate::query::Query;
+use crate::query::sql::{Sql, cell_at};
+use crate::record::KEY;
+use crate::record::types::SqlValue;
 use crate::transfer::import::destination::Destination;
 use crate::transfer::import::duplicates::field_names;
 use crate::transfer::import::problems::Problems;

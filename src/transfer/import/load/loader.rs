@@ -6,15 +6,18 @@ use rusqlite::types::ValueRef;
 use super::claims::Claims;
 use crate::collection::blame::{Attempted, blame, called_off};
 use crate::collection::highest_key;
-use crate::collection::sql::{Sql, bind};
-use crate::collection::table::KEY;
-use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::{Error, ImportError, Result, is_foreign_key};
+use crate::query::sql::{Sql, bind};
+use crate::record::KEY;
+use crate::record::types::SqlValue;
 use crate::transfer::import::destination::Destination;
 use crate::transfer::import::duplicates::{FirstSeen, field_names};
+use crate::transfer::import::options::OnConflict;
 use crate::transfer::import::orphans::Orphans;
-use crate::transfer::import::{ImportReport, OnConflict, Parked, Plan, Rules, Ruling};
+use crate::transfer::import::parked::Parked;
+use crate::transfer::import::report::ImportReport;
+use crate::transfer::import::rules::{Plan, Rules, Ruling};
 use crate::transfer::read::missing;
 
 pub(super) struct Loader<'a, 'd> {

@@ -11,10 +11,10 @@ use super::report::{ImportProgress, ImportReport, PROGRESS_STEP};
 use super::rules::Rules;
 use super::{Pending, bulk};
 use crate::collection::highest_key;
-use crate::collection::sql::Sql;
-use crate::collection::types::SqlValue;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, Result};
+use crate::query::sql::Sql;
+use crate::record::types::SqlValue;
 use claims::Claims;
 use loader::Loader;
 

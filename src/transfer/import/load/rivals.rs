@@ -2,15 +2,16 @@
 
 use super::claims::Claims;
 use super::loader::Loader;
-use crate::collection::query::Query;
 use crate::collection::spool::encode;
-use crate::collection::sql::{Sql, bind};
-use crate::collection::table::KEY;
-use crate::collection::types::SqlValue;
 use crate::error::{Error, ImportError, ImportHint, Result};
+use crate::query::Query;
+use crate::query::sql::{Sql, bind};
+use crate::record::KEY;
+use crate::record::types::SqlValue;
 use crate::transfer::import::destination::Destination;
 use crate::transfer::import::duplicates::{field_names, unique_value};
-use crate::transfer::import::{OnConflict, Parked};
+use crate::transfer::import::options::OnConflict;
+use crate::transfer::import::parked::Parked;
 
 /// A stored row that shares a unique value with a record.
 struct Rival {

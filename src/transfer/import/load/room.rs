@@ -6,12 +6,15 @@
 use rusqlite::types::{ToSqlOutput, ValueRef};
 
 use super::Load;
-use crate::collection::schema::{self, StoredIndex};
-use crate::collection::sql::quoted;
-use crate::collection::table::KEY;
-use crate::collection::types::SqlValue;
+use crate::catalog;
+use crate::catalog::StoredIndex;
+use crate::database::quoted;
 use crate::error::{Error, Result};
-use crate::transfer::import::{ImportReport, Pending, Rules};
+use crate::record::KEY;
+use crate::record::types::SqlValue;
+use crate::transfer::import::Pending;
+use crate::transfer::import::report::ImportReport;
+use crate::transfer::import::rules::Rules;
 
 /// A field of a stored row that is about to lose its value.
 struct Vacancy {
@@ -28,7 +31,7 @@ impl Load<'_, '_> {
         leaving: &[SqlValue],
     ) -> Result<ImportReport> {
         let connection = self.connection;
-        let mut indexes = schema::indexes(connection, self.pending.destination.table)?;
+        let mut indexes = catalog::indexes(connection, self.pending.destination.table)?;
         indexes.retain(|index| index.is_unique);
         if indexes.is_empty() {
             return self.write(rules);
@@ -72,7 +75,7 @@ impl Load<'_, '_> {
     fn drop_opaque(&self, indexes: &mut Vec<StoredIndex>) -> Result<Vec<String>> {
         let mut creates = Vec::new();
         for index in std::mem::take(indexes) {
-            let create = schema::definition(self.connection, &index.name)?;
+            let create = catalog::definition(self.connection, &index.name)?;
             if index.plain_parts().is_some() || create.is_empty() || self.connection.is_busy() {
                 indexes.push(index);
             } else {
@@ -137,7 +140,7 @@ impl Load<'_, '_> {
                 table.column_named(column).filter(|_| owner.eq_ignore_ascii_case(table.name));
             vacancies.iter().any(|vacancy| Some(vacancy.position) == position)
         };
-        if schema::foreign_keys(connection, table.name)?.iter().any(|key| {
+        if catalog::foreign_keys(connection, table.name)?.iter().any(|key| {
             key.columns
                 .iter()
                 .any(|(from, to)| is_vacated(&key.child, from) || is_vacated(&key.parent, to))

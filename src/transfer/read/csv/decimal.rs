@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::collection::types::Kind;
-use crate::collection::types::marks::{Reading, without_thousands};
+use crate::record::types::Kind;
+use crate::record::types::marks::{Reading, without_thousands};
 
 /// What is known of a file's decimal mark.
 #[derive(Debug, Clone, Copy, Default)]

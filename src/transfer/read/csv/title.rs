@@ -1,9 +1,9 @@
 //! Tells a title above the header from a record that a sort has left there.
 
 use super::Heading;
-use crate::collection::table::Column;
-use crate::collection::types::Kind;
-use crate::collection::types::marks::Reading;
+use crate::record::Column;
+use crate::record::types::Kind;
+use crate::record::types::marks::Reading;
 
 /// Whether passing over this row might lose a record. `strict` gives a lone text no benefit of doubt.
 pub(super) fn may_be_record(row: &[String], headings: &[Heading], strict: bool) -> bool {

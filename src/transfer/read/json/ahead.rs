@@ -12,8 +12,8 @@ use rusqlite::types::ValueRef;
 use super::Reader;
 use super::cursor::Cursor;
 use crate::collection::spool;
-use crate::collection::types::{owned, raw};
 use crate::error::{Error, Result};
+use crate::record::types::{owned, raw};
 use crate::transfer::read::field_map::FieldMap;
 use crate::transfer::read::fields::{FieldReader, Reading};
 

@@ -14,8 +14,8 @@ use super::entries;
 use super::field_map::{FieldMap, Likeness};
 use super::ignored::MOST_KEYS;
 use super::settings::{ImportFormat, Settings};
-use crate::collection::types::raw;
 use crate::error::{Error, ImportError, ImportHint, Result};
+use crate::record::types::raw;
 use cursor::Cursor;
 use look::Look;
 

@@ -2,8 +2,9 @@
 
 use super::cursor::Cursor;
 use super::probe;
-use crate::collection::types::raw::{self, Member};
 use crate::error::{ImportError, Result};
+use crate::record::types::raw;
+use crate::record::types::raw::Member;
 use crate::transfer::read::draft::Drafter;
 
 /// Reads the object that has these names under one key, and the rows under another.

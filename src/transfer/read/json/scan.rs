@@ -2,7 +2,7 @@
 
 use serde::de::IgnoredAny;
 
-use crate::collection::types::number;
+use crate::record::types::number;
 use crate::transfer::read::encoding::NOT_UTF_8;
 
 pub(super) const DEEPEST_NESTING: usize = 64;

@@ -8,11 +8,11 @@ use super::secret::Key;
 use crate::database::PooledConnection;
 use crate::error::{Error, Result};
 use crate::hex;
-use crate::users::AccountEventKind::{LoginFailed, RecoveryCodeUsed};
+use crate::users::events::AccountEventKind::{LoginFailed, RecoveryCodeUsed};
 use crate::users::factor::forget_wrong_codes;
-use crate::users::throttle::too_many;
-use crate::users::token::{self, Token, random_bytes};
-use crate::users::{Throttle, events, guards};
+use crate::users::throttle::{Throttle, too_many};
+use crate::users::token::{Token, random_bytes};
+use crate::users::{events, guards, token};
 
 const RECOVERY_CODES: usize = 10;
 /// 120 bits, too many to guess at from a digest.

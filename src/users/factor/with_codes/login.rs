@@ -4,14 +4,15 @@ use rusqlite::OptionalExtension;
 use rusqlite::types::ValueRef;
 
 use super::{SecondFactor, codes};
-use crate::collection::table::KEY;
 use crate::database::PooledConnection;
 use crate::error::{Error, Result};
-use crate::users::AccountEventKind::{CodeRequested, LoginSucceeded};
+use crate::record::KEY;
+use crate::users::events::AccountEventKind::{CodeRequested, LoginSucceeded};
 use crate::users::factor::is_enrolled;
 use crate::users::proof::Proof;
-use crate::users::token::{self, Digest, Token};
-use crate::users::{User, credentials, events, guards};
+use crate::users::token::{Digest, Token};
+use crate::users::user::User;
+use crate::users::{credentials, events, guards, token};
 
 const LIFETIME_US: i64 = 5 * 60_000_000;
 const MOST_CHALLENGES: i64 = 20;

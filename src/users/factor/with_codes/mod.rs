@@ -10,9 +10,14 @@ use std::fmt;
 use crate::collection::Collection;
 use crate::database::PooledConnection;
 use crate::error::Result;
-use crate::users::{AccountEventKind, Token, User, UserCollection, events};
-pub use login::LoginStep;
+use crate::users::collection::UserCollection;
+use crate::users::events;
+use crate::users::events::AccountEventKind;
+use crate::users::token::Token;
+use crate::users::user::User;
 use secret::Key;
+
+pub use login::LoginStep;
 pub use setup::FactorSetup;
 
 /// Second factors.

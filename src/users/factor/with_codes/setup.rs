@@ -9,8 +9,9 @@ use super::{SecondFactor, codes};
 use crate::database::PooledConnection;
 use crate::error::{Error, Result};
 use crate::users::factor::is_enrolled;
+use crate::users::sessions::Session;
 use crate::users::token::{Token, random_bytes};
-use crate::users::{Session, credentials, guards};
+use crate::users::{credentials, guards};
 
 const LIFETIME_US: i64 = 30 * 60_000_000;
 const TRIES: i64 = 10;

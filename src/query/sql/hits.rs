@@ -1,0 +1,32 @@
+//! The clauses that ask a table's full-text index.
+
+use super::Sql;
+use crate::database::quoted;
+use crate::record::KEY;
+use crate::record::types::{Kind, SqlValue};
+use crate::search::index::part;
+
+impl Sql {
+    /// Tests that a row has the words.
+    pub(super) fn is_hit(&mut self, phrases: &str) -> &mut Self {
+        self.column(KEY).push(" IN (SELECT ").hits(phrases).push(")")
+    }
+
+    /// Stands for the table after `FROM`, and gives each row that has the words a `tablekeep_rank`.
+    pub(super) fn ranked_hits(&mut self, phrases: &str) -> &mut Self {
+        let table = self.table.name;
+        self.push("(SELECT i.rank AS tablekeep_rank, ").hits(phrases).push(") CROSS JOIN ");
+        self.name(table).push(" ON ").column(KEY).push(" = tablekeep_hit")
+    }
+
+    fn hits(&mut self, phrases: &str) -> &mut Self {
+        let table = self.table;
+        let [index, keys] = ["index", "keys"].map(|name| quoted(&part(table.name, name)));
+        self.searched.push(table);
+        self.push(&match table.columns[KEY].kind {
+            Kind::Integer => format!("i.rowid AS tablekeep_hit FROM {index} AS i"),
+            _ => format!("k.key AS tablekeep_hit FROM {index} AS i CROSS JOIN {keys} AS k ON k.number = i.rowid"),
+        });
+        self.push(" WHERE i.").push(&index).push(" MATCH ").value(SqlValue::Text(phrases.into()))
+    }
+}

@@ -1,0 +1,11 @@
+//! What a program declares: `record!`, the types that a field can have, and columns. No I/O.
+
+pub(crate) mod macros;
+pub(crate) mod table;
+mod traits;
+pub(crate) mod types;
+
+pub(crate) use table::{Attachment, Dependents, KEY};
+pub use table::{Column, Table};
+pub use traits::{Editable, Record, RowReader, RowWriter};
+pub(crate) use traits::{decode, each_cell, encode};

@@ -1,0 +1,135 @@
+//! Carries out definitions, all or nothing.
+
+use rusqlite::Connection;
+
+use super::Definition;
+use super::design::Design;
+use super::plan::Plan;
+use super::rebuild::Script;
+use crate::collection::Collection;
+use crate::database::{Access, Database};
+use crate::error::{Error, Result};
+use crate::record::Editable;
+
+impl Database {
+    /// [Creates](Definition::create) a tuple of up to twelve definitions in one transaction, so
+    /// that a program never starts on half an upgrade.
+    ///
+    /// ```
+    /// # use tablekeep::{Collection, Database, OnDelete};
+    /// tablekeep::record! { struct Team in "teams" { #[key] id: i64, name: String } }
+    /// tablekeep::record! { struct Issue in "issues" { #[key] id: i64, team: i64 } }
+    ///
+    /// # let db = Database::in_memory()?;
+    /// let (teams, issues) = db.create_all((
+    ///     Collection::<Team>::define(&db).version(2).renamed(|t| t.name, "title"),
+    ///     Collection::<Issue>::define(&db)
+    ///         .references(&Collection::<Team>::new(&db), |i| i.team, OnDelete::Cascade),
+    /// ))?;
+    /// # assert!(teams.is_empty()? && issues.is_empty()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Definition::create`]. No table has then changed.
+    pub fn create_all<D: Definitions>(&self, definitions: D) -> Result<D::Collections> {
+        let designs = definitions.designs(self)?;
+        let needed = self.reading(|connection| {
+            connection.snapshot(|| {
+                designs
+                    .iter()
+                    .map(|design| Plan::of(connection, design))
+                    .collect::<Result<Vec<_>>>()
+            })
+        })?;
+        if needed.iter().any(Plan::changes_schema) {
+            match self.restructure(|connection| carry_out(connection, &designs)) {
+                Err(Error::ReadOnly) if needed.iter().all(Plan::can_wait) => {}
+                outcome => outcome?,
+            }
+        } else if needed.iter().any(|plan| !matches!(plan, Plan::Nothing)) {
+            // A start that changes nothing waits for no lock. The next one can write the record.
+            let _ = self.write_if_free(|connection| note(connection, &designs));
+        }
+        Ok(D::collections(self))
+    }
+}
+
+/// Plans again, since another process may have got there first.
+fn carry_out(connection: &Connection, designs: &[Design]) -> Result<()> {
+    let (mut script, mut upgrades) = (Script::new(connection), Vec::new());
+    for design in designs {
+        let plan = Plan::of(connection, design)?;
+        plan.run(&mut script, design)?;
+        plan.record(design).map_or(Ok(()), |recorded| script.run(recorded.sql()))?;
+        if let Plan::Upgrade(upgrade) = plan {
+            upgrades.push((upgrade, design));
+        }
+    }
+    upgrades.iter().try_for_each(|(upgrade, design)| upgrade.check_references(connection, design))
+}
+
+fn note(connection: &Connection, designs: &[Design]) -> Result<()> {
+    for design in designs {
+        let plan = Plan::of(connection, design)?;
+        if let Some(recorded) = plan.record(design).filter(|_| !plan.changes_schema()) {
+            connection.execute_batch(&recorded.sql())?;
+        }
+    }
+    Ok(())
+}
+
+/// What `create` would run, found by running it on a copy of the schema.
+pub(super) fn rehearse(connection: &Connection, design: &Design) -> Result<String> {
+    let (plan, copy) = (Plan::of(connection, design)?, Connection::open_in_memory()?);
+    let mut select = connection.prepare(
+        "SELECT sql FROM sqlite_schema WHERE sql NOT NULL ORDER BY type <> 'table', rowid",
+    )?;
+    for sql in select.query_map([], |row| row.get::<_, String>(0))? {
+        // SQLite's own tables, and those behind a virtual one, have come by themselves.
+        let _ = copy.execute_batch(&sql?);
+    }
+    let mut script = Script::new(&copy);
+    plan.run(&mut script, design)?;
+    let mut statements = script.statements;
+    statements.extend(plan.record(design).filter(|_| design.version > 0).map(|it| it.sql()));
+    if let Plan::Upgrade(_) = plan {
+        statements.splice(..0, ["PRAGMA foreign_keys = OFF", "BEGIN IMMEDIATE"].map(Into::into));
+        statements.extend(["COMMIT", "PRAGMA foreign_keys = ON"].map(Into::into));
+    }
+    Ok(statements.iter().map(|sql| format!("{sql};\n")).collect())
+}
+
+/// A tuple of [`Definition`]s, for [`Database::create_all`]. Sealed.
+pub trait Definitions: Designs {
+    /// A [`Collection`] for each.
+    type Collections;
+
+    #[doc(hidden)]
+    fn collections(database: &Database) -> Self::Collections;
+}
+
+/// The private half of [`Definitions`].
+pub trait Designs {
+    fn designs(self, database: &Database) -> Result<Vec<Design>>;
+}
+
+macro_rules! tuples {
+    ($($record:ident $index:tt)+) => {
+        impl<$($record: Editable),+> Designs for ($(Definition<$record>,)+) {
+            fn designs(self, database: &Database) -> Result<Vec<Design>> {
+                Ok(vec![$(self.$index.design_for(database)?),+])
+            }
+        }
+
+        impl<$($record: Editable),+> Definitions for ($(Definition<$record>,)+) {
+            type Collections = ($(Collection<$record>,)+);
+
+            fn collections(database: &Database) -> Self::Collections {
+                ($(Collection::<$record>::new(database),)+)
+            }
+        }
+    };
+}
+
+for_tuples!(tuples: A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9 K 10 L 11);

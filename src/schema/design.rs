@@ -1,0 +1,226 @@
+//! A table as it should be, and the SQL for each of its parts.
+
+use std::collections::BTreeSet;
+
+use super::history::History;
+use crate::catalog::schema::KeyPart;
+use crate::database::{literal_text, quoted};
+use crate::error::Result;
+use crate::query::sql::comparable;
+use crate::record::types::{Kind, SqlValue};
+use crate::record::{KEY, Table};
+use crate::{catalog, hex};
+
+/// What deleting a record does to those that [refer](crate::Definition::references) to it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OnDelete {
+    /// The deletion is refused while there are any.
+    Restrict,
+    /// They are deleted too.
+    Cascade,
+    /// Their field, which must be optional, becomes `None`.
+    SetNull,
+}
+
+pub struct Design {
+    pub(super) table: &'static Table,
+    /// 0 for none.
+    pub(super) version: u32,
+    pub(super) history: History,
+    /// One for each column.
+    pub(super) defaults: Vec<Option<SqlValue>>,
+    /// One for each column.
+    pub(super) references: Vec<Option<Reference>>,
+    pub(super) indexes: Vec<Index>,
+    /// The positions of the searchable fields.
+    pub(super) searched: BTreeSet<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Reference {
+    pub(super) parent: &'static Table,
+    pub(super) on_delete: OnDelete,
+}
+
+#[derive(Clone)]
+pub(super) struct Index {
+    pub(super) parts: Vec<KeyPart>,
+    pub(super) is_unique: bool,
+}
+
+impl Reference {
+    /// The actions that fit, the one to write first.
+    pub(super) fn actions(&self, child: &Table) -> &'static [&'static str] {
+        match self.on_delete {
+            OnDelete::Cascade => &["CASCADE"],
+            OnDelete::SetNull => &["SET NULL"],
+            // RESTRICT would refuse to delete a row together with those that refer to it.
+            OnDelete::Restrict if self.parent.name == child.name => &["NO ACTION", "RESTRICT"],
+            OnDelete::Restrict => &["RESTRICT", "NO ACTION"],
+        }
+    }
+}
+
+impl Design {
+    pub(super) fn of(table: &'static Table) -> Self {
+        let width = table.columns.len();
+        Self {
+            table,
+            version: 0,
+            history: History::new(width),
+            defaults: vec![None; width],
+            references: vec![None; width],
+            indexes: Vec::new(),
+            searched: BTreeSet::new(),
+        }
+    }
+
+    /// Refuses what no file could be given.
+    pub(super) fn validate(&self) -> Result<()> {
+        let (table, key) = (self.table, &self.table.columns[KEY]);
+        catalog::refuse_guarded(table)?;
+        if !key.can_be_key() {
+            return Err(
+                table.misdeclared(format!("the key `{}` must be text or an integer", key.name))
+            );
+        }
+        if !self.history.converters[KEY].is_empty() {
+            return Err(table.misdeclared(format!(
+                "the key `{}` cannot be converted, since other rows may hold it",
+                key.name
+            )));
+        }
+        if self.version == 0 && !self.history.is_empty() {
+            return Err(table.misdeclared(
+                "`renamed`, `dropped` and `converted` need a version; add `.version(2)`",
+            ));
+        }
+        let has_nul = |default: &Option<SqlValue>| matches!(default, Some(SqlValue::Text(text)) if text.contains('\0'));
+        match self.defaults.iter().position(has_nul) {
+            Some(at) => {
+                Err(table.columns[at].invalid("has a NUL character, which a default cannot"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Why `ALTER TABLE` cannot add this column, if it cannot.
+    pub(super) fn obstacle_to_adding(&self, position: usize) -> Option<&'static str> {
+        let has_default = self.defaults[position].is_some();
+        if position == KEY {
+            Some("is the key, and is missing")
+        } else if !self.table.columns[position].nullable && !has_default {
+            Some("is new, and is not optional and has no default")
+        } else if self.references[position].is_some() && has_default {
+            Some("is new, and has both a default and a foreign key")
+        } else {
+            None
+        }
+    }
+
+    pub(super) fn add_column(&self, position: usize) -> String {
+        format!("ALTER TABLE {} ADD COLUMN {}", quoted(self.table.name), self.column(position))
+    }
+
+    pub(super) fn create_table(&self) -> String {
+        let columns: Vec<_> = (0..self.table.columns.len()).map(|at| self.column(at)).collect();
+        format!(
+            "CREATE TABLE {} (\n    {}\n) STRICT",
+            quoted(self.table.name),
+            columns.join(",\n    ")
+        )
+    }
+
+    pub(super) fn column(&self, position: usize) -> String {
+        let column = &self.table.columns[position];
+        let name = quoted(column.name);
+        let mut sql = format!("{name} {}", column.kind.sql_type());
+        sql += match (position, column.kind) {
+            (KEY, Kind::Integer) => " PRIMARY KEY AUTOINCREMENT",
+            (KEY, _) => " NOT NULL PRIMARY KEY",
+            _ if column.nullable => "",
+            _ => " NOT NULL",
+        };
+        if let Some(default) = &self.defaults[position] {
+            sql += &format!(" DEFAULT {}", literal(default));
+        }
+        if column.kind == Kind::Bool {
+            sql += &format!(" CHECK ({name} IN (0, 1))");
+        }
+        if let Some(reference @ Reference { parent, .. }) = &self.references[position] {
+            let (key, action) =
+                (quoted(parent.columns[KEY].name), reference.actions(self.table)[0]);
+            sql += &format!(" REFERENCES {} ({key}) ON DELETE {action}", quoted(parent.name));
+        }
+        sql
+    }
+
+    /// The declared indexes, the unique and the wide first, and then one for each reference.
+    pub(super) fn all_indexes(&self) -> Vec<Index> {
+        let mut indexes = self.indexes.clone();
+        indexes.sort_by_key(|index| (!index.is_unique, usize::MAX - index.parts.len()));
+        let referring = (1..self.references.len()).filter(|&at| self.references[at].is_some());
+        indexes.extend(referring.map(|position| Index {
+            parts: vec![KeyPart { position, ignores_case: false }],
+            is_unique: false,
+        }));
+        indexes
+    }
+
+    pub(super) fn has_expression(&self, index: &Index) -> bool {
+        let mut columns = index.parts.iter().map(|part| &self.table.columns[part.position]);
+        !index.is_unique && columns.any(|column| comparable::expression(column, "").is_some())
+    }
+
+    pub(super) fn index_prefix(&self, is_unique: bool) -> String {
+        format!("{}_{}_", self.table.name, if is_unique { "unique" } else { "by" })
+    }
+
+    pub(super) fn index_name(&self, index: &Index) -> String {
+        let fields: Vec<_> =
+            index.parts.iter().map(|part| self.table.columns[part.position].name).collect();
+        self.index_prefix(index.is_unique) + &fields.join("_")
+    }
+
+    pub(super) fn create_index(&self, is_unique: bool, name: &str) -> String {
+        format!("CREATE {} {}", if is_unique { "UNIQUE INDEX" } else { "INDEX" }, quoted(name))
+    }
+
+    pub(super) fn in_words(&self, index: &Index) -> String {
+        let word = |part: &KeyPart| {
+            [
+                self.table.columns[part.position].name,
+                if part.ignores_case { " ignoring case" } else { "" },
+            ]
+            .concat()
+        };
+        let fields: Vec<_> = index.parts.iter().map(word).collect();
+        format!("{}({})", if index.is_unique { "unique" } else { "index" }, fields.join(", "))
+    }
+
+    /// What goes between an index's brackets. A field is indexed as queries compare it, unless it
+    /// must be unique, for which an import needs the plain column.
+    pub(super) fn index_terms(&self, index: &Index) -> String {
+        let term = |part: &KeyPart| {
+            let column = &self.table.columns[part.position];
+            match comparable::expression(column, "").filter(|_| !index.is_unique) {
+                Some(expression) => expression,
+                None if part.ignores_case => quoted(column.name) + " COLLATE NOCASE",
+                None => quoted(column.name),
+            }
+        };
+        index.parts.iter().map(term).collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// A schema cannot take bound values.
+pub(super) fn literal(cell: &SqlValue) -> String {
+    match cell {
+        SqlValue::Null => "NULL".into(),
+        SqlValue::Integer(integer) => integer.to_string(),
+        SqlValue::Real(float) => format!("{float:?}"),
+        SqlValue::Text(text) => literal_text(text),
+        SqlValue::Blob(bytes) => format!("x'{}'", hex::encode(bytes)),
+    }
+}

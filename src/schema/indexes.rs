@@ -1,0 +1,185 @@
+//! The indexes that a design wants, beside those that the file has.
+
+use rusqlite::Connection;
+
+use super::design::{Design, Index};
+use super::rebuild::Script;
+use super::values::duplicates;
+use crate::catalog;
+use crate::catalog::ddl::plain;
+use crate::catalog::schema::KeyPart;
+use crate::database::{literal_text, quoted};
+use crate::error::{Error, Result};
+use crate::query::sql::comparable;
+use crate::record::KEY;
+
+/// An index that a fresh table has.
+pub(super) struct Wanted {
+    pub(super) index: Index,
+    name: String,
+    /// Whether a stored one does its job.
+    is_served: bool,
+}
+
+/// An index that `define` has made, as its name and the way that is written show.
+struct Ours {
+    name: String,
+    is_unique: bool,
+    /// The wanted one that it equals.
+    wanted: Option<usize>,
+}
+
+pub(super) struct Indexes<'a> {
+    design: &'a Design,
+    wanted: Vec<Wanted>,
+    ours: Vec<Ours>,
+}
+
+impl<'a> Indexes<'a> {
+    pub(super) fn compare(connection: &Connection, design: &'a Design) -> Result<Self> {
+        let table = design.table;
+        let own_collation = |position: usize| catalog::collation(connection, table, position);
+        let as_compared = |part: &KeyPart| match part.ignores_case {
+            true => Some((part.position, "NOCASE".into())),
+            false => Some((part.position, own_collation(part.position))),
+        };
+        let use_of = |index: &Index| {
+            let is_plain = |part: &&KeyPart| {
+                index.is_unique
+                    || comparable::expression(&table.columns[part.position], "").is_none()
+            };
+            Use {
+                terms: index.parts.iter().take_while(is_plain).map(as_compared).collect(),
+                is_unique: index.is_unique,
+                sql: plain(&format!("({})", design.index_terms(index))),
+                is_plain: !design.has_expression(index),
+            }
+        };
+
+        let key =
+            Index { parts: vec![KeyPart { position: KEY, ignores_case: false }], is_unique: true };
+        let (mut uses, mut wanted) = (vec![use_of(&key)], Vec::<Wanted>::new());
+        for index in design.all_indexes() {
+            if !uses.iter().any(|other| other.serves(&use_of(&index))) {
+                uses.push(use_of(&index));
+                wanted.push(Wanted { name: design.index_name(&index), index, is_served: false });
+            }
+        }
+
+        let mut ours = Vec::<Ours>::new();
+        for stored in catalog::indexes(connection, table)?.into_iter().filter(|it| !it.is_partial) {
+            let sql = catalog::definition(connection, &stored.name)?;
+            let parts = stored.parts.iter().zip(stored.collations);
+            let terms =
+                parts.map(|(part, collation)| Some((part.as_ref()?.position, collation))).collect();
+            let has = Use { terms, is_unique: stored.is_unique, sql: plain(&sql), is_plain: true };
+            let is_ours = sql.starts_with(
+                design
+                    .create_index(has.is_unique, &design.index_prefix(has.is_unique))
+                    .trim_end_matches('`'),
+            );
+            if is_ours {
+                let is_same =
+                    |it: &Use| it.is_unique == has.is_unique && has.sql.ends_with(&it.sql);
+                let same = uses[1..]
+                    .iter()
+                    .position(is_same)
+                    .filter(|at| ours.iter().all(|it| it.wanted != Some(*at)));
+                ours.push(Ours { name: stored.name, is_unique: has.is_unique, wanted: same });
+            }
+            for (wanted, needed) in wanted.iter_mut().zip(&uses[1..]) {
+                wanted.is_served |= has.serves(needed);
+            }
+        }
+        Ok(Self { design, wanted, ours })
+    }
+
+    pub(super) fn missing(&self) -> impl Iterator<Item = &Wanted> {
+        self.wanted.iter().filter(|wanted| !wanted.is_served)
+    }
+
+    /// A unique index of ours that the design does not ask for.
+    pub(super) fn spare_unique(&self) -> Option<&str> {
+        self.ours
+            .iter()
+            .find(|ours| ours.is_unique && ours.wanted.is_none())
+            .map(|ours| &*ours.name)
+    }
+
+    /// Drops ours: all of them, or those that the design does not ask for.
+    pub(super) fn drop_ours(&self, script: &mut Script<'_>, keeps_wanted: bool) -> Result<()> {
+        let mut spare = self.ours.iter().filter(|ours| !keeps_wanted || ours.wanted.is_none());
+        spare.try_for_each(|ours| script.run(format!("DROP INDEX {}", quoted(&ours.name))))
+    }
+
+    /// Gives ours the names that a fresh table's have. SQLite has no statement for that, and
+    /// building them again would cost a renamed field a pass over the rows.
+    pub(super) fn rename_ours(&self, script: &mut Script<'_>) -> Result<()> {
+        for ours in &self.ours {
+            let Some(wanted) = ours.wanted.map(|at| &self.wanted[at]) else { continue };
+            if ours.name.trim_end_matches('_') != wanted.name {
+                let name = free_name(script.connection, wanted)?;
+                let edited = script.run(format!(
+                    "PRAGMA writable_schema = ON;\nUPDATE sqlite_schema SET name = {}, sql = {} WHERE type = 'index' AND name = {}",
+                    literal_text(&name),
+                    literal_text(&self.sql(wanted, &name)),
+                    literal_text(&ours.name)
+                ));
+                script.run("PRAGMA writable_schema = RESET").and(edited)?;
+                // Other connections read the schema again only after a real change to it.
+                script.run(
+                    "CREATE VIEW tablekeep_renamed AS SELECT 1;\nDROP VIEW tablekeep_renamed",
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn create_missing(&self, script: &mut Script<'_>) -> Result<()> {
+        for wanted in self.missing() {
+            match script.run(self.sql(wanted, &free_name(script.connection, wanted)?)) {
+                Err(Error::Duplicate(_)) => {
+                    return Err(duplicates(script.connection, self.design, &wanted.index)?);
+                }
+                outcome => outcome?,
+            }
+        }
+        Ok(())
+    }
+
+    fn sql(&self, Wanted { index, .. }: &Wanted, name: &str) -> String {
+        let (start, table) =
+            (self.design.create_index(index.is_unique, name), quoted(self.design.table.name));
+        format!("{start} ON {table} ({})", self.design.index_terms(index))
+    }
+}
+
+fn free_name(connection: &Connection, wanted: &Wanted) -> Result<String> {
+    let mut name = wanted.name.clone();
+    while !catalog::definition(connection, &name)?.is_empty() {
+        name.push('_');
+    }
+    Ok(name)
+}
+
+/// What an index can be used for.
+struct Use {
+    /// Each field's position and collation. `None` is anything but a field.
+    terms: Vec<Option<(usize, String)>>,
+    is_unique: bool,
+    /// Holds its terms, in their brackets.
+    sql: String,
+    /// Whether `terms` has all that matters. Expressions can only be compared as SQL.
+    is_plain: bool,
+}
+
+impl Use {
+    /// An index serves only comparisons of its own collation.
+    fn serves(&self, wanted: &Self) -> bool {
+        match wanted {
+            Self { is_unique: true, terms, .. } => self.is_unique && self.terms == *terms,
+            Self { is_plain: true, terms, .. } => self.terms.starts_with(terms),
+            Self { sql, .. } => self.sql.contains(sql),
+        }
+    }
+}

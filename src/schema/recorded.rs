@@ -1,0 +1,151 @@
+//! What the file records of a table's declaration.
+
+use rusqlite::Connection;
+use serde::{Deserialize, Serialize};
+
+use super::design::{Design, literal};
+use crate::catalog;
+use crate::database::literal_text;
+use crate::error::Result;
+use crate::record::types::{Kind, Shape};
+use crate::search::index::SearchIndex;
+
+/// A row of `tablekeep_tables`. Its JSON is part of the file's format.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Recorded {
+    #[serde(skip)]
+    pub(crate) name: String,
+    /// 0 for a table that has none.
+    #[serde(skip)]
+    pub(crate) version: u32,
+    pub(crate) fields: Vec<RecordedField>,
+    /// In words, sorted.
+    pub(super) indexes: Vec<String>,
+    /// The searchable fields, in the order of the index's columns.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) searched: Vec<String>,
+    /// The columns that have been dropped, or would have been. Their names are free again.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) dropped: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RecordedField {
+    pub(crate) name: String,
+    pub(crate) shape: Shape,
+    pub(crate) is_optional: bool,
+    /// As SQL.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) default: Option<String>,
+    /// In words.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) reference: Option<String>,
+    /// The renamings and conversions that the column is past, so that none is applied twice.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) renamed_from: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) converted_from: Vec<Shape>,
+    /// The column is older than its record, and nobody has compared its values with the shape.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) is_adopted: bool,
+}
+
+impl Recorded {
+    /// Every table's, by name. One that is not JSON of ours has no fields.
+    pub(crate) fn all(connection: &Connection) -> Result<Vec<Self>> {
+        let mut select = connection.prepare_cached(
+            "SELECT name, version, declaration FROM tablekeep_tables ORDER BY name",
+        )?;
+        let read = |row: &rusqlite::Row<'_>| {
+            let declaration = serde_json::from_str(&row.get::<_, String>(2)?).unwrap_or_default();
+            let version = row.get::<_, i64>(1)?.max(0).try_into().unwrap_or(u32::MAX);
+            Ok(Self { name: row.get(0)?, version, ..declaration })
+        };
+        Ok(select.query_map([], read)?.collect::<Result<_, _>>()?)
+    }
+
+    /// The table's, without what the host has since removed or retyped by hand.
+    pub(super) fn read(connection: &Connection, design: &Design) -> Result<Option<Self>> {
+        let table = design.table;
+        let found =
+            Self::all(connection)?.into_iter().find(|it| it.name.eq_ignore_ascii_case(table.name));
+        let Some(mut recorded) = found else { return Ok(None) };
+        let (stored, keys) =
+            (catalog::columns(connection, table)?, catalog::foreign_keys(connection, table.name)?);
+        recorded.fields.retain_mut(|field| {
+            let is_named = |name: &str| name.eq_ignore_ascii_case(&field.name);
+            if !keys.iter().any(|key| {
+                key.child.eq_ignore_ascii_case(table.name) && is_named(&key.columns[0].0)
+            }) {
+                field.reference = None;
+            }
+            stored.iter().any(|column| is_named(&column.name) && column.holds(field.shape.kind()))
+        });
+        recorded.searched.retain(|name| stored.iter().any(|it| it.name.eq_ignore_ascii_case(name)));
+        Ok(Some(recorded))
+    }
+
+    /// What a file records once it has this design.
+    pub(super) fn of(design: &Design) -> Self {
+        let field = |position: usize| {
+            let column = &design.table.columns[position];
+            let history = &design.history;
+            RecordedField {
+                name: column.name.into(),
+                shape: (column.shape)(),
+                is_optional: column.nullable,
+                default: design.defaults[position].as_ref().map(literal),
+                reference: design.references[position]
+                    .map(|it| format!("{} {:?}", it.parent.name, it.on_delete)),
+                renamed_from: history.former_names[position].clone(),
+                converted_from: history.converters[position]
+                    .iter()
+                    .map(|it| it.from.clone())
+                    .collect(),
+                is_adopted: false,
+            }
+        };
+        let mut indexes: Vec<_> =
+            design.indexes.iter().map(|index| design.in_words(index)).collect();
+        indexes.sort();
+        indexes.dedup();
+        Self {
+            name: design.table.name.into(),
+            version: design.version,
+            fields: (0..design.table.columns.len()).map(field).collect(),
+            indexes,
+            searched: design
+                .searched
+                .iter()
+                .map(|&at| design.table.columns[at].name.into())
+                .collect(),
+            dropped: design.history.dropped.clone(),
+        }
+    }
+
+    pub(super) fn field(&self, name: &str) -> Option<&RecordedField> {
+        self.fields.iter().find(|field| field.name.eq_ignore_ascii_case(name))
+    }
+
+    pub(crate) fn search_index(&self, connection: &Connection) -> Result<Option<SearchIndex>> {
+        let is_text = |key: &str| self.field(key).is_some_and(|key| key.shape.kind() == Kind::Text);
+        SearchIndex::on(connection, &self.name, &self.searched, is_text)
+    }
+
+    /// The search index, if it needs to be built.
+    pub(super) fn missing_search_index(
+        &self,
+        connection: &Connection,
+    ) -> Result<Option<SearchIndex>> {
+        let Some(index) = self.search_index(connection)? else { return Ok(None) };
+        Ok((!index.is_whole(connection)?).then_some(index))
+    }
+
+    /// The statement that stores it.
+    pub(super) fn sql(&self) -> String {
+        let json = serde_json::to_string(self).unwrap_or_default();
+        let (name, declaration) = (literal_text(&self.name), literal_text(&json));
+        format!("REPLACE INTO tablekeep_tables VALUES ({name}, {}, {declaration})", self.version)
+    }
+}

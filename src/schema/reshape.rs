@@ -1,0 +1,65 @@
+//! Merges a design with what the host has added to the stored definition of its table.
+
+use super::design::Design;
+use super::history::has;
+use crate::catalog::ddl::{Clause, ColumnSql, TableSql, plain};
+use crate::database::quoted;
+
+/// Which of a stored column's clauses `define` has made, and so may take away.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Claim {
+    pub(super) default: bool,
+    pub(super) reference: bool,
+}
+
+/// The declared columns, and then the host's.
+pub(super) fn merged(
+    design: &Design,
+    old: &TableSql,
+    claims: &[Claim],
+    dropped: &[String],
+) -> TableSql {
+    let (table, mut new) = (design.table, TableSql::parse(&design.create_table()));
+    for (column, claim) in new.columns.iter_mut().zip(claims) {
+        let Some(stored) = old.column(&column.name) else { continue };
+        let of_bool = plain(&format!("CHECK ({} IN (0, 1))", quoted(&column.name)));
+        let is_hosts = |clause: &&Clause| match &*clause.keyword {
+            "PRIMARY" | "NOT" | "NULL" => false,
+            "DEFAULT" => !claim.default && column.clause("DEFAULT").is_none(),
+            "REFERENCES" | "DEFERRABLE" => {
+                !claim.reference && column.clause("REFERENCES").is_none()
+            }
+            _ => plain(&clause.sql) != of_bool,
+        };
+        let hosts: Vec<Clause> = stored.clauses.iter().filter(is_hosts).cloned().collect();
+        column.clauses.extend(hosts);
+    }
+
+    let is_hosts = |column: &&ColumnSql| {
+        table.column_named(&column.name).is_none() && !has(dropped, &column.name)
+    };
+    new.columns.extend(old.columns.iter().filter(is_hosts).cloned());
+    // The host's own values may not be of their columns' types.
+    new.is_strict = old.is_strict || new.columns.len() == table.columns.len();
+
+    let is_ours = |name: &str| {
+        has(dropped, name)
+            || table
+                .column_named(name)
+                .is_some_and(|at| claims[at].reference || design.references[at].is_some())
+    };
+    let is_hosts = |constraint: &&Clause| match &*constraint.keyword {
+        "PRIMARY" => false,
+        "FOREIGN" => !is_ours(&plain(constraint.bracketed())),
+        _ => true,
+    };
+    new.constraints = old.constraints.iter().filter(is_hosts).cloned().collect();
+    new
+}
+
+/// Whether they differ only in where the host's columns stand.
+pub(super) fn is_same(design: &Design, old: &TableSql, new: &TableSql) -> bool {
+    let mut old = old.clone();
+    old.columns.sort_by_key(|column| design.table.column_named(&column.name).is_none());
+    plain(&old.create("")) == plain(&new.create(""))
+}

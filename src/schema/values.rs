@@ -1,0 +1,98 @@
+//! Finds the stored rows that stand in the way of a change.
+
+use rusqlite::types::ValueRef;
+use rusqlite::{Connection, OptionalExtension, ffi};
+
+use super::design::{Design, Index};
+use crate::catalog;
+use crate::database::quoted;
+use crate::error::{Error, Result};
+use crate::query::sql::cell_at;
+use crate::record::types::{Kind, Misfit, SqlValue};
+use crate::record::{KEY, Table};
+
+/// The first value in a column that the field at this position could not take. Nulls are passed over.
+pub(super) fn first_misfit(
+    connection: &Connection,
+    table: &Table,
+    position: usize,
+    column: &str,
+) -> Result<Option<String>> {
+    let (field, column) = (&table.columns[position], quoted(column));
+    let key = catalog::key_column(connection, table.name)?;
+    let sql = format!(
+        "SELECT {}, {column} FROM {} WHERE {column} NOT NULL",
+        quoted(&key),
+        quoted(table.name)
+    );
+    let mut select = connection.prepare(&sql)?;
+    let mut rows = select.query([])?;
+    while let Some(row) = rows.next()? {
+        let verdict = match cell_at(row, 1) {
+            ValueRef::Integer(whole)
+                if field.kind == Kind::Float && whole as f64 as i128 != whole.into() =>
+            {
+                Err("would be rounded".into())
+            }
+            value => (field.accepts)(value),
+        };
+        if let Err(misfit) = verdict {
+            return Ok(Some(in_row(table, cell_at(row, 0), position, misfit)));
+        }
+    }
+    Ok(None)
+}
+
+pub(super) fn in_row(table: &Table, key: ValueRef<'_>, position: usize, misfit: Misfit) -> String {
+    format!("in row {}, `{}` {misfit}", table.key_as_json(key), table.columns[position].name)
+}
+
+/// The key, as JSON, of the first row that passes a test.
+pub(super) fn first_key(
+    connection: &Connection,
+    table: &Table,
+    test: &str,
+) -> Result<Option<String>> {
+    let sql = format!(
+        "SELECT {} FROM {} WHERE {test}",
+        quoted(table.columns[KEY].name),
+        quoted(table.name)
+    );
+    let key: Option<SqlValue> = connection.query_row(&sql, [], |row| row.get(0)).optional()?;
+    Ok(key.map(|key| table.key_as_json((&key).into())))
+}
+
+/// Names two rows that keep a unique index from being made.
+pub(super) fn duplicates(connection: &Connection, design: &Design, index: &Index) -> Result<Error> {
+    let (table, key) = (design.table, quoted(design.table.columns[KEY].name));
+    let fields = || index.parts.iter().map(|part| table.columns[part.position].name);
+    let sql = format!(
+        "SELECT min({key}), max({key}) FROM {} WHERE 1{} GROUP BY {} HAVING count(*) > 1",
+        quoted(table.name),
+        fields().map(|name| format!(" AND {} NOT NULL", quoted(name))).collect::<String>(),
+        design.index_terms(index)
+    );
+    let [one, other] = connection
+        .query_row(&sql, [], |row| Ok([0, 1].map(|at| table.key_as_json(cell_at(row, at)))))?;
+    let names: Vec<_> = fields().map(|name| format!("{}.{name}", table.name)).collect();
+    let message =
+        format!("UNIQUE constraint failed (rows {one} and {other} share it): {}", names.join(", "));
+    Ok(Error::constraint(ffi::SQLITE_CONSTRAINT_UNIQUE, message))
+}
+
+/// Fails if a column of this table, or of one that refers to it, names a row that is not there.
+pub(super) fn require_parents(connection: &Connection, child: &str, column: &str) -> Result<()> {
+    let sql = "SELECT orphan.rowid, orphan.parent FROM pragma_foreign_key_check(?1) AS orphan
+               JOIN pragma_foreign_key_list(?1) AS key ON key.id = orphan.fkid WHERE key.`from` = ?2 COLLATE NOCASE";
+    let found: Option<(Option<i64>, String)> =
+        connection.query_row(sql, [child, column], |row| row.try_into()).optional()?;
+    let Some((rowid, parent)) = found else { return Ok(()) };
+    let key = catalog::key_column(connection, child)?;
+    let sql = format!("SELECT quote({}) FROM {} WHERE rowid = ?", quoted(&key), quoted(child));
+    let key: String =
+        connection.query_row(&sql, [rowid], |row| row.get(0)).unwrap_or_else(|_| "?".into());
+    let message = format!(
+        "FOREIGN KEY constraint failed (row {key} of `{child}` refers to a missing row of `{parent}`): {child}.{column}"
+    );
+    Err(Error::constraint(ffi::SQLITE_CONSTRAINT_FOREIGNKEY, message))
+}

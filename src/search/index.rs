@@ -1,0 +1,233 @@
+//! A table's full-text index, and the triggers that keep it up to date.
+//!
+//! The index has its own copy of the text. One that pointed into the table would go wrong with a
+//! `REPLACE`, a renamed column, or a dump that changes the rowids. A row that `REPLACE` has pushed
+//! out may stay in it, and is no hit, since each hit is looked up in the table.
+
+use rusqlite::{Connection, OptionalExtension};
+
+use crate::catalog::ddl::plain;
+use crate::collection::search::GAPS;
+use crate::database::{literal_text, quoted};
+use crate::error::Result;
+use crate::record::Table;
+use crate::schema::rebuild::Script;
+
+const TRIGGERS: [&str; 3] = ["insert", "update", "delete"];
+
+/// The index that a table should have.
+pub(crate) struct SearchIndex {
+    table: String,
+    key: String,
+    /// The collation of a text key. FTS5 knows rows only by number, so a second table gives them one.
+    text_key: Option<String>,
+    fields: Vec<String>,
+}
+
+/// The name of one of the index's parts.
+pub(crate) fn part(table: &str, part: &str) -> String {
+    format!("tablekeep_search_{table}_{part}")
+}
+
+impl SearchIndex {
+    /// `None` if there are no fields, or the table has lost its key.
+    pub(crate) fn on(
+        connection: &Connection,
+        table: &str,
+        fields: &[String],
+        has_text_key: impl Fn(&str) -> bool,
+    ) -> Result<Option<Self>> {
+        if fields.is_empty() {
+            return Ok(None);
+        }
+        let sql = "SELECT name FROM pragma_table_info(?, 'main') WHERE pk = 1";
+        let key: Option<String> =
+            connection.query_row(sql, [table], |row| row.get(0)).optional()?;
+        let Some(key) = key else { return Ok(None) };
+        let collation = connection.column_metadata(None, table, &key)?.1;
+        let collation =
+            collation.map_or("BINARY".into(), |name| name.to_string_lossy().into_owned());
+        let text_key = has_text_key(&key).then_some(collation);
+        Ok(Some(Self { table: table.into(), key, text_key, fields: fields.to_vec() }))
+    }
+
+    /// Whether the file has each of its parts as it should be.
+    pub(crate) fn is_whole(&self, connection: &Connection) -> Result<bool> {
+        let mut select = connection.prepare_cached(
+            "SELECT sql FROM sqlite_schema WHERE name LIKE 'tablekeep_search_%' AND sql NOT NULL",
+        )?;
+        let stored = select.query_map([], |row| row.get(0).map(|sql: String| plain(&sql)))?;
+        let stored: Vec<String> = stored.collect::<Result<_, _>>()?;
+        Ok(self.tables().iter().chain(&self.triggers()).all(|sql| stored.contains(&plain(sql))))
+    }
+
+    /// What is wrong with it, in words. This reads every row.
+    pub(crate) fn fault(&self, connection: &Connection) -> Result<Option<String>> {
+        let fault = |what: &str| Some(format!("the search index of `{}` {what}", self.table));
+        if !self.is_whole(connection)? {
+            return Ok(fault("has lost a table or a trigger"));
+        }
+        let differs = |(field, at): (&String, usize)| {
+            format!(" OR i.c{at} IS NOT t.{} COLLATE BINARY", quoted(field))
+        };
+        let sql = format!(
+            "SELECT count(*) FROM {} AS t LEFT JOIN {} AS i ON i.rowid = {} WHERE i.rowid IS NULL{}",
+            quoted(&self.table),
+            self.name("index"),
+            self.number("t"),
+            self.fields.iter().zip(0..).map(differs).collect::<String>(),
+        );
+        let stale: i64 = connection.query_row(&sql, [], |row| row.get(0))?;
+        Ok(fault(&format!("is stale in {stale} of its rows")).filter(|_| stale > 0))
+    }
+
+    /// Makes it anew from the table's rows.
+    pub(crate) fn build(&self, script: &mut Script<'_>) -> Result<()> {
+        Self::drop(script, &self.table)?;
+        self.tables().into_iter().try_for_each(|sql| script.run(sql))?;
+        self.filling("1").into_iter().try_for_each(|sql| script.run(sql))?;
+        self.attach(script)
+    }
+
+    pub(crate) fn attach(&self, script: &mut Script<'_>) -> Result<()> {
+        self.triggers().into_iter().try_for_each(|sql| script.run(sql))
+    }
+
+    /// Drops the triggers, which leaves the index to be attached again or rebuilt.
+    pub(crate) fn detach(script: &mut Script<'_>, table: &str) -> Result<()> {
+        TRIGGERS.iter().try_for_each(|trigger| drop_part(script, "TRIGGER", &part(table, trigger)))
+    }
+
+    pub(crate) fn drop(script: &mut Script<'_>, table: &str) -> Result<()> {
+        Self::detach(script, table)?;
+        ["index", "keys"].iter().try_for_each(|name| drop_part(script, "TABLE", &part(table, name)))
+    }
+
+    fn tables(&self) -> Vec<String> {
+        // Marks count as letters, since Hindi and other scripts write their vowels with them.
+        let gaps: String = GAPS.into_iter().flatten().collect();
+        let words = literal_text(&format!(
+            "unicode61 remove_diacritics 2 categories 'L* N* M*' separators '{gaps}'"
+        ));
+        let index = format!(
+            "CREATE VIRTUAL TABLE {} USING fts5({}, tokenize = {words})",
+            self.name("index"),
+            self.columns()
+        );
+        let keys = self.text_key.as_ref().map(|collation| {
+            format!(
+                "CREATE TABLE {} (number INTEGER PRIMARY KEY, key TEXT UNIQUE COLLATE {})",
+                self.name("keys"),
+                quoted(collation)
+            )
+        });
+        [index].into_iter().chain(keys).collect()
+    }
+
+    /// They read the table and not `new`, which a host's trigger may have overtaken.
+    fn triggers(&self) -> [String; 3] {
+        let refresh = |rows: &[&str]| {
+            let key = quoted(&self.key);
+            let keys: Vec<_> = rows.iter().map(|row| format!("{row}.{key}")).collect();
+            let mut steps: Vec<_> = rows
+                .iter()
+                .map(|row| {
+                    format!("DELETE FROM {} WHERE rowid = {}", self.name("index"), self.number(row))
+                })
+                .collect();
+            steps.extend(self.text_key.as_ref().map(|_| {
+                format!("DELETE FROM {} WHERE key IN ({})", self.name("keys"), keys.join(", "))
+            }));
+            steps.extend(self.filling(&format!("t.{key} IN ({})", keys.join(", "))));
+            format!("BEGIN\n    {};\nEND", steps.join(";\n    "))
+        };
+        let changed =
+            |field: &String| format!("old.{0} IS NOT new.{0} COLLATE BINARY", quoted(field));
+        let changes: Vec<_> = [&self.key].into_iter().chain(&self.fields).map(changed).collect();
+        let bodies = [
+            refresh(&["new"]),
+            format!("WHEN {} {}", changes.join(" OR "), refresh(&["old", "new"])),
+            refresh(&["old"]),
+        ];
+        std::array::from_fn(|at| {
+            let (name, event) = (self.name(TRIGGERS[at]), TRIGGERS[at].to_uppercase());
+            format!("CREATE TRIGGER {name} AFTER {event} ON {} {}", quoted(&self.table), bodies[at])
+        })
+    }
+
+    /// The statements that index those rows, called `t`, which meet a test.
+    fn filling(&self, test: &str) -> Vec<String> {
+        let rows = format!("FROM {} AS t WHERE {test}", quoted(&self.table));
+        let fields: Vec<_> =
+            self.fields.iter().map(|field| format!("t.{}", quoted(field))).collect();
+        let numbers = format!(
+            "INSERT INTO {} (key) SELECT t.{} {rows}",
+            self.name("keys"),
+            quoted(&self.key)
+        );
+        let texts = format!(
+            "INSERT INTO {} (rowid, {}) SELECT {}, {} {rows}",
+            self.name("index"),
+            self.columns(),
+            self.number("t"),
+            fields.join(", ")
+        );
+        self.text_key.as_ref().map(|_| numbers).into_iter().chain([texts]).collect()
+    }
+
+    /// SQL for the number that a row has in the index.
+    fn number(&self, row: &str) -> String {
+        let key = format!("{row}.{}", quoted(&self.key));
+        match self.text_key {
+            Some(_) => {
+                format!("(SELECT k.number FROM {} AS k WHERE k.key = {key})", self.name("keys"))
+            }
+            None => key,
+        }
+    }
+
+    /// They go by number, so that renaming a field changes nothing in the index.
+    fn columns(&self) -> String {
+        (0..self.fields.len()).map(|at| format!("c{at}")).collect::<Vec<_>>().join(", ")
+    }
+
+    fn name(&self, of: &str) -> String {
+        quoted(&part(&self.table, of))
+    }
+}
+
+fn drop_part(script: &mut Script<'_>, kind: &str, name: &str) -> Result<()> {
+    if exists(script.connection, name)? {
+        script.run(format!("DROP {kind} {}", quoted(name)))
+    } else {
+        Ok(())
+    }
+}
+
+fn exists(connection: &Connection, name: &str) -> Result<bool> {
+    Ok(connection
+        .prepare_cached("SELECT 1 FROM sqlite_schema WHERE name = ? COLLATE NOCASE")?
+        .exists([name])?)
+}
+
+pub(crate) fn require_fts5(connection: &Connection, table: &Table) -> Result<()> {
+    if connection
+        .prepare_cached("SELECT 1 FROM pragma_module_list WHERE name = 'fts5'")?
+        .exists([])?
+    {
+        return Ok(());
+    }
+    Err(table.misdeclared(
+        "it is searchable, and this SQLite has no FTS5; build with the feature `bundled`",
+    ))
+}
+
+/// Says why a statement that searches the table did not compile, if that is the index.
+pub(crate) fn require(connection: &Connection, table: &Table) -> Result<()> {
+    if !exists(connection, &part(table.name, "index"))? {
+        return Err(
+            table.misdeclared("it has no search index; add `.searchable(…)` to its definition")
+        );
+    }
+    require_fts5(connection, table)
+}
