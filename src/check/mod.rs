@@ -11,9 +11,10 @@ use crate::collection::check::{BROKEN_KEYS, MOST_PROBLEMS, messages, or_damage};
 use crate::database::{Access, Database, PooledConnection, copy_to};
 use crate::elements::ElementCollection;
 use crate::error::{Error, Result};
-use crate::users::{UserCollection, guards};
-pub use repair::RepairReport;
+use crate::users::{UserCollection, safeguards};
 use tables::{misfits, stale_indexes};
+
+pub use repair::RepairReport;
 
 const INTEGRITY: &str = "SELECT * FROM pragma_integrity_check WHERE integrity_check <> 'ok'";
 
@@ -54,7 +55,7 @@ impl Database {
             self.reading_afresh(integrity),
             self.reading(|connection| messages(connection, BROKEN_KEYS, [None::<&str>])),
             self.reading(|connection| {
-                Ok(guards::losses(connection)?.iter().map(ToString::to_string).collect())
+                Ok(safeguards::losses(connection)?.iter().map(ToString::to_string).collect())
             }),
             ElementCollection::new(self).bad_rows(|_| {}),
             UserCollection::new(self).bad_rows(|user| {

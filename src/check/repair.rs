@@ -7,8 +7,8 @@ use crate::database::{Access, Database};
 use crate::error::Result;
 use crate::schema::rebuild::Script;
 use crate::search::index::SearchIndex;
-use crate::users::guards;
-use crate::users::guards::Loss;
+use crate::users::safeguards;
+use crate::users::safeguards::Loss;
 
 /// What [`Database::repair`] did.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -42,8 +42,8 @@ impl Database {
     /// to be restored; or a [storage error](crate::Error). Nothing has then changed.
     pub fn repair(&self) -> Result<RepairReport> {
         let mut report = RepairReport::default();
-        if !self.reading(|connection| guards::losses(connection))?.is_empty() {
-            let losses = self.restructure(|connection| guards::repair(connection))?;
+        if !self.reading(|connection| safeguards::losses(connection))?.is_empty() {
+            let losses = self.restructure(|connection| safeguards::repair(connection))?;
             report.repaired = losses.iter().map(Loss::to_string).collect();
             report.signed_everyone_out = losses.iter().any(Loss::puts_credentials_in_doubt);
         }

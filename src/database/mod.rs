@@ -136,7 +136,7 @@ impl Database {
     ///
     /// ```
     #[doc = include_str!("../users/example.txt")]
-    #[doc = include_str!("../users/sessions/example.txt")]
+    #[doc = include_str!("../users/credentials/sessions/example.txt")]
     /// db.advance_clock(Duration::from_secs(31 * 24 * 60 * 60));
     /// assert!(sessions.resume(token.expose())?.is_none());
     /// # Ok::<(), tablekeep::Error>(())

@@ -5,7 +5,7 @@ mod recording;
 
 use std::time::Duration;
 
-use super::user::User;
+use super::account::user::User;
 use crate::collection::Collection;
 use crate::database::{Ending, Source, micros};
 use crate::error::Result;

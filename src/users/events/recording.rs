@@ -6,18 +6,18 @@ use super::event::AccountEventKind;
 use crate::database::PooledConnection;
 use crate::error::Result;
 use crate::record::types::{Codec, Timestamp};
-use crate::users::guards;
+use crate::users::safeguards;
 
 /// Past this the oldest failed or unfinished logins go, so that a flood neither fills the disk nor pushes out
 /// any other event.
 const MOST_FAILURES: i64 = 100_000;
 
-pub(in crate::users) fn are_kept(connection: &PooledConnection) -> Result<bool> {
+pub(crate) fn are_kept(connection: &PooledConnection) -> Result<bool> {
     Ok(connection.prepare_cached("SELECT 1 FROM tablekeep_event_period")?.exists([])?)
 }
 
 /// It does the same work with a user and without.
-pub(in crate::users) fn record(
+pub(crate) fn record(
     connection: &PooledConnection,
     user: Option<i64>,
     kind: AccountEventKind,
@@ -43,7 +43,7 @@ pub(in crate::users) fn record(
 }
 
 /// Runs a write, and gives its events the origin and the handle's time, which no trigger can see.
-pub(in crate::users) fn stamping<T>(
+pub(crate) fn stamping<T>(
     connection: &PooledConnection,
     origin: Option<&str>,
     write: impl FnOnce() -> Result<T>,
@@ -52,7 +52,7 @@ pub(in crate::users) fn stamping<T>(
         "SELECT (SELECT coalesce(max(id), 0) FROM tablekeep_events) FROM tablekeep_event_period";
     let last: Option<i64> =
         connection.prepare_cached(last)?.query_row([], |row| row.get(0)).optional()?;
-    last.map_or(Ok(()), |_| guards::require_recording(connection))?;
+    last.map_or(Ok(()), |_| safeguards::require_recording(connection))?;
     let value = write()?;
     if let Some(last) = last {
         let now = Timestamp::from_micros(connection.shared.now()).to_string();

@@ -8,10 +8,10 @@ use crate::error::ImportError;
 use crate::record::Record;
 use crate::record::types::{Codec, Misfit, SqlValue, Timestamp, raw};
 use crate::transfer::read::{Draft, FieldMap, fold};
+use crate::users::account::record::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
+use crate::users::account::roles;
+use crate::users::account::user::User;
 use crate::users::passwords::imported::parse_meteor_password;
-use crate::users::roles;
-use crate::users::row::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
-use crate::users::user::User;
 
 pub(super) struct Findings<'a> {
     field_map: &'a FieldMap,

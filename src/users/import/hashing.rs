@@ -8,8 +8,8 @@ use parking_lot::Mutex;
 use crate::error::Result;
 use crate::record::types::SqlValue;
 use crate::transfer::read::Draft;
+use crate::users::account::record::PASSWORD_HASH;
 use crate::users::passwords::Password;
-use crate::users::row::PASSWORD_HASH;
 
 pub(super) fn hash_on_all_cores(drafts: &mut [Draft], cost: u32) -> Result<()> {
     let passwords = drafts.iter_mut().filter_map(|draft| draft.cells[PASSWORD_HASH].as_mut());

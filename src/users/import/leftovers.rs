@@ -10,7 +10,7 @@ use crate::error::{ImportError, ImportHint};
 use crate::record::types::{SqlValue, Timestamp, raw};
 use crate::transfer::import::KeyToReview;
 use crate::transfer::read::{Draft, FieldMap, Leftover};
-use crate::users::row::ACTIVE;
+use crate::users::account::record::ACTIVE;
 
 /// Nested keys may be made of data. Past these limits, one is only searched for a second factor.
 const MOST_KEYS: usize = 5000;
@@ -55,7 +55,7 @@ impl Leftovers {
         rest.retain(|(path, _)| path != OWN_KEY);
         let Some(path) = factor else { return Ok(()) };
         if !self.drops_second_factors {
-            let cause = "shows a second factor, which cannot be imported, so that a password alone would open the account";
+            let cause = "shows a second second_factor, which cannot be imported, so that a password alone would open the account";
             return Err(ImportError::new(cause)
                 .in_field(&path)
                 .with_hint(ImportHint::WithoutSecondFactor));
@@ -69,7 +69,8 @@ impl Leftovers {
         let may_show_one =
             |path: &&str| FactorKey::named(path).is_some_and(|key| key != FactorKey::Aside);
         let path = field_map.dropped().find(may_show_one).filter(|_| !self.drops_second_factors)?;
-        let cause = "is to be ignored, but may show a second factor, which cannot be imported";
+        let cause =
+            "is to be ignored, but may show a second second_factor, which cannot be imported";
         Some(ImportError::new(cause).in_field(path).with_hint(ImportHint::WithoutSecondFactor))
     }
 

@@ -5,6 +5,7 @@ mod blanks;
 mod extras;
 mod findings;
 mod hashing;
+pub(crate) mod initializer;
 mod leftovers;
 mod options;
 mod origin;
@@ -19,8 +20,8 @@ mod writing;
 
 use std::io::Read;
 
+use super::account::user::User;
 use super::passwords::{LOWEST_COST, check_cost};
-use super::user::User;
 use crate::collection::Collection;
 use crate::database::Source;
 use crate::error::Result;

@@ -4,8 +4,8 @@ use crate::error::Result;
 use crate::query::Value;
 use crate::record::Record;
 use crate::transfer::import::ImportOptions;
-use crate::users::row::{ACTIVE, EMAIL};
-use crate::users::user::User;
+use crate::users::account::record::{ACTIVE, EMAIL};
+use crate::users::account::user::User;
 
 /// A fixed value may not say who logs in, unless it keeps everyone out.
 pub(super) fn refuse_fixed_logins(options: &ImportOptions<'_>) -> Result<()> {

@@ -12,16 +12,16 @@ use crate::record::KEY;
 use crate::record::types::SqlValue;
 use crate::transfer::import::{AccountOptions, ImportOptions, OnConflict};
 use crate::transfer::read::{Dialect, Draft, FieldMap, Leftover, Place, ReadRules};
-use crate::users::email;
+use crate::users::account::email;
+use crate::users::account::record::{ACTIVE, EMAIL, PASSWORD_HASH};
 use crate::users::passwords::lookalike::{may_be_digest, unsupported_scheme};
 use crate::users::passwords::{NO_PASSWORD, check_hashable};
-use crate::users::row::{ACTIVE, EMAIL, PASSWORD_HASH};
 
 /// This leaves over 200 million billion ids for later sign-ups.
 const HIGHEST_ID: i64 = 9_000_000_000_000_000_000;
 
 /// The rules and the state of one import of accounts.
-pub(in crate::users) struct Accounts {
+pub(crate) struct Accounts {
     pub(super) hashes_at_cost: Option<u32>,
     pub(super) on_conflict: OnConflict,
     /// Whether a record with a stored id is that person, whatever else it says.
@@ -55,7 +55,7 @@ impl Accounts {
     }
 
     /// For seeds, which pass over whatever is stored, since people change their addresses and passwords.
-    pub(in crate::users) fn for_seeding() -> Self {
+    pub(crate) fn for_seeding() -> Self {
         Self { trusts_ids: true, ..Self::new(&ImportOptions::new().on_conflict(OnConflict::Skip)) }
     }
 

@@ -11,10 +11,12 @@ use crate::error::{ImportError, ImportHint, Result};
 use crate::record::KEY;
 use crate::record::types::SqlValue;
 use crate::transfer::import::{ImportReport, OnConflict, Parked, Plan, Rules, Ruling};
-use crate::users::guards::BELONGINGS;
+use crate::users::account::record::{ACTIVE, EMAIL, PASSWORD_HASH};
+use crate::users::account::roles;
+use crate::users::credentials::mailed;
 use crate::users::passwords::{NO_PASSWORD, Scheme};
-use crate::users::row::{ACTIVE, EMAIL, PASSWORD_HASH};
-use crate::users::{credentials, events, guards, roles, tokens};
+use crate::users::safeguards::BELONGINGS;
+use crate::users::{credentials, events, safeguards};
 
 const PROVEN_CHECKS: &[&str] = &[
     "email_is_an_address",
@@ -30,7 +32,7 @@ const IDLE_TRIGGERS: [&str; 3] =
 
 impl Rules for Accounts {
     fn begin(&mut self, connection: &PooledConnection, report: &mut ImportReport) -> Result<Plan> {
-        guards::require_all(connection)?;
+        safeguards::require_all(connection)?;
         report.accounts.without_email = self.without_email;
         report.accounts.keys_to_review = self.leftovers.to_review();
         self.has_retired_ids =
@@ -89,7 +91,7 @@ impl Rules for Accounts {
         report.accounts.without_second_factor += u64::from(extras::had_second_factor(parked.notes));
         report.accounts.unconfirmed += u64::from(is_confirmed == Some(false));
         if let Some(is_confirmed) = is_confirmed.filter(|&is_confirmed| is_confirmed || !is_new) {
-            tokens::set_confirmed(connection, id, is_confirmed)?;
+            mailed::set_confirmed(connection, id, is_confirmed)?;
         }
         roles.map_or(Ok(()), |names| roles::replace(connection, id, names.lines()))
     }

@@ -1,6 +1,6 @@
 //! Checking a password against a user in memory.
 
-use crate::users::user::User;
+use crate::users::account::user::User;
 
 /// Checks a password against a [`User`] in memory.
 ///

@@ -121,4 +121,4 @@ fn count_work(cost: u32) {
 }
 
 #[cfg(test)]
-thread_local!(pub(in crate::users) static ROUNDS: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });
+thread_local!(pub(crate) static ROUNDS: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });

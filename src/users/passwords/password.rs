@@ -81,7 +81,7 @@ impl Password {
     }
 
     /// Takes whatever some policy allows, so the caller applies its own.
-    pub(in crate::users) fn with_cost(plaintext: &str, cost: u32) -> Result<Self> {
+    pub(crate) fn with_cost(plaintext: &str, cost: u32) -> Result<Self> {
         bcrypt::check_hashable(plaintext)?;
         Ok(Self::stored(if plaintext.len() > bcrypt::LONGEST_PASSWORD {
             format!("{SHA256_LABEL}{}", bcrypt::hash(&bcrypt::digest(plaintext), cost)?)
@@ -91,7 +91,7 @@ impl Password {
     }
 
     /// Wraps what the database holds, damaged or not, so that the account can still be repaired.
-    pub(in crate::users) fn stored(hash: String) -> Self {
+    pub(crate) fn stored(hash: String) -> Self {
         Self { hash }
     }
 
@@ -99,12 +99,12 @@ impl Password {
         Scheme::of(&self.hash).map(Scheme::name)
     }
 
-    pub(in crate::users) fn none() -> Self {
+    pub(crate) fn none() -> Self {
         Self::stored(NO_PASSWORD.into())
     }
 
     /// The scheme of a hash that is well formed, and can be verified within the limits.
-    pub(in crate::users) fn examine(hash: &str) -> Result<Scheme, HashProblem> {
+    pub(crate) fn examine(hash: &str) -> Result<Scheme, HashProblem> {
         match Scheme::of(hash) {
             None | Some(Scheme::Bcrypt) => bcrypt::cost_of(hash).map(|_| Scheme::Bcrypt),
             Some(scheme @ Scheme::BcryptSha256) => {
@@ -117,7 +117,7 @@ impl Password {
 
     /// Whether the password matches and `admits` holds. A refusal takes at least the time of one
     /// bcrypt hash at `cost`, whatever its reason.
-    pub(in crate::users) fn opens(&self, plaintext: &str, admits: bool, cost: u32) -> bool {
+    pub(crate) fn opens(&self, plaintext: &str, admits: bool, cost: u32) -> bool {
         let started = Instant::now();
         if self.matches(plaintext) && admits {
             return true;
@@ -135,7 +135,7 @@ impl Password {
     }
 
     /// A better hash of the password that has just matched, if one is due and would lock nobody out.
-    pub(in crate::users) fn upgraded(&self, plaintext: &str, cost: u32) -> Option<Self> {
+    pub(crate) fn upgraded(&self, plaintext: &str, cost: u32) -> Option<Self> {
         let is_long = plaintext.len() > bcrypt::LONGEST_PASSWORD;
         let hash = match Scheme::of(&self.hash)? {
             // The old hash has truncated a long password in the same way.

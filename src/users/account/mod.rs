@@ -1,0 +1,8 @@
+//! Who this is: the user, the address and the roles, and creating and editing them.
+
+pub(crate) mod create;
+mod edit;
+pub(crate) mod email;
+pub(crate) mod record;
+pub(crate) mod roles;
+pub(crate) mod user;

@@ -1,0 +1,10 @@
+//! Tokens that the host mails, and what each can do.
+
+mod confirmation;
+mod mail_token;
+mod register;
+mod reset;
+mod store;
+
+pub(crate) use confirmation::set_confirmed;
+pub use mail_token::{MailToken, TokenPurpose};

@@ -1,0 +1,64 @@
+//! Puts back what `users` has lost.
+
+use rusqlite::{Connection, OptionalExtension};
+
+use super::{BELONGINGS, HIGHEST_ID, Loss, definition, losses};
+use crate::error::Result;
+use crate::record::Record;
+use crate::schema::rebuild::Script;
+use crate::users::account::user::User;
+use crate::users::credentials;
+
+/// Returns what it has made good.
+pub(crate) fn repair(connection: &Connection) -> Result<Vec<Loss>> {
+    let (losses, mut script) = (losses(connection)?, Script::new(connection));
+    refuse_rows(
+        connection,
+        "SELECT group_concat(id, ' and ') FROM users GROUP BY email COLLATE NOCASE HAVING count(*) > 1",
+        "share an address",
+    )?;
+    if losses.iter().any(|loss| matches!(loss, Loss::Rule(_))) {
+        let restored = definition::restored(connection)?;
+        for check in &restored.lost_checks {
+            let name = check.name.as_deref().unwrap_or_default();
+            let sql =
+                format!("SELECT CAST(id AS TEXT) FROM users WHERE NOT ({})", check.bracketed());
+            refuse_rows(connection, &sql, &format!("would break the check `{name}`"))?;
+        }
+        script.rebuild("users", &restored.table, Vec::new())?;
+    }
+    for loss in &losses {
+        match loss {
+            Loss::Trigger { name, sql } => script.run(format!("DROP TRIGGER IF EXISTS {name}; {sql}"))?,
+            Loss::UniqueAddresses => script.run(
+                "DROP INDEX IF EXISTS tablekeep_users_email; CREATE UNIQUE INDEX tablekeep_users_email ON users (email)",
+            )?,
+            Loss::Rule(_) | Loss::HighestId => {}
+        }
+    }
+    for table in BELONGINGS.iter().chain(&credentials::TABLES) {
+        let orphans = format!("FROM {table} WHERE user_id NOT IN (SELECT id FROM users)");
+        script.run(format!("INSERT OR IGNORE INTO tablekeep_deleted_users SELECT user_id {orphans} AND user_id NOT NULL; DELETE {orphans}"))?;
+    }
+    script.run(format!(
+        "REPLACE INTO sqlite_sequence (rowid, name, seq)
+         SELECT old.rowid, 'users', max(coalesce(old.seq, 0), coalesce(highest.id, 0))
+         FROM ({HIGHEST_ID}) AS highest LEFT JOIN sqlite_sequence AS old ON old.name = 'users'"
+    ))?;
+    if losses.iter().any(Loss::puts_credentials_in_doubt) {
+        credentials::TABLES
+            .iter()
+            .try_for_each(|table| script.run(format!("DELETE FROM {table}")))?;
+    }
+    Ok(losses)
+}
+
+/// Only a person can say what is to become of such accounts.
+fn refuse_rows(connection: &Connection, select_ids: &str, fault: &str) -> Result<()> {
+    match connection.query_row(select_ids, [], |row| row.get::<_, String>(0)).optional()? {
+        Some(ids) => Err(User::table().misdeclared(format!(
+            "the rows with the id {ids} {fault}; change or delete them first"
+        ))),
+        None => Ok(()),
+    }
+}
