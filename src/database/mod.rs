@@ -14,19 +14,19 @@ mod transaction;
 mod writer;
 
 use std::fmt;
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use rusqlite::Connection;
 
 use crate::error::{Error, Result};
+use pool::Pool;
+
 pub(crate) use backup::copy_to;
 pub(crate) use connection::{Ending, PooledConnection};
 pub(crate) use migrations::{is_guarded, own_triggers};
 pub(crate) use notes::Used;
 pub use open::OpenOptions;
-use pool::Pool;
 pub(crate) use quoting::{literal_text, quoted};
 pub(crate) use shared::{Identity, Shared, micros};
 pub(crate) use transaction::Access;
@@ -42,41 +42,6 @@ pub struct Database {
 }
 
 impl Database {
-    /// Opens the file, creating and migrating it if need be. It never seeds.
-    ///
-    /// A new file is readable by its owner only. [`OpenOptions`] has the other ways to open one.
-    ///
-    /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("app.db");
-    /// let db = tablekeep::Database::open(&path)?;
-    /// assert!(path.exists());
-    /// # Ok::<(), tablekeep::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// [`Error::Open`] with the reason, [`Error::Busy`], or [`Error::ReadOnly`].
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        OpenOptions::new().open(path)
-    }
-
-    /// Makes an empty database that lasts as long as its last clone.
-    ///
-    /// It has one connection, so reads wait for another thread's transaction to end, and see the
-    /// uncommitted writes of their own thread's.
-    ///
-    /// ```
-    /// let db = tablekeep::Database::in_memory()?;
-    /// assert!(tablekeep::UserCollection::new(&db).is_empty()?);
-    /// # Ok::<(), tablekeep::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// [`Error::Open`] if SQLite fails.
-    pub fn in_memory() -> Result<Self> {
-        OpenOptions::new().open_in_memory()
-    }
-
     /// Lends a connection for your own queries. It sees one snapshot and cannot write.
     ///
     /// ```

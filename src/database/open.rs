@@ -22,6 +22,43 @@ const OLDEST_SQLITE: i32 = 3_040_000;
 /// SQLite counts its timeout in 32-bit milliseconds.
 const LONGEST_TIMEOUT: Duration = Duration::from_millis(i32::MAX as u64);
 
+impl Database {
+    /// Opens the file, creating and migrating it if need be. It never seeds.
+    ///
+    /// A new file is readable by its owner only. [`OpenOptions`] has the other ways to open one.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("app.db");
+    /// let db = tablekeep::Database::open(&path)?;
+    /// assert!(path.exists());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Open`] with the reason, [`Error::Busy`], or [`Error::ReadOnly`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        OpenOptions::new().open(path)
+    }
+
+    /// Makes an empty database that lasts as long as its last clone.
+    ///
+    /// It has one connection, so reads wait for another thread's transaction to end, and see the
+    /// uncommitted writes of their own thread's.
+    ///
+    /// ```
+    /// let db = tablekeep::Database::in_memory()?;
+    /// assert!(tablekeep::UserCollection::new(&db).is_empty()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Open`] if SQLite fails.
+    pub fn in_memory() -> Result<Self> {
+        OpenOptions::new().open_in_memory()
+    }
+}
+
 /// The ways to open a database other than [`Database::open`]'s.
 ///
 /// ```no_run
@@ -126,7 +163,7 @@ impl OpenOptions {
         self.open_file(path).map_err(|problem| open_error(path, problem))
     }
 
-    pub(super) fn open_in_memory(&self) -> Result<Database> {
+    fn open_in_memory(&self) -> Result<Database> {
         let open = || {
             let connector = self.connector(Shared::default())?;
             let connection = connector.connect()?;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::listed;
+use super::words::listed;
 
 /// What is wrong with an email address. Displays as the rest of "the email address …".
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]

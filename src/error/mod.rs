@@ -1,9 +1,10 @@
 //! The crate's one error type, and the details that its variants carry.
 
 mod account;
+pub(crate) mod constraint;
 mod fields;
 mod import;
-mod open;
+mod words;
 
 use std::io;
 use std::path::PathBuf;
@@ -12,9 +13,10 @@ use std::time::Duration;
 use rusqlite::ErrorCode;
 
 pub use account::{EmailProblem, HashProblem, PasswordRule};
-pub(crate) use fields::{is_foreign_key, message_of, naming_fields};
+pub(crate) use constraint::message_of;
+pub(crate) use fields::{is_foreign_key, naming_fields};
 pub use import::{ImportError, ImportHint};
-pub use open::OpenProblem;
+pub(crate) use words::listed;
 
 /// A result whose error is this crate's [`Error`] unless another is named.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -154,12 +156,12 @@ pub enum Error {
 
     /// Another record has the same key, or the same value in a unique field.
     /// [`fields`](Self::fields) says which.
-    #[error("a record with the same key or unique value{} already exists{}", fields::in_fields(.0), fields::in_rows(.0))]
+    #[error("a record with the same key or unique value{} already exists{}", constraint::in_fields(.0), constraint::in_rows(.0))]
     Duplicate(#[source] rusqlite::Error),
 
     /// A foreign key, CHECK, NOT NULL or trigger refused the change.
     /// [`fields`](Self::fields) says where.
-    #[error("the change breaks a constraint{}{}", fields::in_fields(.0), fields::in_rows(.0))]
+    #[error("the change breaks a constraint{}{}", constraint::in_fields(.0), constraint::in_rows(.0))]
     Constraint(#[source] rusqlite::Error),
 
     /// A field given by name is not in the collection's whitelist.
@@ -313,9 +315,47 @@ impl From<rusqlite::Error> for Error {
     }
 }
 
-/// Joins items as "a, b and c".
-pub(crate) fn listed<T: ToString>(items: &[T]) -> String {
-    let mut words: Vec<String> = items.iter().map(T::to_string).collect();
-    let last = words.pop().unwrap_or_default();
-    if words.is_empty() { last } else { format!("{} and {last}", words.join(", ")) }
+/// The reason in [`Error::Open`]. A file refused for what it holds is left byte for byte as it was.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum OpenProblem {
+    /// There is no such file, and the options forbid creating it.
+    #[error("there is no such file")]
+    Missing,
+    /// The file is not a SQLite database.
+    #[error("it is not a SQLite database")]
+    NotADatabase,
+    /// tablekeep's tables are absent or out of date, and the options forbid writing them.
+    #[error("it does not have this version's tablekeep tables")]
+    NotMigrated,
+    /// The file has a table, view or index of this name that tablekeep did not make.
+    #[error("it already has a {0:?} that tablekeep did not make")]
+    ForeignTable(String),
+    /// The file is in this format version, which only a later tablekeep knows.
+    #[error("it was made by a newer version of tablekeep (format {0}); upgrade to open it")]
+    NewerVersion(i64),
+    /// The migration history is malformed or disagrees with the tables, as described.
+    #[error("its migration history in `tablekeep_schema_history` is damaged: {0}")]
+    DamagedHistory(String),
+    /// The system's SQLite, of this version, is too old.
+    #[error("SQLite {0} is linked, and 3.40 or later is needed")]
+    OldSqlite(&'static str),
+    /// The system or SQLite failed.
+    #[error(transparent)]
+    Failed(Box<Error>),
+}
+
+impl From<Error> for OpenProblem {
+    fn from(error: Error) -> Self {
+        Self::Failed(Box::new(error))
+    }
+}
+
+impl From<rusqlite::Error> for OpenProblem {
+    fn from(error: rusqlite::Error) -> Self {
+        match error.sqlite_error_code() {
+            Some(rusqlite::ErrorCode::NotADatabase) => Self::NotADatabase,
+            _ => Error::from(error).into(),
+        }
+    }
 }

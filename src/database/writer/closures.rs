@@ -5,48 +5,10 @@
 //! gives `Busy`. To keep that rare, the earlier writes commit before the closure starts for as long as
 //! other connections are seen to write.
 
-use std::time::{Duration, Instant};
-
 use super::Writer;
+use super::state::Lock;
 use crate::database::connection::PooledConnection;
 use crate::error::Result;
-
-/// How long after its last write another connection counts as a rival.
-const WARINESS: Duration = Duration::from_secs(60);
-
-/// Whether nobody else has written since the closure began.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Lock {
-    Kept,
-    Lost,
-}
-
-/// What is known of other connections' writes.
-#[derive(Default)]
-pub(super) struct Rivals {
-    version: Option<i64>,
-    last_seen: Option<Instant>,
-}
-
-impl Rivals {
-    /// Says whether any has written since the last look.
-    pub(super) fn look(&mut self, connection: &PooledConnection) -> bool {
-        let version = connection
-            .prepare_cached("PRAGMA data_version")
-            .and_then(|mut pragma| pragma.query_row([], |row| row.get(0)))
-            .ok();
-        let last = std::mem::replace(&mut self.version, version);
-        let has_written = version.is_none() || last.is_some_and(|last| Some(last) != version);
-        if has_written {
-            self.last_seen = Some(Instant::now());
-        }
-        has_written
-    }
-
-    fn are_about(&self) -> bool {
-        self.last_seen.is_some_and(|seen| seen.elapsed() < WARINESS)
-    }
-}
 
 impl Writer {
     /// The connection is put down while the closure runs, for those before it to commit.

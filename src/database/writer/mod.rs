@@ -3,6 +3,7 @@
 mod closures;
 mod group;
 mod sharing;
+mod state;
 
 use std::cell::{RefCell, RefMut};
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use super::connection::{Ending, PooledConnection};
 use super::drop_guard;
 use super::shared::Shared;
 use crate::error::{Error, Result};
+use state::Open;
 
 pub(super) struct Writer {
     /// Reentrant, so that a thread can tell that it would be waiting for itself.
@@ -24,7 +26,7 @@ pub(super) struct Writer {
     connection: ReentrantMutex<RefCell<PooledConnection>>,
     /// How many writes that could share a commit are waiting for their turn.
     queued: AtomicUsize,
-    open: Mutex<sharing::Open>,
+    open: Mutex<Open>,
     shared: Arc<Shared>,
     timeout: Duration,
 }
@@ -38,7 +40,7 @@ struct Held<'a> {
 impl Writer {
     pub(super) fn new(connection: PooledConnection, timeout: Duration) -> Self {
         let (turn, queued) = Default::default();
-        let mut open = sharing::Open::default();
+        let mut open = Open::default();
         open.rivals.look(&connection);
         let shared = connection.shared.clone();
         Self {

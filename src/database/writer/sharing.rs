@@ -10,19 +10,10 @@ use std::sync::atomic::Ordering;
 use parking_lot::ReentrantMutexGuard;
 
 use super::Writer;
-use super::closures::{Lock, Rivals};
 use super::group::Group;
+use super::state::Lock;
 use crate::database::connection::{Ending, PooledConnection};
 use crate::error::{Error, Result};
-
-/// What belongs to the transaction that is open.
-#[derive(Default)]
-pub(super) struct Open {
-    pub(super) group: Option<Arc<Group>>,
-    /// There is one while a host's closure runs.
-    pub(super) closure: Option<Lock>,
-    pub(super) rivals: Rivals,
-}
 
 /// A short write's turn. If the write panics, it commits for the others.
 pub(super) struct Turn<'a> {
