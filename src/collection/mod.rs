@@ -4,6 +4,7 @@ mod aggregate;
 pub(crate) mod blame;
 mod change;
 pub(crate) mod check;
+mod clock;
 mod delete;
 mod dependents;
 pub(crate) mod highest_key;
@@ -22,9 +23,8 @@ use crate::catalog::schema::TableQuirks;
 use crate::database::{Database, Ending, PooledConnection, Source, Transaction};
 use crate::error::{Error, Result};
 use crate::query::{Condition, Filter, Node, Order, Predecessor, Query, Value};
-use crate::record::Record;
-use crate::record::encode;
 use crate::record::types::SqlValue;
+use crate::record::{Record, encode};
 
 pub use iter::Iter;
 pub use related::{Join, Related, RelatedRow};

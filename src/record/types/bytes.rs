@@ -6,7 +6,9 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use rusqlite::types::ValueRef;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue, raw, unexpected};
+use super::cell::{Kind, Misfit, OnIgnored, SqlValue, unexpected};
+use super::codec::{Codec, FieldType};
+use super::raw;
 
 /// Bytes that are stored as a `BLOB`, and written as base 64 in JSON and CSV.
 ///

@@ -7,9 +7,10 @@ use std::str::FromStr;
 use rusqlite::types::ValueRef;
 use serde::{Deserialize, Serialize};
 
+use super::cell::{Kind, Misfit, OnIgnored, SqlValue};
+use super::codec::{Codec, FieldType};
 use super::scalar::Number;
 use super::shape::Shape;
-use super::{Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue};
 
 /// Stores a type of yours as another [`FieldType`].
 ///

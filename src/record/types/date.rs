@@ -6,7 +6,9 @@ use std::str::FromStr;
 use rusqlite::types::ValueRef;
 use serde::{Deserialize, Serialize};
 
-use super::{Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue, raw, text_of};
+use super::cell::{Kind, Misfit, OnIgnored, SqlValue, text_of};
+use super::codec::{Codec, FieldType};
+use super::raw;
 use crate::error::{Error, Result};
 
 const AMBIGUOUS: &str = "is not an unambiguous date; write it as 2021-03-04";

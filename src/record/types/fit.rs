@@ -4,11 +4,13 @@ use rusqlite::types::ValueRef;
 use serde::de::IgnoredAny;
 
 use super::bytes::Bytes;
+use super::cell::{Misfit, text_of};
+use super::codec::Codec;
 use super::date::Date;
 use super::number::OUT_OF_RANGE;
+use super::raw;
 use super::shape::Shape;
 use super::timestamp::Timestamp;
-use super::{Codec, Misfit, raw, text_of};
 
 /// A column's value, or an item of the list in it.
 #[derive(Clone, Copy)]

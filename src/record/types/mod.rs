@@ -1,6 +1,8 @@
 //! The types that a field can have, and how each moves between Rust, SQLite and JSON.
 
 mod bytes;
+mod cell;
+mod codec;
 pub(crate) mod custom;
 mod date;
 mod fit;
@@ -15,9 +17,10 @@ mod stored;
 mod timestamp;
 pub(crate) mod variants;
 
-use rusqlite::types::ValueRef;
-
 pub use bytes::Bytes;
+pub(crate) use cell::owned;
+pub use cell::{Kind, Misfit, OnIgnored, SqlValue};
+pub use codec::{Codec, FieldType};
 pub use custom::{CustomField, Text};
 pub use date::Date;
 pub use nested::Json;
@@ -25,170 +28,3 @@ pub use scalar::Number;
 pub use shape::Shape;
 pub(crate) use stored::Stored;
 pub use timestamp::Timestamp;
-
-/// One value as SQLite stores it.
-pub type SqlValue = rusqlite::types::Value;
-
-/// Why a value does not fit its field, as the rest of a sentence that starts with the field's name.
-pub type Misfit = String;
-
-/// Told the path of each key, inside a field's value, that the field's type has no use for.
-pub type OnIgnored<'a> = &'a mut dyn FnMut(&str);
-
-/// What a column holds, whatever its Rust type.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Bool,
-    Integer,
-    Float,
-    Text,
-    Time,
-    Date,
-    Json,
-    Blob,
-}
-
-impl Kind {
-    pub(crate) fn sql_type(self) -> &'static str {
-        match self {
-            Self::Bool | Self::Integer => "INTEGER",
-            Self::Float => "REAL",
-            Self::Text | Self::Time | Self::Date | Self::Json => "TEXT",
-            Self::Blob => "BLOB",
-        }
-    }
-}
-
-/// A type that a [`record!`](crate::record) field can have.
-///
-/// | Rust | Column |
-/// |---|---|
-/// | `String` | `TEXT` |
-/// | `i8` to `i64`, `u8` to `u64` (up to `i64::MAX`) | `INTEGER` |
-/// | `f32`, `f64` (finite) | `REAL` |
-/// | `bool` | `INTEGER`, 0 or 1 |
-/// | [`Timestamp`] | `TEXT`, RFC 3339 in UTC |
-/// | [`Date`] | `TEXT`, as `2021-03-04` |
-/// | [`Bytes`] | `BLOB` |
-/// | [`Text<T>`] of any type with `Display` and `FromStr` | `TEXT` |
-/// | your newtype or plain enum, by [`field_type!`](crate::field_type) | its inner type's, or `TEXT` |
-/// | `Vec<T>` of any of these | `TEXT`, a JSON array |
-/// | [`Json<T>`] of any serde type | `TEXT`, JSON |
-/// | `Option<T>` | the same, without `NOT NULL` |
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be stored in a field",
-    note = "wrap it in `Json<_>` if it has serde, or in `Text<_>` if it has `Display` and `FromStr`",
-    note = "declare a newtype or a plain enum with `field_type!`, and use `u64` for `usize`"
-)]
-pub trait FieldType: Codec {
-    /// The type without its `Option`, which is what filters compare with.
-    type Plain: FieldType;
-}
-
-/// The private half of [`FieldType`].
-#[diagnostic::on_unimplemented(message = "`{Self}` cannot be stored in a field; see `FieldType`")]
-pub trait Codec: Sized {
-    /// Whether it refuses values that its shape allows, so that only reading them shows a change.
-    const IS_OPAQUE: bool = false;
-    /// Whether it is an enum that sorts in declared order.
-    const IS_RANKED: bool = false;
-    /// Whether it is an `f32`.
-    const IS_SINGLE: bool = false;
-    /// Whether reading it runs code of the host, which must stay on the caller's thread.
-    const IS_CUSTOM: bool = false;
-    const KIND: Kind;
-    const NULLABLE: bool = false;
-    /// The names of an enum's variants, in declared order. A list has those of its items.
-    const VARIANTS: &'static [&'static str] = &[];
-
-    fn shape() -> Shape {
-        Shape::of(Self::KIND)
-    }
-
-    fn to_cell(&self) -> Result<SqlValue, Misfit>;
-
-    /// The cell without a copy, for a type that would need one.
-    fn as_cell(&self) -> Option<ValueRef<'_>> {
-        None
-    }
-
-    fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit>;
-
-    /// A quick way to read a list as we write it, for a type that has one.
-    fn list_from_stored(_json: &str) -> Option<Vec<Self>> {
-        None
-    }
-
-    /// Reads well-formed JSON, accepting each spelling that can have only one meaning.
-    fn from_json(json: &str, ignored: OnIgnored<'_>) -> Result<Self, Misfit>;
-}
-
-impl<T: FieldType> FieldType for Option<T> {
-    type Plain = T::Plain;
-}
-
-impl<T: Codec> Codec for Option<T> {
-    const IS_OPAQUE: bool = T::IS_OPAQUE;
-    const IS_CUSTOM: bool = T::IS_CUSTOM;
-    const IS_RANKED: bool = T::IS_RANKED;
-    const IS_SINGLE: bool = T::IS_SINGLE;
-    const KIND: Kind = T::KIND;
-    const NULLABLE: bool = true;
-    const VARIANTS: &'static [&'static str] = T::VARIANTS;
-
-    fn shape() -> Shape {
-        T::shape()
-    }
-
-    fn to_cell(&self) -> Result<SqlValue, Misfit> {
-        self.as_ref().map_or(Ok(SqlValue::Null), T::to_cell)
-    }
-
-    fn as_cell(&self) -> Option<ValueRef<'_>> {
-        self.as_ref()?.as_cell()
-    }
-
-    fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
-        match cell {
-            ValueRef::Null => Ok(None),
-            _ => T::from_cell(cell).map(Some),
-        }
-    }
-
-    fn from_json(json: &str, ignored: OnIgnored<'_>) -> Result<Self, Misfit> {
-        if json == "null" {
-            return Ok(None);
-        }
-        match T::from_json(json, ignored) {
-            Err(_) if raw::is_unknown(json) => Ok(None),
-            value => value.map(Some),
-        }
-    }
-}
-
-/// Copies a value. Text that is not UTF-8, which only another tool can have stored, is mended.
-pub(crate) fn owned(cell: ValueRef<'_>) -> SqlValue {
-    match cell {
-        ValueRef::Null => SqlValue::Null,
-        ValueRef::Integer(integer) => SqlValue::Integer(integer),
-        ValueRef::Real(float) => SqlValue::Real(float),
-        ValueRef::Text(text) => SqlValue::Text(
-            // The strict check is several times quicker.
-            str::from_utf8(text).map_or_else(|_| String::from_utf8_lossy(text).into(), Into::into),
-        ),
-        ValueRef::Blob(bytes) => SqlValue::Blob(bytes.into()),
-    }
-}
-
-/// Borrows a stored value's text.
-#[inline]
-pub(crate) fn text_of(cell: ValueRef<'_>) -> Result<&str, Misfit> {
-    match cell {
-        ValueRef::Text(bytes) => str::from_utf8(bytes).map_err(|_| "is not valid UTF-8".into()),
-        other => Err(unexpected(other, "text")),
-    }
-}
-
-fn unexpected(cell: ValueRef<'_>, wanted: &str) -> Misfit {
-    format!("holds a value of the type {}, not {wanted}", cell.data_type())
-}

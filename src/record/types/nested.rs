@@ -6,9 +6,11 @@ use rusqlite::types::ValueRef;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::cell::{Kind, Misfit, OnIgnored, SqlValue, text_of};
+use super::codec::{Codec, FieldType};
 use super::shape::Shape;
 use super::stored::Stored;
-use super::{Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue, number, raw, text_of};
+use super::{number, raw};
 
 impl<T: FieldType> FieldType for Vec<T> {
     type Plain = Self;

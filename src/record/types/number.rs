@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
+use super::cell::Misfit;
 use super::marks::Reading;
-use super::{Misfit, marks, raw};
+use super::{marks, raw};
 
 pub(super) const OUT_OF_RANGE: &str = "is out of range";
 pub(crate) const DOUBTFUL: &str =

@@ -8,7 +8,7 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use super::Misfit;
+use super::cell::Misfit;
 
 /// An object's key, and the JSON text of its value.
 pub(crate) type Member<'a> = (Cow<'a, str>, &'a str);

@@ -2,11 +2,11 @@
 
 use rusqlite::types::ValueRef;
 
+use super::cell::{Kind, Misfit, OnIgnored, SqlValue, text_of, unexpected};
+use super::codec::{Codec, FieldType};
 use super::number::OUT_OF_RANGE;
 use super::shape::Shape;
-use super::{
-    Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue, number, raw, text_of, unexpected,
-};
+use super::{number, raw};
 
 impl FieldType for String {
     type Plain = Self;

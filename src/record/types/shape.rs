@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Kind;
+use super::cell::Kind;
 
 /// The values that a type takes, apart from null. Its JSON is part of the file's format.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,10 +2,11 @@
 
 use rusqlite::types::ValueRef;
 
+use super::cell::{Kind, Misfit, OnIgnored, SqlValue};
+use super::codec::{Codec, FieldType};
 use super::number::OUT_OF_RANGE;
 use super::scalar::Number;
 use super::shape::Shape;
-use super::{Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue};
 
 impl FieldType for f32 {
     type Plain = Self;

@@ -5,7 +5,9 @@ use serde::ser::Error as _;
 use serde::{Serialize, Serializer};
 
 use super::bytes::Bytes;
-use super::{Codec, Kind, number, text_of};
+use super::cell::{Kind, text_of};
+use super::codec::Codec;
+use super::number;
 
 /// Serializes a cell straight from SQLite's memory. One that is not of its kind is an error.
 pub(crate) struct Stored<'a>(pub(crate) Kind, pub(crate) ValueRef<'a>);

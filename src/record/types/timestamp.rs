@@ -9,8 +9,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use time::format_description::well_known::Rfc3339;
 use time::{OffsetDateTime, UtcDateTime};
 
-use super::{Codec, FieldType, Kind, Misfit, OnIgnored, SqlValue, number, raw, text_of};
-use crate::database::{Access, Database};
+use super::cell::{Kind, Misfit, OnIgnored, SqlValue, text_of};
+use super::codec::{Codec, FieldType};
+use super::{number, raw};
 use crate::error::Error;
 
 const AMBIGUOUS: &str = "is not an unambiguous time; write it as 2021-03-04T05:06:07Z";
@@ -87,22 +88,6 @@ impl Timestamp {
         }
         let nanoseconds = i128::from(milliseconds) * 1_000_000;
         Self::checked(UtcDateTime::from_unix_timestamp_nanos(nanoseconds).ok())
-    }
-}
-
-impl Database {
-    /// The time by this handle's clock, in microseconds. Use it for your own records, so that tests
-    /// can move them along with [`advance_clock`](Self::advance_clock).
-    ///
-    /// ```
-    /// # let db = tablekeep::Database::in_memory()?;
-    /// let created = db.now();
-    /// db.advance_clock(std::time::Duration::from_secs(3600));
-    /// assert!(db.now() > created);
-    /// # Ok::<(), tablekeep::Error>(())
-    /// ```
-    pub fn now(&self) -> Timestamp {
-        Timestamp::from_micros(self.shared().now())
     }
 }
 
