@@ -30,12 +30,12 @@ pub use error::{
     EmailProblem, Error, HashProblem, ImportError, ImportHint, OpenProblem, PasswordRule, Result,
 };
 pub use query::{
-    Change, Field, Filter, IgnoringCase, Operand, Order, Ordered, Selection, Test, Total, Totals,
-    Value,
+    Change, Field, Filter, IgnoringCase, Indexed, Operand, Order, Ordered, Selection, Test, Total,
+    Totals, Value,
 };
 pub use record::types::{Bytes, CustomField, Date, FieldType, Json, Number, Text, Timestamp};
 pub use record::{Editable, Record};
-pub use schema::{Definition, Definitions, Indexed, OnDelete};
+pub use schema::{Definition, Definitions, OnDelete};
 pub use transfer::import::{ImportOptions, ImportProgress, ImportReport, KeyToReview, OnConflict};
 pub use transfer::read::ImportFormat;
 pub use transfer::{ExportFormat, ExportOptions};

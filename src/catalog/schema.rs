@@ -4,20 +4,9 @@ use rusqlite::{Connection, OptionalExtension};
 
 use crate::database::{is_guarded, quoted};
 use crate::error::Result;
+use crate::query::sql::TableQuirks;
 use crate::record::types::Kind;
-use crate::record::{Column, KEY, Table};
-
-/// What statements must allow for in a table that fits its declaration.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct TableQuirks {
-    /// It says `ON CONFLICT`, with which a write could drop or delete a row and still succeed.
-    pub(crate) hides_conflicts: bool,
-    /// It says `AUTOINCREMENT`, so SQLite notes the highest key that it has ever had.
-    pub(crate) notes_last_key: bool,
-    /// It has a foreign key that is not checked before the commit.
-    pub(crate) defers_checks: bool,
-    pub(crate) refers_to_itself: bool,
-}
+use crate::record::{Column, KEY, KeyPart, Table, UniqueKey};
 
 pub(crate) struct StoredColumn {
     pub(crate) name: String,
@@ -163,16 +152,6 @@ pub(crate) fn misfit(table: &Table, stored: &[StoredColumn]) -> Option<String> {
         Some(problem.into())
     };
     stored.iter().find_map(|found| Some(format!("the column `{}` {}", found.name, problem(found)?)))
-}
-
-/// Columns whose values, together, no two rows share.
-#[derive(Debug)]
-pub(crate) struct UniqueKey(pub(crate) Vec<KeyPart>);
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct KeyPart {
-    pub(crate) position: usize,
-    pub(crate) ignores_case: bool,
 }
 
 pub(crate) struct StoredIndex {

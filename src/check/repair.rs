@@ -3,10 +3,9 @@
 use rusqlite::Connection;
 
 use super::tables::stale_indexes;
-use crate::database::{Access, Database};
+use crate::database::{Access, Database, Script};
 use crate::error::Result;
-use crate::schema::rebuild::Script;
-use crate::search::index::SearchIndex;
+use crate::search::SearchIndex;
 use crate::users::safeguards;
 use crate::users::safeguards::Loss;
 

@@ -6,11 +6,10 @@ use rusqlite::types::ValueRef;
 use crate::catalog;
 use crate::catalog::tables::columns;
 use crate::collection::check::{MOST_PROBLEMS, or_damage};
-use crate::database::quoted;
+use crate::database::{cell_at, quoted};
 use crate::error::Result;
-use crate::query::sql::cell_at;
 use crate::schema::recorded::Recorded;
-use crate::search::index::SearchIndex;
+use crate::search::SearchIndex;
 
 /// The first values that do not fit what the file records of their fields.
 pub(super) fn misfits(connection: &Connection) -> Result<Vec<String>> {

@@ -1,9 +1,9 @@
 //! Totals, extremes and counts.
 
 use super::Collection;
-use crate::database::Source;
+use crate::database::{Source, cell_at, count_at};
 use crate::error::{Error, Result};
-use crate::query::sql::{Beside, Sql, cell_at, count_at};
+use crate::query::sql::{Beside, Sql};
 use crate::query::{Field, Measure, Measures, Ordered, TOO_LARGE, Total, Totals};
 use crate::record::types::{Codec, FieldType, Number};
 use crate::record::{KEY, Record};

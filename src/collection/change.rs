@@ -4,10 +4,10 @@ use rusqlite::types::ValueRef;
 
 use super::Collection;
 use super::blame::Attempted;
-use crate::database::{PooledConnection, Source};
+use crate::database::{PooledConnection, Source, cell_at};
 use crate::error::{Error, Result};
 use crate::query::Change;
-use crate::query::sql::{Sql, cell_at};
+use crate::query::sql::Sql;
 use crate::record::Editable;
 use crate::record::types::SqlValue;
 

@@ -4,9 +4,9 @@ use rusqlite::Row;
 use rusqlite::types::ValueRef;
 
 use super::Collection;
-use crate::database::{PooledConnection, Source};
+use crate::database::{PooledConnection, Source, cell_at};
 use crate::error::Result;
-use crate::query::sql::{Sql, cell_at};
+use crate::query::sql::Sql;
 use crate::record::{Dependents, Record, decode};
 
 impl<R: Record, S: Source> Collection<R, S> {

@@ -5,9 +5,8 @@
 
 use rusqlite::Connection;
 
-use crate::catalog::schema::TableQuirks;
 use crate::error::Result;
-use crate::query::sql::Sql;
+use crate::query::sql::{Sql, TableQuirks};
 use crate::record::types::Kind;
 use crate::record::{KEY, Table};
 

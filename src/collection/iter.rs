@@ -9,9 +9,9 @@ use rusqlite::types::ValueRef;
 
 use super::Collection;
 use super::spool::{Spool, SpoolWriter};
-use crate::database::{Database, Source};
+use crate::database::{Database, Source, cell_at};
 use crate::error::Result;
-use crate::query::sql::{Sql, cell_at};
+use crate::query::sql::Sql;
 use crate::query::{Predecessor, Query};
 use crate::record::types::{SqlValue, owned};
 use crate::record::{KEY, Record, decode};

@@ -12,16 +12,18 @@ mod iter;
 mod next_key;
 mod read;
 mod related;
+mod run;
 pub(crate) mod search;
+mod select;
 pub(crate) mod spool;
 mod write;
 
 use std::fmt;
 
 use crate::catalog;
-use crate::catalog::schema::TableQuirks;
 use crate::database::{Database, Ending, PooledConnection, Source, Transaction};
 use crate::error::{Error, Result};
+use crate::query::sql::TableQuirks;
 use crate::query::{Condition, Filter, Node, Order, Predecessor, Query, Value};
 use crate::record::types::SqlValue;
 use crate::record::{Record, encode};

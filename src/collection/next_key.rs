@@ -5,12 +5,12 @@ use rusqlite::types::ValueRef;
 use super::write::positioned;
 use super::{Collection, highest_key};
 use crate::catalog;
-use crate::database::{PooledConnection, Source};
+use crate::database::{PooledConnection, Source, cell_at};
 use crate::error::{Error, Result};
-use crate::query::sql::{Sql, cell_at};
+use crate::query::Indexed;
+use crate::query::sql::Sql;
 use crate::record::types::{Codec, Number, SqlValue, owned};
 use crate::record::{Editable, KEY, encode};
-use crate::schema::Indexed;
 
 /// Writing under a new key.
 impl<R: Editable, S: Source> Collection<R, S> {

@@ -4,9 +4,9 @@ use rusqlite::types::ValueRef;
 
 use super::Collection;
 use super::iter::Iter;
-use crate::database::{PooledConnection, Source};
+use crate::database::{PooledConnection, Source, cell_at, count_at};
 use crate::error::Result;
-use crate::query::sql::{Sql, cell_at, count_at};
+use crate::query::sql::Sql;
 use crate::query::{Operand, Query, ToSqlValue};
 use crate::record::types::SqlValue;
 use crate::record::{KEY, Record, decode};

@@ -73,11 +73,19 @@ impl PooledConnection {
         &self,
         examine: impl FnOnce() -> Result<F>,
     ) -> Result<F> {
+        self.remembered_of(TypeId::of::<T>(), examine)
+    }
+
+    /// The same, for a type that is known only at run time.
+    pub(crate) fn remembered_of<F: Copy + Send + 'static>(
+        &self,
+        subject: TypeId,
+        examine: impl FnOnce() -> Result<F>,
+    ) -> Result<F> {
         let changes = self.shared.schema_changes();
         if self.found_after.replace(changes) != changes {
             self.forget();
         }
-        let subject = TypeId::of::<T>();
         if let Some((_, found)) = self.findings.borrow().iter().find(|(of, _)| *of == subject)
             && let Some(found) = found.downcast_ref()
         {

@@ -1,6 +1,7 @@
 //! The SQLite file: opening, connections, migrations, transactions and backup.
 
 mod backup;
+mod cells;
 mod connect;
 mod connection;
 mod drop_guard;
@@ -9,6 +10,7 @@ mod notes;
 mod open;
 mod pool;
 mod quoting;
+mod script;
 mod shared;
 mod transaction;
 mod writer;
@@ -23,11 +25,13 @@ use crate::error::{Error, Result};
 use pool::Pool;
 
 pub(crate) use backup::copy_to;
+pub(crate) use cells::{bind, cell_at, count_at};
 pub(crate) use connection::{Ending, PooledConnection};
 pub(crate) use migrations::{is_guarded, own_triggers};
 pub(crate) use notes::Used;
 pub use open::OpenOptions;
 pub(crate) use quoting::{literal_text, quoted};
+pub(crate) use script::Script;
 pub(crate) use shared::{Identity, Shared, micros};
 pub(crate) use transaction::Access;
 pub use transaction::{Source, Transaction};

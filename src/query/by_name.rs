@@ -2,8 +2,9 @@
 
 use std::str::FromStr;
 
-use super::condition::{Condition, Test};
 use super::filter::{Filter, Order};
+use super::test::Test;
+use super::tree::Condition;
 use crate::error::{Error, Result};
 use crate::record::types::{Kind, SqlValue};
 use crate::record::{Column, Record};

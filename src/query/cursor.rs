@@ -8,7 +8,7 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use serde_json::Value as Tree;
 use sha2::{Digest, Sha256};
 
-use super::Sort;
+use super::sort::Sort;
 use crate::error::{Error, Result};
 use crate::record::Table;
 use crate::record::types::SqlValue;

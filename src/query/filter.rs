@@ -4,8 +4,8 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Not;
 
-use super::Sort;
-use super::condition::Condition;
+use super::sort::Sort;
+use super::tree::Condition;
 use crate::error::Result;
 use crate::record::Record;
 use crate::record::types::SqlValue;

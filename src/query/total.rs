@@ -6,8 +6,9 @@ use std::marker::PhantomData;
 use rusqlite::types::ValueRef;
 
 use super::operand::Ordered;
-use super::sql::{cell_at, comparable};
+use super::sql::comparable;
 use super::typed::Field;
+use crate::database::cell_at;
 use crate::error::Result;
 use crate::record::types::{Codec, FieldType, Number};
 use crate::record::{Column, Record};

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::condition::{Condition, Node, Test};
 use super::filter::{Change, Filter, Order};
 use super::operand::{Operand, Ordered, ToSqlValue};
+use super::test::Test;
+use super::tree::{Condition, Node};
 use crate::error::Result;
 use crate::record::Record;
 use crate::record::table::without_raw_prefix;

@@ -3,7 +3,8 @@
 use serde::Serialize;
 use serde_json::Value as Tree;
 
-use super::condition::{Condition, Test};
+use super::test::Test;
+use super::tree::Condition;
 use crate::record::types::{
     Bytes, Codec, Date, Json, Misfit, SqlValue, Stored, Text, Timestamp, raw,
 };

@@ -5,9 +5,8 @@ use rusqlite::Connection;
 use super::Definition;
 use super::design::Design;
 use super::plan::Plan;
-use super::rebuild::Script;
 use crate::collection::Collection;
-use crate::database::{Access, Database};
+use crate::database::{Access, Database, Script};
 use crate::error::{Error, Result};
 use crate::record::Editable;
 

@@ -3,12 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::history::History;
-use crate::catalog::schema::KeyPart;
 use crate::database::{literal_text, quoted};
 use crate::error::Result;
 use crate::query::sql::comparable;
 use crate::record::types::{Kind, SqlValue};
-use crate::record::{KEY, Table};
+use crate::record::{KEY, KeyPart, Table};
 use crate::{catalog, hex};
 
 /// What deleting a record does to those that [refer](crate::Definition::references) to it.

@@ -3,15 +3,13 @@
 use rusqlite::Connection;
 
 use super::design::{Design, Index};
-use super::rebuild::Script;
 use super::values::duplicates;
 use crate::catalog;
 use crate::catalog::ddl::plain;
-use crate::catalog::schema::KeyPart;
-use crate::database::{literal_text, quoted};
+use crate::database::{Script, literal_text, quoted};
 use crate::error::{Error, Result};
 use crate::query::sql::comparable;
-use crate::record::KEY;
+use crate::record::{KEY, KeyPart};
 
 /// An index that a fresh table has.
 pub(super) struct Wanted {

@@ -5,7 +5,6 @@ mod create;
 mod design;
 mod growth;
 mod history;
-mod indexed;
 mod indexes;
 mod plan;
 pub(crate) mod rebuild;
@@ -21,14 +20,13 @@ use std::marker::PhantomData;
 use crate::collection::Collection;
 use crate::database::{Access, Database, Source};
 use crate::error::Result;
-use crate::query::{Field, Operand};
+use crate::query::{Field, Indexed, Operand};
 use crate::record::types::{FieldType, Kind};
 use crate::record::{Editable, KEY, Record};
 use design::{Design, Index, Reference};
 
 pub use create::Definitions;
 pub use design::OnDelete;
-pub use indexed::Indexed;
 
 /// What a table adds to its record's fields, from [`Collection::define`].
 #[must_use = "no table is made until `create` is called"]

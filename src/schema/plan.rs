@@ -8,14 +8,14 @@ use super::design::Design;
 use super::growth::Growth;
 use super::history::{Tracer, has};
 use super::indexes::Indexes;
-use super::rebuild::Script;
 use super::recorded::{Recorded, RecordedField};
 use super::upgrade::Upgrade;
 use super::values::first_misfit;
 use crate::catalog;
 use crate::catalog::StoredColumn;
+use crate::database::Script;
 use crate::error::Result;
-use crate::search::index::{SearchIndex, require_fts5};
+use crate::search::{SearchIndex, require_fts5};
 
 pub(super) enum Plan {
     Nothing,

@@ -4,17 +4,11 @@ use rusqlite::Connection;
 
 use crate::catalog;
 use crate::catalog::ddl::TableSql;
-use crate::database::{literal_text, quoted};
+use crate::database::{Script, literal_text, quoted};
 use crate::error::Result;
 
 /// The new table's name, until the old one has gone.
 pub(super) const NEW: &str = "tablekeep_rebuilt";
-
-/// Statements that change a schema. Each runs at once, so that the next can be written for its result.
-pub(crate) struct Script<'a> {
-    pub(crate) connection: &'a Connection,
-    pub(crate) statements: Vec<String>,
-}
 
 /// A column of the new table, and the SQL that gives its value from a row of the old.
 pub(crate) struct Filling {
@@ -22,62 +16,47 @@ pub(crate) struct Filling {
     pub(crate) value: String,
 }
 
-impl<'a> Script<'a> {
-    pub(crate) fn new(connection: &'a Connection) -> Self {
-        Self { connection, statements: Vec::new() }
-    }
-
-    pub(crate) fn run(&mut self, sql: impl Into<String>) -> Result<()> {
-        let sql = sql.into();
-        self.connection.execute_batch(&sql)?;
-        self.statements.push(sql);
-        Ok(())
-    }
-
-    /// Keeps the rows, the highest key, and the indexes and triggers. A column without a filling
-    /// gets what the old one of its name has. Foreign keys must be off, or the children would go.
-    pub(crate) fn rebuild(
-        &mut self,
-        table: &str,
-        new: &TableSql,
-        mut fillings: Vec<Filling>,
-    ) -> Result<()> {
-        let old = TableSql::parse(&catalog::definition(self.connection, table)?);
-        let attached = self.attached_to(table)?;
-        for column in new.columns.iter().filter(|column| !column.is_generated()) {
-            if old.column(&column.name).is_some()
-                && fillings.iter().all(|it| it.column != column.name)
-            {
-                fillings.push(Filling { column: column.name.clone(), value: quoted(&column.name) });
-            }
+/// Keeps the rows, the highest key, and the indexes and triggers. A column without a filling
+/// gets what the old one of its name has. Foreign keys must be off, or the children would go.
+pub(crate) fn rebuild(
+    script: &mut Script<'_>,
+    table: &str,
+    new: &TableSql,
+    mut fillings: Vec<Filling>,
+) -> Result<()> {
+    let old = TableSql::parse(&catalog::definition(script.connection, table)?);
+    let attached = attached_to(script.connection, table)?;
+    for column in new.columns.iter().filter(|column| !column.is_generated()) {
+        if old.column(&column.name).is_some() && fillings.iter().all(|it| it.column != column.name)
+        {
+            fillings.push(Filling { column: column.name.clone(), value: quoted(&column.name) });
         }
-        let (columns, values): (Vec<_>, Vec<_>) =
-            fillings.into_iter().map(|Filling { column, value }| (quoted(&column), value)).unzip();
-        let (name, is_old) =
-            (quoted(table), format!("name = {} COLLATE NOCASE", literal_text(table)));
-
-        self.run(new.create(NEW))?;
-        self.run(format!("UPDATE sqlite_sequence SET name = '{NEW}' WHERE {is_old}"))?;
-        self.run(format!(
-            "INSERT OR ABORT INTO {NEW} ({}) SELECT {} FROM {name}",
-            columns.join(", "),
-            values.join(", ")
-        ))?;
-        self.run(format!("DROP TABLE {name}"))?;
-        // Otherwise each view and trigger that names the table, now missing, would stop the renaming.
-        let renamed = self
-            .run(format!("PRAGMA legacy_alter_table = ON;\nALTER TABLE {NEW} RENAME TO {name}"));
-        self.run("PRAGMA legacy_alter_table = OFF").and(renamed)?;
-        attached.into_iter().try_for_each(|sql| self.run(sql))
     }
+    let (columns, values): (Vec<_>, Vec<_>) =
+        fillings.into_iter().map(|Filling { column, value }| (quoted(&column), value)).unzip();
+    let (name, is_old) = (quoted(table), format!("name = {} COLLATE NOCASE", literal_text(table)));
 
-    /// The SQL of the indexes and triggers that go when the table is dropped.
-    fn attached_to(&self, table: &str) -> Result<Vec<String>> {
-        let mut select = self.connection.prepare(
-            "SELECT sql FROM sqlite_schema WHERE tbl_name = ?1 COLLATE NOCASE AND type <> 'table' AND sql NOT NULL
-             UNION ALL
-             SELECT 'CREATE TEMP' || substr(sql, 7) FROM sqlite_temp_schema WHERE tbl_name = ?1 COLLATE NOCASE AND type = 'trigger'",
-        )?;
-        Ok(select.query_map([table], |row| row.get(0))?.collect::<Result<_, _>>()?)
-    }
+    script.run(new.create(NEW))?;
+    script.run(format!("UPDATE sqlite_sequence SET name = '{NEW}' WHERE {is_old}"))?;
+    script.run(format!(
+        "INSERT OR ABORT INTO {NEW} ({}) SELECT {} FROM {name}",
+        columns.join(", "),
+        values.join(", ")
+    ))?;
+    script.run(format!("DROP TABLE {name}"))?;
+    // Otherwise each view and trigger that names the table, now missing, would stop the renaming.
+    let renamed =
+        script.run(format!("PRAGMA legacy_alter_table = ON;\nALTER TABLE {NEW} RENAME TO {name}"));
+    script.run("PRAGMA legacy_alter_table = OFF").and(renamed)?;
+    attached.into_iter().try_for_each(|sql| script.run(sql))
+}
+
+/// The SQL of the indexes and triggers that go when the table is dropped.
+fn attached_to(connection: &Connection, table: &str) -> Result<Vec<String>> {
+    let mut select = connection.prepare(
+        "SELECT sql FROM sqlite_schema WHERE tbl_name = ?1 COLLATE NOCASE AND type <> 'table' AND sql NOT NULL
+         UNION ALL
+         SELECT 'CREATE TEMP' || substr(sql, 7) FROM sqlite_temp_schema WHERE tbl_name = ?1 COLLATE NOCASE AND type = 'trigger'",
+    )?;
+    Ok(select.query_map([table], |row| row.get(0))?.collect::<Result<_, _>>()?)
 }

@@ -8,7 +8,7 @@ use crate::catalog;
 use crate::database::literal_text;
 use crate::error::Result;
 use crate::record::types::{Kind, Shape};
-use crate::search::index::SearchIndex;
+use crate::search::SearchIndex;
 
 /// A row of `tablekeep_tables`. Its JSON is part of the file's format.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -6,18 +6,18 @@ use super::conversion::Conversion;
 use super::design::{Design, literal};
 use super::history::{Fates, Origin};
 use super::indexes::Indexes;
-use super::rebuild::{Filling, Script};
+use super::rebuild::{Filling, rebuild};
 use super::recorded::Recorded;
 use super::reshape;
 use super::reshape::Claim;
 use super::values::{first_key, first_misfit, require_parents};
 use crate::catalog;
 use crate::catalog::ddl::TableSql;
-use crate::database::quoted;
+use crate::database::{Script, quoted};
 use crate::error::{Error, Result};
 use crate::record::KEY;
 use crate::record::types::Kind;
-use crate::search::index::SearchIndex;
+use crate::search::SearchIndex;
 
 pub(super) struct Upgrade {
     fates: Fates,
@@ -105,7 +105,7 @@ impl Upgrade {
         if converts || !reshape::is_same(design, &old, &new) {
             Indexes::compare(connection, design)?.drop_ours(script, false)?;
             let conversion = Conversion::install(connection, design, origins)?;
-            let rebuilt = script.rebuild(table.name, &new, self.fillings(design, &old));
+            let rebuilt = rebuild(script, table.name, &new, self.fillings(design, &old));
             rebuilt.map_err(|error| conversion.explain(error))?;
         }
         Indexes::compare(connection, design)?.rename_ours(script)?;

@@ -5,9 +5,8 @@ use rusqlite::{Connection, OptionalExtension, ffi};
 
 use super::design::{Design, Index};
 use crate::catalog;
-use crate::database::quoted;
+use crate::database::{cell_at, quoted};
 use crate::error::{Error, Result};
-use crate::query::sql::cell_at;
 use crate::record::types::{Kind, Misfit, SqlValue};
 use crate::record::{KEY, Table};
 

@@ -6,12 +6,12 @@
 
 use rusqlite::{Connection, OptionalExtension};
 
+use super::words::GAPS;
 use crate::catalog::ddl::plain;
-use crate::collection::search::GAPS;
-use crate::database::{literal_text, quoted};
+use crate::database::{Script, literal_text, quoted};
 use crate::error::Result;
+use crate::query::sql::search_index_part;
 use crate::record::Table;
-use crate::schema::rebuild::Script;
 
 const TRIGGERS: [&str; 3] = ["insert", "update", "delete"];
 
@@ -22,11 +22,6 @@ pub(crate) struct SearchIndex {
     /// The collation of a text key. FTS5 knows rows only by number, so a second table gives them one.
     text_key: Option<String>,
     fields: Vec<String>,
-}
-
-/// The name of one of the index's parts.
-pub(crate) fn part(table: &str, part: &str) -> String {
-    format!("tablekeep_search_{table}_{part}")
 }
 
 impl SearchIndex {
@@ -95,12 +90,16 @@ impl SearchIndex {
 
     /// Drops the triggers, which leaves the index to be attached again or rebuilt.
     pub(crate) fn detach(script: &mut Script<'_>, table: &str) -> Result<()> {
-        TRIGGERS.iter().try_for_each(|trigger| drop_part(script, "TRIGGER", &part(table, trigger)))
+        TRIGGERS.iter().try_for_each(|trigger| {
+            drop_part(script, "TRIGGER", &search_index_part(table, trigger))
+        })
     }
 
     pub(crate) fn drop(script: &mut Script<'_>, table: &str) -> Result<()> {
         Self::detach(script, table)?;
-        ["index", "keys"].iter().try_for_each(|name| drop_part(script, "TABLE", &part(table, name)))
+        ["index", "keys"]
+            .iter()
+            .try_for_each(|name| drop_part(script, "TABLE", &search_index_part(table, name)))
     }
 
     fn tables(&self) -> Vec<String> {
@@ -192,7 +191,7 @@ impl SearchIndex {
     }
 
     fn name(&self, of: &str) -> String {
-        quoted(&part(&self.table, of))
+        quoted(&search_index_part(&self.table, of))
     }
 }
 
@@ -223,8 +222,8 @@ pub(crate) fn require_fts5(connection: &Connection, table: &Table) -> Result<()>
 }
 
 /// Says why a statement that searches the table did not compile, if that is the index.
-pub(crate) fn require(connection: &Connection, table: &Table) -> Result<()> {
-    if !exists(connection, &part(table.name, "index"))? {
+pub(crate) fn require_index(connection: &Connection, table: &Table) -> Result<()> {
+    if !exists(connection, &search_index_part(table.name, "index"))? {
         return Err(
             table.misdeclared("it has no search index; add `.searchable(…)` to its definition")
         );

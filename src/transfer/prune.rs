@@ -8,12 +8,11 @@ use rusqlite::types::ValueRef;
 use super::import::{ImportReport, Load};
 use super::seeded_rows::SeededRows;
 use crate::catalog;
-use crate::catalog::schema::TableQuirks;
 use crate::collection::blame::{Attempted, blame, called_off};
 use crate::collection::highest_key;
-use crate::database::{PooledConnection, quoted};
+use crate::database::{PooledConnection, cell_at, quoted};
 use crate::error::{Error, Result, naming_fields};
-use crate::query::sql::{Sql, cell_at};
+use crate::query::sql::{Sql, TableQuirks};
 use crate::record::types::SqlValue;
 use crate::record::{KEY, Table};
 

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use rusqlite::types::ValueRef;
 
 use super::row::RelatedRow;
-use crate::database::PooledConnection;
+use crate::database::{PooledConnection, cell_at};
 use crate::error::Result;
-use crate::query::sql::{Link, Relation, Sql, cell_at};
+use crate::query::sql::{Link, Relation, Sql};
 use crate::record::types::SqlValue;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]

@@ -7,9 +7,9 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::Collection;
-use crate::database::{Database, Source};
+use crate::database::{Database, Source, cell_at};
 use crate::error::{Error, Result};
-use crate::query::sql::{Link, Relation, Sql, cell_at};
+use crate::query::sql::{Link, Relation, Sql};
 use crate::query::{Field, OtherView};
 use crate::record::types::{FieldType, owned};
 use crate::record::{KEY, Record, Table};

@@ -3,8 +3,8 @@
 use rusqlite::Row;
 use rusqlite::types::ValueRef;
 
+use crate::database::{cell_at, count_at};
 use crate::error::Result;
-use crate::query::sql::{cell_at, count_at};
 use crate::record::{Record, decode};
 
 /// The tuple that a [`Related`](crate::Related) gives for each record. Sealed.

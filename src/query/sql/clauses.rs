@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use super::{Parameter, Sql, comparable};
 use crate::error::{Error, Result};
-use crate::query::Query;
-use crate::query::condition::{Condition, Node, Test};
-use crate::query::selection::OtherView;
+use crate::query::test::Test;
+use crate::query::tree::{Condition, Node, OtherView, Query};
 use crate::record::KEY;
 use crate::record::types::{Kind, SqlValue};
 

@@ -4,7 +4,6 @@ use super::Sql;
 use crate::database::quoted;
 use crate::record::KEY;
 use crate::record::types::{Kind, SqlValue};
-use crate::search::index::part;
 
 impl Sql {
     /// Tests that a row has the words.
@@ -21,7 +20,8 @@ impl Sql {
 
     fn hits(&mut self, phrases: &str) -> &mut Self {
         let table = self.table;
-        let [index, keys] = ["index", "keys"].map(|name| quoted(&part(table.name, name)));
+        let [index, keys] =
+            ["index", "keys"].map(|name| quoted(&search_index_part(table.name, name)));
         self.searched.push(table);
         self.push(&match table.columns[KEY].kind {
             Kind::Integer => format!("i.rowid AS tablekeep_hit FROM {index} AS i"),
@@ -29,4 +29,9 @@ impl Sql {
         });
         self.push(" WHERE i.").push(&index).push(" MATCH ").value(SqlValue::Text(phrases.into()))
     }
+}
+
+/// The name of one of the tables or triggers of a table's search index.
+pub(crate) fn search_index_part(table: &str, part: &str) -> String {
+    format!("tablekeep_search_{table}_{part}")
 }

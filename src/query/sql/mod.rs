@@ -4,6 +4,7 @@ mod clauses;
 pub(crate) mod comparable;
 mod hits;
 mod paging;
+mod quirks;
 mod relations;
 mod statements;
 mod totals;
@@ -12,22 +13,20 @@ use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rusqlite::CachedStatement;
-use rusqlite::types::{ToSqlOutput, ValueRef};
-
-use super::selection::OtherView;
-use crate::database::{PooledConnection, quoted};
-use crate::error::Result;
+use super::tree::OtherView;
+use crate::database::quoted;
 use crate::record::Table;
 use crate::record::types::SqlValue;
 
+pub(crate) use hits::search_index_part;
+pub(crate) use quirks::TableQuirks;
 pub(crate) use relations::{Link, Relation};
 pub(crate) use totals::Beside;
 
 /// A value that SQLite's planner cannot see. With one that it can, it compiles anew for each run.
 const OPAQUE: &str = "+?";
 
-enum Parameter {
+pub(crate) enum Parameter {
     One(SqlValue),
     /// Bound as one array, since a statement takes only 32,766 variables.
     Many(Rc<Vec<SqlValue>>),
@@ -41,61 +40,19 @@ pub(crate) struct Sql {
     /// How many subqueries are open.
     depth: usize,
     pub(crate) text: Cow<'static, str>,
-    parameters: Vec<Parameter>,
+    pub(crate) parameters: Vec<Parameter>,
     /// The further views that it reads.
-    others: Vec<Arc<OtherView>>,
-    searched: Vec<&'static Table>,
+    pub(crate) others: Vec<Arc<OtherView>>,
+    pub(crate) searched: Vec<&'static Table>,
 }
 
 impl Sql {
-    /// Prepares the statement and binds `leading`, then its own values.
-    pub(crate) fn prepare<'c>(
-        &self,
-        connection: &'c PooledConnection,
-        leading: &[ValueRef<'_>],
-    ) -> Result<CachedStatement<'c>> {
-        self.others.iter().try_for_each(|view| view.verify(connection))?;
-        let compiled = if !self.parameters.is_empty() && plans_by_values(connection)? {
-            connection.prepare_cached(&self.with_plain_values())
-        } else {
-            connection.prepare_cached(&self.text)
-        };
-        if compiled.is_err() {
-            self.searched
-                .iter()
-                .try_for_each(|table| crate::search::index::require(connection, table))?;
-        }
-        let mut statement = compiled?;
-        bind(&mut statement, leading.iter().copied())?;
-        for (parameter, number) in self.parameters.iter().zip(leading.len() + 1..) {
-            match parameter {
-                Parameter::One(value) => statement.raw_bind_parameter(number, value)?,
-                Parameter::Many(values) => statement.raw_bind_parameter(number, values)?,
-            }
-        }
-        Ok(statement)
-    }
-
     pub(crate) fn has_subquery_on(&self, table: &Table) -> bool {
         self.others.iter().any(|view| view.table.name.eq_ignore_ascii_case(table.name))
     }
 
     pub(crate) fn with_plain_values(&self) -> String {
         self.text.replace(OPAQUE, "?")
-    }
-
-    /// Runs the statement and visits its rows.
-    pub(crate) fn for_each_row(
-        &self,
-        connection: &PooledConnection,
-        mut visit: impl FnMut(&rusqlite::Row<'_>) -> Result<()>,
-    ) -> Result<()> {
-        let mut statement = self.prepare(connection, &[])?;
-        let mut rows = statement.raw_query();
-        while let Some(row) = rows.next()? {
-            visit(row)?;
-        }
-        Ok(())
     }
 
     fn new(table: &'static Table, start: &str) -> Self {
@@ -147,30 +104,4 @@ impl Sql {
         self.text.to_mut().push_str(text);
         self
     }
-}
-
-/// Whether the file has a partial index or samples of its values, which only seen values can use.
-fn plans_by_values(connection: &PooledConnection) -> Result<bool> {
-    let sql = "SELECT 1 FROM sqlite_schema WHERE name = 'sqlite_stat4' OR type = 'index' AND sql LIKE '%)%where%'";
-    connection.remembered::<Sql, _>(|| Ok(connection.prepare(sql)?.exists([])?))
-}
-
-/// Binds values to a statement's first parameters.
-pub(crate) fn bind<'a>(
-    statement: &mut rusqlite::Statement<'_>,
-    values: impl Iterator<Item = ValueRef<'a>>,
-) -> rusqlite::Result<()> {
-    values.zip(1_usize..).try_for_each(|(value, number)| {
-        statement.raw_bind_parameter(number, ToSqlOutput::Borrowed(value))
-    })
-}
-
-/// A column of a result row. Our statements select every column that is asked for.
-#[inline]
-pub(crate) fn cell_at<'a>(row: &'a rusqlite::Row<'_>, position: usize) -> ValueRef<'a> {
-    row.get_ref(position).unwrap_or(ValueRef::Null)
-}
-
-pub(crate) fn count_at(row: &rusqlite::Row<'_>, position: usize) -> Result<usize> {
-    Ok(row.get::<_, i64>(position)?.try_into().unwrap_or(usize::MAX))
 }

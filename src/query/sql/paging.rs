@@ -5,7 +5,8 @@
 
 use super::Sql;
 use crate::error::Result;
-use crate::query::{Query, Sort};
+use crate::query::sort::Sort;
+use crate::query::tree::Query;
 use crate::record::KEY;
 use crate::record::types::SqlValue;
 

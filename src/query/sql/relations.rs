@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::Sql;
 use crate::error::Result;
-use crate::query::Query;
-use crate::query::selection::OtherView;
+use crate::query::tree::{OtherView, Query};
 use crate::record::types::SqlValue;
 use crate::record::{KEY, Table};
 

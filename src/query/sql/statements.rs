@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
+use super::quirks::TableQuirks;
 use super::{Parameter, Sql};
-use crate::catalog::schema::{TableQuirks, UniqueKey};
 use crate::error::Result;
-use crate::query::Query;
+use crate::query::tree::Query;
 use crate::record::types::SqlValue;
-use crate::record::{Dependents, KEY, Table};
+use crate::record::{Dependents, KEY, Table, UniqueKey};
 
 /// Reading.
 impl Sql {

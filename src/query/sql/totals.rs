@@ -2,8 +2,8 @@
 
 use super::Sql;
 use crate::error::Result;
-use crate::query::Query;
 use crate::query::total::Measure;
+use crate::query::tree::Query;
 use crate::record::types::Kind;
 use crate::record::{KEY, Table};
 

@@ -6,7 +6,7 @@ use rusqlite::types::ValueRef;
 use serde_json::Value;
 
 use super::sink::{Exported, Failure, Item, Sink};
-use crate::query::sql::cell_at;
+use crate::database::cell_at;
 use crate::record::types::Kind;
 use crate::transfer::formula::guarded;
 

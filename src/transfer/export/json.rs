@@ -8,7 +8,7 @@ use serde::ser::{SerializeMap, Serializer};
 
 use super::options::{ExportFormat, ExportOptions};
 use super::sink::{Exported, Failure, Item, Sink};
-use crate::query::sql::cell_at;
+use crate::database::cell_at;
 use crate::record::KEY;
 
 pub(super) struct Writer<'a, W> {

@@ -8,9 +8,9 @@ mod sink;
 use std::io::{BufWriter, Write};
 
 use crate::collection::Collection;
-use crate::database::{PooledConnection, Source};
+use crate::database::{PooledConnection, Source, cell_at};
 use crate::error::{Error, Result};
-use crate::query::sql::{Sql, cell_at};
+use crate::query::sql::Sql;
 use crate::record::{KEY, Record};
 use sink::{Failure, Item, Sink};
 

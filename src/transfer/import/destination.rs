@@ -8,13 +8,12 @@ use super::presets::Presets;
 use super::rules::Ruling;
 use crate::catalog;
 use crate::catalog::schema;
-use crate::catalog::schema::{TableQuirks, UniqueKey};
 use crate::database::PooledConnection;
 use crate::error::Result;
 use crate::query::Query;
-use crate::query::sql::Sql;
+use crate::query::sql::{Sql, TableQuirks};
 use crate::record::types::SqlValue;
-use crate::record::{Column, KEY, Table};
+use crate::record::{Column, KEY, Table, UniqueKey};
 
 pub(super) struct Destination {
     pub(super) table: &'static Table,

@@ -6,10 +6,9 @@ use rusqlite::{Connection, params};
 use super::parked::Parked;
 use super::problems::Problems;
 use super::stage::Staged;
-use crate::catalog::schema::UniqueKey;
 use crate::collection::spool::encode;
 use crate::error::{ImportError, Result};
-use crate::record::Table;
+use crate::record::{Table, UniqueKey};
 
 /// Remembers which record first had each value, on disk so that memory stays bounded.
 pub(super) struct FirstSeen(Connection);

@@ -11,10 +11,9 @@ use super::account::record::EMAIL;
 use super::account::user::User;
 use crate::catalog;
 use crate::catalog::ddl;
-use crate::catalog::schema::KeyPart;
 use crate::database::{PooledConnection, own_triggers};
 use crate::error::Result;
-use crate::record::Record;
+use crate::record::{KeyPart, Record};
 
 pub(crate) use repair::repair;
 

@@ -3,9 +3,10 @@
 use rusqlite::{Connection, OptionalExtension};
 
 use super::{BELONGINGS, HIGHEST_ID, Loss, definition, losses};
+use crate::database::Script;
 use crate::error::Result;
 use crate::record::Record;
-use crate::schema::rebuild::Script;
+use crate::schema::rebuild::rebuild;
 use crate::users::account::user::User;
 use crate::users::credentials;
 
@@ -25,7 +26,7 @@ pub(crate) fn repair(connection: &Connection) -> Result<Vec<Loss>> {
                 format!("SELECT CAST(id AS TEXT) FROM users WHERE NOT ({})", check.bracketed());
             refuse_rows(connection, &sql, &format!("would break the check `{name}`"))?;
         }
-        script.rebuild("users", &restored.table, Vec::new())?;
+        rebuild(&mut script, "users", &restored.table, Vec::new())?;
     }
     for loss in &losses {
         match loss {

@@ -4,8 +4,9 @@ use rusqlite::CachedStatement;
 use rusqlite::types::ValueRef;
 
 use super::loader::{Loader, row};
+use crate::database::bind;
 use crate::error::{Error, Result};
-use crate::query::sql::{Sql, bind};
+use crate::query::sql::Sql;
 use crate::record::KEY;
 use crate::transfer::import::parked::Parked;
 use crate::transfer::import::rules::Ruling;

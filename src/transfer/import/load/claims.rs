@@ -8,10 +8,10 @@ use std::collections::HashSet;
 use rusqlite::types::{FromSql, ValueRef};
 
 use crate::collection::spool::{SpoolWriter, SpooledRow, encode};
-use crate::database::PooledConnection;
+use crate::database::{PooledConnection, cell_at};
 use crate::error::{ImportError, Result};
 use crate::query::Query;
-use crate::query::sql::{Sql, cell_at};
+use crate::query::sql::Sql;
 use crate::record::KEY;
 use crate::record::types::SqlValue;
 use crate::transfer::import::destination::Destination;

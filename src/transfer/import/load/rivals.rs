@@ -3,9 +3,10 @@
 use super::claims::Claims;
 use super::loader::Loader;
 use crate::collection::spool::encode;
+use crate::database::bind;
 use crate::error::{Error, ImportError, ImportHint, Result};
 use crate::query::Query;
-use crate::query::sql::{Sql, bind};
+use crate::query::sql::Sql;
 use crate::record::KEY;
 use crate::record::types::SqlValue;
 use crate::transfer::import::destination::Destination;

@@ -1,10 +1,9 @@
 //! The fields that an index is on.
 
-use crate::catalog::schema::KeyPart;
+use super::typed::{Field, IgnoringCase};
 use crate::error::Result;
-use crate::query::{Field, IgnoringCase};
-use crate::record::Record;
 use crate::record::types::FieldType;
+use crate::record::{KeyPart, Record};
 
 /// What an index can be on: a [`Field`], one [ignoring case](Field::ignoring_case), or a tuple of
 /// up to five of those. Sealed.

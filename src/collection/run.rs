@@ -1,0 +1,66 @@
+//! Running the statements that `query::sql` has written.
+
+use rusqlite::CachedStatement;
+use rusqlite::types::ValueRef;
+
+use crate::database::{PooledConnection, bind};
+use crate::error::{Error, Result};
+use crate::query::OtherView;
+use crate::query::sql::{Parameter, Sql};
+use crate::{catalog, search};
+
+impl Sql {
+    /// Prepares the statement and binds `leading`, then its own values.
+    pub(crate) fn prepare<'c>(
+        &self,
+        connection: &'c PooledConnection,
+        leading: &[ValueRef<'_>],
+    ) -> Result<CachedStatement<'c>> {
+        self.others.iter().try_for_each(|view| verify(connection, view))?;
+        let compiled = if !self.parameters.is_empty() && plans_by_values(connection)? {
+            connection.prepare_cached(&self.with_plain_values())
+        } else {
+            connection.prepare_cached(&self.text)
+        };
+        if compiled.is_err() {
+            self.searched.iter().try_for_each(|table| search::require_index(connection, table))?;
+        }
+        let mut statement = compiled?;
+        bind(&mut statement, leading.iter().copied())?;
+        for (parameter, number) in self.parameters.iter().zip(leading.len() + 1..) {
+            match parameter {
+                Parameter::One(value) => statement.raw_bind_parameter(number, value)?,
+                Parameter::Many(values) => statement.raw_bind_parameter(number, values)?,
+            }
+        }
+        Ok(statement)
+    }
+
+    /// Runs the statement and visits its rows.
+    pub(crate) fn for_each_row(
+        &self,
+        connection: &PooledConnection,
+        mut visit: impl FnMut(&rusqlite::Row<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut statement = self.prepare(connection, &[])?;
+        let mut rows = statement.raw_query();
+        while let Some(row) = rows.next()? {
+            visit(row)?;
+        }
+        Ok(())
+    }
+}
+
+/// Fails unless the view's table is in this database, and fits its declaration.
+fn verify(connection: &PooledConnection, view: &OtherView) -> Result<()> {
+    if view.database != connection.shared.identity() {
+        return Err(Error::invalid_query("the two views are of different databases"));
+    }
+    connection.remembered_of(view.record, || catalog::verify(connection, view.table)).map(drop)
+}
+
+/// Whether the file has a partial index or samples of its values, which only seen values can use.
+fn plans_by_values(connection: &PooledConnection) -> Result<bool> {
+    let sql = "SELECT 1 FROM sqlite_schema WHERE name = 'sqlite_stat4' OR type = 'index' AND sql LIKE '%)%where%'";
+    connection.remembered::<Sql, _>(|| Ok(connection.prepare(sql)?.exists([])?))
+}

@@ -1,0 +1,11 @@
+//! One step of an order.
+
+use crate::record::KEY;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Sort {
+    pub(crate) position: usize,
+    pub(crate) descending: bool,
+}
+
+pub(super) const BY_KEY: Sort = Sort { position: KEY, descending: false };
