@@ -1,11 +1,22 @@
 //! Reads what shape a table has in the file. It changes nothing.
 
-pub(crate) mod ddl;
-pub(crate) mod schema;
-pub(crate) mod tables;
+mod columns;
+mod foreign_keys;
+mod indexes;
+mod names;
+mod objects;
+mod recorded;
+mod table_sql;
+mod tables;
+mod verify;
 
-pub(crate) use schema::{
-    ForeignKey, StoredColumn, StoredIndex, collation, columns, definition, find, foreign_keys,
-    indexes, key_column, misfit, refuse_guarded, unique_key_on, unique_keys, verify, words,
-};
+pub(crate) use columns::{StoredColumn, collation, columns, find, key_column};
+pub(crate) use foreign_keys::{ForeignKey, foreign_keys};
+pub(crate) use indexes::{StoredIndex, indexes, unique_key_on, unique_keys};
+pub(crate) use names::has_name;
+pub(crate) use objects::{definition, words};
+pub(crate) use recorded::{Recorded, RecordedField};
+pub(crate) use table_sql::{Clause, ColumnSql, TableSql, plain};
+pub(crate) use tables::field_infos;
 pub use tables::{FieldInfo, TableInfo};
+pub(crate) use verify::{misfit, refuse_guarded, verify};

@@ -2,9 +2,9 @@
 
 use rusqlite::Connection;
 
+use super::recorded::Recorded;
 use crate::database::{Access, Database, quoted};
 use crate::error::Result;
-use crate::schema::recorded::Recorded;
 
 const HOSTS_TABLES: &str = "
     SELECT name FROM main.sqlite_schema WHERE type = 'table' AND rootpage > 0
@@ -65,7 +65,7 @@ impl Database {
 
 fn describe(connection: &Connection, name: String, records: &[Recorded]) -> Result<TableInfo> {
     let record = records.iter().find(|record| record.name.eq_ignore_ascii_case(&name));
-    let mut fields = columns(connection, &name)?;
+    let mut fields = field_infos(connection, &name)?;
     for declared in record.iter().flat_map(|record| &record.fields) {
         if let Some(field) =
             fields.iter_mut().find(|it| it.name.eq_ignore_ascii_case(&declared.name))
@@ -80,7 +80,7 @@ fn describe(connection: &Connection, name: String, records: &[Recorded]) -> Resu
     Ok(TableInfo { name, version, fields, rows })
 }
 
-pub(crate) fn columns(connection: &Connection, table: &str) -> Result<Vec<FieldInfo>> {
+pub(crate) fn field_infos(connection: &Connection, table: &str) -> Result<Vec<FieldInfo>> {
     let sql = "SELECT name, type, NOT (`notnull` OR pk) FROM pragma_table_xinfo(?, 'main')";
     let field = |row: &rusqlite::Row<'_>| {
         Ok(FieldInfo { name: row.get(0)?, type_name: row.get(1)?, is_optional: row.get(2)? })

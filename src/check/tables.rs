@@ -4,11 +4,10 @@ use rusqlite::Connection;
 use rusqlite::types::ValueRef;
 
 use crate::catalog;
-use crate::catalog::tables::columns;
+use crate::catalog::{Recorded, field_infos};
 use crate::collection::check::{MOST_PROBLEMS, or_damage};
 use crate::database::{cell_at, quoted};
 use crate::error::Result;
-use crate::schema::recorded::Recorded;
 use crate::search::SearchIndex;
 
 /// The first values that do not fit what the file records of their fields.
@@ -25,7 +24,7 @@ pub(super) fn misfits(connection: &Connection) -> Result<Vec<String>> {
 pub(super) fn stale_indexes(connection: &Connection) -> Result<Vec<(SearchIndex, String)>> {
     let mut stale = Vec::new();
     for record in Recorded::all(connection)? {
-        let Some(index) = record.search_index(connection)? else { continue };
+        let Some(index) = SearchIndex::of(connection, &record)? else { continue };
         let damage = or_damage(index.fault(connection).map(Vec::from_iter))?;
         stale.extend(damage.into_iter().next().map(|fault| (index, fault)));
     }
@@ -35,7 +34,7 @@ pub(super) fn stale_indexes(connection: &Connection) -> Result<Vec<(SearchIndex,
 /// The host is free to drop a table or a column by hand, so what is gone is passed over.
 fn scan(connection: &Connection, record: &Recorded, problems: &mut Vec<String>) -> Result<()> {
     let table = &record.name;
-    let stored = columns(connection, table)?;
+    let stored = field_infos(connection, table)?;
     let is_stored = |name: &str| stored.iter().any(|it| it.name.eq_ignore_ascii_case(name));
     let fields: Vec<_> = record.fields.iter().filter(|field| is_stored(&field.name)).collect();
     if fields.is_empty() {

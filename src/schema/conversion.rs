@@ -10,8 +10,9 @@ use rusqlite::Error::InvalidQuery;
 use rusqlite::functions::{Context, FunctionFlags};
 use rusqlite::types::ValueRef;
 
+use super::changes::Converter;
 use super::design::Design;
-use super::history::{Converter, Origin};
+use super::history::Origin;
 use super::rebuild;
 use super::values::in_row;
 use crate::database::quoted;

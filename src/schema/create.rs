@@ -2,13 +2,57 @@
 
 use rusqlite::Connection;
 
-use super::Definition;
+use super::definition::Definition;
 use super::design::Design;
 use super::plan::Plan;
 use crate::collection::Collection;
 use crate::database::{Access, Database, Script};
 use crate::error::{Error, Result};
 use crate::record::Editable;
+
+impl<R: Editable> Definition<R> {
+    /// Makes the table, or brings it up to date, all or nothing.
+    ///
+    /// Call it at every start, from any number of processes. If nothing has changed, it takes no
+    /// write lock. It adopts a table that fits. Without a [`version`](Self::version) it only adds
+    /// columns and indexes. [`Database::create_all`] changes several tables together.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// Collection::<Tag>::define(&db).create()?.add(Tag { id: 1, name: "bug".into() })?;
+    /// let at_the_next_start = Collection::<Tag>::define(&db).create()?;
+    /// assert_eq!(at_the_next_start.len()?, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Declaration`](crate::Error::Declaration), which says what to write, for a change that has
+    /// not been declared or that a stored row cannot take; [`Duplicate`](crate::Error::Duplicate) or
+    /// [`Constraint`](crate::Error::Constraint) if stored rows break a new `unique` or `references`;
+    /// or a [storage error](crate::Error).
+    pub fn create(self) -> Result<Collection<R>> {
+        Ok(self.database.clone().create_all((self,))?.0)
+    }
+
+    /// The statements that [`create`](Self::create) would run on this database now. It changes
+    /// nothing, and does not foresee what stored rows will break. Only `create` can run a conversion.
+    ///
+    /// ```
+    /// # tablekeep::record! { struct Tag in "tags" { #[key] id: i64, name: String } }
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// let sql = tablekeep::Collection::<Tag>::define(&db).unique(|t| t.name).sql()?;
+    /// assert!(sql.starts_with("CREATE TABLE `tags`"));
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`create`](Self::create).
+    pub fn sql(self) -> Result<String> {
+        let database = self.database.clone();
+        let design = self.design_for(&database)?;
+        database.reading(|connection| connection.snapshot(|| rehearse(connection, &design)))
+    }
+}
 
 impl Database {
     /// [Creates](Definition::create) a tuple of up to twelve definitions in one transaction, so
@@ -79,7 +123,7 @@ fn note(connection: &Connection, designs: &[Design]) -> Result<()> {
 }
 
 /// What `create` would run, found by running it on a copy of the schema.
-pub(super) fn rehearse(connection: &Connection, design: &Design) -> Result<String> {
+fn rehearse(connection: &Connection, design: &Design) -> Result<String> {
     let (plan, copy) = (Plan::of(connection, design)?, Connection::open_in_memory()?);
     let mut select = connection.prepare(
         "SELECT sql FROM sqlite_schema WHERE sql NOT NULL ORDER BY type <> 'table', rowid",

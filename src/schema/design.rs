@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::history::History;
+use super::changes::History;
+use crate::catalog::{Recorded, RecordedField};
 use crate::database::{literal_text, quoted};
 use crate::error::Result;
 use crate::query::sql::comparable;
@@ -101,6 +102,39 @@ impl Design {
                 Err(table.columns[at].invalid("has a NUL character, which a default cannot"))
             }
             None => Ok(()),
+        }
+    }
+
+    /// What a file records once it has this design.
+    pub(super) fn recorded(&self) -> Recorded {
+        let field = |position: usize| {
+            let column = &self.table.columns[position];
+            let history = &self.history;
+            RecordedField {
+                name: column.name.into(),
+                shape: (column.shape)(),
+                is_optional: column.nullable,
+                default: self.defaults[position].as_ref().map(literal),
+                reference: self.references[position]
+                    .map(|it| format!("{} {:?}", it.parent.name, it.on_delete)),
+                renamed_from: history.former_names[position].clone(),
+                converted_from: history.converters[position]
+                    .iter()
+                    .map(|it| it.from.clone())
+                    .collect(),
+                is_adopted: false,
+            }
+        };
+        let mut indexes: Vec<_> = self.indexes.iter().map(|index| self.in_words(index)).collect();
+        indexes.sort();
+        indexes.dedup();
+        Recorded {
+            name: self.table.name.into(),
+            version: self.version,
+            fields: (0..self.table.columns.len()).map(field).collect(),
+            indexes,
+            searched: self.searched.iter().map(|&at| self.table.columns[at].name.into()).collect(),
+            dropped: self.history.dropped.clone(),
         }
     }
 

@@ -3,15 +3,14 @@
 use rusqlite::Connection;
 
 use super::design::{Design, literal};
-use super::history::has;
 use super::indexes::Indexes;
-use super::recorded::{Recorded, RecordedField};
 use super::values::first_misfit;
 use crate::catalog;
-use crate::catalog::StoredColumn;
+use crate::catalog::{Recorded, RecordedField, StoredColumn, has_name};
 use crate::error::Result;
 use crate::record::KEY;
 use crate::record::types::SqlValue;
+use crate::search::SearchIndex;
 
 pub(super) struct Growth {
     /// The positions of the columns to add.
@@ -41,7 +40,7 @@ impl Growth {
         if let Some(misfit) = catalog::misfit(table, stored) {
             return refuse(misfit);
         }
-        let (mut new, mut merged) = (Vec::new(), Recorded::of(design));
+        let (mut new, mut merged) = (Vec::new(), design.recorded());
         for (position, field) in merged.fields.iter_mut().enumerate() {
             let (column, old) =
                 (catalog::find(stored, &table.columns[position]), recorded.field(&field.name));
@@ -86,7 +85,7 @@ impl Growth {
         }
 
         let lacks = |one: &Recorded, other: &Recorded| {
-            other.searched.iter().find(|name| !has(&one.searched, name)).cloned()
+            other.searched.iter().find(|name| !has_name(&one.searched, name)).cloned()
         };
         match (lacks(recorded, &merged), lacks(&merged, recorded)) {
             (Some(added), Some(gone)) => {
@@ -112,7 +111,7 @@ impl Growth {
         let is_urgent = !new.is_empty() || new_unique.is_some();
         let changes_schema = is_urgent
             || indexes.missing().next().is_some()
-            || merged.missing_search_index(connection)?.is_some();
+            || SearchIndex::missing(connection, &merged)?.is_some();
         Ok((changes_schema || merged != *recorded).then_some(Self {
             new,
             recorded: merged,

@@ -1,34 +1,18 @@
-//! What a declaration says of its table's earlier versions, and which of that a file still needs.
+//! Which of a declaration's renamings, droppings and conversions a file still needs.
 
 use std::sync::Arc;
 
 use rusqlite::Connection;
 use rusqlite::types::ValueRef;
 
+use super::changes::Converter;
 use super::design::Design;
-use super::recorded::{Recorded, RecordedField};
 use super::values::first_misfit;
-use crate::catalog::StoredColumn;
+use crate::catalog::{Recorded, RecordedField, StoredColumn, has_name};
 use crate::database::quoted;
 use crate::error::Result;
 use crate::record::Column;
-use crate::record::types::{Kind, Misfit, Shape, SqlValue, owned};
-
-pub(super) struct History {
-    /// A list for each column.
-    pub(super) former_names: Vec<Vec<String>>,
-    /// A list for each column, the oldest first.
-    pub(super) converters: Vec<Vec<Converter>>,
-    pub(super) dropped: Vec<String>,
-}
-
-type Convert = dyn Fn(ValueRef<'_>) -> Result<SqlValue, Misfit> + Send + Sync;
-
-#[derive(Clone)]
-pub(super) struct Converter {
-    pub(super) from: Shape,
-    pub(super) run: Arc<Convert>,
-}
+use crate::record::types::{Kind, Shape, owned};
 
 /// The stored column that becomes a field.
 pub(super) struct Origin {
@@ -52,22 +36,6 @@ pub(super) struct Fates {
     pub(super) dropped: Vec<String>,
 }
 
-impl History {
-    pub(super) fn new(width: usize) -> Self {
-        Self {
-            former_names: vec![Vec::new(); width],
-            converters: vec![Vec::new(); width],
-            dropped: Vec::new(),
-        }
-    }
-
-    pub(super) fn is_empty(&self) -> bool {
-        self.dropped.is_empty()
-            && self.former_names.iter().all(Vec::is_empty)
-            && self.converters.iter().all(Vec::is_empty)
-    }
-}
-
 /// Applies a design's history to a stored table.
 pub(super) struct Tracer<'a> {
     pub(super) connection: &'a Connection,
@@ -84,14 +52,14 @@ impl Tracer<'_> {
         let renamed = (0..table.columns.len()).map(|position| self.former_name(position));
         let renamed: Vec<Option<String>> = renamed.collect::<Result<_>>()?;
         let taken: Vec<String> = renamed.iter().flatten().chain(&dropped).cloned().collect();
-        if let Some(at) = (0..taken.len()).find(|&at| has(&taken[..at], &taken[at])) {
+        if let Some(at) = (0..taken.len()).find(|&at| has_name(&taken[..at], &taken[at])) {
             return Err(table.misdeclared(format!("`{}` is renamed or dropped twice", taken[at])));
         }
 
         let mut origins = Vec::new();
         for (position, former) in renamed.into_iter().enumerate() {
             let name = table.columns[position].name;
-            let stays = self.column(name).is_some() && !has(&taken, name);
+            let stays = self.column(name).is_some() && !has_name(&taken, name);
             let source = match former {
                 // An earlier release took the renamed field for a new one.
                 Some(former) if stays && self.is_all_null(name)? => {
@@ -104,7 +72,8 @@ impl Tracer<'_> {
             origins.push(source.map(|name| self.origin(position, name)).transpose()?);
         }
 
-        let is_unnamed = |name: &&String| table.column_named(name).is_none() && !has(&taken, name);
+        let is_unnamed =
+            |name: &&String| table.column_named(name).is_none() && !has_name(&taken, name);
         match self.recorded.fields.iter().map(|field| &field.name).find(is_unnamed) {
             Some(name) => Err(table.misdeclared(format!(
                 "the field `{name}` is no longer declared; keep its values with \
@@ -122,7 +91,7 @@ impl Tracer<'_> {
     fn is_due(&self, name: &str, past: &[String]) -> bool {
         let is_abandoned =
             self.recorded.field(name).is_some() && self.design.table.column_named(name).is_none();
-        self.column(name).is_some() && (is_abandoned || !has(past, name))
+        self.column(name).is_some() && (is_abandoned || !has_name(past, name))
     }
 
     fn former_name(&self, position: usize) -> Result<Option<String>> {
@@ -130,8 +99,8 @@ impl Tracer<'_> {
         let name = table.columns[position].name;
         let current = self.recorded.field(name);
         let past = current.map_or(&[][..], |field| &field.renamed_from);
-        let is_leaving = has(&history.dropped, name)
-            || history.former_names.iter().any(|names| has(names, name));
+        let is_leaving = has_name(&history.dropped, name)
+            || history.former_names.iter().any(|names| has_name(names, name));
         // If the file has both fields, and both stay, the old name has found a new use.
         let is_reused =
             |former: &str| current.is_some() && !is_leaving && table.column_named(former).is_some();
@@ -228,8 +197,4 @@ impl Converter {
         };
         Self { from: self.from.clone(), run: Arc::new(run) }
     }
-}
-
-pub(super) fn has(names: &[String], name: &str) -> bool {
-    names.iter().any(|known| known.eq_ignore_ascii_case(name))
 }

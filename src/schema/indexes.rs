@@ -5,7 +5,7 @@ use rusqlite::Connection;
 use super::design::{Design, Index};
 use super::values::duplicates;
 use crate::catalog;
-use crate::catalog::ddl::plain;
+use crate::catalog::plain;
 use crate::database::{Script, literal_text, quoted};
 use crate::error::{Error, Result};
 use crate::query::sql::comparable;

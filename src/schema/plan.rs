@@ -6,13 +6,12 @@ use rusqlite::Connection;
 
 use super::design::Design;
 use super::growth::Growth;
-use super::history::{Tracer, has};
+use super::history::Tracer;
 use super::indexes::Indexes;
-use super::recorded::{Recorded, RecordedField};
 use super::upgrade::Upgrade;
 use super::values::first_misfit;
 use crate::catalog;
-use crate::catalog::StoredColumn;
+use crate::catalog::{Recorded, RecordedField, StoredColumn, has_name};
 use crate::database::Script;
 use crate::error::Result;
 use crate::search::{SearchIndex, require_fts5};
@@ -36,7 +35,7 @@ impl Plan {
         if stored.is_empty() {
             return Ok(Self::Create);
         }
-        let recorded = &Recorded::read(connection, design)?.unwrap_or_default();
+        let recorded = &Recorded::read(connection, design.table)?.unwrap_or_default();
         let version = recorded.version;
         let refusal = match design.version.cmp(&version) {
             Ordering::Greater => {
@@ -56,7 +55,7 @@ impl Plan {
         match refusal {
             Some(reason) => Err(design.table.misdeclared(reason)),
             None if design.version == version
-                && recorded.missing_search_index(connection)?.is_some() =>
+                && SearchIndex::missing(connection, recorded)?.is_some() =>
             {
                 Ok(Self::Reindex)
             }
@@ -76,8 +75,8 @@ impl Plan {
             Self::Upgrade(upgrade) => upgrade.run(script, design)?,
         }
         Indexes::compare(script.connection, design)?.create_missing(script)?;
-        let recorded = self.record(design).unwrap_or_else(|| Recorded::of(design));
-        match recorded.missing_search_index(script.connection)? {
+        let recorded = self.record(design).unwrap_or_else(|| design.recorded());
+        match SearchIndex::missing(script.connection, &recorded)? {
             Some(index) => index.build(script),
             None if recorded.searched.is_empty() => SearchIndex::drop(script, design.table.name),
             None => Ok(()),
@@ -89,7 +88,7 @@ impl Plan {
         match self {
             Self::Nothing | Self::Reindex => None,
             Self::Grow(growth) => Some(growth.recorded.clone()),
-            Self::Create | Self::Upgrade(_) => Some(Recorded::of(design)),
+            Self::Create | Self::Upgrade(_) => Some(design.recorded()),
         }
     }
 
@@ -111,7 +110,7 @@ fn difference(
     recorded: &Recorded,
     stored: &[StoredColumn],
 ) -> Result<Option<String>> {
-    let declared = Recorded::of(design);
+    let declared = design.recorded();
     let of_field = |new: &RecordedField| {
         let difference = match recorded.field(&new.name) {
             None => "is new".into(),
@@ -150,14 +149,14 @@ fn estrangement(
     recorded: &Recorded,
     stored: &[StoredColumn],
 ) -> Result<Option<String>> {
-    for (position, ours) in Recorded::of(design).fields.iter().enumerate() {
+    for (position, ours) in design.recorded().fields.iter().enumerate() {
         let name = &ours.name;
         let has_moved = |field: &RecordedField| {
             let is_known = design
                 .table
                 .column_named(&field.name)
-                .is_some_and(|at| has(&design.history.former_names[at], name));
-            has(&field.renamed_from, name) && !is_known
+                .is_some_and(|at| has_name(&design.history.former_names[at], name));
+            has_name(&field.renamed_from, name) && !is_known
         };
         let misfit = match recorded.field(name) {
             None if catalog::find(stored, &design.table.columns[position]).is_none() => {

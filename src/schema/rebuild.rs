@@ -3,7 +3,7 @@
 use rusqlite::Connection;
 
 use crate::catalog;
-use crate::catalog::ddl::TableSql;
+use crate::catalog::TableSql;
 use crate::database::{Script, literal_text, quoted};
 use crate::error::Result;
 

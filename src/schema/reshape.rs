@@ -1,8 +1,7 @@
 //! Merges a design with what the host has added to the stored definition of its table.
 
 use super::design::Design;
-use super::history::has;
-use crate::catalog::ddl::{Clause, ColumnSql, TableSql, plain};
+use crate::catalog::{Clause, ColumnSql, TableSql, has_name, plain};
 use crate::database::quoted;
 
 /// Which of a stored column's clauses `define` has made, and so may take away.
@@ -36,14 +35,14 @@ pub(super) fn merged(
     }
 
     let is_hosts = |column: &&ColumnSql| {
-        table.column_named(&column.name).is_none() && !has(dropped, &column.name)
+        table.column_named(&column.name).is_none() && !has_name(dropped, &column.name)
     };
     new.columns.extend(old.columns.iter().filter(is_hosts).cloned());
     // The host's own values may not be of their columns' types.
     new.is_strict = old.is_strict || new.columns.len() == table.columns.len();
 
     let is_ours = |name: &str| {
-        has(dropped, name)
+        has_name(dropped, name)
             || table
                 .column_named(name)
                 .is_some_and(|at| claims[at].reference || design.references[at].is_some())

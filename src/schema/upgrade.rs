@@ -7,12 +7,11 @@ use super::design::{Design, literal};
 use super::history::{Fates, Origin};
 use super::indexes::Indexes;
 use super::rebuild::{Filling, rebuild};
-use super::recorded::Recorded;
 use super::reshape;
 use super::reshape::Claim;
 use super::values::{first_key, first_misfit, require_parents};
 use crate::catalog;
-use crate::catalog::ddl::TableSql;
+use crate::catalog::{Recorded, TableSql};
 use crate::database::{Script, quoted};
 use crate::error::{Error, Result};
 use crate::record::KEY;
@@ -69,7 +68,7 @@ impl Upgrade {
         };
         let keeps_search = design.searched.len() == recorded.searched.len()
             && design.searched.iter().zip(&recorded.searched).all(is_kept)
-            && recorded.missing_search_index(connection)?.is_none();
+            && SearchIndex::missing(connection, recorded)?.is_none();
         Ok(Self { fates, claims, keeps_search })
     }
 
@@ -110,7 +109,7 @@ impl Upgrade {
         }
         Indexes::compare(connection, design)?.rename_ours(script)?;
         if let Some(index) =
-            Recorded::of(design).search_index(connection)?.filter(|_| self.keeps_search)
+            SearchIndex::of(connection, &design.recorded())?.filter(|_| self.keeps_search)
         {
             index.attach(script)?;
         }
@@ -124,7 +123,7 @@ impl Upgrade {
 
     /// Checks the foreign keys that the change can have broken, once every table has changed.
     pub(super) fn check_references(&self, connection: &Connection, design: &Design) -> Result<()> {
-        let (table, declared) = (design.table, Recorded::of(design));
+        let (table, declared) = (design.table, design.recorded());
         let has_changed = |name: &str| {
             table.column_named(name).is_some_and(|at| {
                 let (new, origin) = (&declared.fields[at], self.fates.origins[at].as_ref());

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use rusqlite::types::ValueRef;
 
-use super::Definition;
-use super::history::{Converter, has};
+use super::changes::Converter;
+use super::definition::Definition;
+use crate::catalog::has_name;
 use crate::query::{Field, Operand};
 use crate::record::Editable;
 use crate::record::types::{FieldType, SqlValue};
@@ -61,7 +62,7 @@ impl<R: Editable> Definition<R> {
     ) -> Self {
         self.with(|design| {
             let names = &mut design.history.former_names[field(&R::FIELDS).position()?];
-            if !has(names, old_name) {
+            if !has_name(names, old_name) {
                 names.push(old_name.into());
             }
             Ok(())
@@ -80,7 +81,7 @@ impl<R: Editable> Definition<R> {
     /// ```
     pub fn dropped(self, old_name: &str) -> Self {
         self.with(|design| {
-            if !has(&design.history.dropped, old_name) {
+            if !has_name(&design.history.dropped, old_name) {
                 design.history.dropped.push(old_name.into());
             }
             Ok(())

@@ -7,11 +7,12 @@
 use rusqlite::{Connection, OptionalExtension};
 
 use super::words::GAPS;
-use crate::catalog::ddl::plain;
+use crate::catalog::{Recorded, plain};
 use crate::database::{Script, literal_text, quoted};
 use crate::error::Result;
 use crate::query::sql::search_index_part;
 use crate::record::Table;
+use crate::record::types::Kind;
 
 const TRIGGERS: [&str; 3] = ["insert", "update", "delete"];
 
@@ -25,13 +26,9 @@ pub(crate) struct SearchIndex {
 }
 
 impl SearchIndex {
-    /// `None` if there are no fields, or the table has lost its key.
-    pub(crate) fn on(
-        connection: &Connection,
-        table: &str,
-        fields: &[String],
-        has_text_key: impl Fn(&str) -> bool,
-    ) -> Result<Option<Self>> {
+    /// `None` if the table has no searchable fields, or has lost its key.
+    pub(crate) fn of(connection: &Connection, recorded: &Recorded) -> Result<Option<Self>> {
+        let (table, fields) = (&*recorded.name, &recorded.searched);
         if fields.is_empty() {
             return Ok(None);
         }
@@ -42,8 +39,15 @@ impl SearchIndex {
         let collation = connection.column_metadata(None, table, &key)?.1;
         let collation =
             collation.map_or("BINARY".into(), |name| name.to_string_lossy().into_owned());
-        let text_key = has_text_key(&key).then_some(collation);
+        let is_text = recorded.field(&key).is_some_and(|key| key.shape.kind() == Kind::Text);
+        let text_key = is_text.then_some(collation);
         Ok(Some(Self { table: table.into(), key, text_key, fields: fields.to_vec() }))
+    }
+
+    /// The table's index, if it needs to be built.
+    pub(crate) fn missing(connection: &Connection, recorded: &Recorded) -> Result<Option<Self>> {
+        let Some(index) = Self::of(connection, recorded)? else { return Ok(None) };
+        Ok((!index.is_whole(connection)?).then_some(index))
     }
 
     /// Whether the file has each of its parts as it should be.

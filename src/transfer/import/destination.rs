@@ -7,7 +7,6 @@ use super::parked::Parked;
 use super::presets::Presets;
 use super::rules::Ruling;
 use crate::catalog;
-use crate::catalog::schema;
 use crate::database::PooledConnection;
 use crate::error::Result;
 use crate::query::Query;
@@ -131,6 +130,6 @@ fn varies(default: &str) -> bool {
         "current_date", "current_time", "current_timestamp", "date", "datetime", "julianday",
         "random", "randomblob", "strftime", "time", "unixepoch",
     ];
-    let mut words = default.split('\'').step_by(2).flat_map(schema::words);
+    let mut words = default.split('\'').step_by(2).flat_map(catalog::words);
     words.any(|word| SOURCES.iter().any(|source| word.eq_ignore_ascii_case(source)))
 }

@@ -3,7 +3,7 @@
 use rusqlite::Connection;
 
 use crate::catalog;
-use crate::catalog::ddl::{Clause, ColumnSql, TableSql, plain};
+use crate::catalog::{Clause, ColumnSql, TableSql, plain};
 use crate::database::{Access, Database};
 use crate::error::Result;
 

@@ -10,7 +10,6 @@ use rusqlite::{Connection, OptionalExtension};
 use super::account::record::EMAIL;
 use super::account::user::User;
 use crate::catalog;
-use crate::catalog::ddl;
 use crate::database::{PooledConnection, own_triggers};
 use crate::error::Result;
 use crate::record::{KeyPart, Record};
@@ -121,7 +120,9 @@ fn lost_triggers(connection: &Connection) -> Result<Vec<Loss>> {
     let mut losses = Vec::new();
     for (name, sql) in own_triggers(connection)? {
         let stored: Option<String> = select.query_row([name], |row| row.get(0)).optional()?;
-        if stored.is_none_or(|stored| stored != sql && ddl::plain(&stored) != ddl::plain(sql)) {
+        if stored
+            .is_none_or(|stored| stored != sql && catalog::plain(&stored) != catalog::plain(sql))
+        {
             losses.push(Loss::Trigger { name, sql });
         }
     }

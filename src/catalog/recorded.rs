@@ -3,12 +3,12 @@
 use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
 
-use super::design::{Design, literal};
-use crate::catalog;
+use super::columns::columns;
+use super::foreign_keys::foreign_keys;
 use crate::database::literal_text;
 use crate::error::Result;
-use crate::record::types::{Kind, Shape};
-use crate::search::SearchIndex;
+use crate::record::Table;
+use crate::record::types::Shape;
 
 /// A row of `tablekeep_tables`. Its JSON is part of the file's format.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -21,13 +21,13 @@ pub(crate) struct Recorded {
     pub(crate) version: u32,
     pub(crate) fields: Vec<RecordedField>,
     /// In words, sorted.
-    pub(super) indexes: Vec<String>,
+    pub(crate) indexes: Vec<String>,
     /// The searchable fields, in the order of the index's columns.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(super) searched: Vec<String>,
+    pub(crate) searched: Vec<String>,
     /// The columns that have been dropped, or would have been. Their names are free again.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(super) dropped: Vec<String>,
+    pub(crate) dropped: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -37,18 +37,18 @@ pub(crate) struct RecordedField {
     pub(crate) is_optional: bool,
     /// As SQL.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) default: Option<String>,
+    pub(crate) default: Option<String>,
     /// In words.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) reference: Option<String>,
+    pub(crate) reference: Option<String>,
     /// The renamings and conversions that the column is past, so that none is applied twice.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(super) renamed_from: Vec<String>,
+    pub(crate) renamed_from: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(super) converted_from: Vec<Shape>,
+    pub(crate) converted_from: Vec<Shape>,
     /// The column is older than its record, and nobody has compared its values with the shape.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub(super) is_adopted: bool,
+    pub(crate) is_adopted: bool,
 }
 
 impl Recorded {
@@ -66,13 +66,11 @@ impl Recorded {
     }
 
     /// The table's, without what the host has since removed or retyped by hand.
-    pub(super) fn read(connection: &Connection, design: &Design) -> Result<Option<Self>> {
-        let table = design.table;
+    pub(crate) fn read(connection: &Connection, table: &Table) -> Result<Option<Self>> {
         let found =
             Self::all(connection)?.into_iter().find(|it| it.name.eq_ignore_ascii_case(table.name));
         let Some(mut recorded) = found else { return Ok(None) };
-        let (stored, keys) =
-            (catalog::columns(connection, table)?, catalog::foreign_keys(connection, table.name)?);
+        let (stored, keys) = (columns(connection, table)?, foreign_keys(connection, table.name)?);
         recorded.fields.retain_mut(|field| {
             let is_named = |name: &str| name.eq_ignore_ascii_case(&field.name);
             if !keys.iter().any(|key| {
@@ -86,64 +84,12 @@ impl Recorded {
         Ok(Some(recorded))
     }
 
-    /// What a file records once it has this design.
-    pub(super) fn of(design: &Design) -> Self {
-        let field = |position: usize| {
-            let column = &design.table.columns[position];
-            let history = &design.history;
-            RecordedField {
-                name: column.name.into(),
-                shape: (column.shape)(),
-                is_optional: column.nullable,
-                default: design.defaults[position].as_ref().map(literal),
-                reference: design.references[position]
-                    .map(|it| format!("{} {:?}", it.parent.name, it.on_delete)),
-                renamed_from: history.former_names[position].clone(),
-                converted_from: history.converters[position]
-                    .iter()
-                    .map(|it| it.from.clone())
-                    .collect(),
-                is_adopted: false,
-            }
-        };
-        let mut indexes: Vec<_> =
-            design.indexes.iter().map(|index| design.in_words(index)).collect();
-        indexes.sort();
-        indexes.dedup();
-        Self {
-            name: design.table.name.into(),
-            version: design.version,
-            fields: (0..design.table.columns.len()).map(field).collect(),
-            indexes,
-            searched: design
-                .searched
-                .iter()
-                .map(|&at| design.table.columns[at].name.into())
-                .collect(),
-            dropped: design.history.dropped.clone(),
-        }
-    }
-
-    pub(super) fn field(&self, name: &str) -> Option<&RecordedField> {
+    pub(crate) fn field(&self, name: &str) -> Option<&RecordedField> {
         self.fields.iter().find(|field| field.name.eq_ignore_ascii_case(name))
     }
 
-    pub(crate) fn search_index(&self, connection: &Connection) -> Result<Option<SearchIndex>> {
-        let is_text = |key: &str| self.field(key).is_some_and(|key| key.shape.kind() == Kind::Text);
-        SearchIndex::on(connection, &self.name, &self.searched, is_text)
-    }
-
-    /// The search index, if it needs to be built.
-    pub(super) fn missing_search_index(
-        &self,
-        connection: &Connection,
-    ) -> Result<Option<SearchIndex>> {
-        let Some(index) = self.search_index(connection)? else { return Ok(None) };
-        Ok((!index.is_whole(connection)?).then_some(index))
-    }
-
     /// The statement that stores it.
-    pub(super) fn sql(&self) -> String {
+    pub(crate) fn sql(&self) -> String {
         let json = serde_json::to_string(self).unwrap_or_default();
         let (name, declaration) = (literal_text(&self.name), literal_text(&json));
         format!("REPLACE INTO tablekeep_tables VALUES ({name}, {}, {declaration})", self.version)

@@ -1,0 +1,90 @@
+//! A table's indexes, and the unique keys among them.
+
+use rusqlite::Connection;
+
+use super::objects::rows;
+use crate::error::Result;
+use crate::record::{KEY, KeyPart, Table, UniqueKey};
+
+pub(crate) struct StoredIndex {
+    pub(crate) name: String,
+    pub(crate) is_unique: bool,
+    is_primary: bool,
+    pub(crate) is_partial: bool,
+    /// `None` is an expression, or a column that has no field.
+    pub(crate) parts: Vec<Option<KeyPart>>,
+    /// Of each part, in upper case.
+    pub(crate) collations: Vec<String>,
+}
+
+impl StoredIndex {
+    /// The parts, if it covers every row and only declared columns.
+    pub(crate) fn plain_parts(&self) -> Option<Vec<KeyPart>> {
+        self.parts.iter().map(|part| part.filter(|_| !self.is_partial)).collect()
+    }
+}
+
+pub(crate) fn indexes(connection: &Connection, table: &Table) -> Result<Vec<StoredIndex>> {
+    let sql =
+        "SELECT name, `unique`, origin = 'pk', partial FROM pragma_index_list(?) ORDER BY name";
+    let mut indexes = rows(connection, sql, table.name, |row| {
+        let (name, is_unique, is_primary, is_partial) = row.try_into()?;
+        Ok(StoredIndex {
+            name,
+            is_unique,
+            is_primary,
+            is_partial,
+            parts: Vec::new(),
+            collations: Vec::new(),
+        })
+    })?;
+    let sql = "SELECT name, upper(coll) FROM pragma_index_xinfo(?) WHERE key";
+    for index in &mut indexes {
+        let parts = rows(connection, sql, &index.name, |row| {
+            let (name, collation): (Option<String>, String) = row.try_into()?;
+            let position = name.and_then(|name| table.column_named(&name));
+            let ignores_case = collation == "NOCASE";
+            Ok((position.map(|position| KeyPart { position, ignores_case }), collation))
+        })?;
+        (index.parts, index.collations) = parts.into_iter().unzip();
+    }
+    Ok(indexes)
+}
+
+/// The primary key, then each unique index that covers every row and only declared columns.
+pub(crate) fn unique_keys(connection: &Connection, table: &Table) -> Result<Vec<UniqueKey>> {
+    let mut keys = vec![UniqueKey(vec![KeyPart { position: KEY, ignores_case: false }])];
+    for index in indexes(connection, table)?.iter().filter(|index| index.is_unique) {
+        match index.plain_parts() {
+            Some(parts) if index.is_primary => keys[0] = UniqueKey(parts),
+            Some(parts) => keys.push(UniqueKey(parts)),
+            None => {}
+        }
+    }
+    Ok(keys)
+}
+
+/// The unique key on just these columns, in any order.
+pub(crate) fn unique_key_on(
+    connection: &Connection,
+    table: &Table,
+    parts: &[KeyPart],
+) -> Result<UniqueKey> {
+    let covers = |one: &[KeyPart], other: &[KeyPart]| {
+        other.iter().all(|wanted| one.iter().any(|part| part.position == wanted.position))
+    };
+    let candidates = unique_keys(connection, table)?
+        .into_iter()
+        .filter(|key| covers(&key.0, parts) && covers(parts, &key.0));
+    // Of two, the one that ignores case would refuse a record that the other does not find.
+    candidates.max_by_key(|key| key.0.iter().filter(|part| part.ignores_case).count()).ok_or_else(
+        || {
+            let fields: Vec<_> =
+                parts.iter().map(|part| table.columns[part.position].name).collect();
+            table.misdeclared(format!(
+                "`upsert_by` needs `unique({})` in the definition",
+                fields.join(", ")
+            ))
+        },
+    )
+}
