@@ -11,7 +11,7 @@ pub(crate) mod safeguards;
 
 pub use account::create::{NewUser, UserCollection};
 pub use account::email::EmailPolicy;
-pub use account::record::UserFields;
+pub use account::table::UserFields;
 pub use account::user::User;
 pub use credentials::api_keys::{ApiKey, ApiKeyCollection};
 pub use credentials::custom_tokens::MailTokenCollection;

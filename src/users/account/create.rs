@@ -3,13 +3,13 @@
 use rusqlite::types::ValueRef;
 
 use super::email::normalize;
-use super::record::EMAIL;
+use super::table::{EMAIL, USERS};
 use super::user::User;
 use crate::collection::{Collection, highest_key};
 use crate::database::{Access, PooledConnection, Source};
 use crate::error::{Error, Result};
+use crate::record::KEY;
 use crate::record::types::Timestamp;
-use crate::record::{KEY, Record};
 use crate::users::login::throttle;
 use crate::users::passwords::Password;
 use crate::users::policy::Policy;
@@ -201,7 +201,7 @@ impl<S: Source> Collection<User, S> {
     pub(crate) fn add_on(connection: &PooledConnection, user: &NewUser) -> Result<i64> {
         safeguards::require_all(connection)?;
         let created_at = Timestamp::now().to_string();
-        let id = highest_key::read(connection, User::table())?.checked_add(1).ok_or(Error::Full)?;
+        let id = highest_key::read(connection, &USERS)?.checked_add(1).ok_or(Error::Full)?;
         let row = [
             ValueRef::Integer(id),
             user.name.as_str().into(),
@@ -232,7 +232,7 @@ impl<S: Source> Collection<User, S> {
 
     pub(crate) fn require_on(&self, connection: &PooledConnection, id: i64) -> Result<User> {
         let key = ValueRef::Integer(id);
-        self.find_on(connection, KEY, key)?.ok_or_else(|| User::table().not_found(key))
+        self.find_on(connection, KEY, key)?.ok_or_else(|| USERS.not_found(key))
     }
 
     /// The stored user, unless the account has been disabled, or its hash has changed, since this

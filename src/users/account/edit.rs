@@ -4,7 +4,7 @@ use rusqlite::types::ValueRef;
 
 use super::create::name_taken_email;
 use super::email::normalize;
-use super::record::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
+use super::table::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
 use super::user::User;
 use crate::collection::Collection;
 use crate::database::{Access, PooledConnection, Source};

@@ -5,4 +5,5 @@ mod edit;
 pub(crate) mod email;
 pub(crate) mod record;
 pub(crate) mod roles;
+pub(crate) mod table;
 pub(crate) mod user;

@@ -5,12 +5,10 @@ use super::sources::Source;
 use super::survey::Standing;
 use super::values::{Moment, flag, moment, word};
 use crate::error::ImportError;
-use crate::record::Record;
 use crate::record::types::{Codec, Misfit, SqlValue, Timestamp, raw};
 use crate::transfer::read::{Draft, FieldMap, fold};
-use crate::users::account::record::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
 use crate::users::account::roles;
-use crate::users::account::user::User;
+use crate::users::account::table::{ACTIVE, EMAIL, NAME, PASSWORD_HASH, USERS};
 use crate::users::passwords::imported::parse_meteor_password;
 
 pub(super) struct Findings<'a> {
@@ -55,11 +53,9 @@ impl<'a> Findings<'a> {
     ) -> Result<bool, ImportError> {
         let json = if raw::is_sql_null(json) { "null" } else { json };
         let outcome = match source {
-            Source::Field(position) => self.fill(
-                position,
-                || (User::table().columns[position].parse)(json, &mut |_| {}),
-                json,
-            ),
+            Source::Field(position) => {
+                self.fill(position, || (USERS.columns[position].parse)(json, &mut |_| {}), json)
+            }
             Source::MeteorHash => {
                 self.fill(PASSWORD_HASH, || parse_meteor_password(json, &mut |_| {}), json)
             }
@@ -109,7 +105,7 @@ impl<'a> Findings<'a> {
         self.draft.cells[position].is_none()
             && !self.field_map.is_mapped(position)
             && !self.field_map.is_preset(position)
-            && !self.field_map.is_dropped(User::table().columns[position].name)
+            && !self.field_map.is_dropped(USERS.columns[position].name)
     }
 
     /// A value that does not fit is only an ignored key, unless the account cannot do without it.

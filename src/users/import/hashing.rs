@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use crate::error::Result;
 use crate::record::types::SqlValue;
 use crate::transfer::read::Draft;
-use crate::users::account::record::PASSWORD_HASH;
+use crate::users::account::table::PASSWORD_HASH;
 use crate::users::passwords::Password;
 
 pub(super) fn hash_on_all_cores(drafts: &mut [Draft], cost: u32) -> Result<()> {

@@ -10,7 +10,7 @@ use crate::error::{ImportError, ImportHint};
 use crate::record::types::{SqlValue, Timestamp, raw};
 use crate::transfer::import::KeyToReview;
 use crate::transfer::read::{Draft, FieldMap, Leftover};
-use crate::users::account::record::ACTIVE;
+use crate::users::account::table::ACTIVE;
 
 /// Nested keys may be made of data. Past these limits, one is only searched for a second factor.
 const MOST_KEYS: usize = 5000;

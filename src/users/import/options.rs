@@ -2,14 +2,12 @@
 
 use crate::error::Result;
 use crate::query::Value;
-use crate::record::Record;
 use crate::transfer::import::ImportOptions;
-use crate::users::account::record::{ACTIVE, EMAIL};
-use crate::users::account::user::User;
+use crate::users::account::table::{ACTIVE, EMAIL, USERS};
 
 /// A fixed value may not say who logs in, unless it keeps everyone out.
 pub(super) fn refuse_fixed_logins(options: &ImportOptions<'_>) -> Result<()> {
-    let table = User::table();
+    let table = &USERS;
     options.upload.fixed.iter().try_for_each(|(field, value)| match table.position(field) {
         Some(EMAIL) => {
             Err(table.columns[EMAIL].invalid("is each account's own, so it cannot be fixed"))

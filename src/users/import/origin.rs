@@ -3,7 +3,7 @@
 use crate::error::ImportError;
 use crate::record::types::raw;
 use crate::transfer::read::{Draft, FieldMap, Leftover, fold};
-use crate::users::account::record::{EMAIL, PASSWORD_HASH};
+use crate::users::account::table::{EMAIL, PASSWORD_HASH};
 
 /// How the folded keys end that hold a part of a hash, or say how it was made.
 #[rustfmt::skip]

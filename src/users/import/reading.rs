@@ -13,7 +13,7 @@ use crate::record::types::SqlValue;
 use crate::transfer::import::{AccountOptions, ImportOptions, OnConflict};
 use crate::transfer::read::{Dialect, Draft, FieldMap, Leftover, Place, ReadRules};
 use crate::users::account::email;
-use crate::users::account::record::{ACTIVE, EMAIL, PASSWORD_HASH};
+use crate::users::account::table::{ACTIVE, EMAIL, PASSWORD_HASH};
 use crate::users::passwords::lookalike::{may_be_digest, unsupported_scheme};
 use crate::users::passwords::{NO_PASSWORD, check_hashable};
 

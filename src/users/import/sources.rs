@@ -3,7 +3,7 @@
 
 use crate::record::KEY;
 use crate::transfer::read::Mark;
-use crate::users::account::record::{CREATED_AT, EMAIL, NAME, PASSWORD_HASH};
+use crate::users::account::table::{CREATED_AT, EMAIL, NAME, PASSWORD_HASH};
 
 /// What a key holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -11,7 +11,7 @@ use super::values::word;
 use crate::error::ImportError;
 use crate::record::types::{Timestamp, raw};
 use crate::transfer::read::{FieldMap, Leftover, Place, fold};
-use crate::users::account::record::{ACTIVE, EMAIL};
+use crate::users::account::table::{ACTIVE, EMAIL};
 
 /// Keys that are made of data are refused long before this many are known.
 const MOST_KEYS: usize = 10_000;

@@ -9,7 +9,7 @@ use crate::collection::Collection;
 use crate::database::{Access, PooledConnection};
 use crate::error::{Error, Result};
 use crate::users::account::email::normalize;
-use crate::users::account::record::PASSWORD_HASH;
+use crate::users::account::table::PASSWORD_HASH;
 use crate::users::account::user::User;
 use crate::users::events::AccountEventKind;
 use crate::users::events::AccountEventKind::{LoginFailed, LoginSucceeded};

@@ -1,11 +1,7 @@
-//! What a copy of a user has proved, and whether that is enough to be given a session or a key.
+//! What the holder of a copy of a user has proved.
 
-use super::second_factor;
-use crate::collection::Collection;
 use crate::database::PooledConnection;
-use crate::error::{Error, Result};
-use crate::users::account::user::User;
-use crate::users::passwords::Password;
+use crate::error::Result;
 
 /// Times are in microseconds since 1970.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -60,30 +56,5 @@ impl Proof {
             _ => return Ok(false),
         };
         Ok(connection.prepare_cached(sql)?.exists([user_id, number])?)
-    }
-}
-
-impl User {
-    /// Whether the password has changed since this copy was read.
-    pub(crate) fn is_behind(&self, stored: &User) -> bool {
-        let read = self
-            .edits
-            .password
-            .as_ref()
-            .map_or(Some(&self.password), |edit| edit.replaces.as_ref());
-        self.proof == Proof::Overtaken || read.map(Password::hash) != Some(stored.password.hash())
-    }
-}
-
-impl Collection<User> {
-    /// The stored user, if whoever holds this copy may be given a way back in.
-    pub(crate) fn admit(&self, connection: &PooledConnection, copy: &User) -> Result<User> {
-        let stored = self.still_admitted(connection, copy)?.filter(|_| !copy.proof.is_barred());
-        let stored = stored.ok_or(Error::UserAuthenticationFailed)?;
-        self.require_confirmation(connection, &stored)?;
-        if !copy.proof.covers_factor(connection, stored.id)? {
-            second_factor::refuse_if_enrolled(connection, stored.id)?;
-        }
-        Ok(stored)
     }
 }

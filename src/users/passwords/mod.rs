@@ -5,7 +5,7 @@ mod bcrypt;
 mod foreign;
 pub(crate) mod imported;
 pub(crate) mod lookalike;
-mod passphrase;
+pub(crate) mod passphrase;
 mod password;
 mod placeholder;
 pub(crate) mod rules;

@@ -4,9 +4,10 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
-use super::rules::SHORTEST;
 use crate::error::PasswordRule;
 
+/// No policy accepts fewer characters.
+pub(crate) const SHORTEST: usize = 8;
 /// In lower case, and none shorter than [`SHORTEST`].
 static COMMON: LazyLock<HashSet<&str>> =
     LazyLock::new(|| include_str!("../../../resources/common_passwords.txt").lines().collect());

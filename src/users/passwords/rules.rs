@@ -2,10 +2,8 @@
 
 use super::bcrypt::{LONGEST_PASSPHRASE, check_storable, check_within};
 use super::passphrase;
+use super::passphrase::SHORTEST;
 use crate::error::{Error, PasswordRule, Result};
-
-/// No policy accepts fewer characters.
-pub(crate) const SHORTEST: usize = 8;
 
 /// Which passwords an account may be given. Imports are not held to it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

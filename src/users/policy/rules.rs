@@ -7,7 +7,8 @@ use crate::error::{Error, Result};
 use crate::users::account::email;
 use crate::users::account::email::EmailPolicy;
 use crate::users::login::throttle::Throttle;
-use crate::users::passwords::rules::{Rules, SHORTEST};
+use crate::users::passwords::passphrase::SHORTEST;
+use crate::users::passwords::rules::Rules;
 use crate::users::passwords::{Password, PasswordPolicy};
 
 /// In bytes: far above any real name, and far below the longest record that an import reads.

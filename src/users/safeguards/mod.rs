@@ -7,12 +7,11 @@ use std::fmt;
 
 use rusqlite::{Connection, OptionalExtension};
 
-use super::account::record::EMAIL;
-use super::account::user::User;
+use super::account::table::{EMAIL, USERS};
 use crate::catalog;
 use crate::database::{PooledConnection, own_triggers};
 use crate::error::Result;
-use crate::record::{KeyPart, Record};
+use crate::record::KeyPart;
 
 pub(crate) use repair::repair;
 
@@ -51,7 +50,7 @@ impl Loss {
 
     fn refuse(&self) -> Result<()> {
         let remedy = "run `Database::repair`, or `tablekeep repair`";
-        Err(User::table().misdeclared(format!("{self}, so no account can be trusted; {remedy}")))
+        Err(USERS.misdeclared(format!("{self}, so no account can be trusted; {remedy}")))
     }
 }
 
@@ -131,7 +130,7 @@ fn lost_triggers(connection: &Connection) -> Result<Vec<Loss>> {
 
 /// The library writes addresses in lower case, so it can do with an index that tells cases apart.
 fn lost_index(connection: &Connection, must_ignore_case: bool) -> Result<Option<Loss>> {
-    let keys = catalog::unique_keys(connection, User::table())?;
+    let keys = catalog::unique_keys(connection, &USERS)?;
     let serves = |part: KeyPart| part.position == EMAIL && (part.ignores_case || !must_ignore_case);
     let is_there = keys.iter().any(|key| matches!(key.0[..], [part] if serves(part)));
     Ok((!is_there).then_some(Loss::UniqueAddresses))

@@ -5,9 +5,8 @@ use rusqlite::{Connection, OptionalExtension};
 use super::{BELONGINGS, HIGHEST_ID, Loss, definition, losses};
 use crate::database::Script;
 use crate::error::Result;
-use crate::record::Record;
 use crate::schema::rebuild::rebuild;
-use crate::users::account::user::User;
+use crate::users::account::table::USERS;
 use crate::users::credentials;
 
 /// Returns what it has made good.
@@ -57,7 +56,7 @@ pub(crate) fn repair(connection: &Connection) -> Result<Vec<Loss>> {
 /// Only a person can say what is to become of such accounts.
 fn refuse_rows(connection: &Connection, select_ids: &str, fault: &str) -> Result<()> {
     match connection.query_row(select_ids, [], |row| row.get::<_, String>(0)).optional()? {
-        Some(ids) => Err(User::table().misdeclared(format!(
+        Some(ids) => Err(USERS.misdeclared(format!(
             "the rows with the id {ids} {fault}; change or delete them first"
         ))),
         None => Ok(()),

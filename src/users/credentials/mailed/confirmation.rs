@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::record::KEY;
 use crate::users::account::create::name_taken_email;
 use crate::users::account::email::normalize;
-use crate::users::account::record::EMAIL;
+use crate::users::account::table::EMAIL;
 use crate::users::account::user::User;
 use crate::users::login::proof::Proof;
 

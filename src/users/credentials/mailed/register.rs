@@ -6,7 +6,7 @@ use crate::database::Access;
 use crate::error::{Error, Result};
 use crate::users::account::create::NewUser;
 use crate::users::account::email::normalize;
-use crate::users::account::record::EMAIL;
+use crate::users::account::table::EMAIL;
 use crate::users::account::user::User;
 use crate::users::policy::rules::check_name;
 

@@ -6,7 +6,7 @@ use crate::collection::Collection;
 use crate::database::{Access, PooledConnection};
 use crate::error::{Error, Result};
 use crate::users::account::email::normalize;
-use crate::users::account::record::EMAIL;
+use crate::users::account::table::EMAIL;
 use crate::users::account::user::User;
 use crate::users::credentials;
 use crate::users::login::proof::Proof;
