@@ -19,4 +19,4 @@ pub(crate) use recorded::{Recorded, RecordedField};
 pub(crate) use table_sql::{Clause, ColumnSql, TableSql, plain};
 pub(crate) use tables::field_infos;
 pub use tables::{FieldInfo, TableInfo};
-pub(crate) use verify::{misfit, refuse_guarded, verify};
+pub(crate) use verify::{mismatch, refuse_reserved, verify};

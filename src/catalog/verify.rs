@@ -4,14 +4,14 @@ use rusqlite::Connection;
 
 use super::columns::{StoredColumn, columns, find};
 use super::objects::{definition, words};
-use crate::database::is_guarded;
+use crate::database::is_reserved;
 use crate::error::Result;
 use crate::query::sql::TableQuirks;
 use crate::record::{KEY, Table};
 
 /// Refuses a declaration that disagrees with its table, or that reaches for one of ours.
 pub(crate) fn verify(connection: &Connection, table: &Table) -> Result<TableQuirks> {
-    refuse_guarded(table)?;
+    refuse_reserved(table)?;
     let stored = columns(connection, table)?;
     if stored.is_empty() {
         return Err(
@@ -21,8 +21,8 @@ pub(crate) fn verify(connection: &Connection, table: &Table) -> Result<TableQuir
     if let Some(column) = table.columns.iter().find(|column| find(&stored, column).is_none()) {
         return Err(table.misdeclared(format!("the column `{}` is missing", column.name)));
     }
-    if let Some(misfit) = misfit(table, &stored) {
-        return Err(table.misdeclared(misfit));
+    if let Some(mismatch) = mismatch(table, &stored) {
+        return Err(table.misdeclared(mismatch));
     }
     let sql = definition(connection, table.name)?.to_ascii_uppercase();
     Ok(TableQuirks {
@@ -37,8 +37,8 @@ pub(crate) fn verify(connection: &Connection, table: &Table) -> Result<TableQuir
     })
 }
 
-pub(crate) fn refuse_guarded(table: &Table) -> Result<()> {
-    if is_guarded(table.name) && !table.generates_keys {
+pub(crate) fn refuse_reserved(table: &Table) -> Result<()> {
+    if is_reserved(table.name) && !table.generates_keys {
         return Err(table.misdeclared("it belongs to tablekeep; use the library's own collection"));
     }
     Ok(())
@@ -49,7 +49,7 @@ fn has_word(sql: &str, wanted: &str) -> bool {
 }
 
 /// How the stored columns disagree with the declaration, leaving aside any that are missing.
-pub(crate) fn misfit(table: &Table, stored: &[StoredColumn]) -> Option<String> {
+pub(crate) fn mismatch(table: &Table, stored: &[StoredColumn]) -> Option<String> {
     let key_width = stored.iter().filter(|column| column.in_primary_key).count();
     let problem = |found: &StoredColumn| {
         let Some(position) = table.column_named(&found.name) else {

@@ -7,7 +7,7 @@ use crate::database::{Access, Database, Script};
 use crate::error::Result;
 use crate::search::SearchIndex;
 use crate::users::safeguards;
-use crate::users::safeguards::Loss;
+use crate::users::safeguards::LostSafeguard;
 
 /// What [`Database::repair`] did.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -43,8 +43,9 @@ impl Database {
         let mut report = RepairReport::default();
         if !self.reading(|connection| safeguards::losses(connection))?.is_empty() {
             let losses = self.restructure(|connection| safeguards::repair(connection))?;
-            report.repaired = losses.iter().map(Loss::to_string).collect();
-            report.signed_everyone_out = losses.iter().any(Loss::puts_credentials_in_doubt);
+            report.repaired = losses.iter().map(LostSafeguard::to_string).collect();
+            report.signed_everyone_out =
+                losses.iter().any(LostSafeguard::puts_credentials_in_doubt);
         }
         if !self.reading(|connection| stale_indexes(connection))?.is_empty() {
             report.repaired.extend(self.restructure(|connection| reindex(connection))?);

@@ -2,7 +2,7 @@
 
 use rusqlite::types::ValueRef;
 
-use super::blame::Attempted;
+use super::constraint_errors::Attempted;
 use super::{Collection, highest_key};
 use crate::database::Source;
 use crate::error::Result;

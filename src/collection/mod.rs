@@ -1,12 +1,10 @@
 //! The generic repository: records, their fields, and views that compile to SQL.
 
 mod aggregate;
-pub(crate) mod blame;
-mod change;
 pub(crate) mod check;
 mod clock;
+pub(crate) mod constraint_errors;
 mod delete;
-mod dependents;
 pub(crate) mod highest_key;
 mod iter;
 mod next_key;
@@ -15,13 +13,15 @@ mod related;
 mod run;
 pub(crate) mod search;
 mod select;
+mod side_tables;
 pub(crate) mod spool;
+mod update_all;
 mod write;
 
 use std::fmt;
 
 use crate::catalog;
-use crate::database::{Database, Ending, PooledConnection, Source, Transaction};
+use crate::database::{CommitMode, Database, PooledConnection, Source, Transaction};
 use crate::error::{Error, Result};
 use crate::query::sql::TableQuirks;
 use crate::query::{Condition, Filter, Node, Order, Predecessor, Query, Value};
@@ -250,7 +250,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         &self,
         work: impl FnOnce(&PooledConnection) -> Result<T>,
     ) -> Result<T> {
-        self.source.writing(Ending::Share, |connection| {
+        self.source.writing(CommitMode::Shared, |connection| {
             Self::quirks(connection)?;
             R::around_write(&self.settings, connection, || work(connection))
         })

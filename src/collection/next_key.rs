@@ -67,7 +67,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
             let unique = catalog::unique_key_on(connection, table, &parts)?;
             let sought: Vec<_> =
                 unique.0.iter().map(|part| (&cells[part.position]).into()).collect();
-            let mut find = Sql::holder(table, &unique).prepare(connection, &sought)?;
+            let mut find = Sql::key_by_unique(table, &unique).prepare(connection, &sought)?;
             let holder = find.raw_query().next()?.map(|row| owned(cell_at(row, KEY)));
             let Some(key) = holder.as_ref().map(ValueRef::from) else {
                 return Self::insert_new(connection, &cells);

@@ -5,8 +5,8 @@ use std::borrow::Borrow;
 use rusqlite::types::{ToSqlOutput, ValueRef};
 
 use super::Collection;
-use super::blame::{Attempted, blame, called_off};
-use crate::database::{Ending, PooledConnection, Source};
+use super::constraint_errors::{Attempted, cancelled_by_trigger, name_fields_at_fault};
+use crate::database::{CommitMode, PooledConnection, Source};
 use crate::error::{Error, Result};
 use crate::query::sql::Sql;
 use crate::record::types::SqlValue;
@@ -42,7 +42,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
     /// # Errors
     /// As [`add`](Self::add).
     pub fn add_all(&self, records: impl IntoIterator<Item: Borrow<R>>) -> Result<usize> {
-        self.source.writing(Ending::Commit, |connection| {
+        self.source.writing(CommitMode::Alone, |connection| {
             let mut insert =
                 Sql::insert_one(R::table(), Self::quirks(connection)?).prepare(connection, &[])?;
             records.into_iter().try_fold(0, |count, record| {
@@ -50,11 +50,11 @@ impl<R: Editable, S: Source> Collection<R, S> {
                     Ok(insert.raw_bind_parameter(position + 1, ToSqlOutput::Borrowed(cell))?)
                 })?;
                 match insert.raw_execute() {
-                    Ok(0) => Err(called_off()),
+                    Ok(0) => Err(cancelled_by_trigger()),
                     Ok(_) => Ok(count + 1),
                     Err(error) => {
                         let cells = encode(record.borrow())?;
-                        Err(blame(
+                        Err(name_fields_at_fault(
                             connection,
                             R::table(),
                             Attempted::Write(&positioned(&cells)),
@@ -116,7 +116,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         let values: Vec<_> = row.iter().map(|&(_, value)| value).collect();
         let sql = Sql::insert_one(R::table(), Self::quirks(connection)?);
         match Self::execute(connection, &sql, &values, Attempted::Write(row))? {
-            0 => Err(called_off()),
+            0 => Err(cancelled_by_trigger()),
             _ => Ok(()),
         }
     }
@@ -142,7 +142,8 @@ impl<R: Record, S: Source> Collection<R, S> {
         attempted: Attempted<'_>,
     ) -> Result<usize> {
         let outcome = sql.prepare(connection, values)?.raw_execute();
-        outcome.map_err(|error| blame(connection, R::table(), attempted, error.into()))
+        outcome
+            .map_err(|error| name_fields_at_fault(connection, R::table(), attempted, error.into()))
     }
 
     pub(super) fn require_changed(
@@ -156,7 +157,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         }
         let mut find = Sql::find(R::table(), &self.query, KEY)?.prepare(connection, &[key])?;
         let is_there = find.raw_query().next()?.is_some();
-        Err(if is_there { called_off() } else { R::table().not_found(key) })
+        Err(if is_there { cancelled_by_trigger() } else { R::table().not_found(key) })
     }
 }
 

@@ -8,7 +8,7 @@ use std::time::Duration;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
 
-use super::connection::{PooledConnection, Stamp};
+use super::connection::{FileState, PooledConnection};
 use super::shared::Shared;
 
 /// SQLite lowers this to its build's limit, usually 2 GiB.
@@ -29,16 +29,16 @@ impl Connector {
     /// Opens an existing file, or a database in memory.
     pub(super) fn connect(&self) -> rusqlite::Result<PooledConnection> {
         let Some(path) = &self.shared.path else { return self.open(Path::new(":memory:"), None) };
-        let (stamp, connection) = (stamp_of(path), self.open(path, None)?);
+        let (unlocked_state, connection) = (state_of(path), self.open(path, None)?);
         // Even reading a WAL database creates its side files. A protected folder forbids that, and
         // beside a protected file they would stay, protected too, and block later writers.
-        let must_not_lock = if connection.is_readonly(MAIN_DB)? && !stamp.has_log {
+        let must_not_lock = if connection.is_readonly(MAIN_DB)? && !unlocked_state.has_log {
             cannot_create_log(&self.open(&uri(path, "nolock=1"), None)?.inner)
         } else {
             self.read_only && !has_logged_pages(path) && cannot_create_log(&connection)
         };
         if must_not_lock {
-            self.open(&uri(path, "immutable=1"), Some(stamp))
+            self.open(&uri(path, "immutable=1"), Some(unlocked_state))
         } else {
             Ok(connection)
         }
@@ -58,11 +58,15 @@ impl Connector {
 
     /// Whether this connection takes no locks, and the file has changed under it.
     pub(super) fn is_outdated(&self, connection: &PooledConnection) -> bool {
-        let stamped = connection.stamp.as_ref().zip(self.shared.path.as_ref());
-        stamped.is_some_and(|(stamp, path)| *stamp != stamp_of(path))
+        let unlocked = connection.unlocked_state.as_ref().zip(self.shared.path.as_ref());
+        unlocked.is_some_and(|(unlocked_state, path)| *unlocked_state != state_of(path))
     }
 
-    fn open(&self, target: &Path, stamp: Option<Stamp>) -> rusqlite::Result<PooledConnection> {
+    fn open(
+        &self,
+        target: &Path,
+        unlocked_state: Option<FileState>,
+    ) -> rusqlite::Result<PooledConnection> {
         // SQLite falls back to reading where the file is write-protected.
         let flags = OpenFlags::default() - OpenFlags::SQLITE_OPEN_CREATE;
         let connection = Connection::open_with_flags(target, flags)?;
@@ -72,7 +76,7 @@ impl Connector {
         // Some systems switch this on, and it would forbid the upgrade to format 2.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DEFENSIVE, false)?;
         rusqlite::vtab::array::load_module(&connection)?;
-        let connection = PooledConnection::new(connection, self.shared.clone(), stamp);
+        let connection = PooledConnection::new(connection, self.shared.clone(), unlocked_state);
         connection.wait_up_to(self.timeout)?;
         Ok(connection)
     }
@@ -89,9 +93,9 @@ pub(super) fn has_logged_pages(path: &Path) -> bool {
     fs::metadata(sidecar(path, "-wal")).is_ok_and(|log| log.len() > 0)
 }
 
-fn stamp_of(path: &Path) -> Stamp {
+fn state_of(path: &Path) -> FileState {
     let modified = fs::metadata(path).and_then(|file| file.modified()).ok();
-    Stamp { modified, has_log: has_logged_pages(path) || sidecar(path, "-shm").exists() }
+    FileState { modified, has_log: has_logged_pages(path) || sidecar(path, "-shm").exists() }
 }
 
 fn cannot_create_log(connection: &Connection) -> bool {

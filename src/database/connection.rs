@@ -21,16 +21,17 @@ const SETTINGS: &str = "
 
 /// What becomes of a write that succeeds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Ending {
-    Commit,
+pub enum CommitMode {
+    /// It has its commit to itself.
+    Alone,
     /// It is short, and commits together with others if any are waiting.
-    Share,
+    Shared,
     RollBack,
 }
 
 /// The state of a file that is read without locks. A change means that a writer has come.
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Stamp {
+pub(super) struct FileState {
     pub(super) modified: Option<SystemTime>,
     pub(super) has_log: bool,
 }
@@ -40,7 +41,7 @@ pub(super) struct Stamp {
 pub struct PooledConnection {
     pub(super) inner: Connection,
     pub(crate) shared: Arc<Shared>,
-    pub(super) stamp: Option<Stamp>,
+    pub(super) unlocked_state: Option<FileState>,
     findings: RefCell<Vec<(TypeId, Box<dyn Any + Send>)>>,
     /// How many changes the handle had made, and the file's version, when those were found.
     found_after: Cell<u64>,
@@ -48,9 +49,13 @@ pub struct PooledConnection {
 }
 
 impl PooledConnection {
-    pub(super) fn new(inner: Connection, shared: Arc<Shared>, stamp: Option<Stamp>) -> Self {
+    pub(super) fn new(
+        inner: Connection,
+        shared: Arc<Shared>,
+        unlocked_state: Option<FileState>,
+    ) -> Self {
         let (findings, found_after, schema_version) = Default::default();
-        Self { inner, shared, stamp, findings, found_after, schema_version }
+        Self { inner, shared, unlocked_state, findings, found_after, schema_version }
     }
 
     /// rusqlite's `busy_timeout` method does not link against a SQLite older than 3.44.
@@ -136,7 +141,7 @@ impl PooledConnection {
     /// Runs `work` all or nothing: in a transaction, or in a savepoint if one is already open.
     pub(super) fn atomically<T, E>(
         &self,
-        ending: Ending,
+        mode: CommitMode,
         work: impl FnOnce() -> Result<T, E>,
     ) -> Result<T, E>
     where
@@ -144,14 +149,14 @@ impl PooledConnection {
     {
         let is_nested = !self.is_autocommit();
         if is_nested { self.notice_schema_change() } else { self.begin() }?;
-        self.undoably(is_nested, ending, work)
+        self.undoably(is_nested, mode, work)
     }
 
     /// Runs `work` in the open transaction, which is its own unless it `is_nested`.
     pub(super) fn undoably<T, E: From<Error>>(
         &self,
         is_nested: bool,
-        ending: Ending,
+        mode: CommitMode,
         work: impl FnOnce() -> Result<T, E>,
     ) -> Result<T, E> {
         if is_nested {
@@ -164,11 +169,11 @@ impl PooledConnection {
         });
         let value = work()?;
         self.require_transaction()?;
-        match ending {
-            Ending::RollBack => return Ok(value),
+        match mode {
+            CommitMode::RollBack => return Ok(value),
             _ if is_nested => self.run("RELEASE tablekeep")?,
-            Ending::Commit => self.commit()?,
-            Ending::Share => {}
+            CommitMode::Alone => self.commit()?,
+            CommitMode::Shared => {}
         }
         undo.cancel();
         Ok(value)

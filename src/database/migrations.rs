@@ -8,7 +8,7 @@ use refinery::Migration;
 use refinery_core::traits::sync::{Migrate, Query, Transaction};
 use rusqlite::Connection;
 
-use super::connection::{Ending, PooledConnection};
+use super::connection::{CommitMode, PooledConnection};
 use crate::error::{Error, OpenProblem};
 
 mod embedded {
@@ -57,7 +57,7 @@ pub(super) fn inspect(connection: &PooledConnection) -> Result<Schema, OpenProbl
 
 /// Applies what is missing in one transaction, which is also what makes rival openers take turns.
 pub(super) fn migrate(connection: &PooledConnection) -> Result<(), OpenProblem> {
-    connection.atomically(Ending::Commit, || {
+    connection.atomically(CommitMode::Alone, || {
         let applied = applied_count(connection, &object_names(connection)?)?;
         refinery::Runner::new(&MIGRATIONS)
             .set_grouped(true)
@@ -92,7 +92,7 @@ pub(crate) fn own_triggers(
 }
 
 /// Whether only this crate's own declarations may reach the table.
-pub(crate) fn is_guarded(table: &str) -> bool {
+pub(crate) fn is_reserved(table: &str) -> bool {
     let table = table.to_ascii_lowercase();
     table == "users" || table.starts_with("tablekeep_")
 }

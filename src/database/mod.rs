@@ -5,8 +5,8 @@ mod cells;
 mod connect;
 mod connection;
 mod drop_guard;
+pub(crate) mod last_use;
 mod migrations;
-mod notes;
 mod open;
 mod pool;
 mod quoting;
@@ -26,9 +26,9 @@ use pool::Pool;
 
 pub(crate) use backup::copy_to;
 pub(crate) use cells::{bind, cell_at, count_at};
-pub(crate) use connection::{Ending, PooledConnection};
-pub(crate) use migrations::{is_guarded, own_triggers};
-pub(crate) use notes::Used;
+pub(crate) use connection::{CommitMode, PooledConnection};
+pub(crate) use last_use::UsedRow;
+pub(crate) use migrations::{is_reserved, own_triggers};
 pub use open::OpenOptions;
 pub(crate) use quoting::{literal_text, quoted};
 pub(crate) use script::Script;
@@ -143,14 +143,14 @@ impl Database {
     }
 
     /// Notes when a row was used, and says whether that is written or will be.
-    pub(crate) fn note_use(&self, row: Used, time: i64) -> bool {
-        self.shared().notes.keep(row, time);
-        self.pool.writer.write_notes()
+    pub(crate) fn note_use(&self, row: UsedRow, time: i64) -> bool {
+        self.shared().last_uses.keep(row, time);
+        self.pool.writer.write_last_uses()
     }
 
-    /// Writes any notes that have had to wait.
-    pub(crate) fn catch_up(&self) {
-        self.pool.writer.write_notes();
+    /// Writes any times of last use that have had to wait.
+    pub(crate) fn write_last_uses(&self) {
+        self.pool.writer.write_last_uses();
     }
 }
 

@@ -200,7 +200,7 @@ impl OpenOptions {
             return finish(connection, connector);
         }
         connection.set_db_config(SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
-        if connection.stamp.is_none() {
+        if connection.unlocked_state.is_none() {
             self.switch_to_wal(&connection)?;
         }
         if schema != Schema::Current && connector.stand_ins.is_empty() {

@@ -65,6 +65,6 @@ impl Pool {
 
 impl Drop for Pool {
     fn drop(&mut self) {
-        self.writer.write_notes();
+        self.writer.write_last_uses();
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicI64, AtomicU64, Ordering};
 use std::time::{Duration, SystemTime};
 
-use super::notes::Notes;
+use super::last_use::LastUses;
 
 /// Longer spans count as this, about 3,000 years, so that no sum of times overflows.
 const LONGEST_SPAN: i64 = 100_000_000_000_000_000;
@@ -13,7 +13,7 @@ const LONGEST_SPAN: i64 = 100_000_000_000_000_000;
 pub struct Shared {
     /// The file's canonical path. A database in memory has none.
     pub(super) path: Option<PathBuf>,
-    pub(crate) notes: Notes,
+    pub(crate) last_uses: LastUses,
     clock_offset: AtomicI64,
     schema_changes: AtomicU64,
 }

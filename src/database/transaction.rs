@@ -3,7 +3,7 @@
 use rusqlite::Connection;
 
 use super::Database;
-use super::connection::{Ending, PooledConnection};
+use super::connection::{CommitMode, PooledConnection};
 use super::shared::Shared;
 use crate::error::{Error, Result};
 
@@ -73,7 +73,9 @@ impl Database {
         &self,
         work: impl FnOnce(&Transaction<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.pool.writer.write_alone(Ending::Commit, |connection| work(&Transaction { connection }))
+        self.pool
+            .writer
+            .write_alone(CommitMode::Alone, |connection| work(&Transaction { connection }))
     }
 
     /// Runs several reads against one state of the database, so that their figures agree. It takes
@@ -121,7 +123,7 @@ pub trait Access {
     /// Runs `work` all or nothing, under the write lock.
     fn writing<T>(
         &self,
-        ending: Ending,
+        mode: CommitMode,
         work: impl FnOnce(&PooledConnection) -> Result<T>,
     ) -> Result<T>;
 
@@ -132,7 +134,9 @@ pub trait Access {
         closure: impl FnOnce(K) -> Result<V>,
         after: impl FnOnce(&PooledConnection, V) -> Result<T>,
     ) -> Result<T> {
-        self.writing(Ending::Commit, |connection| after(connection, closure(before(connection)?)?))
+        self.writing(CommitMode::Alone, |connection| {
+            after(connection, closure(before(connection)?)?)
+        })
     }
 
     /// Fails if this thread holds the write lock. Slow work, such as hashing, asks before it starts.
@@ -150,12 +154,12 @@ impl Access for Database {
 
     fn writing<T>(
         &self,
-        ending: Ending,
+        mode: CommitMode,
         work: impl FnOnce(&PooledConnection) -> Result<T>,
     ) -> Result<T> {
-        match ending {
-            Ending::Share => self.pool.writer.share(work),
-            _ => self.pool.writer.write_alone(ending, work),
+        match mode {
+            CommitMode::Shared => self.pool.writer.share(work),
+            _ => self.pool.writer.write_alone(mode, work),
         }
     }
 
@@ -185,10 +189,10 @@ impl Access for &Transaction<'_> {
 
     fn writing<T>(
         &self,
-        ending: Ending,
+        mode: CommitMode,
         work: impl FnOnce(&PooledConnection) -> Result<T>,
     ) -> Result<T> {
-        self.reading(|connection| connection.atomically(ending, || work(connection)))
+        self.reading(|connection| connection.atomically(mode, || work(connection)))
     }
 
     fn refuse_inside_transaction(&self) -> Result<()> {

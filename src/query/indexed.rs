@@ -1,6 +1,6 @@
 //! The fields that an index is on.
 
-use super::typed::{Field, IgnoringCase};
+use super::field::{Field, IgnoringCase};
 use crate::error::Result;
 use crate::record::types::FieldType;
 use crate::record::{KeyPart, Record};

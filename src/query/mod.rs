@@ -4,6 +4,7 @@
 
 mod by_name;
 mod cursor;
+pub(crate) mod field;
 mod filter;
 mod indexed;
 mod operand;
@@ -13,9 +14,9 @@ pub(crate) mod sql;
 mod test;
 mod total;
 pub(crate) mod tree;
-mod typed;
 mod value;
 
+pub use field::{Field, IgnoringCase};
 pub use filter::{Change, Filter, Order};
 pub use indexed::Indexed;
 pub(crate) use operand::ToSqlValue;
@@ -25,5 +26,4 @@ pub use test::Test;
 pub(crate) use total::{Measure, Measures, TOO_LARGE};
 pub use total::{Total, Totals};
 pub(crate) use tree::{Condition, Node, OtherView, Predecessor, Query};
-pub use typed::{Field, IgnoringCase};
 pub use value::Value;

@@ -4,9 +4,9 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use super::field::Field;
 use super::filter::Filter;
 use super::tree::{Condition, OtherView};
-use super::typed::Field;
 use crate::error::Result;
 use crate::record::Record;
 use crate::record::types::FieldType;

@@ -5,9 +5,9 @@ use std::marker::PhantomData;
 
 use rusqlite::types::ValueRef;
 
+use super::field::Field;
 use super::operand::Ordered;
 use super::sql::comparable;
-use super::typed::Field;
 use crate::database::cell_at;
 use crate::error::Result;
 use crate::record::types::{Codec, FieldType, Number};

@@ -6,7 +6,7 @@ use serde_json::Value as Tree;
 use super::test::Test;
 use super::tree::Condition;
 use crate::record::types::{
-    Bytes, Codec, Date, Json, Misfit, SqlValue, Stored, Text, Timestamp, raw,
+    Bytes, CellAsJson, Codec, Date, Json, Misfit, SqlValue, Text, Timestamp, raw_json,
 };
 use crate::record::{Column, Table};
 
@@ -38,9 +38,9 @@ impl Value {
         let (json, mut lost_a_key) = (given.to_string(), false);
         let cell = (column.parse)(&json, &mut |_| lost_a_key = true)?;
         // Parsing is as lenient as an import, which reads "1" as 1, so look at what came of it.
-        match serde_json::to_value(Stored(column.kind, (&cell).into())) {
+        match serde_json::to_value(CellAsJson(column.kind, (&cell).into())) {
             Ok(read) if same_type(given, &read) && !lost_a_key => Ok(cell),
-            _ => Err(format!("is given {} that is not of its type", raw::describe(&json))),
+            _ => Err(format!("is given {} that is not of its type", raw_json::describe(&json))),
         }
     }
 }
@@ -76,7 +76,7 @@ impl From<f64> for Value {
 impl From<f32> for Value {
     fn from(float: f32) -> Self {
         let cell = float.to_cell().ok();
-        Self(cell.and_then(|cell| serde_json::to_value(Stored(f32::KIND, (&cell).into())).ok()))
+        Self(cell.and_then(|cell| serde_json::to_value(CellAsJson(f32::KIND, (&cell).into())).ok()))
     }
 }
 

@@ -6,7 +6,7 @@ mod traits;
 pub(crate) mod types;
 mod unique_key;
 
-pub(crate) use table::{Attachment, Dependents, KEY};
+pub(crate) use table::{Attachment, KEY, SideTable};
 pub use table::{Column, Table};
 pub use traits::{Editable, Record, RowReader, RowWriter};
 pub(crate) use traits::{decode, each_cell, encode};

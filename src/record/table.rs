@@ -5,7 +5,9 @@ use std::sync::OnceLock;
 
 use rusqlite::types::ValueRef;
 
-use super::types::{FieldType, Kind, Misfit, OnIgnored, Shape, SqlValue, Stored, raw, variants};
+use super::types::{
+    CellAsJson, FieldType, Kind, Misfit, OnIgnored, Shape, SqlValue, raw_json, variants,
+};
 use crate::error::{Error, Result};
 
 /// The key is always the first column.
@@ -20,7 +22,7 @@ pub struct Table {
     pub(crate) name: &'static str,
     pub(crate) columns: &'static [Column],
     /// Whether keys are the database's own, so that a record need not bring one. Only this crate's
-    /// declarations say so, and only those may reach a guarded table.
+    /// declarations say so, and only those may reach a reserved table.
     pub(crate) generates_keys: bool,
     /// A table of the keys that deleted rows have had.
     pub(crate) retired_keys: Option<&'static str>,
@@ -114,7 +116,8 @@ impl Table {
     }
 
     pub(crate) fn key_as_json(&self, key: ValueRef<'_>) -> String {
-        serde_json::to_string(&Stored(self.columns[KEY].kind, key)).unwrap_or_else(|_| "?".into())
+        serde_json::to_string(&CellAsJson(self.columns[KEY].kind, key))
+            .unwrap_or_else(|_| "?".into())
     }
 }
 
@@ -129,7 +132,7 @@ pub(crate) struct Attachment {
 }
 
 /// Another table, each of whose rows belongs to a record.
-pub(crate) struct Dependents {
+pub(crate) struct SideTable {
     pub(crate) table: &'static str,
     /// The column with the record's key.
     pub(crate) owner: &'static str,
@@ -144,7 +147,7 @@ pub struct Column {
     pub(crate) is_opaque: bool,
     pub(crate) is_custom: bool,
     pub(crate) is_ranked: bool,
-    pub(crate) is_single: bool,
+    pub(crate) is_f32: bool,
     pub(crate) kind: Kind,
     pub(crate) nullable: bool,
     /// The names of an enum's variants, in declared order. A list has those of its items.
@@ -172,7 +175,7 @@ impl Column {
             is_opaque: T::IS_OPAQUE,
             is_custom: T::IS_CUSTOM,
             is_ranked: T::IS_RANKED,
-            is_single: T::IS_SINGLE,
+            is_f32: T::IS_F32,
             kind: T::KIND,
             nullable: T::NULLABLE,
             variants: T::VARIANTS,
@@ -198,7 +201,7 @@ impl Column {
         };
         let is_null = self.nullable
             && takes_any_word
-            && raw::text(json, "").is_ok_and(|text| raw::is_null_mark(&text));
+            && raw_json::text(json, "").is_ok_and(|text| raw_json::is_null_mark(&text));
         Ok(if is_null { SqlValue::Null } else { cell })
     }
 

@@ -79,7 +79,7 @@ impl Design {
     /// Refuses what no file could be given.
     pub(super) fn validate(&self) -> Result<()> {
         let (table, key) = (self.table, &self.table.columns[KEY]);
-        catalog::refuse_guarded(table)?;
+        catalog::refuse_reserved(table)?;
         if !key.can_be_key() {
             return Err(
                 table.misdeclared(format!("the key `{}` must be text or an integer", key.name))

@@ -7,7 +7,7 @@ use rusqlite::types::ValueRef;
 
 use super::changes::Converter;
 use super::design::Design;
-use super::values::first_misfit;
+use super::obstacles::first_misfit;
 use crate::catalog::{Recorded, RecordedField, StoredColumn, has_name};
 use crate::database::quoted;
 use crate::error::Result;
@@ -30,7 +30,7 @@ impl Origin {
 }
 
 /// What becomes of each stored column. Those that it does not name are the host's.
-pub(super) struct Fates {
+pub(super) struct ColumnPlan {
     /// One for each field. A new one has none.
     pub(super) origins: Vec<Option<Origin>>,
     pub(super) dropped: Vec<String>,
@@ -45,7 +45,7 @@ pub(super) struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
-    pub(super) fn fates(&self) -> Result<Fates> {
+    pub(super) fn column_plan(&self) -> Result<ColumnPlan> {
         let Design { table, history, .. } = self.design;
         let is_due = |name: &&String| self.is_due(name, &self.recorded.dropped);
         let mut dropped: Vec<String> = history.dropped.iter().filter(is_due).cloned().collect();
@@ -79,7 +79,7 @@ impl Tracer<'_> {
                 "the field `{name}` is no longer declared; keep its values with \
                  `.renamed(|r| r.new_name, \"{name}\")`, or give them up with `.dropped(\"{name}\")`"
             ))),
-            None => Ok(Fates { origins, dropped }),
+            None => Ok(ColumnPlan { origins, dropped }),
         }
     }
 

@@ -3,7 +3,7 @@
 use rusqlite::Connection;
 
 use super::design::{Design, Index};
-use super::values::duplicates;
+use super::obstacles::duplicates;
 use crate::catalog;
 use crate::catalog::plain;
 use crate::database::{Script, literal_text, quoted};
@@ -12,7 +12,7 @@ use crate::query::sql::comparable;
 use crate::record::{KEY, KeyPart};
 
 /// An index that a fresh table has.
-pub(super) struct Wanted {
+pub(super) struct WantedIndex {
     pub(super) index: Index,
     name: String,
     /// Whether a stored one does its job.
@@ -20,7 +20,7 @@ pub(super) struct Wanted {
 }
 
 /// An index that `define` has made, as its name and the way that is written show.
-struct Ours {
+struct OwnIndex {
     name: String,
     is_unique: bool,
     /// The wanted one that it equals.
@@ -29,8 +29,8 @@ struct Ours {
 
 pub(super) struct Indexes<'a> {
     design: &'a Design,
-    wanted: Vec<Wanted>,
-    ours: Vec<Ours>,
+    wanted: Vec<WantedIndex>,
+    ours: Vec<OwnIndex>,
 }
 
 impl<'a> Indexes<'a> {
@@ -46,7 +46,7 @@ impl<'a> Indexes<'a> {
                 index.is_unique
                     || comparable::expression(&table.columns[part.position], "").is_none()
             };
-            Use {
+            IndexUse {
                 terms: index.parts.iter().take_while(is_plain).map(as_compared).collect(),
                 is_unique: index.is_unique,
                 sql: plain(&format!("({})", design.index_terms(index))),
@@ -56,21 +56,26 @@ impl<'a> Indexes<'a> {
 
         let key =
             Index { parts: vec![KeyPart { position: KEY, ignores_case: false }], is_unique: true };
-        let (mut uses, mut wanted) = (vec![use_of(&key)], Vec::<Wanted>::new());
+        let (mut uses, mut wanted) = (vec![use_of(&key)], Vec::<WantedIndex>::new());
         for index in design.all_indexes() {
             if !uses.iter().any(|other| other.serves(&use_of(&index))) {
                 uses.push(use_of(&index));
-                wanted.push(Wanted { name: design.index_name(&index), index, is_served: false });
+                wanted.push(WantedIndex {
+                    name: design.index_name(&index),
+                    index,
+                    is_served: false,
+                });
             }
         }
 
-        let mut ours = Vec::<Ours>::new();
+        let mut ours = Vec::<OwnIndex>::new();
         for stored in catalog::indexes(connection, table)?.into_iter().filter(|it| !it.is_partial) {
             let sql = catalog::definition(connection, &stored.name)?;
             let parts = stored.parts.iter().zip(stored.collations);
             let terms =
                 parts.map(|(part, collation)| Some((part.as_ref()?.position, collation))).collect();
-            let has = Use { terms, is_unique: stored.is_unique, sql: plain(&sql), is_plain: true };
+            let has =
+                IndexUse { terms, is_unique: stored.is_unique, sql: plain(&sql), is_plain: true };
             let is_ours = sql.starts_with(
                 design
                     .create_index(has.is_unique, &design.index_prefix(has.is_unique))
@@ -78,12 +83,12 @@ impl<'a> Indexes<'a> {
             );
             if is_ours {
                 let is_same =
-                    |it: &Use| it.is_unique == has.is_unique && has.sql.ends_with(&it.sql);
+                    |it: &IndexUse| it.is_unique == has.is_unique && has.sql.ends_with(&it.sql);
                 let same = uses[1..]
                     .iter()
                     .position(is_same)
                     .filter(|at| ours.iter().all(|it| it.wanted != Some(*at)));
-                ours.push(Ours { name: stored.name, is_unique: has.is_unique, wanted: same });
+                ours.push(OwnIndex { name: stored.name, is_unique: has.is_unique, wanted: same });
             }
             for (wanted, needed) in wanted.iter_mut().zip(&uses[1..]) {
                 wanted.is_served |= has.serves(needed);
@@ -92,7 +97,7 @@ impl<'a> Indexes<'a> {
         Ok(Self { design, wanted, ours })
     }
 
-    pub(super) fn missing(&self) -> impl Iterator<Item = &Wanted> {
+    pub(super) fn missing(&self) -> impl Iterator<Item = &WantedIndex> {
         self.wanted.iter().filter(|wanted| !wanted.is_served)
     }
 
@@ -145,14 +150,14 @@ impl<'a> Indexes<'a> {
         Ok(())
     }
 
-    fn sql(&self, Wanted { index, .. }: &Wanted, name: &str) -> String {
+    fn sql(&self, WantedIndex { index, .. }: &WantedIndex, name: &str) -> String {
         let (start, table) =
             (self.design.create_index(index.is_unique, name), quoted(self.design.table.name));
         format!("{start} ON {table} ({})", self.design.index_terms(index))
     }
 }
 
-fn free_name(connection: &Connection, wanted: &Wanted) -> Result<String> {
+fn free_name(connection: &Connection, wanted: &WantedIndex) -> Result<String> {
     let mut name = wanted.name.clone();
     while !catalog::definition(connection, &name)?.is_empty() {
         name.push('_');
@@ -161,7 +166,7 @@ fn free_name(connection: &Connection, wanted: &Wanted) -> Result<String> {
 }
 
 /// What an index can be used for.
-struct Use {
+struct IndexUse {
     /// Each field's position and collation. `None` is anything but a field.
     terms: Vec<Option<(usize, String)>>,
     is_unique: bool,
@@ -171,7 +176,7 @@ struct Use {
     is_plain: bool,
 }
 
-impl Use {
+impl IndexUse {
     /// An index serves only comparisons of its own collation.
     fn serves(&self, wanted: &Self) -> bool {
         match wanted {

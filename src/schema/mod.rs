@@ -5,14 +5,14 @@ mod conversion;
 mod create;
 mod definition;
 pub(crate) mod design;
-mod growth;
 mod history;
 mod indexes;
+mod merge;
+mod obstacles;
 mod plan;
 pub(crate) mod rebuild;
-mod reshape;
+mod unversioned;
 mod upgrade;
-pub(crate) mod values;
 mod versions;
 
 pub use create::Definitions;

@@ -5,11 +5,11 @@ use std::cmp::Ordering;
 use rusqlite::Connection;
 
 use super::design::Design;
-use super::growth::Growth;
 use super::history::Tracer;
 use super::indexes::Indexes;
+use super::obstacles::first_misfit;
+use super::unversioned::Growth;
 use super::upgrade::Upgrade;
-use super::values::first_misfit;
 use crate::catalog;
 use crate::catalog::{Recorded, RecordedField, StoredColumn, has_name};
 use crate::database::Script;
@@ -39,8 +39,8 @@ impl Plan {
         let version = recorded.version;
         let refusal = match design.version.cmp(&version) {
             Ordering::Greater => {
-                let fates = Tracer { connection, design, recorded, stored }.fates()?;
-                return Ok(Self::Upgrade(Upgrade::new(connection, design, fates, recorded)?));
+                let column_plan = Tracer { connection, design, recorded, stored }.column_plan()?;
+                return Ok(Self::Upgrade(Upgrade::new(connection, design, column_plan, recorded)?));
             }
             Ordering::Equal if version == 0 => {
                 return Ok(Growth::of(connection, design, recorded, stored)?.map_or(Self::Nothing, Self::Grow));
@@ -48,7 +48,7 @@ impl Plan {
             Ordering::Equal => difference(connection, design, recorded, stored)?.map(|difference| {
                 format!("{difference}, and the version is still {version}; raise it to `.version({})`", u64::from(version) + 1)
             }),
-            Ordering::Less => estrangement(connection, design, recorded, stored)?.map(|misfit| {
+            Ordering::Less => obstacle_to_rollback(connection, design, recorded, stored)?.map(|misfit| {
                 format!("the file is newer, at version {version}, and {misfit}; use the newer program")
             }),
         };
@@ -139,11 +139,11 @@ fn difference(
         .or(only_in(recorded, &declared).map(|index| format!("`{index}` is gone")))
         .or((declared.searched != recorded.searched).then(|| "other fields are searchable".into()))
         .or(lost.map(|lost| format!("the file has lost `{}`", design.in_words(&lost.index))))
-        .or(catalog::misfit(design.table, stored)))
+        .or(catalog::mismatch(design.table, stored)))
 }
 
 /// Why an older program cannot use the table.
-fn estrangement(
+fn obstacle_to_rollback(
     connection: &Connection,
     design: &Design,
     recorded: &Recorded,
@@ -174,7 +174,7 @@ fn estrangement(
         };
         return Ok(Some(format!("the column `{name}` {misfit}")));
     }
-    Ok(catalog::misfit(design.table, stored))
+    Ok(catalog::mismatch(design.table, stored))
 }
 
 /// How many conversions have changed what the values mean, and not their type.

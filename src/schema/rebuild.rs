@@ -11,29 +11,28 @@ use crate::error::Result;
 pub(super) const NEW: &str = "tablekeep_rebuilt";
 
 /// A column of the new table, and the SQL that gives its value from a row of the old.
-pub(crate) struct Filling {
+pub(crate) struct ColumnSource {
     pub(crate) column: String,
     pub(crate) value: String,
 }
 
-/// Keeps the rows, the highest key, and the indexes and triggers. A column without a filling
+/// Keeps the rows, the highest key, and the indexes and triggers. A column without a source
 /// gets what the old one of its name has. Foreign keys must be off, or the children would go.
 pub(crate) fn rebuild(
     script: &mut Script<'_>,
     table: &str,
     new: &TableSql,
-    mut fillings: Vec<Filling>,
+    mut sources: Vec<ColumnSource>,
 ) -> Result<()> {
     let old = TableSql::parse(&catalog::definition(script.connection, table)?);
     let attached = attached_to(script.connection, table)?;
     for column in new.columns.iter().filter(|column| !column.is_generated()) {
-        if old.column(&column.name).is_some() && fillings.iter().all(|it| it.column != column.name)
-        {
-            fillings.push(Filling { column: column.name.clone(), value: quoted(&column.name) });
+        if old.column(&column.name).is_some() && sources.iter().all(|it| it.column != column.name) {
+            sources.push(ColumnSource { column: column.name.clone(), value: quoted(&column.name) });
         }
     }
     let (columns, values): (Vec<_>, Vec<_>) =
-        fillings.into_iter().map(|Filling { column, value }| (quoted(&column), value)).unzip();
+        sources.into_iter().map(|ColumnSource { column, value }| (quoted(&column), value)).unzip();
     let (name, is_old) = (quoted(table), format!("name = {} COLLATE NOCASE", literal_text(table)));
 
     script.run(new.create(NEW))?;

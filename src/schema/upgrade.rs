@@ -4,12 +4,12 @@ use rusqlite::{Connection, OptionalExtension};
 
 use super::conversion::Conversion;
 use super::design::{Design, literal};
-use super::history::{Fates, Origin};
+use super::history::{ColumnPlan, Origin};
 use super::indexes::Indexes;
-use super::rebuild::{Filling, rebuild};
-use super::reshape;
-use super::reshape::Claim;
-use super::values::{first_key, first_misfit, require_parents};
+use super::merge;
+use super::merge::OwnClauses;
+use super::obstacles::{first_key, first_misfit, require_parents};
+use super::rebuild::{ColumnSource, rebuild};
 use crate::catalog;
 use crate::catalog::{Recorded, TableSql};
 use crate::database::{Script, quoted};
@@ -19,9 +19,9 @@ use crate::record::types::Kind;
 use crate::search::SearchIndex;
 
 pub(super) struct Upgrade {
-    fates: Fates,
+    column_plan: ColumnPlan,
     /// One for each field.
-    claims: Vec<Claim>,
+    own_clauses: Vec<OwnClauses>,
     /// Whether the search index has the text that the new table will have.
     keeps_search: bool,
 }
@@ -30,13 +30,13 @@ impl Upgrade {
     pub(super) fn new(
         connection: &Connection,
         design: &Design,
-        fates: Fates,
+        column_plan: ColumnPlan,
         recorded: &Recorded,
     ) -> Result<Self> {
         let table = design.table;
         let (sql, stored) =
             (catalog::definition(connection, table.name)?, catalog::columns(connection, table)?);
-        let key = fates.origins[KEY].as_ref().map(|origin| &*origin.name).unwrap_or_default();
+        let key = column_plan.origins[KEY].as_ref().map(|origin| &*origin.name).unwrap_or_default();
         let in_key: Vec<_> = stored.iter().filter(|column| column.in_primary_key).collect();
         if !matches!(in_key[..], [only] if only.name.eq_ignore_ascii_case(key) && only.holds(table.columns[KEY].kind))
         {
@@ -46,30 +46,30 @@ impl Upgrade {
                 table.columns[KEY].name
             )));
         }
-        let claim = |origin: &Origin| {
+        let clauses_of = |origin: &Origin| {
             // An earlier release recorded nothing, but it alone puts a name in backticks.
             let is_ours =
                 recorded.version == 0 && sql.contains(&format!("{} ", quoted(&origin.name)));
             let recorded = origin.recorded.as_ref();
-            Claim {
+            OwnClauses {
                 default: is_ours || recorded.is_some_and(|field| field.default.is_some()),
                 reference: is_ours || recorded.is_some_and(|field| field.reference.is_some()),
             }
         };
-        let claims = fates
+        let own_clauses = column_plan
             .origins
             .iter()
-            .map(|origin| origin.as_ref().map(claim).unwrap_or_default())
+            .map(|origin| origin.as_ref().map(clauses_of).unwrap_or_default())
             .collect();
         let is_kept = |(&at, old): (&usize, &String)| {
-            fates.origins[at].as_ref().is_some_and(|origin| {
+            column_plan.origins[at].as_ref().is_some_and(|origin| {
                 origin.name.eq_ignore_ascii_case(old) && origin.keeps_values(&table.columns[at])
             })
         };
         let keeps_search = design.searched.len() == recorded.searched.len()
             && design.searched.iter().zip(&recorded.searched).all(is_kept)
             && SearchIndex::missing(connection, recorded)?.is_none();
-        Ok(Self { fates, claims, keeps_search })
+        Ok(Self { column_plan, own_clauses, keeps_search })
     }
 
     /// Leaves the new indexes to be made.
@@ -87,24 +87,24 @@ impl Upgrade {
         self.require_values(connection, design)?;
 
         // Columns that only join the end need no pass over the rows.
-        let origins = &self.fates.origins;
+        let origins = &self.column_plan.origins;
         let first_new = origins.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
         let mut addable =
             (first_new..origins.len()).take_while(|&at| design.obstacle_to_adding(at).is_none());
         addable.try_for_each(|at| script.run(design.add_column(at)))?;
 
         let old = TableSql::parse(&catalog::definition(connection, table.name)?);
-        let markers: Vec<_> = (0..self.fates.dropped.len()).map(marker).collect();
-        let new = reshape::merged(design, &old, &self.claims, &markers);
+        let markers: Vec<_> = (0..self.column_plan.dropped.len()).map(marker).collect();
+        let new = merge::merged(design, &old, &self.own_clauses, &markers);
         if let Some(at) = markers.iter().position(|marker| new.create(table.name).contains(marker))
         {
             return Err(self.still_used(design, at, "a constraint or a generated column"));
         }
         let converts = origins.iter().flatten().any(|origin| origin.converter.is_some());
-        if converts || !reshape::is_same(design, &old, &new) {
+        if converts || !merge::is_same(design, &old, &new) {
             Indexes::compare(connection, design)?.drop_ours(script, false)?;
             let conversion = Conversion::install(connection, design, origins)?;
-            let rebuilt = rebuild(script, table.name, &new, self.fillings(design, &old));
+            let rebuilt = rebuild(script, table.name, &new, self.sources(design, &old));
             rebuilt.map_err(|error| conversion.explain(error))?;
         }
         Indexes::compare(connection, design)?.rename_ours(script)?;
@@ -113,7 +113,7 @@ impl Upgrade {
         {
             index.attach(script)?;
         }
-        match catalog::misfit(table, &catalog::columns(connection, table)?) {
+        match catalog::mismatch(table, &catalog::columns(connection, table)?) {
             Some(misfit) => {
                 Err(table.misdeclared(format!("{misfit}; name it in `renamed` or `dropped`")))
             }
@@ -126,7 +126,7 @@ impl Upgrade {
         let (table, declared) = (design.table, design.recorded());
         let has_changed = |name: &str| {
             table.column_named(name).is_some_and(|at| {
-                let (new, origin) = (&declared.fields[at], self.fates.origins[at].as_ref());
+                let (new, origin) = (&declared.fields[at], self.column_plan.origins[at].as_ref());
                 let old =
                     origin.filter(|it| it.converter.is_none()).and_then(|it| it.recorded.as_ref());
                 old.is_none_or(|old| {
@@ -164,12 +164,12 @@ impl Upgrade {
                 quoted(new)
             ))
         };
-        self.fates
+        self.column_plan
             .dropped
             .iter()
             .enumerate()
             .try_for_each(|(at, name)| rename(name, &marker(at)))?;
-        let names = self.fates.origins.iter().zip(table.columns);
+        let names = self.column_plan.origins.iter().zip(table.columns);
         let moves: Vec<(&str, &str)> = names
             .filter_map(|(origin, new)| Some((&*origin.as_ref()?.name, new.name)))
             .filter(|(old, new)| old != new)
@@ -188,7 +188,7 @@ impl Upgrade {
     fn require_unused(&self, connection: &Connection, design: &Design) -> Result<()> {
         let sql = "SELECT printf('the %s `%s`', type, name) FROM (SELECT * FROM sqlite_schema UNION ALL SELECT * FROM sqlite_temp_schema)
                    WHERE instr(sql, ?) AND NOT (type = 'table' AND name = ? COLLATE NOCASE)";
-        for at in 0..self.fates.dropped.len() {
+        for at in 0..self.column_plan.dropped.len() {
             let user: Option<String> = connection
                 .query_row(sql, [&marker(at), design.table.name], |row| row.get(0))
                 .optional()?;
@@ -198,14 +198,15 @@ impl Upgrade {
     }
 
     fn still_used(&self, design: &Design, dropped: usize, user: &str) -> Error {
-        let name = &self.fates.dropped[dropped];
+        let name = &self.column_plan.dropped[dropped];
         design.table.misdeclared(format!("the dropped column `{name}` is used by {user}; change that first, with `Database::migrate`"))
     }
 
     /// Fails unless every row has a value for every field. A conversion checks its own.
     fn require_values(&self, connection: &Connection, design: &Design) -> Result<()> {
         let table = design.table;
-        for (position, (origin, column)) in self.fates.origins.iter().zip(table.columns).enumerate()
+        for (position, (origin, column)) in
+            self.column_plan.origins.iter().zip(table.columns).enumerate()
         {
             let (name, recorded) =
                 (column.name, origin.as_ref().and_then(|origin| origin.recorded.as_ref()));
@@ -233,9 +234,9 @@ impl Upgrade {
         Ok(())
     }
 
-    fn fillings(&self, design: &Design, old: &TableSql) -> Vec<Filling> {
-        let (columns, mut fillings) = (design.table.columns, Vec::new());
-        for (position, origin) in self.fates.origins.iter().enumerate() {
+    fn sources(&self, design: &Design, old: &TableSql) -> Vec<ColumnSource> {
+        let (columns, mut sources) = (design.table.columns, Vec::new());
+        for (position, origin) in self.column_plan.origins.iter().enumerate() {
             let (Some(origin), column) = (origin, &columns[position]) else { continue };
             let mut value = match origin.converter.is_none() {
                 true => quoted(column.name),
@@ -244,13 +245,13 @@ impl Upgrade {
             if let Some(default) = design.defaults[position].as_ref().filter(|_| !column.nullable) {
                 value = format!("coalesce({value}, {})", literal(default));
             }
-            fillings.push(Filling { column: column.name.into(), value });
+            sources.push(ColumnSource { column: column.name.into(), value });
         }
         // A host's full-text index may hold them.
         if columns[KEY].kind != Kind::Integer && old.has_rowid && old.column("rowid").is_none() {
-            fillings.push(Filling { column: "rowid".into(), value: "rowid".into() });
+            sources.push(ColumnSource { column: "rowid".into(), value: "rowid".into() });
         }
-        fillings
+        sources
     }
 }
 

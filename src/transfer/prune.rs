@@ -8,7 +8,7 @@ use rusqlite::types::ValueRef;
 use super::import::{ImportReport, Load};
 use super::seeded_rows::SeededRows;
 use crate::catalog;
-use crate::collection::blame::{Attempted, blame, called_off};
+use crate::collection::constraint_errors::{Attempted, cancelled_by_trigger, name_fields_at_fault};
 use crate::collection::highest_key;
 use crate::database::{PooledConnection, cell_at, quoted};
 use crate::error::{Error, Result, naming_fields};
@@ -50,7 +50,7 @@ fn rows_in_seed(load: &mut Load<'_, '_>, table: &'static Table) -> Result<Keys> 
             let parts = unique.0.iter().map(|part| parked.value(part.position));
             let Some(value) = parts.collect::<Option<Vec<_>>>() else { continue };
             if let Some(row) =
-                Sql::holder(table, unique).prepare(connection, &value)?.raw_query().next()?
+                Sql::key_by_unique(table, unique).prepare(connection, &value)?.raw_query().next()?
             {
                 keys.push(row.get(0)?);
             }
@@ -119,11 +119,11 @@ impl<'a> Outdated<'a> {
         let count = format!("SELECT count(*) FROM {}", quoted(table.name));
         let count = || connection.query_row(&count, [], |row| row.get::<_, i64>(0));
         let to_stay = count()? - keys.len() as i64;
-        connection
-            .execute(&format!("DELETE {rows}"), [keys])
-            .map_err(|error| blame(connection, table, Attempted::Delete(None), error.into()))?;
+        connection.execute(&format!("DELETE {rows}"), [keys]).map_err(|error| {
+            name_fields_at_fault(connection, table, Attempted::Delete(None), error.into())
+        })?;
         if connection.prepare(&format!("SELECT 1 {rows}"))?.exists([keys])? {
-            return Err(called_off());
+            return Err(cancelled_by_trigger());
         }
         if count()? < to_stay {
             let reason =

@@ -11,7 +11,7 @@ use crate::query::sql::{Link, Relation, Sql};
 use crate::record::types::SqlValue;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Key {
+enum SortableKey {
     Integer(i64),
     Text(Vec<u8>),
     Other,
@@ -24,7 +24,7 @@ pub(super) fn fill(
     keys: &[SqlValue],
     rows: &mut [impl RelatedRow],
 ) -> Result<()> {
-    let places: BTreeMap<Key, usize> =
+    let places: BTreeMap<SortableKey, usize> =
         keys.iter().map(|key| sortable(key.into())).zip(0..).collect();
     for (link, item) in links.iter().zip(1..).filter(|(it, _)| it.relation == Relation::Children) {
         // One parent's children mostly come together.
@@ -45,11 +45,11 @@ pub(super) fn fill(
     Ok(())
 }
 
-fn sortable(key: ValueRef<'_>) -> Key {
+fn sortable(key: ValueRef<'_>) -> SortableKey {
     match key {
-        ValueRef::Integer(integer) => Key::Integer(integer),
-        ValueRef::Text(text) => Key::Text(text.into()),
-        _ => Key::Other,
+        ValueRef::Integer(integer) => SortableKey::Integer(integer),
+        ValueRef::Text(text) => SortableKey::Text(text.into()),
+        _ => SortableKey::Other,
     }
 }
 

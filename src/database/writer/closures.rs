@@ -6,7 +6,7 @@
 //! other connections are seen to write.
 
 use super::Writer;
-use super::state::Lock;
+use super::state::ClosureLock;
 use crate::database::connection::PooledConnection;
 use crate::error::Result;
 
@@ -22,10 +22,10 @@ impl Writer {
         let given = {
             let held = self.connection.lock();
             let connection = held.borrow();
-            if self.open.lock().rivals.are_about() {
+            if self.open.lock().other_writers.are_active() {
                 self.commit_for_others(&connection);
             }
-            self.open.lock().closure = Some(Lock::Kept);
+            self.open.lock().closure = Some(ClosureLock::Kept);
             connection.begin().and_then(|()| before(&connection))
         };
         match given.and_then(closure) {
@@ -48,8 +48,8 @@ impl Writer {
         }
         let is_locked = connection.begin().is_ok();
         let mut open = self.open.lock();
-        if open.rivals.look(connection) || !is_locked {
-            open.closure = Some(Lock::Lost);
+        if open.other_writers.check(connection) || !is_locked {
+            open.closure = Some(ClosureLock::Lost);
         }
     }
 }

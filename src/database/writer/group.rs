@@ -7,7 +7,7 @@ use parking_lot::{Condvar, Mutex};
 use crate::error::{Error, Result};
 
 /// How long a group stays open for others, before its members commit it themselves.
-const PATIENCE: Duration = Duration::from_millis(5);
+const LONGEST_OPEN: Duration = Duration::from_millis(5);
 
 pub(super) struct Group {
     opened: Instant,
@@ -21,7 +21,7 @@ impl Group {
     }
 
     pub(super) fn is_due(&self) -> bool {
-        self.opened.elapsed() >= PATIENCE
+        self.opened.elapsed() >= LONGEST_OPEN
     }
 
     pub(super) fn decide(&self, outcome: Result<(), &Error>) {
@@ -33,7 +33,7 @@ impl Group {
     pub(super) fn wait(&self, hurry: impl Fn()) -> Result<()> {
         loop {
             let mut outcome = self.outcome.lock();
-            self.decided.wait_while_for(&mut outcome, |outcome| outcome.is_none(), PATIENCE);
+            self.decided.wait_while_for(&mut outcome, |outcome| outcome.is_none(), LONGEST_OPEN);
             if let Some(outcome) = &*outcome {
                 return outcome.as_ref().map_err(copy).copied();
             }

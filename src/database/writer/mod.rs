@@ -13,11 +13,11 @@ use std::time::Duration;
 use parking_lot::{Mutex, ReentrantMutex, ReentrantMutexGuard};
 use rusqlite::Connection;
 
-use super::connection::{Ending, PooledConnection};
+use super::connection::{CommitMode, PooledConnection};
 use super::drop_guard;
 use super::shared::Shared;
 use crate::error::{Error, Result};
-use state::Open;
+use state::OpenTransaction;
 
 pub(super) struct Writer {
     /// Reentrant, so that a thread can tell that it would be waiting for itself.
@@ -26,7 +26,7 @@ pub(super) struct Writer {
     connection: ReentrantMutex<RefCell<PooledConnection>>,
     /// How many writes that could share a commit are waiting for their turn.
     queued: AtomicUsize,
-    open: Mutex<Open>,
+    open: Mutex<OpenTransaction>,
     shared: Arc<Shared>,
     timeout: Duration,
 }
@@ -40,8 +40,8 @@ struct Held<'a> {
 impl Writer {
     pub(super) fn new(connection: PooledConnection, timeout: Duration) -> Self {
         let (turn, queued) = Default::default();
-        let mut open = Open::default();
-        open.rivals.look(&connection);
+        let mut open = OpenTransaction::default();
+        open.other_writers.check(&connection);
         let shared = connection.shared.clone();
         Self {
             turn,
@@ -62,13 +62,13 @@ impl Writer {
     /// A write that may take long, so those before it commit first.
     pub(super) fn write_alone<T, E: From<Error>>(
         &self,
-        ending: Ending,
+        mode: CommitMode,
         work: impl FnOnce(&PooledConnection) -> Result<T, E>,
     ) -> Result<T, E> {
         let held = self.hold()?;
         let connection = held.connection.borrow();
-        let outcome = connection.atomically(ending, || work(&connection));
-        self.write_notes_on(&connection);
+        let outcome = connection.atomically(mode, || work(&connection));
+        self.write_last_uses_on(&connection);
         outcome
     }
 
@@ -81,7 +81,7 @@ impl Writer {
         let connection = held.connection.borrow();
         let _restore = connection.on_exit("PRAGMA foreign_keys = ON");
         connection.execute_batch("PRAGMA foreign_keys = OFF")?;
-        let outcome = connection.atomically(Ending::Commit, || work(&connection));
+        let outcome = connection.atomically(CommitMode::Alone, || work(&connection));
         self.shared.note_schema_change();
         outcome
     }
@@ -111,10 +111,10 @@ impl Writer {
         self.if_free(|connection| self.write_lightly(connection, || work(connection)))?
     }
 
-    /// Says whether every note is written, or is kept until the writer is free.
-    pub(super) fn write_notes(&self) -> bool {
-        !self.shared.notes.has_any()
-            || self.if_free(|connection| self.write_notes_on(connection)).unwrap_or(true)
+    /// Says whether every time of last use is written, or is kept until the writer is free.
+    pub(super) fn write_last_uses(&self) -> bool {
+        !self.shared.last_uses.has_any()
+            || self.if_free(|connection| self.write_last_uses_on(connection)).unwrap_or(true)
     }
 
     pub(super) fn refuse_reentry(&self) -> Result<()> {
@@ -137,13 +137,13 @@ impl Writer {
         if connection.is_autocommit() { Ok(work(&connection)) } else { Err(Error::Busy) }
     }
 
-    fn write_notes_on(&self, connection: &PooledConnection) -> bool {
-        let notes = &self.shared.notes;
-        match notes.has_any().then(|| self.write_lightly(connection, || notes.write(connection))) {
-            Some(Ok(written)) => notes.settle(&written),
+    fn write_last_uses_on(&self, connection: &PooledConnection) -> bool {
+        let uses = &self.shared.last_uses;
+        match uses.has_any().then(|| self.write_lightly(connection, || uses.write(connection))) {
+            Some(Ok(written)) => uses.settle(&written),
             None | Some(Err(Error::Busy | Error::Full)) => {}
             Some(Err(_)) => {
-                notes.clear();
+                uses.clear();
                 return false;
             }
         }
@@ -161,6 +161,6 @@ impl Writer {
         ));
         connection.wait_up_to(Duration::ZERO)?;
         connection.execute_batch("PRAGMA synchronous = NORMAL")?;
-        connection.atomically(Ending::Commit, work)
+        connection.atomically(CommitMode::Alone, work)
     }
 }

@@ -11,8 +11,8 @@ use parking_lot::ReentrantMutexGuard;
 
 use super::Writer;
 use super::group::Group;
-use super::state::Lock;
-use crate::database::connection::{Ending, PooledConnection};
+use super::state::ClosureLock;
+use crate::database::connection::{CommitMode, PooledConnection};
 use crate::error::{Error, Result};
 
 /// A short write's turn. If the write panics, it commits for the others.
@@ -63,7 +63,7 @@ impl Writer {
         }
         let mut open = self.open.lock();
         if open.group.is_none() && fails_singly(connection).unwrap_or(false) {
-            open.rivals.look(connection);
+            open.other_writers.check(connection);
             open.group = Some(Arc::new(Group::new()));
         }
         open.group.clone().filter(|group| !group.is_due())
@@ -85,7 +85,7 @@ impl Turn<'_> {
             connection.begin()?;
             // The first needs no savepoint, since it can undo the whole transaction.
             let has_company = writer.open.lock().group.is_some();
-            connection.undoably(has_company, Ending::Share, || work(connection))
+            connection.undoably(has_company, CommitMode::Shared, || work(connection))
         })
     }
 
@@ -98,7 +98,8 @@ impl Turn<'_> {
         let held = writer.connection.lock();
         let connection = held.borrow();
         let lock = writer.open.lock().closure.take();
-        let outcome = if lock == Some(Lock::Lost) { Err(Error::Busy) } else { work(&connection) };
+        let outcome =
+            if lock == Some(ClosureLock::Lost) { Err(Error::Busy) } else { work(&connection) };
         self.has_finished = true;
         if connection.is_autocommit() {
             // It was the first and has failed, or else SQLite has given up the whole transaction.
@@ -108,7 +109,7 @@ impl Turn<'_> {
         }
         let Some(group) = writer.join(&connection) else {
             writer.commit(&connection)?;
-            writer.write_notes_on(&connection);
+            writer.write_last_uses_on(&connection);
             return outcome;
         };
         drop(connection);

@@ -6,14 +6,15 @@ use rusqlite::types::ValueRef;
 
 use crate::database::{literal_text, quoted};
 use crate::record::Column;
-use crate::record::types::{Kind, SqlValue, owned, single};
+use crate::record::types::f32::{nearest_f32, nearest_f32_in_sql};
+use crate::record::types::{Kind, SqlValue, owned};
 
 /// What stands for the column in comparisons, orders and indexes, unless the column itself does.
 pub(crate) fn expression(column: &Column, qualifier: &str) -> Option<String> {
     let name = || [qualifier, &quoted(column.name)].concat();
     match column.kind {
         Kind::Time => Some(time_in_utc(&name())),
-        Kind::Float if column.is_single => Some(single::rounded_in_sql(&name())),
+        Kind::Float if column.is_f32 => Some(nearest_f32_in_sql(&name())),
         Kind::Text if column.is_ranked => Some(rank(&name(), column.variants)),
         _ => None,
     }
@@ -23,9 +24,7 @@ pub(crate) fn expression(column: &Column, qualifier: &str) -> Option<String> {
 pub(super) fn value(column: &Column, value: &SqlValue) -> SqlValue {
     match (column.kind, value) {
         (Kind::Time, SqlValue::Text(time)) => SqlValue::Text(time.trim_end_matches('Z').into()),
-        (Kind::Float, &SqlValue::Real(wide)) if column.is_single => {
-            SqlValue::Real(single::rounded(wide))
-        }
+        (Kind::Float, &SqlValue::Real(wide)) if column.is_f32 => SqlValue::Real(nearest_f32(wide)),
         (Kind::Text, SqlValue::Text(name)) if column.is_ranked => {
             let ranked = column.variants.iter().zip(0..).find(|(variant, _)| *variant == name);
             ranked.map_or_else(|| value.clone(), |(_, rank)| SqlValue::Integer(rank))

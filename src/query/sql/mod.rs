@@ -2,10 +2,10 @@
 
 mod clauses;
 pub(crate) mod comparable;
-mod hits;
 mod paging;
 mod quirks;
 mod relations;
+pub(crate) mod search;
 mod statements;
 mod totals;
 
@@ -18,10 +18,10 @@ use crate::database::quoted;
 use crate::record::Table;
 use crate::record::types::SqlValue;
 
-pub(crate) use hits::search_index_part;
 pub(crate) use quirks::TableQuirks;
 pub(crate) use relations::{Link, Relation};
-pub(crate) use totals::Beside;
+pub(crate) use search::search_index_part;
+pub(crate) use totals::ExtraColumn;
 
 /// A value that SQLite's planner cannot see. With one that it can, it compiles anew for each run.
 const OPAQUE: &str = "+?";

@@ -7,7 +7,7 @@ use super::{Parameter, Sql};
 use crate::error::Result;
 use crate::query::tree::Query;
 use crate::record::types::SqlValue;
-use crate::record::{Dependents, KEY, Table, UniqueKey};
+use crate::record::{KEY, SideTable, Table, UniqueKey};
 
 /// Reading.
 impl Sql {
@@ -76,15 +76,15 @@ impl Sql {
         sql
     }
 
-    /// Selects each record's columns and then its dependent's. Takes the value of the column `by`.
-    pub(crate) fn dependents(
+    /// Selects each record's columns and then those of its row in a side table. Takes the value of the column `by`.
+    pub(crate) fn side_rows(
         table: &'static Table,
         query: &Query,
-        dependents: &Dependents,
+        side_table: &SideTable,
         by: &str,
     ) -> Result<Self> {
         let mut sql = Self::new(table, "SELECT ");
-        let Dependents { table: side, owner, columns } = dependents;
+        let SideTable { table: side, owner, columns } = side_table;
         sql.about(table, "r.").all_columns().push(", ").push(columns);
         sql.push(" FROM ").push(side).push(" AS d JOIN ").name(table.name).push(" AS r ON ");
         sql.column(KEY).push(" = d.").push(owner);
@@ -94,7 +94,7 @@ impl Sql {
     }
 
     /// Selects the key of the row that holds a unique value. Takes each part of that value.
-    pub(crate) fn holder(table: &'static Table, unique: &UniqueKey) -> Self {
+    pub(crate) fn key_by_unique(table: &'static Table, unique: &UniqueKey) -> Self {
         let mut sql = Self::new(table, "SELECT ");
         sql.column(KEY).push(" FROM ").name(table.name).push(" WHERE 1");
         for part in &unique.0 {

@@ -9,7 +9,7 @@ use crate::record::{KEY, Table};
 
 /// Which value a row of totals ends in, after the key of a record that has it.
 #[derive(Clone, Copy)]
-pub(crate) enum Beside {
+pub(crate) enum ExtraColumn {
     Nothing,
     /// There is a row for each value of this column, in order.
     Group(usize),
@@ -22,17 +22,17 @@ impl Sql {
         table: &'static Table,
         query: &Query,
         measures: &[Measure],
-        beside: Beside,
+        extra: ExtraColumn,
     ) -> Result<Self> {
         let mut sql = Self::new(table, "SELECT ");
         for (index, &measure) in measures.iter().enumerate() {
             sql.push(if index == 0 { "" } else { ", " }).measure(measure);
         }
-        if let Beside::Group(position) | Beside::Extreme(position) = beside {
+        if let ExtraColumn::Group(position) | ExtraColumn::Extreme(position) = extra {
             sql.push(", ").columns([KEY, position].into_iter(), "");
         }
         sql.push(" FROM ").name(table.name).keeping_to(" WHERE ", query)?;
-        if let Beside::Group(position) = beside {
+        if let ExtraColumn::Group(position) = extra {
             sql.push(" GROUP BY ").comparable(position);
             sql.push(" ORDER BY ").comparable(position).nulls_last(position);
         }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::cell::{Kind, Misfit, OnIgnored, SqlValue, unexpected};
 use super::codec::{Codec, FieldType};
-use super::raw;
+use super::raw_json;
 
 /// Bytes that are stored as a `BLOB`, and written as base 64 in JSON and CSV.
 ///
@@ -77,6 +77,6 @@ impl Codec for Bytes {
         if json.starts_with('[') {
             return Vec::from_json(json, ignored).map(Self);
         }
-        Self::decode(&raw::text(json, "base 64")?)
+        Self::decode(&raw_json::text(json, "base 64")?)
     }
 }

@@ -3,7 +3,7 @@
 use rusqlite::types::ValueRef;
 
 use super::cell::{Kind, Misfit, OnIgnored, SqlValue};
-use super::raw;
+use super::raw_json;
 use super::shape::Shape;
 
 /// A type that a [`record!`](crate::record) field can have.
@@ -40,7 +40,7 @@ pub trait Codec: Sized {
     /// Whether it is an enum that sorts in declared order.
     const IS_RANKED: bool = false;
     /// Whether it is an `f32`.
-    const IS_SINGLE: bool = false;
+    const IS_F32: bool = false;
     /// Whether reading it runs code of the host, which must stay on the caller's thread.
     const IS_CUSTOM: bool = false;
     const KIND: Kind;
@@ -78,7 +78,7 @@ impl<T: Codec> Codec for Option<T> {
     const IS_OPAQUE: bool = T::IS_OPAQUE;
     const IS_CUSTOM: bool = T::IS_CUSTOM;
     const IS_RANKED: bool = T::IS_RANKED;
-    const IS_SINGLE: bool = T::IS_SINGLE;
+    const IS_F32: bool = T::IS_F32;
     const KIND: Kind = T::KIND;
     const NULLABLE: bool = true;
     const VARIANTS: &'static [&'static str] = T::VARIANTS;
@@ -107,7 +107,7 @@ impl<T: Codec> Codec for Option<T> {
             return Ok(None);
         }
         match T::from_json(json, ignored) {
-            Err(_) if raw::is_unknown(json) => Ok(None),
+            Err(_) if raw_json::is_unknown(json) => Ok(None),
             value => value.map(Some),
         }
     }

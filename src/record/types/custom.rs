@@ -56,7 +56,7 @@ impl<T: CustomField> Codec for T {
     const IS_OPAQUE: bool = T::CHECKS_STORED || T::Stored::IS_OPAQUE;
     const IS_CUSTOM: bool = true;
     const IS_RANKED: bool = T::STORED_IS_RANKED;
-    const IS_SINGLE: bool = T::Stored::IS_SINGLE;
+    const IS_F32: bool = T::Stored::IS_F32;
     const KIND: Kind = T::Stored::KIND;
     const NULLABLE: bool = T::Stored::NULLABLE;
     const VARIANTS: &'static [&'static str] = T::STORED_VARIANTS;

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cell::{Kind, Misfit, OnIgnored, SqlValue, text_of};
 use super::codec::{Codec, FieldType};
-use super::raw;
+use super::raw_json;
 use crate::error::{Error, Result};
 
 const AMBIGUOUS: &str = "is not an unambiguous date; write it as 2021-03-04";
@@ -135,7 +135,7 @@ impl Codec for Date {
     }
 
     fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
-        let text = raw::text(json, "a date")?;
+        let text = raw_json::text(json, "a date")?;
         // Tools without a type for dates write midnight.
         match text.trim().split_once([' ', 'T']) {
             Some((date, clock)) if clock.chars().all(|c| "0:.Z".contains(c)) => Self::parse(date),

@@ -2,29 +2,29 @@
 
 mod bytes;
 mod cell;
+pub(crate) mod cell_as_json;
 mod codec;
 pub(crate) mod custom;
 mod date;
-mod fit;
-pub(crate) mod marks;
-mod nested;
-pub(crate) mod number;
-pub(crate) mod raw;
+pub(crate) mod decimal;
+pub(crate) mod f32;
+pub(crate) mod lists_and_json;
+pub(crate) mod number_marks;
+pub(crate) mod raw_json;
 mod scalar;
 mod shape;
-pub(crate) mod single;
-mod stored;
+mod shape_check;
 mod timestamp;
 pub(crate) mod variants;
 
 pub use bytes::Bytes;
 pub(crate) use cell::owned;
 pub use cell::{Kind, Misfit, OnIgnored, SqlValue};
+pub(crate) use cell_as_json::CellAsJson;
 pub use codec::{Codec, FieldType};
 pub use custom::{CustomField, Text};
 pub use date::Date;
-pub use nested::Json;
+pub use lists_and_json::Json;
 pub use scalar::Number;
 pub use shape::Shape;
-pub(crate) use stored::Stored;
 pub use timestamp::Timestamp;

@@ -4,9 +4,9 @@ use rusqlite::types::ValueRef;
 
 use super::cell::{Kind, Misfit, OnIgnored, SqlValue, text_of, unexpected};
 use super::codec::{Codec, FieldType};
-use super::number::OUT_OF_RANGE;
+use super::decimal::OUT_OF_RANGE;
 use super::shape::Shape;
-use super::{number, raw};
+use super::{decimal, raw_json};
 
 impl FieldType for String {
     type Plain = Self;
@@ -33,7 +33,7 @@ impl Codec for String {
     }
 
     fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
-        raw::text(json, "text").map(Into::into)
+        raw_json::text(json, "text").map(Into::into)
     }
 }
 
@@ -78,7 +78,7 @@ fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
             }
 
             fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
-                in_range(number::integer_from_json(json)?)
+                in_range(decimal::integer_from_json(json)?)
             }
         }
     )*};
@@ -112,7 +112,7 @@ impl Codec for f64 {
     }
 
     fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
-        number::float(raw::text(json, "a number")?.trim())
+        decimal::float(raw_json::text(json, "a number")?.trim())
     }
 
     fn list_from_stored(json: &str) -> Option<Vec<Self>> {
@@ -149,7 +149,7 @@ impl Codec for bool {
     }
 
     fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
-        let word = raw::text(json, "").unwrap_or(json.into());
+        let word = raw_json::text(json, "").unwrap_or(json.into());
         match word.trim().to_ascii_lowercase().as_str() {
             "true" | "t" | "yes" | "y" | "1" | "1.0" => Ok(true),
             "false" | "f" | "no" | "n" | "0" | "0.0" => Ok(false),

@@ -11,7 +11,7 @@ use time::{OffsetDateTime, UtcDateTime};
 
 use super::cell::{Kind, Misfit, OnIgnored, SqlValue, text_of};
 use super::codec::{Codec, FieldType};
-use super::{number, raw};
+use super::{decimal, raw_json};
 use crate::error::Error;
 
 const AMBIGUOUS: &str = "is not an unambiguous time; write it as 2021-03-04T05:06:07Z";
@@ -71,7 +71,7 @@ impl Timestamp {
 
     fn checked(time: Option<UtcDateTime>) -> Result<Self, Misfit> {
         let writable = time.filter(|time| (0..=9999).contains(&time.year()));
-        writable.map(Self).ok_or_else(|| number::OUT_OF_RANGE.into())
+        writable.map(Self).ok_or_else(|| decimal::OUT_OF_RANGE.into())
     }
 
     /// MongoDB's `{"$date": …}` holds text, milliseconds, or `{"$numberLong": milliseconds}`.
@@ -81,7 +81,7 @@ impl Timestamp {
             return Self::from_json(date, &mut |_| {});
         }
         let milliseconds =
-            if raw::is_number(date) { date } else { sole_member(date, "$numberLong")? };
+            if raw_json::is_number(date) { date } else { sole_member(date, "$numberLong")? };
         let milliseconds = i64::from_json(milliseconds, &mut |_| {})?;
         if (1..FEWEST_MILLISECONDS).contains(&milliseconds) {
             return Err("would be early in 1970: `$date` counts milliseconds, not seconds".into());
@@ -119,7 +119,7 @@ fn is_misread_in_sql(text: &str) -> bool {
 }
 
 fn sole_member<'a>(json: &'a str, wanted: &str) -> Result<&'a str, Misfit> {
-    match raw::members(json).as_deref() {
+    match raw_json::members(json).as_deref() {
         Ok([(key, value)]) if key == wanted => Ok(value),
         _ => Err(AMBIGUOUS.into()),
     }
@@ -187,7 +187,7 @@ impl Codec for Timestamp {
     const KIND: Kind = Kind::Time;
 
     fn to_cell(&self) -> Result<SqlValue, Misfit> {
-        self.0.format(&Rfc3339).map(SqlValue::Text).map_err(|_| number::OUT_OF_RANGE.into())
+        self.0.format(&Rfc3339).map(SqlValue::Text).map_err(|_| decimal::OUT_OF_RANGE.into())
     }
 
     fn from_cell(cell: ValueRef<'_>) -> Result<Self, Misfit> {
@@ -199,7 +199,7 @@ impl Codec for Timestamp {
         if json.starts_with('{') {
             return Self::from_mongo(json);
         }
-        let text = raw::text(json, "a time")?;
+        let text = raw_json::text(json, "a time")?;
         Self::from_epoch(text.trim()).unwrap_or_else(|| Self::parse(text.trim()))
     }
 }

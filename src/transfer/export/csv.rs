@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::sink::{Exported, Failure, Item, Sink};
 use crate::database::cell_at;
 use crate::record::types::Kind;
-use crate::transfer::formula::guarded;
+use crate::transfer::formula::escape_formula;
 
 pub(super) struct Writer<'a, W: Write> {
     output: W,
@@ -52,9 +52,9 @@ impl<W: Write> Sink for Writer<'_, W> {
             let value = serde_json::to_value(Exported(item.kind, cell));
             Ok(match value.map_err(|error| Failure::Value(item.position, error.to_string()))? {
                 Value::Null if cell == ValueRef::Null => String::new(),
-                json if item.kind == Kind::Json => guarded(&json.to_string()),
+                json if item.kind == Kind::Json => escape_formula(&json.to_string()),
                 Value::String(text) if text.is_empty() && !item.is_optional => text,
-                Value::String(text) => guarded(&text),
+                Value::String(text) => escape_formula(&text),
                 other => other.to_string(),
             })
         };

@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use rusqlite::types::ValueRef;
 use serde::{Serialize, Serializer};
 
-use crate::record::types::{Kind, Misfit, Stored, raw};
+use crate::record::types::{CellAsJson, Kind, Misfit, raw_json};
 use crate::record::{Attachment, KEY, Table};
 
 /// One of the values that an export writes for each record.
@@ -50,11 +50,11 @@ impl Serialize for Exported<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         match *self {
             Self(Kind::Blob, ValueRef::Blob(bytes @ [_, _, _]))
-                if raw::is_null_mark(&BASE64_STANDARD.encode(bytes)) =>
+                if raw_json::is_null_mark(&BASE64_STANDARD.encode(bytes)) =>
             {
                 bytes.serialize(out)
             }
-            Self(kind, cell) => Stored(kind, cell).serialize(out),
+            Self(kind, cell) => CellAsJson(kind, cell).serialize(out),
         }
     }
 }

@@ -17,7 +17,7 @@ mod upload;
 use std::io::Read;
 
 use crate::collection::Collection;
-use crate::database::{Ending, Source};
+use crate::database::{CommitMode, Source};
 use crate::error::{Error, Result};
 use crate::record::{Editable, Record};
 use destination::Destination;
@@ -111,7 +111,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         // Skipping or updating would hide a record that repeats an earlier one. Failing cannot,
         // so there the slow search for it waits until the table has refused something.
         let searches_first = on_conflict != OnConflict::Fail || dry_run;
-        let ending = if dry_run { Ending::RollBack } else { Ending::Commit };
+        let ending = if dry_run { CommitMode::RollBack } else { CommitMode::Alone };
         let run = || {
             if searches_first {
                 pending.refuse_repeats()?;

@@ -6,7 +6,7 @@ use super::parked::Parked;
 use super::problems::Problems;
 use crate::catalog;
 use crate::catalog::ForeignKey;
-use crate::collection::blame::lacks_parent;
+use crate::collection::constraint_errors::lacks_parent;
 use crate::collection::spool::SpoolWriter;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, Result};

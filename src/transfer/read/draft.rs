@@ -9,7 +9,7 @@ use super::settings::Preset;
 use crate::error::{ImportError, ImportHint, Result};
 use crate::record::Table;
 use crate::record::types::SqlValue;
-use crate::record::types::raw::Member;
+use crate::record::types::raw_json::Member;
 
 /// The dotted path of a key that is no field, and the JSON text of its value.
 pub(crate) type Leftover<'a> = Member<'a>;

@@ -4,8 +4,8 @@ use super::draft::Draft;
 use super::field_map::{FieldMap, fold};
 use crate::error::ImportError;
 use crate::record::KEY;
-use crate::record::types::raw::Member;
-use crate::record::types::{Kind, SqlValue, raw};
+use crate::record::types::raw_json::Member;
+use crate::record::types::{Kind, SqlValue, raw_json};
 
 /// How the keys of identifiers end. A file whose labels repeat one is keyed by that, and not by name.
 const IDENTIFIERS: [&str; 16] = [
@@ -126,7 +126,7 @@ fn repeats_an_identifier(label: &str, members: &[Member<'_>], field_map: &FieldM
             })
     };
     let is_label = |json: &str| {
-        raw::text(json, "").is_ok_and(|text| text.trim().eq_ignore_ascii_case(label.trim()))
+        raw_json::text(json, "").is_ok_and(|text| text.trim().eq_ignore_ascii_case(label.trim()))
     };
     members.iter().any(|(key, json)| is_label(json) && (label.contains('@') || is_identifier(key)))
 }

@@ -6,8 +6,8 @@ use super::draft::Leftover;
 use super::field_map::{Binding, FieldMap, fold};
 use crate::error::{ImportError, ImportHint};
 use crate::record::KEY;
-use crate::record::types::raw::Member;
-use crate::record::types::{SqlValue, raw};
+use crate::record::types::raw_json::Member;
+use crate::record::types::{SqlValue, raw_json};
 
 pub(super) struct FieldReader<'a> {
     field_map: &'a FieldMap,
@@ -43,7 +43,7 @@ impl<'a> FieldReader<'a> {
         record: &[Member<'_>],
         reading: &mut Reading<'j>,
     ) -> Result<(), ImportError> {
-        if let Some(key) = raw::repeated_key(members) {
+        if let Some(key) = raw_json::repeated_key(members) {
             return Err(ImportError::new("is given twice").in_field(&format!("{parent}{key}")));
         }
         members.iter().try_for_each(|(key, json)| match parent {
@@ -71,7 +71,7 @@ impl<'a> FieldReader<'a> {
             reading.rest.push((path, json));
             return Ok(());
         }
-        match rule.has_children.then(|| raw::children(json)) {
+        match rule.has_children.then(|| raw_json::children(json)) {
             Some(Some(children)) => {
                 let children = children
                     .map_err(|_| ImportError::new("has a malformed key").in_field(&path))?;
@@ -106,7 +106,7 @@ impl<'a> FieldReader<'a> {
         let cell = match parsed {
             Ok(SqlValue::Integer(bit)) if binding.inverted => SqlValue::Integer(1 - bit),
             Ok(cell) => cell,
-            Err(_) if raw::is_blank(json) => return Ok(()),
+            Err(_) if raw_json::is_blank(json) => return Ok(()),
             Err(_) if binding.position == KEY && self.has_other_ids(record) => {
                 reading.other_ids.push(path.into());
                 return Ok(());
@@ -114,7 +114,7 @@ impl<'a> FieldReader<'a> {
             Err(misfit) if self.field_map.required.contains(&binding.position) => {
                 return Err(ImportError::new(misfit).in_field(path));
             }
-            Err(_) if raw::is_sql_null(json) => return Ok(()),
+            Err(_) if raw_json::is_sql_null(json) => return Ok(()),
             Err(misfit) => return Err(ignorable(ImportError::new(misfit))),
         };
         match &mut reading.cells[binding.position] {

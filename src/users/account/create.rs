@@ -237,7 +237,7 @@ impl<S: Source> Collection<User, S> {
 
     /// The stored user, unless the account has been disabled, or its hash has changed, since this
     /// copy was read.
-    pub(crate) fn still_admitted(
+    pub(crate) fn if_unchanged(
         &self,
         connection: &PooledConnection,
         read: &User,

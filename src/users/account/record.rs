@@ -7,13 +7,13 @@ use crate::error::Result;
 use crate::query::Field;
 use crate::record::{Record, RowReader, RowWriter, Table};
 use crate::users::passwords::Password;
-use crate::users::policy::rules::Settings;
+use crate::users::policy::rules::AccountSettings;
 use crate::users::{events, safeguards};
 
 impl Record for User {
     type Key = i64;
     type Fields = UserFields;
-    type Settings = Settings;
+    type Settings = AccountSettings;
 
     const FIELDS: UserFields = UserFields {
         id: Field::named("id"),
@@ -55,11 +55,11 @@ impl Record for User {
     }
 
     fn around_write<T>(
-        settings: &Settings,
+        settings: &AccountSettings,
         connection: &PooledConnection,
         write: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
-        events::stamping(connection, settings.origin.as_deref(), write)
+        events::with_origin_and_time(connection, settings.origin.as_deref(), write)
     }
 
     fn allow_deleting(connection: &PooledConnection) -> Result<()> {

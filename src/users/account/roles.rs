@@ -6,12 +6,12 @@ use super::user::User;
 use crate::collection::Collection;
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
-use crate::record::Dependents;
+use crate::record::SideTable;
 use crate::record::types::{Misfit, SqlValue};
 
 const LONGEST_ROLE: usize = 100;
-const ROLES: Dependents =
-    Dependents { table: "tablekeep_roles", owner: "user_id", columns: "d.role" };
+const ROLES: SideTable =
+    SideTable { table: "tablekeep_roles", owner: "user_id", columns: "d.role" };
 
 /// Roles. Names are compared exactly, so `Admin` is not `admin`.
 impl<S: Source> Collection<User, S> {
@@ -68,7 +68,7 @@ impl<S: Source> Collection<User, S> {
     pub fn roles(&self, id: i64) -> Result<Vec<String>> {
         let of_user = ("user_id", ValueRef::Integer(id));
         let mut roles: Vec<String> = self.reading(|connection| {
-            self.dependents_on(connection, &ROLES, of_user, |_, row, first| Ok(row.get(first)?))
+            self.side_rows_on(connection, &ROLES, of_user, |_, row, first| Ok(row.get(first)?))
         })?;
         roles.sort();
         Ok(roles)

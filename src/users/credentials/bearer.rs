@@ -4,9 +4,9 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Params, Row};
 
 use crate::collection::Collection;
-use crate::database::{PooledConnection, Used};
+use crate::database::{PooledConnection, UsedRow};
 use crate::error::{Error, Result};
-use crate::record::Dependents;
+use crate::record::SideTable;
 use crate::users::account::user::User;
 use crate::users::safeguards;
 
@@ -40,15 +40,15 @@ pub(crate) fn delete(
 impl Collection<User> {
     /// Reads rows with their users in one statement. `read` is given each user, the row, where the
     /// row's own columns start, and the time.
-    pub(crate) fn bearers<T>(
+    pub(crate) fn read_with_users<T>(
         &self,
-        rows: &Dependents,
+        rows: &SideTable,
         (column, value): (&str, i64),
         read: impl Fn(User, &Row<'_>, usize, i64) -> Result<T>,
     ) -> Result<Vec<T>> {
         self.reading(|connection| {
             let (by, now) = ((column, ValueRef::Integer(value)), connection.shared.now());
-            self.dependents_on(connection, rows, by, |user, row, first| {
+            self.side_rows_on(connection, rows, by, |user, row, first| {
                 // While the statement is open, this takes no lock of its own.
                 safeguards::require_all(connection)?;
                 read(user, row, first, now)
@@ -57,9 +57,9 @@ impl Collection<User> {
     }
 
     /// Notes a use if that is due, and says whether it has. It never waits.
-    pub(crate) fn note_use_if(&self, is_due: bool, row: Used, now: i64) -> bool {
+    pub(crate) fn note_use_if(&self, is_due: bool, row: UsedRow, now: i64) -> bool {
         if !is_due {
-            self.source.catch_up();
+            self.source.write_last_uses();
         }
         is_due && self.source.note_use(row, now)
     }

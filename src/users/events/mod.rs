@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use super::account::user::User;
 use crate::collection::Collection;
-use crate::database::{Ending, Source, micros};
+use crate::database::{CommitMode, Source, micros};
 use crate::error::Result;
 
 pub use event::{AccountEvent, AccountEventFields, AccountEventKind};
-pub(super) use recording::{are_kept, record, stamping};
+pub(super) use recording::{are_kept, record, with_origin_and_time};
 
 const LONGEST_ORIGIN: usize = 256;
 
@@ -37,7 +37,7 @@ impl<S: Source> Collection<User, S> {
     /// # Errors
     /// A [storage error](crate::Error).
     pub fn keep_events(&self, period: Duration) -> Result<()> {
-        self.source.writing(Ending::Commit, |connection| {
+        self.source.writing(CommitMode::Alone, |connection| {
             if period.is_zero() {
                 return Ok(connection.execute_batch(
                     "DELETE FROM tablekeep_event_period; DELETE FROM tablekeep_events",

@@ -43,7 +43,7 @@ pub(crate) fn record(
 }
 
 /// Runs a write, and gives its events the origin and the handle's time, which no trigger can see.
-pub(crate) fn stamping<T>(
+pub(crate) fn with_origin_and_time<T>(
     connection: &PooledConnection,
     origin: Option<&str>,
     write: impl FnOnce() -> Result<T>,

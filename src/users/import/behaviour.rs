@@ -4,7 +4,7 @@ use super::status::{StatusKey, Verdict};
 use super::values::{flag, is_zero_time, looks_like_time, word};
 use super::{sources, status};
 use crate::error::ImportHint;
-use crate::record::types::{Timestamp, raw};
+use crate::record::types::{Timestamp, raw_json};
 use crate::transfer::import::KeyToReview;
 use crate::transfer::read::fold;
 
@@ -60,7 +60,7 @@ impl Behaviour {
         };
         let (yes, no) =
             (count(&|json| flag(json) == Some(true)), count(&|json| flag(json) == Some(false)));
-        let blank = count(&raw::is_unknown);
+        let blank = count(&raw_json::is_unknown);
         let is_all_flags = yes + no + blank == count(&|_| true);
         let is_known = sources::source_of(&fold(path)).is_some();
         let is_few = |count| !is_known && is_few(count, total);

@@ -5,7 +5,7 @@ use super::sources::Source;
 use super::survey::Standing;
 use super::values::{Moment, flag, moment, word};
 use crate::error::ImportError;
-use crate::record::types::{Codec, Misfit, SqlValue, Timestamp, raw};
+use crate::record::types::{Codec, Misfit, SqlValue, Timestamp, raw_json};
 use crate::transfer::read::{Draft, FieldMap, fold};
 use crate::users::account::roles;
 use crate::users::account::table::{ACTIVE, EMAIL, NAME, PASSWORD_HASH, USERS};
@@ -51,7 +51,7 @@ impl<'a> Findings<'a> {
         path: &str,
         json: &str,
     ) -> Result<bool, ImportError> {
-        let json = if raw::is_sql_null(json) { "null" } else { json };
+        let json = if raw_json::is_sql_null(json) { "null" } else { json };
         let outcome = match source {
             Source::Field(position) => {
                 self.fill(position, || (USERS.columns[position].parse)(json, &mut |_| {}), json)
@@ -73,7 +73,7 @@ impl<'a> Findings<'a> {
             }
             Source::Roles | Source::Role(_) if !self.takes_roles => Ok(false),
             Source::Roles => role_names(json).map(|names| self.add_roles(names)),
-            Source::Role(_) if raw::is_blank(json) => Ok(true),
+            Source::Role(_) if raw_json::is_blank(json) => Ok(true),
             Source::Role(role) => bool::from_json(json, &mut |_| {})
                 .map(|has| self.add_roles(has.then(|| role.into()))),
         };
@@ -120,7 +120,7 @@ impl<'a> Findings<'a> {
         }
         match parse() {
             Ok(cell) => self.draft.cells[position] = Some(cell),
-            Err(_) if raw::is_blank(json) => {}
+            Err(_) if raw_json::is_blank(json) => {}
             Err(misfit) if matches!(position, EMAIL | PASSWORD_HASH) => return Err(misfit),
             Err(_) => return Ok(false),
         }
@@ -128,7 +128,8 @@ impl<'a> Findings<'a> {
     }
 
     fn take_name(&mut self, part: usize, json: &str) -> bool {
-        let text = raw::text(json, "").ok().or(raw::is_blank(json).then(Default::default));
+        let text =
+            raw_json::text(json, "").ok().or(raw_json::is_blank(json).then(Default::default));
         text.filter(|_| self.is_open(NAME))
             .map(|text| self.names[part] = text.trim().into())
             .is_some()
@@ -141,7 +142,7 @@ impl<'a> Findings<'a> {
 
     fn take_confirmation(&mut self, json: &str) -> bool {
         let flag =
-            bool::from_json(json, &mut |_| {}).ok().or(raw::is_unknown(json).then_some(false));
+            bool::from_json(json, &mut |_| {}).ok().or(raw_json::is_unknown(json).then_some(false));
         let says = flag.or_else(|| moment(json, self.now).map(|moment| moment != Moment::Never));
         self.confirm(says == Some(true));
         says.is_some()
@@ -164,13 +165,13 @@ fn confirms(json: &str) -> Option<bool> {
 /// A list of names or of objects with a `name`, or names with commas between them.
 fn role_names(json: &str) -> Result<Vec<String>, Misfit> {
     let name = |item: &str| {
-        let members = raw::members(item).unwrap_or_default();
+        let members = raw_json::members(item).unwrap_or_default();
         let named = members.iter().find(|(key, _)| key == "name").map_or(item, |(_, name)| name);
-        raw::text(named, "a role's name").map(|name| name.trim().to_owned())
+        raw_json::text(named, "a role's name").map(|name| name.trim().to_owned())
     };
-    let names: Vec<String> = match raw::items(json) {
+    let names: Vec<String> = match raw_json::items(json) {
         Ok(items) => items.into_iter().map(name).collect::<Result<_, _>>()?,
-        Err(_) if raw::is_blank(json) => Vec::new(),
+        Err(_) if raw_json::is_blank(json) => Vec::new(),
         Err(_) => name(json)?.split(',').map(|name| name.trim().into()).collect(),
     };
     names

@@ -7,7 +7,7 @@ use super::second_factor::FactorKey;
 use super::values::looks_like_time;
 use super::{extras, second_factor};
 use crate::error::{ImportError, ImportHint};
-use crate::record::types::{SqlValue, Timestamp, raw};
+use crate::record::types::{SqlValue, Timestamp, raw_json};
 use crate::transfer::import::KeyToReview;
 use crate::transfer::read::{Draft, FieldMap, Leftover};
 use crate::users::account::table::ACTIVE;
@@ -122,15 +122,15 @@ impl Leftovers {
             }
         } else if depth < DEEPEST {
             // A table's cell holds its JSON as text. No option reaches into that, or into every item of a list.
-            let text = raw::text(json, "").unwrap_or(json.into());
+            let text = raw_json::text(json, "").unwrap_or(json.into());
             let is_compared = is_compared && json.starts_with('{');
             let parent = if path.len() <= LONGEST_PATH { path } else { "…" };
             if text.starts_with('[') {
-                for json in raw::items(&text).unwrap_or_default() {
+                for json in raw_json::items(&text).unwrap_or_default() {
                     self.visit(parent, json, false, depth + 1, factor);
                 }
             } else {
-                let members = raw::members(&text).unwrap_or_default();
+                let members = raw_json::members(&text).unwrap_or_default();
                 if second_factor::is_in_setting(&members) {
                     factor.get_or_insert_with(|| parent.into());
                 }

@@ -1,7 +1,7 @@
 //! What the keys beside a password show of the system that wrote the record.
 
 use crate::error::ImportError;
-use crate::record::types::raw;
+use crate::record::types::raw_json;
 use crate::transfer::read::{Draft, FieldMap, Leftover, fold};
 use crate::users::account::table::{EMAIL, PASSWORD_HASH};
 
@@ -37,13 +37,14 @@ impl DjangoModels {
         rest: &[Leftover<'_>],
     ) -> Result<bool, ImportError> {
         let value = |key: &str| rest.iter().find(|(path, _)| path == key).map(|&(_, json)| json);
-        let model = value("model").and_then(|json| raw::text(json, "").ok());
+        let model = value("model").and_then(|json| raw_json::text(json, "").ok());
         let has_fields = || rest.iter().any(|(path, _)| path.split('.').next() == Some("fields"));
         let Some(model) = model.filter(|_| has_fields()) else { return Ok(false) };
         if self.of_accounts.as_deref() == Some(&model) {
             return Ok(false);
         }
-        let fields = value("fields").and_then(|json| raw::members(json).ok()).unwrap_or_default();
+        let fields =
+            value("fields").and_then(|json| raw_json::members(json).ok()).unwrap_or_default();
         let has = |key: &str| {
             value(&format!("fields.{key}")).is_some() || fields.iter().any(|(name, _)| name == key)
         };

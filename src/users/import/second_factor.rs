@@ -1,7 +1,7 @@
 //! The ways in which systems say that a password alone does not open an account.
 
 use super::values::{flag, is_zero_time, word};
-use crate::record::types::raw;
+use crate::record::types::raw_json;
 use crate::transfer::read::{Leftover, fold};
 
 /// These count anywhere in a folded key.
@@ -85,8 +85,8 @@ impl FactorKey {
 
 /// What lies more than `depth` levels down counts as set.
 fn is_set(json: &str, depth: u8) -> bool {
-    let text = raw::text(json, "").unwrap_or(json.into());
-    let Some(Ok(children)) = raw::children(&text) else {
+    let text = raw_json::text(json, "").unwrap_or(json.into());
+    let Some(Ok(children)) = raw_json::children(&text) else {
         return flag(json)
             .unwrap_or_else(|| !NONE.contains(&&*fold(&word(json))) && !is_zero_time(&text));
     };
@@ -100,7 +100,7 @@ fn is_switch(key: &str) -> bool {
 }
 
 fn has_own_switch(json: &str) -> bool {
-    raw::members(json).is_ok_and(|members| members.iter().any(|(key, _)| is_switch(key)))
+    raw_json::members(json).is_ok_and(|members| members.iter().any(|(key, _)| is_switch(key)))
 }
 
 /// Whether the value is what an authenticator app is set up with.

@@ -2,7 +2,7 @@
 
 use super::values::{Moment, flag, looks_like_time, moment};
 use crate::error::ImportError;
-use crate::record::types::{Timestamp, raw};
+use crate::record::types::{Timestamp, raw_json};
 use crate::transfer::read::fold;
 
 /// A status key is any of these, then perhaps a negation, then a stem, and then an ending.
@@ -165,7 +165,7 @@ impl StatusKey {
             (Sense::Bars, Some(flag)) => return decided(!flag),
             (Sense::BarsUntil, Some(flag)) => return barred_if(flag),
             (Sense::AllowsUntil, Some(false)) => return Verdict::Silent,
-            _ if raw::is_unknown(json) => return Verdict::Silent,
+            _ if raw_json::is_unknown(json) => return Verdict::Silent,
             _ => {}
         }
         match (self.sense, moment(json, now)) {
@@ -182,7 +182,7 @@ impl StatusKey {
             (Sense::Bars, Some(_)) => Verdict::Inactive,
             (Sense::BarsUntil, Some(moment)) => barred_if(moment == Moment::Future),
             (Sense::AllowsUntil, Some(moment)) => barred_if(moment == Moment::Past),
-            (Sense::Allows | Sense::Bars, _) if !raw::is_number(json) => {
+            (Sense::Allows | Sense::Bars, _) if !raw_json::is_number(json) => {
                 self.judge_word(json, None)
             }
             _ => Verdict::Unclear { shows_a_status: false },
@@ -193,7 +193,7 @@ impl StatusKey {
         let shown = if json.len() <= 24 {
             json.escape_debug().to_string()
         } else {
-            raw::describe(json).into()
+            raw_json::describe(json).into()
         };
         let wanted = match self.sense {
             Sense::Allows | Sense::Bars => "is not true or false",
@@ -207,7 +207,7 @@ impl StatusKey {
     }
 
     fn judge_word(self, json: &str, flag: Option<bool>) -> Verdict {
-        let text = raw::text(json, "").unwrap_or(json.into());
+        let text = raw_json::text(json, "").unwrap_or(json.into());
         let word = &*fold(text.trim());
         let is_status = matches!(self.sense, Sense::Status);
         let is_any = |lists: [&[&str]; 2]| lists.iter().any(|list| list.contains(&word));

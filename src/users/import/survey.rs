@@ -9,7 +9,7 @@ use super::sources::{Source, WORDPRESS};
 use super::status::{StatusKey, Verdict};
 use super::values::word;
 use crate::error::ImportError;
-use crate::record::types::{Timestamp, raw};
+use crate::record::types::{Timestamp, raw_json};
 use crate::transfer::read::{FieldMap, Leftover, Place, fold};
 use crate::users::account::table::{ACTIVE, EMAIL};
 
@@ -136,7 +136,7 @@ impl Survey {
         json: &'j str,
     ) -> Result<bool, ImportError> {
         let meaning = self.meaning(visit.field_map, &path);
-        let children = meaning.is_worth_opening.then(|| raw::children(json)).flatten();
+        let children = meaning.is_worth_opening.then(|| raw_json::children(json)).flatten();
         let (start, mut is_used) = (visit.unused.len(), false);
         if let Some(children) = children {
             let children =

@@ -1,10 +1,10 @@
 //! Flags and times, as other systems write them.
 
-use crate::record::types::{Codec, Timestamp, raw};
+use crate::record::types::{Codec, Timestamp, raw_json};
 
 /// Reads a boolean, or MySQL's `BIT(1)` as its clients print it.
 pub(super) fn flag(json: &str) -> Option<bool> {
-    match &*raw::text(json, "").unwrap_or_default() {
+    match &*raw_json::text(json, "").unwrap_or_default() {
         "\u{1}" | "0x01" | "b'1'" => Some(true),
         "\0" | "\\0" | "0x00" | "b'0'" => Some(false),
         _ => bool::from_json(json, &mut |_| {}).ok(),
@@ -20,7 +20,7 @@ pub(super) enum Moment {
 }
 
 pub(super) fn moment(json: &str, now: Timestamp) -> Option<Moment> {
-    let text = raw::text(json, "").unwrap_or_default();
+    let text = raw_json::text(json, "").unwrap_or_default();
     if is_zero_time(&text) {
         Some(Moment::Never)
     } else if ["infinity", "forever", "permanent"]
@@ -58,8 +58,8 @@ pub(super) fn looks_like_time(json: &str) -> bool {
 
 /// A value as a word to compare, which is empty if the value is unknown.
 pub(super) fn word(json: &str) -> String {
-    if raw::is_unknown(json) {
+    if raw_json::is_unknown(json) {
         return String::new();
     }
-    raw::text(json, "").unwrap_or(json.into()).trim().to_lowercase()
+    raw_json::text(json, "").unwrap_or(json.into()).trim().to_lowercase()
 }

@@ -15,7 +15,7 @@ use crate::users::account::roles;
 use crate::users::account::table::{ACTIVE, EMAIL, PASSWORD_HASH};
 use crate::users::credentials::mailed;
 use crate::users::passwords::{NO_PASSWORD, Scheme};
-use crate::users::safeguards::BELONGINGS;
+use crate::users::safeguards::ACCOUNT_DATA;
 use crate::users::{credentials, events, safeguards};
 
 const PROVEN_CHECKS: &[&str] = &[
@@ -39,7 +39,7 @@ impl Rules for Accounts {
             connection.prepare("SELECT 1 FROM tablekeep_deleted_users")?.exists([])?;
         if !connection.prepare("SELECT 1 FROM users")?.exists([])? {
             // The idle triggers would have deleted these, had an account left any behind.
-            for table in BELONGINGS.iter().chain(&credentials::TABLES) {
+            for table in ACCOUNT_DATA.iter().chain(&credentials::TABLES) {
                 connection.execute_batch(&format!("DELETE FROM {table}"))?;
             }
         }

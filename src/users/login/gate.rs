@@ -22,8 +22,8 @@ impl User {
 
 impl Collection<User> {
     /// The stored user, if whoever holds this copy may be given a way back in.
-    pub(crate) fn admit(&self, connection: &PooledConnection, copy: &User) -> Result<User> {
-        let stored = self.still_admitted(connection, copy)?.filter(|_| !copy.proof.is_barred());
+    pub(crate) fn authorize(&self, connection: &PooledConnection, copy: &User) -> Result<User> {
+        let stored = self.if_unchanged(connection, copy)?.filter(|_| !copy.proof.is_barred());
         let stored = stored.ok_or(Error::UserAuthenticationFailed)?;
         self.require_confirmation(connection, &stored)?;
         if !copy.proof.covers_factor(connection, stored.id)? {

@@ -42,17 +42,17 @@ impl Collection<User> {
         })
     }
 
-    /// The first step of any login. `admit` says what it has come to.
+    /// The first step of any login. `outcome` says what it has come to.
     pub(crate) fn log_in(
         &self,
         email: &str,
         password: &str,
-        admit: impl Fn(&PooledConnection, &User) -> Result<AccountEventKind>,
+        outcome: impl Fn(&PooledConnection, &User) -> Result<AccountEventKind>,
     ) -> Result<User> {
         let mut user = self.authenticate(email, password, |user| {
             self.reading(|connection| {
                 self.require_confirmation(connection, user)?;
-                admit(connection, user).map(Some)
+                outcome(connection, user).map(Some)
             })
         })?;
         if let Some(better) = user.password.upgraded(password, self.settings.policy.cost) {
@@ -107,9 +107,8 @@ impl Collection<User> {
             let checked = self.authenticate(&user.email, password, |_| Ok(None))?;
             let prepared = prepare()?;
             let written = self.writing(|connection| {
-                let stored = self
-                    .still_admitted(connection, &checked)?
-                    .filter(|stored| stored.id == user.id);
+                let stored =
+                    self.if_unchanged(connection, &checked)?.filter(|stored| stored.id == user.id);
                 stored.map(|_| write(connection, prepared)).transpose()
             })?;
             if let Some(value) = written {
@@ -119,13 +118,13 @@ impl Collection<User> {
         Err(Error::UserAuthenticationFailed)
     }
 
-    /// `admit` names the event of a success. Its refusal counts as a failure, so that the throttle
+    /// `outcome` names the event of a success. Its refusal counts as a failure, so that the throttle
     /// does not give it away.
     fn authenticate(
         &self,
         email: &str,
         password: &str,
-        admit: impl Fn(&User) -> Result<Option<AccountEventKind>>,
+        outcome: impl Fn(&User) -> Result<Option<AccountEventKind>>,
     ) -> Result<User> {
         self.source.refuse_inside_transaction()?;
         let (policy, address) = (&self.settings.policy, normalize(email));
@@ -139,7 +138,7 @@ impl Collection<User> {
         let id = found.as_ref().ok().and_then(Option::as_ref).map(User::id);
         let verdict = found
             .and_then(|user| check(user, password, policy.cost))
-            .and_then(|user| admit(&user).map(|event| (user, event)));
+            .and_then(|user| outcome(&user).map(|event| (user, event)));
         let event = verdict.as_ref().map_or(Some(LoginFailed), |&(_, event)| event);
         let recorded = self.conclude(attempt, id, event);
         verdict.and_then(|(user, _)| recorded.map(|()| user))
@@ -174,7 +173,7 @@ impl Collection<User> {
         read: &User,
         better: &Password,
     ) -> Result<bool> {
-        let is_unchanged = self.still_admitted(connection, read)?.is_some();
+        let is_unchanged = self.if_unchanged(connection, read)?.is_some();
         if is_unchanged {
             connection.execute("INSERT INTO tablekeep_rehashing VALUES (?)", [read.id])?;
             self.set_hash(connection, read.id, better)?;

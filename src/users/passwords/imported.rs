@@ -9,7 +9,7 @@ use super::placeholder;
 use super::placeholder::Placeholder;
 use super::scheme::{NO_PASSWORD, OF_SHA_256, Scheme};
 use crate::hex;
-use crate::record::types::{Misfit, OnIgnored, SqlValue, raw};
+use crate::record::types::{Misfit, OnIgnored, SqlValue, raw_json};
 
 pub(crate) use super::lookalike::unsupported_scheme;
 
@@ -31,7 +31,7 @@ pub(crate) fn parse_password(json: &str, ignored: OnIgnored<'_>) -> Result<SqlVa
     if json == "null" {
         return Ok(SqlValue::Null);
     }
-    let text = raw::text(json, "a hash")?;
+    let text = raw_json::text(json, "a hash")?;
     let bare = unwrapped(text.trim());
     if let Some(hash) = claimed_hash(&bare) {
         return checked(hash);
@@ -51,7 +51,7 @@ pub(crate) fn parse_password(json: &str, ignored: OnIgnored<'_>) -> Result<SqlVa
 
 /// Meteor keeps a bare bcrypt or Argon2 hash of the password's SHA-256, which is stored with a label.
 pub(crate) fn parse_meteor_password(json: &str, _: OnIgnored<'_>) -> Result<SqlValue, Misfit> {
-    let text = raw::text(json, "a hash")?;
+    let text = raw_json::text(json, "a hash")?;
     let hash = text.trim();
     checked(&match hash.strip_prefix("$argon2").and_then(|rest| rest.split_once('$')) {
         Some((variant, rest)) => format!("$argon2{variant}{OF_SHA_256}${rest}"),
@@ -65,7 +65,7 @@ fn hash_member<'a>(json: &'a str, ignored: OnIgnored<'_>) -> Result<&'a str, Mis
             .iter()
             .any(|name| key.trim().eq_ignore_ascii_case(name))
     };
-    let members = raw::distinct_members(json)?;
+    let members = raw_json::distinct_members(json)?;
     members.iter().filter(|(key, _)| !is_hash(key)).for_each(|(key, _)| ignored(key));
     let mut hashes = members.iter().filter(|(key, _)| is_hash(key));
     match (hashes.next(), hashes.next()) {

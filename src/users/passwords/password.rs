@@ -115,11 +115,11 @@ impl Password {
         }
     }
 
-    /// Whether the password matches and `admits` holds. A refusal takes at least the time of one
+    /// Whether the password matches and `is_allowed` holds. A refusal takes at least the time of one
     /// bcrypt hash at `cost`, whatever its reason.
-    pub(crate) fn opens(&self, plaintext: &str, admits: bool, cost: u32) -> bool {
+    pub(crate) fn opens(&self, plaintext: &str, is_allowed: bool, cost: u32) -> bool {
         let started = Instant::now();
-        if self.matches(plaintext) && admits {
+        if self.matches(plaintext) && is_allowed {
             return true;
         }
         match Scheme::of(&self.hash) {
@@ -193,9 +193,10 @@ mod tests {
         let long = "x".repeat(72);
         for cost in [4, 6] {
             let password = Password::with_cost(&long, cost).unwrap();
-            for (guess, admits) in [("wrong", true), (&"x".repeat(2000), true), (&long, false)] {
+            for (guess, is_allowed) in [("wrong", true), (&"x".repeat(2000), true), (&long, false)]
+            {
                 ROUNDS.set(0);
-                assert!(!password.opens(guess, admits, 6));
+                assert!(!password.opens(guess, is_allowed, 6));
                 assert_eq!(ROUNDS.get(), 1 << 6);
             }
         }

@@ -19,19 +19,19 @@ pub enum PasswordPolicy {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Rules {
+pub(crate) struct PasswordRules {
     pub(crate) policy: PasswordPolicy,
     pub(crate) shortest_passphrase: usize,
     pub(crate) forbidden_words: &'static [&'static str],
 }
 
-impl Default for Rules {
+impl Default for PasswordRules {
     fn default() -> Self {
         Self { policy: PasswordPolicy::default(), shortest_passphrase: 15, forbidden_words: &[] }
     }
 }
 
-impl Rules {
+impl PasswordRules {
     /// `owner` is the name and the address of the person.
     pub(crate) fn check(&self, password: &str, owner: [&str; 2]) -> Result<()> {
         let (verdicts, shortest) = match self.policy {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::lifetimes::Lifetimes;
 use super::rules::Policy;
 use crate::collection::Collection;
-use crate::database::{Ending, Source};
+use crate::database::{CommitMode, Source};
 use crate::error::{Error, Result};
 use crate::users::account::email::EmailPolicy;
 use crate::users::account::user::User;
@@ -34,12 +34,12 @@ impl<S: Source> Collection<User, S> {
     /// [`Error::InvalidCost`], or a [storage error](Error).
     pub fn publish_policy(&self) -> Result<()> {
         check_cost(self.settings.policy.cost)?;
-        let json = serde_json::to_string(&Stored::from(self.settings.policy))
+        let json = serde_json::to_string(&PolicyJson::from(self.settings.policy))
             .map_err(|error| Error::InvalidValue { field: "policy", reason: error.to_string() })?;
         if self.published_json()?.as_ref() == Some(&json) {
             return Ok(());
         }
-        self.source.writing(Ending::Commit, |connection| {
+        self.source.writing(CommitMode::Alone, |connection| {
             connection.execute("REPLACE INTO tablekeep_policy VALUES (1, ?)", [json])?;
             Ok(())
         })
@@ -65,7 +65,7 @@ impl<S: Source> Collection<User, S> {
             reason: format!("is no policy: {fault}"),
         };
         let Some(json) = self.published_json()? else { return Ok(None) };
-        let stored: Stored =
+        let stored: PolicyJson =
             serde_json::from_str(&json).map_err(|error| unreadable(error.to_string()))?;
         check_cost(stored.bcrypt_cost).map_err(|error| unreadable(error.to_string()))?;
         Ok(Some(stored.into()))
@@ -82,7 +82,7 @@ impl<S: Source> Collection<User, S> {
 /// The file's form, which must not change when a field of [`Policy`] is renamed.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Stored {
+struct PolicyJson {
     #[serde(with = "StoredEmail")]
     email: EmailPolicy,
     #[serde(with = "StoredPassword")]
@@ -113,7 +113,7 @@ enum StoredPassword {
     Passphrase,
 }
 
-impl From<Policy> for Stored {
+impl From<Policy> for PolicyJson {
     fn from(policy: Policy) -> Self {
         // Taken apart in full, so that a new setting cannot be forgotten here.
         let Policy {
@@ -140,8 +140,8 @@ impl From<Policy> for Stored {
     }
 }
 
-impl From<Stored> for Policy {
-    fn from(stored: Stored) -> Self {
+impl From<PolicyJson> for Policy {
+    fn from(stored: PolicyJson) -> Self {
         let [session, idle, reset, confirmation] = stored.lifetimes;
         let throttle = stored.throttle.map(|(failures, first_wait, longest_wait)| {
             Throttle { failures, first_wait, longest_wait }.failures(failures)

@@ -8,7 +8,7 @@ use crate::users::account::email;
 use crate::users::account::email::EmailPolicy;
 use crate::users::login::throttle::Throttle;
 use crate::users::passwords::passphrase::SHORTEST;
-use crate::users::passwords::rules::Rules;
+use crate::users::passwords::rules::PasswordRules;
 use crate::users::passwords::{Password, PasswordPolicy};
 
 /// In bytes: far above any real name, and far below the longest record that an import reads.
@@ -32,7 +32,7 @@ pub struct Policy {
     pub(crate) email: EmailPolicy,
     pub(crate) cost: u32,
     pub(crate) throttle: Option<Throttle>,
-    pub(crate) passwords: Rules,
+    pub(crate) passwords: PasswordRules,
     pub(crate) lifetimes: Lifetimes,
     pub(crate) most_sessions: u32,
     pub(crate) requires_confirmation: bool,
@@ -44,7 +44,7 @@ impl Default for Policy {
             email: EmailPolicy::default(),
             cost: Password::WORKLOAD,
             throttle: Some(Throttle::default()),
-            passwords: Rules::default(),
+            passwords: PasswordRules::default(),
             lifetimes: Lifetimes::default(),
             most_sessions: 100,
             requires_confirmation: false,
@@ -207,7 +207,7 @@ impl Policy {
 
 /// What a view of users carries besides its query.
 #[derive(Debug, Clone, Default)]
-pub struct Settings {
+pub struct AccountSettings {
     pub(crate) policy: Policy,
     /// For its events.
     pub(crate) origin: Option<Arc<str>>,

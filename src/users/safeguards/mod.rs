@@ -16,7 +16,7 @@ use crate::record::KeyPart;
 pub(crate) use repair::repair;
 
 /// The tables whose rows belong to an account, and outlast its sessions.
-pub(super) const BELONGINGS: [&str; 3] =
+pub(super) const ACCOUNT_DATA: [&str; 3] =
     ["tablekeep_confirmations", "tablekeep_roles", "tablekeep_factors"];
 
 /// Only ids depend on this one.
@@ -28,7 +28,7 @@ const RECORDS_EVENTS: &str = "tablekeep_event_";
 const HIGHEST_ID: &str = "SELECT max(id) AS id FROM (
     SELECT max(id) AS id FROM tablekeep_deleted_users UNION ALL SELECT max(id) FROM users)";
 
-pub(crate) enum Loss {
+pub(crate) enum LostSafeguard {
     Trigger {
         name: &'static str,
         sql: &'static str,
@@ -39,7 +39,7 @@ pub(crate) enum Loss {
     HighestId,
 }
 
-impl Loss {
+impl LostSafeguard {
     pub(crate) fn puts_credentials_in_doubt(&self) -> bool {
         match self {
             Self::Trigger { name, .. } => *name != RETIRES_IDS && !name.starts_with(RECORDS_EVENTS),
@@ -54,7 +54,7 @@ impl Loss {
     }
 }
 
-impl fmt::Display for Loss {
+impl fmt::Display for LostSafeguard {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Trigger { name, .. } => {
@@ -71,15 +71,15 @@ impl fmt::Display for Loss {
     }
 }
 
-pub(crate) fn losses(connection: &Connection) -> Result<Vec<Loss>> {
+pub(crate) fn losses(connection: &Connection) -> Result<Vec<LostSafeguard>> {
     let mut losses = lost_triggers(connection)?;
     losses.extend(lost_index(connection, true)?);
-    losses.extend(definition::restored(connection)?.lost.into_iter().map(Loss::Rule));
+    losses.extend(definition::restored(connection)?.lost.into_iter().map(LostSafeguard::Rule));
     let is_behind = format!(
         "SELECT 1 FROM ({HIGHEST_ID}) WHERE id IN tablekeep_deleted_users
          AND id > (SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'users')"
     );
-    losses.extend(connection.prepare(&is_behind)?.exists([])?.then_some(Loss::HighestId));
+    losses.extend(connection.prepare(&is_behind)?.exists([])?.then_some(LostSafeguard::HighestId));
     Ok(losses)
 }
 
@@ -90,7 +90,9 @@ pub(super) fn require_all(connection: &PooledConnection) -> Result<()> {
     require_unique_addresses(connection)?;
     connection.remembered::<Triggers, _>(|| {
         let lost = lost_triggers(connection)?;
-        lost.iter().filter(|loss| loss.puts_credentials_in_doubt()).try_for_each(Loss::refuse)
+        lost.iter()
+            .filter(|loss| loss.puts_credentials_in_doubt())
+            .try_for_each(LostSafeguard::refuse)
     })
 }
 
@@ -98,9 +100,9 @@ pub(super) fn require_all(connection: &PooledConnection) -> Result<()> {
 pub(super) fn require_recording(connection: &PooledConnection) -> Result<()> {
     struct Recording;
 
-    let records = |loss: &&Loss| matches!(loss, Loss::Trigger { name, .. } if name.starts_with(RECORDS_EVENTS));
+    let records = |loss: &&LostSafeguard| matches!(loss, LostSafeguard::Trigger { name, .. } if name.starts_with(RECORDS_EVENTS));
     connection.remembered::<Recording, _>(|| {
-        lost_triggers(connection)?.iter().filter(records).try_for_each(Loss::refuse)
+        lost_triggers(connection)?.iter().filter(records).try_for_each(LostSafeguard::refuse)
     })
 }
 
@@ -108,12 +110,13 @@ pub(super) fn require_unique_addresses(connection: &PooledConnection) -> Result<
     struct Index;
 
     connection.notice_schema_change()?;
-    connection
-        .remembered::<Index, _>(|| lost_index(connection, false)?.iter().try_for_each(Loss::refuse))
+    connection.remembered::<Index, _>(|| {
+        lost_index(connection, false)?.iter().try_for_each(LostSafeguard::refuse)
+    })
 }
 
 /// A name is not enough, since triggers follow their table when it is renamed.
-fn lost_triggers(connection: &Connection) -> Result<Vec<Loss>> {
+fn lost_triggers(connection: &Connection) -> Result<Vec<LostSafeguard>> {
     let mut select =
         connection.prepare("SELECT sql FROM sqlite_schema WHERE type = 'trigger' AND name = ?")?;
     let mut losses = Vec::new();
@@ -122,16 +125,16 @@ fn lost_triggers(connection: &Connection) -> Result<Vec<Loss>> {
         if stored
             .is_none_or(|stored| stored != sql && catalog::plain(&stored) != catalog::plain(sql))
         {
-            losses.push(Loss::Trigger { name, sql });
+            losses.push(LostSafeguard::Trigger { name, sql });
         }
     }
     Ok(losses)
 }
 
 /// The library writes addresses in lower case, so it can do with an index that tells cases apart.
-fn lost_index(connection: &Connection, must_ignore_case: bool) -> Result<Option<Loss>> {
+fn lost_index(connection: &Connection, must_ignore_case: bool) -> Result<Option<LostSafeguard>> {
     let keys = catalog::unique_keys(connection, &USERS)?;
     let serves = |part: KeyPart| part.position == EMAIL && (part.ignores_case || !must_ignore_case);
     let is_there = keys.iter().any(|key| matches!(key.0[..], [part] if serves(part)));
-    Ok((!is_there).then_some(Loss::UniqueAddresses))
+    Ok((!is_there).then_some(LostSafeguard::UniqueAddresses))
 }

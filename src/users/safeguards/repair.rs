@@ -2,7 +2,7 @@
 
 use rusqlite::{Connection, OptionalExtension};
 
-use super::{BELONGINGS, HIGHEST_ID, Loss, definition, losses};
+use super::{ACCOUNT_DATA, HIGHEST_ID, LostSafeguard, definition, losses};
 use crate::database::Script;
 use crate::error::Result;
 use crate::schema::rebuild::rebuild;
@@ -10,14 +10,14 @@ use crate::users::account::table::USERS;
 use crate::users::credentials;
 
 /// Returns what it has made good.
-pub(crate) fn repair(connection: &Connection) -> Result<Vec<Loss>> {
+pub(crate) fn repair(connection: &Connection) -> Result<Vec<LostSafeguard>> {
     let (losses, mut script) = (losses(connection)?, Script::new(connection));
     refuse_rows(
         connection,
         "SELECT group_concat(id, ' and ') FROM users GROUP BY email COLLATE NOCASE HAVING count(*) > 1",
         "share an address",
     )?;
-    if losses.iter().any(|loss| matches!(loss, Loss::Rule(_))) {
+    if losses.iter().any(|loss| matches!(loss, LostSafeguard::Rule(_))) {
         let restored = definition::restored(connection)?;
         for check in &restored.lost_checks {
             let name = check.name.as_deref().unwrap_or_default();
@@ -29,14 +29,14 @@ pub(crate) fn repair(connection: &Connection) -> Result<Vec<Loss>> {
     }
     for loss in &losses {
         match loss {
-            Loss::Trigger { name, sql } => script.run(format!("DROP TRIGGER IF EXISTS {name}; {sql}"))?,
-            Loss::UniqueAddresses => script.run(
+            LostSafeguard::Trigger { name, sql } => script.run(format!("DROP TRIGGER IF EXISTS {name}; {sql}"))?,
+            LostSafeguard::UniqueAddresses => script.run(
                 "DROP INDEX IF EXISTS tablekeep_users_email; CREATE UNIQUE INDEX tablekeep_users_email ON users (email)",
             )?,
-            Loss::Rule(_) | Loss::HighestId => {}
+            LostSafeguard::Rule(_) | LostSafeguard::HighestId => {}
         }
     }
-    for table in BELONGINGS.iter().chain(&credentials::TABLES) {
+    for table in ACCOUNT_DATA.iter().chain(&credentials::TABLES) {
         let orphans = format!("FROM {table} WHERE user_id NOT IN (SELECT id FROM users)");
         script.run(format!("INSERT OR IGNORE INTO tablekeep_deleted_users SELECT user_id {orphans} AND user_id NOT NULL; DELETE {orphans}"))?;
     }
@@ -45,7 +45,7 @@ pub(crate) fn repair(connection: &Connection) -> Result<Vec<Loss>> {
          SELECT old.rowid, 'users', max(coalesce(old.seq, 0), coalesce(highest.id, 0))
          FROM ({HIGHEST_ID}) AS highest LEFT JOIN sqlite_sequence AS old ON old.name = 'users'"
     ))?;
-    if losses.iter().any(Loss::puts_credentials_in_doubt) {
+    if losses.iter().any(LostSafeguard::puts_credentials_in_doubt) {
         credentials::TABLES
             .iter()
             .try_for_each(|table| script.run(format!("DELETE FROM {table}")))?;

@@ -4,7 +4,7 @@ use rusqlite::CachedStatement;
 use rusqlite::types::ValueRef;
 
 use super::claims::Claims;
-use crate::collection::blame::{Attempted, blame, called_off};
+use crate::collection::constraint_errors::{Attempted, cancelled_by_trigger, name_fields_at_fault};
 use crate::collection::highest_key;
 use crate::database::{PooledConnection, bind};
 use crate::error::{Error, ImportError, Result, is_foreign_key};
@@ -56,7 +56,7 @@ impl<'a, 'd> Loader<'a, 'd> {
             .keys
             .iter()
             .filter(|_| !is_empty)
-            .map(|key| Sql::holder(table, key).prepare(connection, &[]));
+            .map(|key| Sql::key_by_unique(table, key).prepare(connection, &[]));
         let default = |position: usize| match table.columns[position].default {
             Some(make) => Some(make()),
             None if required.contains(&position) => plan.defaults.get(&position).cloned(),
@@ -181,7 +181,7 @@ impl<'a, 'd> Loader<'a, 'd> {
             outcome = run(self);
         }
         match outcome {
-            Ok(0) => Err(called_off()),
+            Ok(0) => Err(cancelled_by_trigger()),
             Ok(_) => self
                 .orphans
                 .as_mut()
@@ -190,7 +190,7 @@ impl<'a, 'd> Loader<'a, 'd> {
                 let values: Vec<_> = (0..table.columns.len())
                     .filter_map(|at| Some((at, parked.value(at)?)))
                     .collect();
-                Err(blame(self.connection, table, Attempted::Write(&values), error))
+                Err(name_fields_at_fault(self.connection, table, Attempted::Write(&values), error))
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::record::types::Kind;
-use crate::record::types::marks::{Reading, without_thousands};
+use crate::record::types::number_marks::{NumberText, without_thousands};
 
 /// What is known of a file's decimal mark.
 #[derive(Debug, Clone, Copy, Default)]
@@ -27,16 +27,18 @@ impl Marks {
     /// Learns from a number that can be read in only one way.
     pub(super) fn learn(&mut self, number: &str, kind: Kind) {
         let is_integer = kind == Kind::Integer;
-        match Reading::of(number) {
-            Reading::Point(_) | Reading::Comma(_)
+        match NumberText::of(number) {
+            NumberText::Point(_) | NumberText::Comma(_)
                 if is_integer && without_thousands(number).is_none() =>
             {
                 self.integers_have_fractions = true;
             }
-            Reading::Point(_) => self.point = true,
-            Reading::Comma(_) => self.comma = true,
+            NumberText::Point(_) => self.point = true,
+            NumberText::Comma(_) => self.comma = true,
             // As a fraction `1,234` would be no integer, and out of place among commas.
-            Reading::Doubtful { has_comma: true, .. } if is_integer && self.separator == b',' => {
+            NumberText::Doubtful { has_comma: true, .. }
+                if is_integer && self.separator == b',' =>
+            {
                 self.point |= !number.ends_with("000");
             }
             _ => {}
@@ -45,13 +47,13 @@ impl Marks {
 
     /// The number with no mark but a decimal point, unless it is in doubt.
     pub(super) fn plain<'a>(&self, number: &'a str, kind: Kind) -> Option<Cow<'a, str>> {
-        match Reading::of(number) {
-            Reading::Either(plain) => Some(plain),
-            Reading::Point(plain) => {
+        match NumberText::of(number) {
+            NumberText::Either(plain) => Some(plain),
+            NumberText::Point(plain) => {
                 (self.point || !self.comma || kind == Kind::Integer).then_some(plain)
             }
-            Reading::Comma(plain) => (!self.point).then_some(plain),
-            Reading::Doubtful { fraction, thousands, has_comma } => {
+            NumberText::Comma(plain) => (!self.point).then_some(plain),
+            NumberText::Doubtful { fraction, thousands, has_comma } => {
                 let is_decimal = match (self.comma, self.point) {
                     (true, false) => has_comma,
                     (false, true) => !has_comma,

@@ -18,11 +18,11 @@ use super::encoding::NOT_UTF_8;
 use super::field_map::{FieldMap, Likeness};
 use super::settings::{ImportFormat, Settings};
 use crate::error::{ImportError, ImportHint, Result};
-use crate::record::types::number::DOUBTFUL;
-use crate::record::types::raw::Member;
-use crate::record::types::{Kind, raw};
+use crate::record::types::decimal::DOUBTFUL;
+use crate::record::types::raw_json::Member;
+use crate::record::types::{Kind, raw_json};
 use crate::record::{Column, KEY};
-use crate::transfer::formula::unguarded;
+use crate::transfer::formula::unescape_formula;
 use decimal::Marks;
 use lines::{Rows, Source};
 
@@ -131,7 +131,7 @@ impl Layout {
             {
                 for (cell, heading) in row.iter().zip(&self.headings) {
                     if let Some(kind) = heading.number_kind() {
-                        marks.learn(unguarded(cell).trim(), kind);
+                        marks.learn(unescape_formula(cell).trim(), kind);
                     }
                 }
             }
@@ -181,7 +181,7 @@ impl Layout {
         cell: &str,
         heading: &Heading,
     ) -> Result<(), ImportError> {
-        let text = unguarded(cell);
+        let text = unescape_formula(cell);
         let is_nested = || text.trim_start().starts_with(['[', '{']);
         let is_json = || serde_json::from_str::<IgnoredAny>(text).is_ok();
         match (heading.field, heading.kind()) {
@@ -204,15 +204,17 @@ impl Layout {
             (_, Some(kind @ (Kind::Integer | Kind::Float))) => {
                 let doubt = || ImportError::new(DOUBTFUL).with_hint(ImportHint::DecimalComma);
                 let number = self.marks.plain(text.trim(), kind).ok_or_else(doubt)?;
-                raw::push_string(json, &number);
+                raw_json::push_string(json, &number);
             }
-            (Some((column, _)), Some(Kind::Json)) if column.nullable && raw::is_null_mark(text) => {
+            (Some((column, _)), Some(Kind::Json))
+                if column.nullable && raw_json::is_null_mark(text) =>
+            {
                 json.push_str("null")
             }
             (_, Some(Kind::Blob)) if is_nested() && is_json() => json.push_str(text.trim()),
             (_, Some(Kind::Json)) if is_nested() || is_json() => json.push_str(text.trim()),
             (None, _) if is_nested() && is_json() => json.push_str(text.trim()),
-            _ => raw::push_string(json, text),
+            _ => raw_json::push_string(json, text),
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::Heading;
 use crate::record::Column;
 use crate::record::types::Kind;
-use crate::record::types::marks::Reading;
+use crate::record::types::number_marks::NumberText;
 
 /// Whether passing over this row might lose a record. `strict` gives a lone text no benefit of doubt.
 pub(super) fn may_be_record(row: &[String], headings: &[Heading], strict: bool) -> bool {
@@ -37,8 +37,8 @@ pub(super) fn may_be_record(row: &[String], headings: &[Heading], strict: bool) 
 fn fits(cell: &str, column: &Column) -> bool {
     let parses =
         |text: &str| column.read(&serde_json::Value::from(text).to_string(), &mut |_| {}).is_ok();
-    match Reading::of(cell) {
-        Reading::Comma(plain) | Reading::Doubtful { thousands: plain, .. } => parses(&plain),
+    match NumberText::of(cell) {
+        NumberText::Comma(plain) | NumberText::Doubtful { thousands: plain, .. } => parses(&plain),
         _ => parses(cell),
     }
 }

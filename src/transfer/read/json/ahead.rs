@@ -13,7 +13,7 @@ use super::Reader;
 use super::cursor::Cursor;
 use crate::collection::spool;
 use crate::error::{Error, Result};
-use crate::record::types::{owned, raw};
+use crate::record::types::{owned, raw_json};
 use crate::transfer::read::field_map::FieldMap;
 use crate::transfer::read::fields::{FieldReader, Reading};
 
@@ -162,7 +162,7 @@ impl Batch {
         self.packed.reserve(self.json.len());
         for record in &mut self.records {
             let start = self.packed.len();
-            if let Ok(members) = raw::members(&self.json[record.in_json.clone()]) {
+            if let Ok(members) = raw_json::members(&self.json[record.in_json.clone()]) {
                 pack(&fields.read(&members), &mut self.packed);
             }
             record.in_packed = start..self.packed.len();

@@ -15,7 +15,7 @@ use super::field_map::{FieldMap, Likeness};
 use super::ignored::MOST_KEYS;
 use super::settings::{ImportFormat, Settings};
 use crate::error::{Error, ImportError, ImportHint, Result};
-use crate::record::types::raw;
+use crate::record::types::raw_json;
 use cursor::Cursor;
 use look::Look;
 
@@ -221,10 +221,10 @@ impl Reader<'_, '_> {
             if !json.starts_with('{') {
                 serde_json::from_str::<serde::de::IgnoredAny>(json)?;
                 let cause =
-                    format!("a record must be an object, and this is {}", raw::describe(json));
+                    format!("a record must be an object, and this is {}", raw_json::describe(json));
                 return Ok(Err(self.suggesting(ImportError::new(cause))));
             }
-            let members = raw::members(json)?;
+            let members = raw_json::members(json)?;
             Ok(self.drafter.draft(line, &members, label).map_err(|error| {
                 let likeness = self.field_map.likeness(members.iter().map(|(key, _)| &**key));
                 if likeness < Likeness::Clear { self.suggesting(error) } else { error }

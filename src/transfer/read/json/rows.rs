@@ -3,8 +3,8 @@
 use super::cursor::Cursor;
 use super::probe;
 use crate::error::{ImportError, Result};
-use crate::record::types::raw;
-use crate::record::types::raw::Member;
+use crate::record::types::raw_json;
+use crate::record::types::raw_json::Member;
 use crate::transfer::read::draft::Drafter;
 
 /// Reads the object that has these names under one key, and the rows under another.
@@ -51,15 +51,15 @@ pub(super) fn read_list(
 
 /// A row is a list, or an object that only wraps one, or an object like any other record.
 fn members<'a>(json: &'a str, names: &'a [String]) -> Result<Vec<Member<'a>>, ImportError> {
-    let cells = match raw::members(json) {
+    let cells = match raw_json::members(json) {
         Ok(members) if members.len() == 1 && members[0].1.starts_with('[') => {
-            raw::items(members[0].1)
+            raw_json::items(members[0].1)
         }
         Ok(members) => return Ok(members),
-        Err(_) => raw::items(json),
+        Err(_) => raw_json::items(json),
     };
     let cells = cells.map_err(|_| {
-        ImportError::new(format!("a row must be a list, and this is {}", raw::describe(json)))
+        ImportError::new(format!("a row must be a list, and this is {}", raw_json::describe(json)))
     })?;
     if cells.len() != names.len() {
         return Err(ImportError::new(format!(

@@ -2,7 +2,7 @@
 
 use serde::de::IgnoredAny;
 
-use crate::record::types::number;
+use crate::record::types::decimal;
 use crate::transfer::read::encoding::NOT_UTF_8;
 
 pub(super) const DEEPEST_NESTING: usize = 64;
@@ -119,7 +119,8 @@ pub(super) fn syntax(bytes: &[u8], error: &serde_json::Error) -> Slip {
         bytes.split_inclusive(|&byte| byte == b'\n').take(error.line().saturating_sub(1));
     let offset = earlier_lines.map(<[u8]>::len).sum::<usize>() + error.column().saturating_sub(1);
     let rest = bytes.get(offset..).unwrap_or_default();
-    if let Some(cause) = number::non_finite(&String::from_utf8_lossy(&rest[..rest.len().min(10)])) {
+    if let Some(cause) = decimal::non_finite(&String::from_utf8_lossy(&rest[..rest.len().min(10)]))
+    {
         return Slip::at(offset, &format!("this is not valid JSON: a number {cause}"));
     }
     let message = error.to_string();

@@ -4,9 +4,9 @@ use std::fmt;
 
 use rusqlite::Row;
 
-use crate::database::{Shared, Used};
+use crate::database::{Shared, UsedRow};
 use crate::error::{Error, Result};
-use crate::record::Dependents;
+use crate::record::SideTable;
 use crate::record::types::Timestamp;
 use crate::users::account::user::User;
 use crate::users::credentials;
@@ -14,7 +14,7 @@ use crate::users::credentials::bearer::USE_STEP;
 use crate::users::credentials::token::Digest;
 use crate::users::login::proof::Proof;
 
-pub(super) const KEYS: Dependents = Dependents {
+pub(super) const KEYS: SideTable = SideTable {
     table: "tablekeep_api_keys",
     owner: "user_id",
     columns: "d.id, d.digest, d.hash_end, d.label, d.scopes, d.issued_us, d.used_us, d.expires_us",
@@ -120,16 +120,16 @@ impl ApiKey {
         })
     }
 
-    pub(super) fn row(&self) -> Used {
-        Used {
+    pub(super) fn row(&self) -> UsedRow {
+        UsedRow {
             update: "UPDATE tablekeep_api_keys SET used_us = max(coalesce(used_us, 0), ?) WHERE id = ?",
             id: self.id,
         }
     }
 
     /// Allows for a use that has not been written yet.
-    pub(super) fn with_note(self, shared: &Shared) -> Self {
-        Self { used: self.used.max(shared.notes.get(self.row())), ..self }
+    pub(super) fn with_unwritten_use(self, shared: &Shared) -> Self {
+        Self { used: self.used.max(shared.last_uses.get(self.row())), ..self }
     }
 
     pub(super) fn is_live(&self) -> bool {

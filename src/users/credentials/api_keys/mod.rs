@@ -10,7 +10,7 @@ use rusqlite::{Params, params};
 use super::token::{Token, id_of};
 use super::{bearer, token};
 use crate::collection::Collection;
-use crate::database::{Access, Ending, PooledConnection, micros};
+use crate::database::{Access, CommitMode, PooledConnection, micros};
 use crate::error::{Error, Result};
 use crate::users::account::create::UserCollection;
 use crate::users::account::roles;
@@ -76,14 +76,14 @@ impl ApiKeyCollection {
         let scopes = stored_scopes(scopes)?;
         let token = Token(format!("{PREFIX}{}", Token::random()?.expose()));
         let (digest, seal) = (token::digest(token.expose()), credentials::seal(&user.password));
-        self.users.source.writing(Ending::Share, |connection| {
+        self.users.source.writing(CommitMode::Shared, |connection| {
             UserCollection::quirks(connection)?;
             safeguards::require_all(connection)?;
-            self.users.admit(connection, user)?;
+            self.users.authorize(connection, user)?;
 
             let now = connection.shared.now();
             // The events of other people's keys must not get this caller's origin.
-            events::stamping(connection, None, || {
+            events::with_origin_and_time(connection, None, || {
                 let expired =
                     "id IN (SELECT id FROM tablekeep_api_keys WHERE expires_us <= ? LIMIT 100)";
                 delete(connection, expired, [now])?;
@@ -91,7 +91,7 @@ impl ApiKeyCollection {
                 delete(connection, dead, (user.id, now, seal))
             })?;
             require_room(connection, user.id)?;
-            events::stamping(connection, self.users.settings.origin.as_deref(), || {
+            events::with_origin_and_time(connection, self.users.settings.origin.as_deref(), || {
                 let expires = lifetime.map(|lifetime| now + micros(lifetime));
                 let row =
                     params![id_of(&digest), digest, user.id, seal, label, scopes, now, expires];
@@ -180,9 +180,11 @@ impl ApiKeyCollection {
     }
 
     fn live(&self, column: &str, value: i64) -> Result<Vec<ApiKey>> {
-        let mut keys = self.users.bearers(&KEYS, (column, value), |user, row, first, now| {
-            Ok(ApiKey::from_row(user, row, first, now)?.with_note(self.users.source.shared()))
-        })?;
+        let mut keys =
+            self.users.read_with_users(&KEYS, (column, value), |user, row, first, now| {
+                Ok(ApiKey::from_row(user, row, first, now)?
+                    .with_unwritten_use(self.users.source.shared()))
+            })?;
         keys.retain(ApiKey::is_live);
         Ok(keys)
     }

@@ -15,7 +15,7 @@ use super::mailed::{MailToken, TokenPurpose};
 use super::token;
 use super::token::Token;
 use crate::collection::Collection;
-use crate::database::{Database, Ending, PooledConnection, Source, Transaction, micros};
+use crate::database::{CommitMode, Database, PooledConnection, Source, Transaction, micros};
 use crate::error::{Error, Result};
 use crate::users::account::email::normalize;
 use crate::users::account::roles;
@@ -24,7 +24,7 @@ use crate::users::login::throttle;
 use crate::users::policy::Policy;
 
 /// A payload's `Deserialize` or a closure may be slow, or wait for an earlier writer.
-const RUNS_HOSTS_CODE: Ending = Ending::Commit;
+const RUNS_HOSTS_CODE: CommitMode = CommitMode::Alone;
 
 const FIND: &str = "SELECT rowid, email, payload FROM tablekeep_host_tokens
     WHERE digest = ? AND purpose = ? AND expires_us > ?";
@@ -101,7 +101,7 @@ impl<T: Serialize + DeserializeOwned, S: Source> MailTokenCollection<T, S> {
             .map_err(|reason| Error::InvalidValue { field: "purpose", reason })?;
         self.policy.check_email(address)?;
         let (to, json, token) = (normalize(address), payload::encode(payload)?, Token::random()?);
-        self.writing(Ending::Share, |connection| {
+        self.writing(CommitMode::Shared, |connection| {
             throttle::count_request(connection, &to)?;
             let expires = connection.shared.now() + micros(lifetime);
             connection
@@ -124,7 +124,7 @@ impl<T: Serialize + DeserializeOwned, S: Source> MailTokenCollection<T, S> {
     /// [`Error::InvalidToken`]; [`Error::UnreadableRow`] if the payload is no longer a `T`; or a
     /// [storage error](Error).
     pub fn peek(&self, token: &str) -> Result<(String, T)> {
-        self.source.reading(|connection| self.claim(connection, FIND, token))
+        self.source.reading(|connection| self.look_up(connection, FIND, token))
     }
 
     /// Spends a token, and returns its address and payload.
@@ -139,7 +139,7 @@ impl<T: Serialize + DeserializeOwned, S: Source> MailTokenCollection<T, S> {
     /// # Errors
     /// As [`peek`](Self::peek). The token is then unspent.
     pub fn spend(&self, token: &str) -> Result<(String, T)> {
-        self.writing(RUNS_HOSTS_CODE, |connection| self.claim(connection, SPEND, token))
+        self.writing(RUNS_HOSTS_CODE, |connection| self.look_up(connection, SPEND, token))
     }
 
     /// Ends a token, and says whether it was live.
@@ -153,7 +153,9 @@ impl<T: Serialize + DeserializeOwned, S: Source> MailTokenCollection<T, S> {
     /// # Errors
     /// A [storage error](Error).
     pub fn revoke(&self, token: &str) -> Result<bool> {
-        self.writing(Ending::Share, |connection| Ok(self.row(connection, SPEND, token)?.is_some()))
+        self.writing(CommitMode::Shared, |connection| {
+            Ok(self.row(connection, SPEND, token)?.is_some())
+        })
     }
 
     /// Ends the tokens for an address whose payloads pass the test, and returns their number. One whose
@@ -188,10 +190,10 @@ impl<T: Serialize + DeserializeOwned, S: Source> MailTokenCollection<T, S> {
     /// Each write clears more expired rows than it adds, and never holds the lock for long.
     fn writing<V>(
         &self,
-        ending: Ending,
+        mode: CommitMode,
         work: impl FnOnce(&PooledConnection) -> Result<V>,
     ) -> Result<V> {
-        self.source.writing(ending, |connection| {
+        self.source.writing(mode, |connection| {
             let value = work(connection)?;
             let clear = "DELETE FROM tablekeep_host_tokens WHERE rowid IN
                          (SELECT rowid FROM tablekeep_host_tokens WHERE expires_us <= ? LIMIT 100)";
@@ -200,7 +202,12 @@ impl<T: Serialize + DeserializeOwned, S: Source> MailTokenCollection<T, S> {
         })
     }
 
-    fn claim(&self, connection: &PooledConnection, sql: &str, token: &str) -> Result<(String, T)> {
+    fn look_up(
+        &self,
+        connection: &PooledConnection,
+        sql: &str,
+        token: &str,
+    ) -> Result<(String, T)> {
         let (rowid, address, json) =
             self.row(connection, sql, token)?.ok_or(Error::InvalidToken)?;
         Ok((address, payload::decode(rowid, &json)?))

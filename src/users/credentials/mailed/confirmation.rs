@@ -3,7 +3,7 @@
 use rusqlite::types::ValueRef;
 
 use super::mail_token::{MailToken, TokenPurpose};
-use super::store::Claim;
+use super::store::ValidToken;
 use crate::collection::Collection;
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
@@ -143,7 +143,7 @@ impl Collection<User> {
     }
 
     fn confirm_on(&self, connection: &PooledConnection, token: &str) -> Result<User> {
-        let Claim { mut user, purpose, email } = self.spend(connection, token)?;
+        let ValidToken { mut user, purpose, email } = self.spend(connection, token)?;
         if purpose == TokenPurpose::EmailChange {
             let change = (EMAIL, email.as_str().into());
             self.update_on(connection, ValueRef::Integer(user.id), &[change])

@@ -31,7 +31,7 @@ const CLEAR: [&str; 2] = [
 ];
 
 /// What a good token stands for.
-pub(super) struct Claim {
+pub(super) struct ValidToken {
     pub(super) user: User,
     pub(super) purpose: TokenPurpose,
     /// The address that the token was sent to.
@@ -55,14 +55,14 @@ impl Collection<User> {
     /// # Errors
     /// [`Error::InvalidToken`], or a [storage error](Error).
     pub fn peek_token(&self, token: &str) -> Result<(TokenPurpose, User)> {
-        let claim =
-            self.reading(|connection| connection.snapshot(|| self.claim(connection, FIND, token)))?;
-        Ok((claim.purpose, claim.user))
+        let valid = self
+            .reading(|connection| connection.snapshot(|| self.look_up(connection, FIND, token)))?;
+        Ok((valid.purpose, valid.user))
     }
 
     /// An error after this rolls the write back, and so leaves the token unspent.
-    pub(super) fn spend(&self, connection: &PooledConnection, token: &str) -> Result<Claim> {
-        self.claim(connection, SPEND, token)
+    pub(super) fn spend(&self, connection: &PooledConnection, token: &str) -> Result<ValidToken> {
+        self.look_up(connection, SPEND, token)
     }
 
     /// Makes a token for a normalized address. Without a user it does the same work, and the token
@@ -96,7 +96,7 @@ impl Collection<User> {
         Ok(MailToken::new(token, purpose, to, expires))
     }
 
-    fn claim(&self, connection: &PooledConnection, sql: &str, token: &str) -> Result<Claim> {
+    fn look_up(&self, connection: &PooledConnection, sql: &str, token: &str) -> Result<ValidToken> {
         safeguards::require_all(connection)?;
         let seal: SqlValue = connection
             .prepare_cached("SELECT (SELECT hash_end FROM tablekeep_token_seals WHERE digest = ?)")?
@@ -116,7 +116,7 @@ impl Collection<User> {
                     && (purpose == TokenPurpose::EmailChange
                         || user.email.eq_ignore_ascii_case(&email)) =>
             {
-                Ok(Claim { user, purpose, email })
+                Ok(ValidToken { user, purpose, email })
             }
             _ => Err(Error::InvalidToken),
         }

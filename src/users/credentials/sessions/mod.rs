@@ -86,10 +86,10 @@ impl SessionCollection {
         let digest = token::digest(token.expose());
         self.users.writing(|connection| {
             safeguards::require_all(connection)?;
-            self.users.admit(connection, user)?;
+            self.users.authorize(connection, user)?;
 
             let now = connection.shared.now();
-            connection.shared.notes.write(connection)?;
+            connection.shared.last_uses.write(connection)?;
             // Each start clears more than it adds, and never so many as to hold the lock for long.
             let expired =
                 format!("id IN (SELECT id FROM tablekeep_sessions WHERE {END} <= ? LIMIT 100)");
@@ -272,8 +272,9 @@ impl SessionCollection {
 
     fn live(&self, column: &str, value: i64) -> Result<Vec<Session>> {
         let mut sessions =
-            self.users.bearers(&SESSIONS, (column, value), |user, row, first, now| {
-                Ok(Session::from_row(user, row, first, now)?.with_note(self.users.source.shared()))
+            self.users.read_with_users(&SESSIONS, (column, value), |user, row, first, now| {
+                Ok(Session::from_row(user, row, first, now)?
+                    .with_unwritten_use(self.users.source.shared()))
             })?;
         sessions.retain(Session::is_live);
         Ok(sessions)

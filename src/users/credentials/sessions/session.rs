@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use rusqlite::Row;
 
-use crate::database::{Shared, Used};
+use crate::database::{Shared, UsedRow};
 use crate::error::Result;
-use crate::record::Dependents;
+use crate::record::SideTable;
 use crate::record::types::Timestamp;
 use crate::users::account::user::User;
 use crate::users::credentials;
@@ -15,7 +15,7 @@ use crate::users::credentials::bearer::USE_STEP;
 use crate::users::credentials::token::Digest;
 use crate::users::login::proof::Proof;
 
-pub(super) const SESSIONS: Dependents = Dependents {
+pub(super) const SESSIONS: SideTable = SideTable {
     table: "tablekeep_sessions",
     owner: "user_id",
     columns: "d.id, d.digest, d.label, d.password_given_us, d.started_us, d.used_us, d.idle_us, d.expires_us,
@@ -113,17 +113,17 @@ impl Session {
         })
     }
 
-    pub(super) fn row(&self) -> Used {
-        Used {
+    pub(super) fn row(&self) -> UsedRow {
+        UsedRow {
             update: "UPDATE tablekeep_sessions SET used_us = max(used_us, ?) WHERE id = ?",
             id: self.id,
         }
     }
 
     /// Allows for a use that has not been written yet.
-    pub(super) fn with_note(self, shared: &Shared) -> Self {
+    pub(super) fn with_unwritten_use(self, shared: &Shared) -> Self {
         Self {
-            used: shared.notes.get(self.row()).map_or(self.used, |noted| noted.max(self.used)),
+            used: shared.last_uses.get(self.row()).map_or(self.used, |noted| noted.max(self.used)),
             ..self
         }
     }

@@ -11,7 +11,7 @@ use rusqlite::{OptionalExtension, params};
 
 use super::address::{MOST_ROWS, digest, too_many};
 use super::settings::{MEMORY, Throttle};
-use crate::database::{Access, Database, Ending, PooledConnection};
+use crate::database::{Access, CommitMode, Database, PooledConnection};
 use crate::error::Result;
 
 /// A check that has taken this long is taken to have crashed, and stays a failure.
@@ -31,7 +31,7 @@ impl Attempt {
             // Looking first keeps a flood of refused attempts away from the write lock.
             let mut tally = database.reading(|connection| Tally::read(connection, &digest))?;
             if tally.wait(throttle).is_zero() {
-                tally = database.writing(Ending::Share, |connection| {
+                tally = database.writing(CommitMode::Shared, |connection| {
                     Self::count(connection, throttle, &digest)
                 })?;
             }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use rusqlite::OptionalExtension;
 
-use super::secret::Key;
+use super::secret::EncryptionKey;
 use crate::database::PooledConnection;
 use crate::error::{Error, Result};
 use crate::hex;
@@ -29,7 +29,7 @@ pub(super) fn normalized(code: &str) -> String {
 /// code, whose count must be committed.
 pub(super) fn given<T>(
     connection: &PooledConnection,
-    key: &Key,
+    key: &EncryptionKey,
     id: i64,
     code: &str,
     write: impl FnOnce(i64) -> Result<T>,

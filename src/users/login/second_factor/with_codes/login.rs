@@ -92,7 +92,7 @@ impl SecondFactor {
 
     fn challenge(&self, connection: &PooledConnection, user: &User) -> Result<Token> {
         safeguards::require_all(connection)?;
-        self.users.still_admitted(connection, user)?.ok_or(Error::UserAuthenticationFailed)?;
+        self.users.if_unchanged(connection, user)?.ok_or(Error::UserAuthenticationFailed)?;
         let surplus = "DELETE FROM tablekeep_challenges WHERE digest IN (
             SELECT digest FROM tablekeep_challenges WHERE user_id = ? ORDER BY started_us DESC LIMIT -1 OFFSET +?)";
         connection.prepare_cached(surplus)?.execute([user.id, MOST_CHALLENGES - 1])?;

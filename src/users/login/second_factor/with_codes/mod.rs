@@ -15,7 +15,7 @@ use crate::users::account::user::User;
 use crate::users::credentials::token::Token;
 use crate::users::events;
 use crate::users::events::AccountEventKind;
-use secret::Key;
+use secret::EncryptionKey;
 
 pub use login::LoginStep;
 pub use setup::FactorSetup;
@@ -35,7 +35,7 @@ impl Collection<User> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn second_factor(&self, issuer: &str, key: [u8; 32]) -> SecondFactor {
-        SecondFactor { users: self.clone(), issuer: issuer.into(), key: Key::new(key) }
+        SecondFactor { users: self.clone(), issuer: issuer.into(), key: EncryptionKey::new(key) }
     }
 }
 
@@ -49,7 +49,7 @@ impl Collection<User> {
 pub struct SecondFactor {
     users: UserCollection,
     issuer: String,
-    key: Key,
+    key: EncryptionKey,
 }
 
 impl SecondFactor {
@@ -140,7 +140,7 @@ impl SecondFactor {
     /// [`WrongKey`](crate::Error::WrongKey) if a factor is under neither key, or a
     /// [storage error](crate::Error).
     pub fn change_key(&self, new_key: [u8; 32]) -> Result<Self> {
-        let key = Key::new(new_key);
+        let key = EncryptionKey::new(new_key);
         self.users.writing(|connection| self.key.hand_over(connection, &key))?;
         Ok(Self { key, ..self.clone() })
     }

@@ -35,9 +35,9 @@ impl Secret {
 
 /// The host's key.
 #[derive(Clone)]
-pub(super) struct Key(XChaCha20Poly1305);
+pub(super) struct EncryptionKey(XChaCha20Poly1305);
 
-impl Key {
+impl EncryptionKey {
     pub(super) fn new(key: [u8; 32]) -> Self {
         Self(XChaCha20Poly1305::new(&key.into()))
     }

@@ -7,10 +7,10 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::cell::{Kind, Misfit, OnIgnored, SqlValue, text_of};
+use super::cell_as_json::CellAsJson;
 use super::codec::{Codec, FieldType};
 use super::shape::Shape;
-use super::stored::Stored;
-use super::{number, raw};
+use super::{decimal, raw_json};
 
 impl<T: FieldType> FieldType for Vec<T> {
     type Plain = Self;
@@ -28,7 +28,7 @@ impl<T: Codec> Codec for Vec<T> {
 
     fn to_cell(&self) -> Result<SqlValue, Misfit> {
         let cells = self.iter().map(T::to_cell).collect::<Result<Vec<_>, _>>()?;
-        let items: Vec<_> = cells.iter().map(|cell| Stored(T::KIND, cell.into())).collect();
+        let items: Vec<_> = cells.iter().map(|cell| CellAsJson(T::KIND, cell.into())).collect();
         serde_json::to_string(&items).map(SqlValue::Text).map_err(does_not_fit)
     }
 
@@ -41,7 +41,7 @@ impl<T: Codec> Codec for Vec<T> {
     fn from_json(json: &str, ignored: OnIgnored<'_>) -> Result<Self, Misfit> {
         if json.starts_with('[') {
             list_from_json(json, ignored)
-        } else if raw::is_blank(json) {
+        } else if raw_json::is_blank(json) {
             Err("is empty, not a list".into())
         } else {
             Ok(vec![T::from_json(json, ignored)?])
@@ -50,7 +50,7 @@ impl<T: Codec> Codec for Vec<T> {
 }
 
 fn list_from_json<T: Codec>(json: &str, ignored: OnIgnored<'_>) -> Result<Vec<T>, Misfit> {
-    let items = raw::items(json).map_err(|_| "is not a JSON list")?;
+    let items = raw_json::items(json).map_err(|_| "is not a JSON list")?;
     let item = |(json, place): (&str, usize)| {
         T::from_json(json, ignored).map_err(|misfit| format!("has an item {place} that {misfit}"))
     };
@@ -109,18 +109,18 @@ impl<T: Serialize + DeserializeOwned> Codec for Json<T> {
         // A `u128` keeps what a float would round.
         let is_kept =
             |number: &str| serde_json::to_string(&value).is_ok_and(|v| v.contains(number));
-        if number::first_rounded(json).is_none_or(is_kept) {
+        if decimal::first_rounded(json).is_none_or(is_kept) {
             Ok(value)
         } else {
-            Err(number::ROUNDED.into())
+            Err(decimal::ROUNDED.into())
         }
     }
 
     fn from_json(json: &str, ignored: OnIgnored<'_>) -> Result<Self, Misfit> {
         let tree: serde_json::Value = serde_json::from_str(json).map_err(does_not_fit)?;
         refuse_repeated_keys(json)?;
-        if number::first_rounded(json).is_some() {
-            return Err(number::ROUNDED.into());
+        if decimal::first_rounded(json).is_some() {
+            return Err(decimal::ROUNDED.into());
         }
         let mut read = |tree: &serde_json::Value| {
             serde_ignored::deserialize(tree, |path| ignored(&path.to_string()))
@@ -128,7 +128,7 @@ impl<T: Serialize + DeserializeOwned> Codec for Json<T> {
         read(&tree).or_else(|error| {
             let is_list = |value: &Self| serde_json::to_value(value).is_ok_and(|v| v.is_array());
             let as_one_item = read(&vec![tree].into()).ok().filter(is_list);
-            as_one_item.filter(|_| !raw::is_blank(json)).ok_or_else(|| does_not_fit(error))
+            as_one_item.filter(|_| !raw_json::is_blank(json)).ok_or_else(|| does_not_fit(error))
         })
     }
 }
@@ -136,8 +136,10 @@ impl<T: Serialize + DeserializeOwned> Codec for Json<T> {
 /// serde would keep the last of two values without a word.
 fn refuse_repeated_keys(json: &str) -> Result<(), Misfit> {
     let inner: Vec<&str> = match json.as_bytes().first() {
-        Some(b'{') => raw::distinct_members(json)?.into_iter().map(|(_, value)| value).collect(),
-        Some(b'[') => raw::items(json).map_err(does_not_fit)?,
+        Some(b'{') => {
+            raw_json::distinct_members(json)?.into_iter().map(|(_, value)| value).collect()
+        }
+        Some(b'[') => raw_json::items(json).map_err(does_not_fit)?,
         _ => return Ok(()),
     };
     inner.into_iter().try_for_each(refuse_repeated_keys)

@@ -4,7 +4,7 @@ use rusqlite::types::ValueRef;
 
 use super::cell::{Kind, Misfit, OnIgnored, SqlValue};
 use super::codec::{Codec, FieldType};
-use super::number::OUT_OF_RANGE;
+use super::decimal::OUT_OF_RANGE;
 use super::scalar::Number;
 use super::shape::Shape;
 
@@ -19,7 +19,7 @@ impl Number for f32 {
 /// Goes by way of the shortest decimal, so that the shell shows 0.1 and not 0.100000001490116.
 impl Codec for f32 {
     const KIND: Kind = Kind::Float;
-    const IS_SINGLE: bool = true;
+    const IS_F32: bool = true;
 
     fn shape() -> Shape {
         Shape::F32
@@ -40,7 +40,7 @@ impl Codec for f32 {
 }
 
 fn narrowed(wide: f64) -> Result<f32, Misfit> {
-    let narrow = rounded(wide) as f32;
+    let narrow = nearest_f32(wide) as f32;
     let fits = narrow.is_finite() && (narrow != 0.0 || wide == 0.0);
     if fits { Ok(narrow) } else { Err(OUT_OF_RANGE.into()) }
 }
@@ -53,7 +53,7 @@ const SMALL: f64 = 2e-38;
 const SHIFT: f64 = 1e-29;
 
 /// The nearest `f32`, by arithmetic that SQL has too, so that both take a number for the same one.
-pub(crate) fn rounded(wide: f64) -> f64 {
+pub(crate) fn nearest_f32(wide: f64) -> f64 {
     if wide.abs() < SMALL {
         wide + SHIFT - SHIFT
     } else {
@@ -61,7 +61,7 @@ pub(crate) fn rounded(wide: f64) -> f64 {
     }
 }
 
-pub(crate) fn rounded_in_sql(wide: &str) -> String {
+pub(crate) fn nearest_f32_in_sql(wide: &str) -> String {
     format!(
         "iif(abs({wide}) < {SMALL:e}, {wide} + {SHIFT:e} - {SHIFT:e}, \
          {wide} * {SPLITTER:?} - ({wide} * {SPLITTER:?} - {wide}))"

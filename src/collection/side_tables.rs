@@ -7,19 +7,19 @@ use super::Collection;
 use crate::database::{PooledConnection, Source, cell_at};
 use crate::error::Result;
 use crate::query::sql::Sql;
-use crate::record::{Dependents, Record, decode};
+use crate::record::{Record, SideTable, decode};
 
 impl<R: Record, S: Source> Collection<R, S> {
     /// Reads, in one statement, the rows that have this value in the column `by` and whose records
     /// are in view. `read` is given each record, the row, and where the row's own columns start.
-    pub(crate) fn dependents_on<T>(
+    pub(crate) fn side_rows_on<T>(
         &self,
         connection: &PooledConnection,
-        dependents: &Dependents,
+        side_table: &SideTable,
         (by, value): (&str, ValueRef<'_>),
         read: impl Fn(R, &Row<'_>, usize) -> Result<T>,
     ) -> Result<Vec<T>> {
-        let mut statement = Sql::dependents(R::table(), &self.query, dependents, by)?
+        let mut statement = Sql::side_rows(R::table(), &self.query, side_table, by)?
             .prepare(connection, &[value])?;
         let record = |row: &Row<'_>| decode(|position| cell_at(row, position));
         statement

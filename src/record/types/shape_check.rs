@@ -7,8 +7,8 @@ use super::bytes::Bytes;
 use super::cell::{Misfit, text_of};
 use super::codec::Codec;
 use super::date::Date;
-use super::number::OUT_OF_RANGE;
-use super::raw;
+use super::decimal::OUT_OF_RANGE;
+use super::raw_json;
 use super::shape::Shape;
 use super::timestamp::Timestamp;
 
@@ -66,10 +66,10 @@ impl Shape {
     }
 
     fn fit_items(&self, list: &str, has_nulls: bool) -> Result<(), Misfit> {
-        let items = raw::items(list).map_err(|_| "is not a JSON list")?;
+        let items = raw_json::items(list).map_err(|_| "is not a JSON list")?;
         items.into_iter().zip(1_usize..).try_for_each(|(json, place)| {
             match self.fit(Found::Item(json)) {
-                Err(_) if has_nulls && (json == "null" || raw::is_unknown(json)) => Ok(()),
+                Err(_) if has_nulls && (json == "null" || raw_json::is_unknown(json)) => Ok(()),
                 fit => fit.map_err(|misfit| format!("has an item {place} that {misfit}")),
             }
         })

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 const MARKS: [char; 8] = [',', '.', ' ', '\'', '’', '\u{a0}', '\u{2009}', '\u{202f}'];
 
 /// What a number says under each decimal mark, written with a point and no other mark.
-pub(crate) enum Reading<'a> {
+pub(crate) enum NumberText<'a> {
     /// The same under both, as `1 234` does. Text that is no number is passed on so.
     Either(Cow<'a, str>),
     Point(Cow<'a, str>),
@@ -18,7 +18,7 @@ pub(crate) enum Reading<'a> {
     },
 }
 
-impl<'a> Reading<'a> {
+impl<'a> NumberText<'a> {
     pub(crate) fn of(number: &'a str) -> Self {
         match (read_with('.', number), read_with(',', number)) {
             (None, None) => Self::Either(number.into()),
@@ -36,11 +36,11 @@ impl<'a> Reading<'a> {
 
 /// Takes out the marks between thousands, if the number alone shows that they are such.
 pub(crate) fn without_thousands(number: &str) -> Option<Cow<'_, str>> {
-    match Reading::of(number) {
-        Reading::Either(plain) | Reading::Point(plain) | Reading::Comma(plain) => {
+    match NumberText::of(number) {
+        NumberText::Either(plain) | NumberText::Point(plain) | NumberText::Comma(plain) => {
             Some(plain).filter(|plain| plain.len() < number.len())
         }
-        Reading::Doubtful { .. } => None,
+        NumberText::Doubtful { .. } => None,
     }
 }
 

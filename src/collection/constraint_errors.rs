@@ -19,7 +19,7 @@ pub(crate) enum Attempted<'a> {
 }
 
 /// Adds the fields at fault to a constraint's error, as far as they can be found.
-pub(crate) fn blame(
+pub(crate) fn name_fields_at_fault(
     connection: &Connection,
     table: &Table,
     attempted: Attempted<'_>,
@@ -36,7 +36,7 @@ pub(crate) fn blame(
 }
 
 /// What a write gives if a trigger's `RAISE(IGNORE)` has called it off.
-pub(crate) fn called_off() -> Error {
+pub(crate) fn cancelled_by_trigger() -> Error {
     Error::constraint(ffi::SQLITE_CONSTRAINT_TRIGGER, "a trigger has called the change off")
 }
 

@@ -6,7 +6,7 @@ use crate::database::quoted;
 
 /// Which of a stored column's clauses `define` has made, and so may take away.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Claim {
+pub(super) struct OwnClauses {
     pub(super) default: bool,
     pub(super) reference: bool,
 }
@@ -15,18 +15,18 @@ pub(super) struct Claim {
 pub(super) fn merged(
     design: &Design,
     old: &TableSql,
-    claims: &[Claim],
+    own_clauses: &[OwnClauses],
     dropped: &[String],
 ) -> TableSql {
     let (table, mut new) = (design.table, TableSql::parse(&design.create_table()));
-    for (column, claim) in new.columns.iter_mut().zip(claims) {
+    for (column, own_clauses) in new.columns.iter_mut().zip(own_clauses) {
         let Some(stored) = old.column(&column.name) else { continue };
         let of_bool = plain(&format!("CHECK ({} IN (0, 1))", quoted(&column.name)));
         let is_hosts = |clause: &&Clause| match &*clause.keyword {
             "PRIMARY" | "NOT" | "NULL" => false,
-            "DEFAULT" => !claim.default && column.clause("DEFAULT").is_none(),
+            "DEFAULT" => !own_clauses.default && column.clause("DEFAULT").is_none(),
             "REFERENCES" | "DEFERRABLE" => {
-                !claim.reference && column.clause("REFERENCES").is_none()
+                !own_clauses.reference && column.clause("REFERENCES").is_none()
             }
             _ => plain(&clause.sql) != of_bool,
         };
@@ -45,7 +45,7 @@ pub(super) fn merged(
         has_name(dropped, name)
             || table
                 .column_named(name)
-                .is_some_and(|at| claims[at].reference || design.references[at].is_some())
+                .is_some_and(|at| own_clauses[at].reference || design.references[at].is_some())
     };
     let is_hosts = |constraint: &&Clause| match &*constraint.keyword {
         "PRIMARY" => false,

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::cell::Misfit;
-use super::marks::Reading;
-use super::{marks, raw};
+use super::number_marks::NumberText;
+use super::{number_marks, raw_json};
 
 pub(super) const OUT_OF_RANGE: &str = "is out of range";
 pub(crate) const DOUBTFUL: &str =
@@ -13,11 +13,11 @@ pub(super) const ROUNDED: &str = "has a number that would be rounded; write it a
 
 /// Reads a JSON number, or text that can mean only one integer, which `"12.000"` cannot.
 pub(super) fn integer_from_json(json: &str) -> Result<i64, Misfit> {
-    let text = raw::text(json, "an integer")?;
+    let text = raw_json::text(json, "an integer")?;
     let text = text.trim();
-    text.parse().or_else(|_| match Reading::of(text) {
-        Reading::Doubtful { .. } if !raw::is_number(json) => Err(DOUBTFUL.into()),
-        _ => integer(&marks::without_thousands(text).unwrap_or(text.into())),
+    text.parse().or_else(|_| match NumberText::of(text) {
+        NumberText::Doubtful { .. } if !raw_json::is_number(json) => Err(DOUBTFUL.into()),
+        _ => integer(&number_marks::without_thousands(text).unwrap_or(text.into())),
     })
 }
 
@@ -37,7 +37,7 @@ pub(super) fn float(text: &str) -> Result<f64, Misfit> {
     const NOT_A_NUMBER: &str = "is not a number such as 1234.5";
     let text = &*without_uncertainty(text);
     let Some(decimal) = Decimal::parse(text) else {
-        return match marks::without_thousands(text) {
+        return match number_marks::without_thousands(text) {
             Some(plain) => float(&plain),
             None => Err(non_finite(text).unwrap_or(NOT_A_NUMBER).into()),
         };

@@ -7,12 +7,12 @@ use serde::{Serialize, Serializer};
 use super::bytes::Bytes;
 use super::cell::{Kind, text_of};
 use super::codec::Codec;
-use super::number;
+use super::decimal;
 
 /// Serializes a cell straight from SQLite's memory. One that is not of its kind is an error.
-pub(crate) struct Stored<'a>(pub(crate) Kind, pub(crate) ValueRef<'a>);
+pub(crate) struct CellAsJson<'a>(pub(crate) Kind, pub(crate) ValueRef<'a>);
 
-impl Serialize for Stored<'_> {
+impl Serialize for CellAsJson<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let &Self(kind, cell) = self;
         let written = match kind {
@@ -27,7 +27,7 @@ impl Serialize for Stored<'_> {
             Kind::Json => text_of(cell)
                 .and_then(|json| match serde_json::from_str(json) {
                     Err(_) => Err("is not JSON".into()),
-                    Ok(_) if number::first_rounded(json).is_some() => Err(number::ROUNDED.into()),
+                    Ok(_) if decimal::first_rounded(json).is_some() => Err(decimal::ROUNDED.into()),
                     Ok(tree) => Ok(tree),
                 })
                 .map(|tree: serde_json::Value| tree.serialize(out)),

@@ -4,7 +4,7 @@ use rusqlite::Connection;
 
 use super::design::{Design, literal};
 use super::indexes::Indexes;
-use super::values::first_misfit;
+use super::obstacles::first_misfit;
 use crate::catalog;
 use crate::catalog::{Recorded, RecordedField, StoredColumn, has_name};
 use crate::error::Result;
@@ -37,7 +37,7 @@ impl Growth {
                  `renamed`, `dropped` or `converted`, or use `Database::migrate`"
             )))
         };
-        if let Some(misfit) = catalog::misfit(table, stored) {
+        if let Some(misfit) = catalog::mismatch(table, stored) {
             return refuse(misfit);
         }
         let (mut new, mut merged) = (Vec::new(), design.recorded());

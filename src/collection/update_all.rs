@@ -3,7 +3,7 @@
 use rusqlite::types::ValueRef;
 
 use super::Collection;
-use super::blame::Attempted;
+use super::constraint_errors::Attempted;
 use crate::database::{PooledConnection, Source, cell_at};
 use crate::error::{Error, Result};
 use crate::query::Change;
