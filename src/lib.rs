@@ -36,8 +36,9 @@ pub use query::{
 pub use record::types::{Bytes, CustomField, Date, FieldType, Json, Number, Text, Timestamp};
 pub use record::{Editable, Record};
 pub use schema::{Definition, Definitions, OnDelete};
-pub use transfer::import::{ImportOptions, ImportProgress, ImportReport, KeyToReview, OnConflict};
-pub use transfer::read::ImportFormat;
+pub use transfer::import::{
+    ImportFormat, ImportOptions, ImportProgress, ImportReport, KeyToReview, OnConflict,
+};
 pub use transfer::{ExportFormat, ExportOptions};
 pub use users::{
     AccountEvent, AccountEventFields, AccountEventKind, ApiKey, ApiKeyCollection, Authenticator,

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use rusqlite::types::ValueRef;
 use serde_json::Value;
 
-use super::sink::{Exported, Failure, Item, Sink};
+use super::writer::{Exported, Failure, Item, Sink};
 use crate::database::cell_at;
 use crate::record::types::Kind;
 use crate::transfer::formula::escape_formula;

@@ -7,7 +7,7 @@ use rusqlite::types::ValueRef;
 use serde::ser::{SerializeMap, Serializer};
 
 use super::options::{ExportFormat, ExportOptions};
-use super::sink::{Exported, Failure, Item, Sink};
+use super::writer::{Exported, Failure, Item, Sink};
 use crate::database::cell_at;
 use crate::record::KEY;
 

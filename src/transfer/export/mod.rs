@@ -3,7 +3,7 @@
 mod csv;
 mod json;
 mod options;
-mod sink;
+mod writer;
 
 use std::io::{BufWriter, Write};
 
@@ -12,7 +12,7 @@ use crate::database::{PooledConnection, Source, cell_at};
 use crate::error::{Error, Result};
 use crate::query::sql::Sql;
 use crate::record::{KEY, Record};
-use sink::{Failure, Item, Sink};
+use writer::{Failure, Item, Sink};
 
 pub use options::{ExportFormat, ExportOptions};
 

@@ -14,8 +14,8 @@ use crate::query::sql::{Sql, TableQuirks};
 use crate::record::types::SqlValue;
 use crate::record::{Column, KEY, Table, UniqueKey};
 
-pub(super) struct Destination {
-    pub(super) table: &'static Table,
+pub(crate) struct Destination {
+    pub(crate) table: &'static Table,
     /// The view that the import keeps to, if it keeps to one.
     pub(super) view: Option<Query>,
     pub(super) presets: Presets,
@@ -30,7 +30,7 @@ pub(super) struct Destination {
     /// For each column, what a new row gets if its record gives nothing, where that is always the same.
     blanks: Vec<Option<SqlValue>>,
     /// Whether deferred foreign keys are the import's to check, and not an outer transaction's.
-    pub(super) checks_deferred_keys: bool,
+    pub(crate) checks_deferred_keys: bool,
 }
 
 impl Destination {
@@ -106,7 +106,7 @@ impl Destination {
     }
 
     /// What a record writes to a field of the stored row that it updates, if anything.
-    pub(super) fn new_value<'v>(
+    pub(crate) fn new_value<'v>(
         &'v self,
         parked: &Parked<'v>,
         position: usize,

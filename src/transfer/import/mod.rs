@@ -1,17 +1,23 @@
 //! The importer. It first reads and checks the whole file with no lock held, then writes it at once.
 
-mod bulk;
 mod destination;
-mod duplicates;
-mod load;
+pub(crate) mod draft;
+mod entries;
+pub(crate) mod field_map;
+mod fields;
+mod ignored;
+mod labels;
 mod options;
-mod orphans;
 mod parked;
 mod presets;
 mod problems;
+pub(crate) mod read_rules;
 mod report;
+pub(crate) mod rows;
 mod rules;
+mod settings;
 mod stage;
+mod text;
 mod upload;
 
 use std::io::Read;
@@ -22,14 +28,16 @@ use crate::error::{Error, Result};
 use crate::record::{Editable, Record};
 use destination::Destination;
 use problems::Problems;
+use rows::duplicates;
 use stage::Staged;
 
-pub(crate) use load::Load;
 pub(crate) use options::AccountOptions;
 pub use options::{ImportOptions, OnConflict};
 pub(crate) use parked::Parked;
 pub use report::{ImportProgress, ImportReport, KeyToReview};
+pub(crate) use rows::Load;
 pub(crate) use rules::{NoRules, Plan, Rules, Ruling};
+pub use settings::ImportFormat;
 pub(crate) use stage::Watched;
 
 /// Importing.
@@ -61,8 +69,8 @@ impl<R: Editable, S: Source> Collection<R, S> {
 
 /// A file that has been read, and that waits to be written.
 pub(crate) struct Pending<'o> {
-    staged: Staged,
-    destination: Destination,
+    pub(super) staged: Staged,
+    pub(crate) destination: Destination,
     options: ImportOptions<'o>,
     problems: Problems,
 }

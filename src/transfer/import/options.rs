@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::report::ImportProgress;
+use super::settings::{ImportFormat, NamedMapping, Settings};
 use super::upload::UploadOptions;
-use crate::transfer::read::{ImportFormat, NamedMapping, Settings};
 
 /// What to do with a record whose key, or value in a unique field, a stored row already has.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -2,9 +2,9 @@
 
 use rusqlite::types::ValueRef;
 
+use super::draft::{Draft, Notes, Place};
 use crate::collection::spool::{SpoolWriter, SpooledRow};
 use crate::error::{Error, ImportError, Result};
-use crate::transfer::read::{Draft, Notes, Place};
 
 /// A [`Draft`] that has been read back from a spool.
 pub(crate) struct Parked<'a> {

@@ -1,12 +1,13 @@
 //! The fields in which the caller has the last word, and not the file.
 
+use super::draft::Draft;
 use super::options::ImportOptions;
+use super::settings::Preset;
 use crate::catalog;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, ImportHint, Result};
 use crate::record::types::{Kind, SqlValue};
 use crate::record::{KEY, Table};
-use crate::transfer::read::{Draft, Preset};
 
 #[derive(Default)]
 pub(super) struct Presets {

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use rusqlite::types::ValueRef;
 
 use super::parked::Parked;
+use super::read_rules::ReadRules;
 use super::report::ImportReport;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, Result};
 use crate::record::types::SqlValue;
-use crate::transfer::read::ReadRules;
 
 /// What rules know once the file has been read and the write lock is held.
 #[derive(Default)]

@@ -4,19 +4,22 @@ use std::cell::Cell as Counter;
 use std::io::{self, Read};
 
 use super::destination::Destination;
+use super::draft::{Draft, Drafter};
+use super::entries::read_records;
+use super::field_map::FieldMap;
 use super::options::{ImportOptions, OnConflict};
 use super::parked::Parked;
 use super::problems::Problems;
+use super::read_rules::ReadRules;
 use super::report::{ImportProgress, ImportReport, PROGRESS_STEP};
 use crate::collection::spool::{Spool, SpoolWriter};
 use crate::error::{ImportError, Result};
 use crate::record::types::SqlValue;
 use crate::record::{KEY, Table};
-use crate::transfer::read::{Draft, Drafter, FieldMap, ReadRules, read_records};
 
 pub(super) const BATCH: usize = 64;
 
-pub(super) struct Staged {
+pub(crate) struct Staged {
     pub(super) table: &'static Table,
     spool: Spool,
     pub(super) count: u64,
@@ -89,7 +92,7 @@ impl Staged {
     }
 
     /// Visits the records from the first, in batches of up to [`BATCH`]. This can be done again.
-    pub(super) fn for_each(
+    pub(crate) fn for_each(
         &mut self,
         mut visit: impl FnMut(&[Parked<'_>]) -> Result<()>,
     ) -> Result<()> {

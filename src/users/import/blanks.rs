@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::status::Verdict;
+use super::status_keys::Verdict;
 use crate::error::{ImportError, ImportHint};
-use crate::transfer::read::Place;
+use crate::transfer::import::draft::Place;
 
 /// What the flags that let people in have said so far.
 #[derive(Default)]

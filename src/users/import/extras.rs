@@ -3,7 +3,7 @@
 use rusqlite::types::ValueRef;
 
 use crate::record::types::SqlValue;
-use crate::transfer::read::Notes;
+use crate::transfer::import::draft::Notes;
 
 /// Its lists have an item a line.
 pub(super) struct Extras<Text> {

@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 
 use crate::error::Result;
 use crate::record::types::SqlValue;
-use crate::transfer::read::Draft;
+use crate::transfer::import::draft::Draft;
 use crate::users::account::table::PASSWORD_HASH;
 use crate::users::passwords::Password;
 

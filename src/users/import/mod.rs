@@ -1,20 +1,20 @@
 //! What importing accounts adds to the importer.
 
-mod behaviour;
 mod blanks;
+mod draft;
 mod extras;
-mod findings;
+mod factor_keys;
 mod hashing;
+mod ignored_keys;
 pub(crate) mod initializer;
-mod leftovers;
+mod key_reader;
+mod keys_to_review;
+mod known_keys;
 mod options;
-mod origin;
 mod reading;
 mod report;
-mod second_factor;
-mod sources;
-mod status;
-mod survey;
+mod status_keys;
+mod systems;
 mod values;
 mod writing;
 

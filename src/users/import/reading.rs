@@ -1,17 +1,19 @@
 //! What accounts add to the reading of a record.
 
-use super::findings::Findings;
+use super::draft::Findings;
 use super::hashing::{cores, hash_on_all_cores};
-use super::leftovers::Leftovers;
-use super::origin;
-use super::origin::DjangoModels;
-use super::sources::{MARKS, WITH_TEXT_IDS};
-use super::survey::Survey;
+use super::ignored_keys::Leftovers;
+use super::key_reader::Survey;
+use super::known_keys::{MARKS, WITH_TEXT_IDS};
+use super::systems;
+use super::systems::DjangoModels;
 use crate::error::{Error, ImportError, ImportHint, Result};
 use crate::record::KEY;
 use crate::record::types::SqlValue;
+use crate::transfer::import::draft::{Draft, Leftover, Place};
+use crate::transfer::import::field_map::FieldMap;
+use crate::transfer::import::read_rules::{Dialect, ReadRules};
 use crate::transfer::import::{AccountOptions, ImportOptions, OnConflict};
-use crate::transfer::read::{Dialect, Draft, FieldMap, Leftover, Place, ReadRules};
 use crate::users::account::email;
 use crate::users::account::table::{ACTIVE, EMAIL, PASSWORD_HASH};
 use crate::users::passwords::lookalike::{may_be_digest, unsupported_scheme};
@@ -68,13 +70,13 @@ impl Accounts {
     ) -> Result<(), ImportError> {
         let cause = match &*cell {
             Some(SqlValue::Text(hash))
-                if hash != NO_PASSWORD && origin::is_flask_security(rest) =>
+                if hash != NO_PASSWORD && systems::is_flask_security(rest) =>
             {
                 "is Flask-Security's hash of an HMAC of the password, so nobody could log in with it"
             }
             Some(SqlValue::Blob(bytes))
                 if may_be_digest(&String::from_utf8_lossy(bytes))
-                    && origin::has_hash_parts(field_map, rest) =>
+                    && systems::has_hash_parts(field_map, rest) =>
             {
                 "holds a digest with its salt or algorithm under another key, which cannot be imported"
             }

@@ -1,0 +1,239 @@
+//! Walks JSON of any size through a bounded window, counting lines.
+
+use std::borrow::Cow;
+use std::io::Read;
+
+use serde::de::IgnoredAny;
+
+use super::scan;
+use super::scan::{DEEPEST_NESTING, Slip};
+use crate::error::{Error, ImportError, Result};
+use crate::transfer::import::entries::line::Line;
+use crate::transfer::import::settings::{HEAD, too_large};
+use crate::transfer::import::text;
+use crate::transfer::import::text::{BYTE_ORDER_MARK, read_failed};
+
+pub(super) struct Cursor<'a> {
+    /// `None` once it has ended.
+    source: Option<Box<dyn Read + 'a>>,
+    buffer: Cow<'a, [u8]>,
+    at: usize,
+    /// How far the window reaches. It grows only for a value that needs it, up to `largest`.
+    reach: usize,
+    largest: usize,
+    line: Line,
+    depth: usize,
+    /// Whether a bracket has just opened, so that no comma is due.
+    is_first: bool,
+}
+
+impl<'a> Cursor<'a> {
+    pub(super) fn new(source: Box<dyn Read + 'a>, largest: usize) -> Self {
+        Self { source: Some(source), reach: HEAD, largest, ..Self::over(&[]) }
+    }
+
+    /// A cursor for looking ahead in another's window.
+    pub(super) fn over(bytes: &'a [u8]) -> Self {
+        let buffer = Cow::Borrowed(bytes);
+        let (reach, largest) = (bytes.len(), bytes.len());
+        Self {
+            source: None,
+            buffer,
+            reach,
+            largest,
+            at: 0,
+            line: Line::FIRST,
+            depth: 0,
+            is_first: false,
+        }
+    }
+
+    /// A cursor over a value that another has taken on this line.
+    pub(super) fn over_taken(json: &'a str, line: u64) -> Self {
+        let mut cursor = Self::over(json.as_bytes());
+        cursor.line.number = line;
+        cursor
+    }
+
+    pub(super) fn line(&self) -> u64 {
+        self.line.number
+    }
+
+    /// What lies ahead. Call `peek` first.
+    pub(super) fn window(&self) -> &[u8] {
+        let rest = &self.buffer[self.at..];
+        &rest[..rest.len().min(self.reach.saturating_add(1))]
+    }
+
+    /// Skips white space and returns the next byte, or `None` at the end of the input.
+    pub(super) fn peek(&mut self) -> Result<Option<u8>> {
+        loop {
+            self.fill()?;
+            let window = self.window();
+            let blank = match window.iter().take_while(|byte| b" \t\r\n".contains(byte)).count() {
+                // Not only at the start: files joined with `cat` keep theirs.
+                0 if self.depth == 0 && window.starts_with(BYTE_ORDER_MARK) => {
+                    BYTE_ORDER_MARK.len()
+                }
+                0 => return Ok(window.first().copied()),
+                count => count,
+            };
+            self.advance(blank);
+        }
+    }
+
+    /// Parses the next value, which is in memory as a whole, and moves past it.
+    pub(super) fn take<T>(
+        &mut self,
+        parse: impl FnOnce(&str) -> serde_json::Result<T>,
+    ) -> Result<T> {
+        let length = self.measure()?.map_err(|slip| self.slipped(slip))?;
+        let window = self.window();
+        let json = scan::utf8(&window[..length]).map_err(|slip| self.slipped(slip))?;
+        let value = parse(json).map_err(|error| self.slipped(scan::syntax(window, &error)))?;
+        self.advance(length);
+        if self.source.is_some() {
+            self.reach = HEAD;
+        }
+        Ok(value)
+    }
+
+    /// Widens the window until it has the whole of the next value, or gives the refusal of its size.
+    pub(super) fn widen(&mut self) -> Result<Option<ImportError>> {
+        let slip = self.measure()?.err().filter(|slip| slip.cause == scan::TOO_LARGE);
+        Ok(slip.map(|slip| self.slipped(slip)))
+    }
+
+    fn measure(&mut self) -> Result<Result<usize, Slip>> {
+        loop {
+            self.peek()?;
+            match scan::value_length(self.window(), self.depth, self.reach.min(self.largest)) {
+                Err(slip) if slip.cause == scan::TOO_LARGE && self.reach < self.largest => {
+                    self.reach = self.reach.saturating_mul(4).min(self.largest);
+                }
+                outcome => return Ok(outcome),
+            }
+        }
+    }
+
+    /// Checks the next value and moves past it, however large it is.
+    pub(super) fn skip(&mut self) -> Result<()> {
+        match self.peek()? {
+            Some(b'[') => self.each_item(|cursor, _| cursor.skip()),
+            Some(b'{') => self.each_member(|cursor, _| cursor.skip()),
+            _ => self.take(|json| serde_json::from_str(json).map(|IgnoredAny| ())),
+        }
+    }
+
+    /// Moves past the opening bracket that `peek` has shown.
+    pub(super) fn enter(&mut self) -> Result<()> {
+        if self.depth >= DEEPEST_NESTING {
+            return Err(self.refuse(scan::TOO_DEEP).into());
+        }
+        self.depth += 1;
+        self.is_first = true;
+        self.advance(1);
+        Ok(())
+    }
+
+    /// Moves to an array's next item, or else past its end.
+    pub(super) fn next_item(&mut self) -> Result<bool> {
+        self.next_before(b']', "`,` or `]`")
+    }
+
+    /// Moves to the value of an object's next key, or else past its end.
+    pub(super) fn next_member(&mut self) -> Result<Option<String>> {
+        if !self.next_before(b'}', "`,` or `}`")? {
+            return Ok(None);
+        }
+        if self.peek()? != Some(b'"') {
+            return Err(self.unexpected("a key in double quotes"));
+        }
+        let key = self.take(|json| serde_json::from_str(json))?;
+        self.expect(b':', "`:`")?;
+        Ok(Some(key))
+    }
+
+    /// Visits each item of the array that `peek` has shown. The visitor must move past the item.
+    pub(super) fn each_item(
+        &mut self,
+        mut visit: impl FnMut(&mut Self, usize) -> Result<()>,
+    ) -> Result<()> {
+        self.enter()?;
+        let mut index = 0;
+        while self.next_item()? {
+            visit(self, index)?;
+            index += 1;
+        }
+        Ok(())
+    }
+
+    /// Like `each_item`, for an object.
+    pub(super) fn each_member(
+        &mut self,
+        mut visit: impl FnMut(&mut Self, String) -> Result<()>,
+    ) -> Result<()> {
+        self.enter()?;
+        while let Some(key) = self.next_member()? {
+            visit(self, key)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn refuse(&self, cause: impl Into<String>) -> ImportError {
+        ImportError::new(cause).on_line(self.line())
+    }
+
+    pub(super) fn unexpected(&self, expected: &str) -> Error {
+        self.refuse(scan::unexpected(self.window(), expected)).into()
+    }
+
+    fn next_before(&mut self, close: u8, expected: &str) -> Result<bool> {
+        let is_first = std::mem::take(&mut self.is_first);
+        if self.peek()? == Some(close) {
+            self.depth -= 1;
+            self.advance(1);
+            return Ok(false);
+        }
+        if !is_first {
+            self.expect(b',', expected)?;
+            let comma_line = self.line();
+            if self.peek()? == Some(close) {
+                return Err(ImportError::new(scan::TRAILING_COMMA).on_line(comma_line).into());
+            }
+        }
+        Ok(true)
+    }
+
+    fn expect(&mut self, byte: u8, expected: &str) -> Result<()> {
+        if self.peek()? != Some(byte) {
+            return Err(self.unexpected(expected));
+        }
+        self.advance(1);
+        Ok(())
+    }
+
+    fn slipped(&self, slip: Slip) -> ImportError {
+        let is_size = slip.cause == scan::TOO_LARGE;
+        let error = if is_size { too_large(self.largest) } else { text::refusal(&slip.cause) };
+        error.on_line(self.line.after(&self.window()[..slip.offset]).number)
+    }
+
+    fn advance(&mut self, count: usize) {
+        self.line = self.line.after(&self.window()[..count]);
+        self.at += count;
+    }
+
+    fn fill(&mut self) -> Result<()> {
+        let Some(source) = &mut self.source else { return Ok(()) };
+        if self.buffer.len() - self.at <= self.reach {
+            let buffer = self.buffer.to_mut();
+            buffer.drain(..std::mem::take(&mut self.at));
+            let wanted = self.reach - buffer.len() + HEAD;
+            if source.take(wanted as u64).read_to_end(buffer).map_err(read_failed)? < wanted {
+                self.source = None;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,142 @@
+//! Watches the keys that an import ignores, for second factors and for statuses that it does not know.
+
+use std::collections::BTreeMap;
+
+use super::factor_keys::FactorKey;
+use super::keys_to_review::Behaviour;
+use super::values::looks_like_time;
+use super::{extras, factor_keys};
+use crate::error::{ImportError, ImportHint};
+use crate::record::types::{SqlValue, Timestamp, raw_json};
+use crate::transfer::import::KeyToReview;
+use crate::transfer::import::draft::{Draft, Leftover};
+use crate::transfer::import::field_map::FieldMap;
+use crate::users::account::table::ACTIVE;
+
+/// Nested keys may be made of data. Past these limits, one is only searched for a second factor.
+const MOST_KEYS: usize = 5000;
+const LONGEST_PATH: usize = 256;
+const DEEPEST: u8 = 8;
+
+/// The key under which an export says that an account has a second factor.
+const OWN_KEY: &str = "second_factor";
+
+pub(super) struct Leftovers {
+    now: Timestamp,
+    drops_second_factors: bool,
+    keys: BTreeMap<String, (Option<FactorKey>, Behaviour)>,
+    /// Only these are compared, since the others are kept out already.
+    active_accounts: u64,
+}
+
+impl Leftovers {
+    pub(super) fn new(drops_second_factors: bool) -> Self {
+        Self {
+            now: Timestamp::now(),
+            drops_second_factors,
+            keys: BTreeMap::new(),
+            active_accounts: 0,
+        }
+    }
+
+    pub(super) fn watch(
+        &mut self,
+        draft: &mut Draft,
+        rest: &mut Vec<Leftover<'_>>,
+    ) -> Result<(), ImportError> {
+        let is_active = draft.cells[ACTIVE] != Some(SqlValue::Integer(0));
+        self.active_accounts += u64::from(is_active);
+        let mut factor = factor_keys::is_in_setting(rest).then(|| "meta_value".into());
+        for (path, json) in rest.iter() {
+            let mut found = None;
+            self.visit(path, json, is_active, 0, &mut found);
+            factor = factor.or_else(|| found.filter(|_| !factor_keys::is_idle_method(path, rest)));
+        }
+        rest.retain(|(path, _)| path != OWN_KEY);
+        let Some(path) = factor else { return Ok(()) };
+        if !self.drops_second_factors {
+            let cause = "shows a second factor_keys, which cannot be imported, so that a password alone would open the account";
+            return Err(ImportError::new(cause)
+                .in_field(&path)
+                .with_hint(ImportHint::WithoutSecondFactor));
+        }
+        extras::note_second_factor(&mut draft.notes);
+        Ok(())
+    }
+
+    /// The values of a key that the caller leaves out are never seen, so its name must decide.
+    pub(super) fn refusal(&self, field_map: &FieldMap) -> Option<ImportError> {
+        let may_show_one =
+            |path: &&str| FactorKey::named(path).is_some_and(|key| key != FactorKey::Aside);
+        let path = field_map.dropped().find(may_show_one).filter(|_| !self.drops_second_factors)?;
+        let cause = "is to be ignored, but may show a second factor_keys, which cannot be imported";
+        Some(ImportError::new(cause).in_field(path).with_hint(ImportHint::WithoutSecondFactor))
+    }
+
+    pub(super) fn to_review(&self) -> BTreeMap<String, KeyToReview> {
+        self.keys
+            .iter()
+            .filter_map(|(path, (_, behaviour))| {
+                Some((path.clone(), behaviour.review(path, self.active_accounts)?))
+            })
+            .collect()
+    }
+
+    fn visit(
+        &mut self,
+        path: &str,
+        json: &str,
+        is_compared: bool,
+        depth: u8,
+        factor: &mut Option<String>,
+    ) {
+        let has_room = self.keys.len() < MOST_KEYS && path.len() <= LONGEST_PATH;
+        let mut passing;
+        let (factor_key, behaviour) = match self.keys.get_mut(path) {
+            Some(known) => known,
+            None => {
+                passing = (FactorKey::named(path), Behaviour::of(path));
+                if has_room {
+                    self.keys.entry(path.into()).or_insert(passing)
+                } else {
+                    &mut passing
+                }
+            }
+        };
+        if factor_keys::is_setup_link(json) {
+            factor.get_or_insert_with(|| path.into());
+            return;
+        }
+        if let Some(key) = factor_key {
+            if factor.is_none() && key.shows_one(json) {
+                *factor = Some(path.into());
+            }
+            return;
+        }
+        let is_nested =
+            json.trim_start_matches('"').starts_with(['{', '[']) && !looks_like_time(json);
+        if !is_nested {
+            if is_compared {
+                behaviour.note(json, self.now);
+            }
+        } else if depth < DEEPEST {
+            // A table's cell holds its JSON as text. No option reaches into that, or into every item of a list.
+            let text = raw_json::text(json, "").unwrap_or(json.into());
+            let is_compared = is_compared && json.starts_with('{');
+            let parent = if path.len() <= LONGEST_PATH { path } else { "…" };
+            if text.starts_with('[') {
+                for json in raw_json::items(&text).unwrap_or_default() {
+                    self.visit(parent, json, false, depth + 1, factor);
+                }
+            } else {
+                let members = raw_json::members(&text).unwrap_or_default();
+                if factor_keys::is_in_setting(&members) {
+                    factor.get_or_insert_with(|| parent.into());
+                }
+                for (key, json) in members {
+                    self.visit(&format!("{parent}.{key}"), json, is_compared, depth + 1, factor);
+                }
+            }
+        }
+    }
+}
