@@ -1,4 +1,4 @@
-//! JSON that comes late enough in a file to be read on two threads.
+//! JSON that comes late in a long file.
 
 use tablekeep::{ImportOptions, UserCollection};
 

@@ -120,8 +120,7 @@ fn decode(mut frame: &[u8]) -> Option<SpooledRow<'_>> {
 }
 
 /// Takes from the front what [`encode`] has appended.
-#[inline]
-pub(crate) fn decode_next<'a>(frame: &mut &'a [u8]) -> Option<Option<ValueRef<'a>>> {
+fn decode_next<'a>(frame: &mut &'a [u8]) -> Option<Option<ValueRef<'a>>> {
     let &tag = frame.split_off_first()?;
     if let ABSENT | NULL = tag {
         return Some((tag == NULL).then_some(ValueRef::Null));

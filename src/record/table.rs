@@ -145,7 +145,6 @@ pub(crate) struct SideTable {
 pub struct Column {
     pub(crate) name: &'static str,
     pub(crate) is_opaque: bool,
-    pub(crate) is_custom: bool,
     pub(crate) is_ranked: bool,
     pub(crate) is_f32: bool,
     pub(crate) kind: Kind,
@@ -173,7 +172,6 @@ impl Column {
         Self {
             name: without_raw_prefix(name),
             is_opaque: T::IS_OPAQUE,
-            is_custom: T::IS_CUSTOM,
             is_ranked: T::IS_RANKED,
             is_f32: T::IS_F32,
             kind: T::KIND,

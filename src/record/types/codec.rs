@@ -41,8 +41,6 @@ pub trait Codec: Sized {
     const IS_RANKED: bool = false;
     /// Whether it is an `f32`.
     const IS_F32: bool = false;
-    /// Whether reading it runs code of the host, which must stay on the caller's thread.
-    const IS_CUSTOM: bool = false;
     const KIND: Kind;
     const NULLABLE: bool = false;
     /// The names of an enum's variants, in declared order. A list has those of its items.
@@ -76,7 +74,6 @@ impl<T: FieldType> FieldType for Option<T> {
 
 impl<T: Codec> Codec for Option<T> {
     const IS_OPAQUE: bool = T::IS_OPAQUE;
-    const IS_CUSTOM: bool = T::IS_CUSTOM;
     const IS_RANKED: bool = T::IS_RANKED;
     const IS_F32: bool = T::IS_F32;
     const KIND: Kind = T::KIND;

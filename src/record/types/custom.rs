@@ -54,7 +54,6 @@ impl<T: CustomField<Stored: Number>> Number for T {
 #[diagnostic::do_not_recommend]
 impl<T: CustomField> Codec for T {
     const IS_OPAQUE: bool = T::CHECKS_STORED || T::Stored::IS_OPAQUE;
-    const IS_CUSTOM: bool = true;
     const IS_RANKED: bool = T::STORED_IS_RANKED;
     const IS_F32: bool = T::Stored::IS_F32;
     const KIND: Kind = T::Stored::KIND;

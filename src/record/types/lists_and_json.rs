@@ -18,7 +18,6 @@ impl<T: FieldType> FieldType for Vec<T> {
 
 impl<T: Codec> Codec for Vec<T> {
     const IS_OPAQUE: bool = T::IS_OPAQUE;
-    const IS_CUSTOM: bool = T::IS_CUSTOM;
     const KIND: Kind = Kind::Json;
     const VARIANTS: &'static [&'static str] = T::VARIANTS;
 
@@ -91,7 +90,6 @@ impl<T: Serialize + DeserializeOwned> FieldType for Json<T> {
 
 impl<T: Serialize + DeserializeOwned> Codec for Json<T> {
     const IS_OPAQUE: bool = true;
-    const IS_CUSTOM: bool = true;
     const KIND: Kind = Kind::Json;
 
     fn to_cell(&self) -> Result<SqlValue, Misfit> {

@@ -48,7 +48,6 @@ pub(super) enum Likeness {
     Complete,
 }
 
-#[derive(Clone)]
 pub(crate) struct FieldMap {
     pub(super) table: &'static Table,
     pub(super) dialect: Dialect,

@@ -1,4 +1,4 @@
-//! Reads a record's keys as fields. This depends on no other record, so any thread can do it.
+//! Reads a record's keys as fields.
 
 use std::borrow::Cow;
 

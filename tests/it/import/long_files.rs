@@ -1,4 +1,4 @@
-//! A long file is read in batches, on two threads, and must mean what a short one does.
+//! A long file must mean what a short one does.
 
 use tablekeep::*;
 

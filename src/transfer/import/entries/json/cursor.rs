@@ -48,13 +48,6 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// A cursor over a value that another has taken on this line.
-    pub(super) fn over_taken(json: &'a str, line: u64) -> Self {
-        let mut cursor = Self::over(json.as_bytes());
-        cursor.line.number = line;
-        cursor
-    }
-
     pub(super) fn line(&self) -> u64 {
         self.line.number
     }
@@ -126,7 +119,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Moves past the opening bracket that `peek` has shown.
-    pub(super) fn enter(&mut self) -> Result<()> {
+    fn enter(&mut self) -> Result<()> {
         if self.depth >= DEEPEST_NESTING {
             return Err(self.refuse(scan::TOO_DEEP).into());
         }
@@ -137,12 +130,12 @@ impl<'a> Cursor<'a> {
     }
 
     /// Moves to an array's next item, or else past its end.
-    pub(super) fn next_item(&mut self) -> Result<bool> {
+    fn next_item(&mut self) -> Result<bool> {
         self.next_before(b']', "`,` or `]`")
     }
 
     /// Moves to the value of an object's next key, or else past its end.
-    pub(super) fn next_member(&mut self) -> Result<Option<String>> {
+    fn next_member(&mut self) -> Result<Option<String>> {
         if !self.next_before(b'}', "`,` or `}`")? {
             return Ok(None);
         }

@@ -1,6 +1,5 @@
 //! Finds the records in a file of any accepted shape, and hands them over one at a time.
 
-mod ahead;
 mod cursor;
 mod look;
 mod probe;
@@ -114,8 +113,7 @@ impl Reader<'_, '_> {
     }
 
     fn array(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        cursor.enter()?;
-        self.records_while(cursor, |cursor| cursor.next_item())
+        cursor.each_item(|cursor, _| self.record(cursor, None))
     }
 
     /// An object is a record (the first of JSON Lines, perhaps), a wrapper, or keyed by name.
@@ -147,7 +145,10 @@ impl Reader<'_, '_> {
     }
 
     fn lines(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        self.records_while(cursor, |cursor| Ok(cursor.peek()?.is_some()))
+        while cursor.peek()?.is_some() {
+            self.record(cursor, None)?;
+        }
+        Ok(())
     }
 
     /// Reads a wrapper's one array of records, or else the members that are records themselves.
