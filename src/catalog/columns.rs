@@ -10,7 +10,7 @@ use crate::record::{Column, Table};
 pub(crate) struct StoredColumn {
     pub(crate) name: String,
     pub(super) declared_type: String,
-    pub(crate) not_null: bool,
+    pub(super) not_null: bool,
     /// As SQL.
     pub(crate) default: Option<String>,
     pub(crate) in_primary_key: bool,

@@ -104,7 +104,7 @@ impl<R: Record, S: Source> Iter<R, S> {
     }
 
     fn spooled(&self, sql: &Sql, width: usize) -> Result<Spool> {
-        let mut spool = SpoolWriter::new();
+        let mut spool = SpoolWriter::default();
         self.view.reading(|connection| {
             sql.for_each_row(connection, |row| {
                 spool.push((0..width).map(|position| Some(cell_at(row, position))))

@@ -9,7 +9,7 @@ pub(crate) mod highest_key;
 mod iter;
 mod next_key;
 mod read;
-mod related;
+pub(crate) mod related;
 mod run;
 pub(crate) mod search;
 mod select;

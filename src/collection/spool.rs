@@ -1,4 +1,4 @@
-//! Rows parked in order, so that memory stays bounded while no lock is held.
+//! Rows that wait in a temporary file, so that memory stays bounded while no lock is held.
 
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use std::ops::Range;
@@ -27,12 +27,14 @@ pub(crate) struct SpoolWriter {
     frame: Vec<u8>,
 }
 
-impl SpoolWriter {
-    pub(crate) fn new() -> Self {
+impl Default for SpoolWriter {
+    fn default() -> Self {
         let file = BufWriter::with_capacity(BUFFER, SpooledTempFile::new(IN_MEMORY));
         Self { file, frame: Vec::new() }
     }
+}
 
+impl SpoolWriter {
     pub(crate) fn push<'a>(
         &mut self,
         row: impl Iterator<Item = Option<ValueRef<'a>>>,
@@ -109,6 +111,13 @@ pub(crate) fn encode(cell: Option<ValueRef<'_>>, frame: &mut Vec<u8>) {
     frame.push(tag);
     frame.extend(word.to_be_bytes());
     frame.extend(content);
+}
+
+/// Bytes that are equal only for equal values.
+pub(crate) fn identity(value: ValueRef<'_>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    encode(Some(value), &mut bytes);
+    bytes
 }
 
 fn decode(mut frame: &[u8]) -> Option<SpooledRow<'_>> {

@@ -25,7 +25,7 @@ pub(crate) struct LastUses {
 }
 
 impl LastUses {
-    pub(crate) fn has_any(&self) -> bool {
+    pub(super) fn has_any(&self) -> bool {
         self.has_any.load(Ordering::Relaxed)
     }
 

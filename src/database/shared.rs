@@ -35,7 +35,7 @@ impl Shared {
     }
 
     /// Makes every connection look at its tables again.
-    pub(crate) fn note_schema_change(&self) {
+    pub(super) fn note_schema_change(&self) {
         self.schema_changes.fetch_add(1, Ordering::Release);
     }
 

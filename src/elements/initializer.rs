@@ -6,7 +6,7 @@ use std::path::Path;
 use super::collection::ElementCollection;
 use crate::database::Database;
 use crate::error::Result;
-use crate::transfer::import::{NoRules, OnConflict};
+use crate::transfer::import::{NoHooks, OnConflict};
 use crate::transfer::seed::open_file;
 
 const PERIODIC_TABLE: &str = include_str!("../../resources/periodic_table.json");
@@ -31,7 +31,7 @@ impl ElementCollectionInitializer {
     /// A [storage error](crate::Error).
     pub fn generate(database: &Database) -> Result<ElementCollection> {
         let elements = ElementCollection::new(database);
-        elements.seed_bundled(PERIODIC_TABLE, &mut NoRules)?;
+        elements.seed_bundled(PERIODIC_TABLE, &mut NoHooks)?;
         Ok(elements)
     }
 
@@ -50,7 +50,7 @@ impl ElementCollectionInitializer {
     /// [`Error::Import`](crate::Error::Import), or a [storage error](crate::Error).
     pub fn from_reader(database: &Database, json: impl Read) -> Result<ElementCollection> {
         let elements = ElementCollection::new(database);
-        elements.seed_stream(json, OnConflict::Update, &mut NoRules)?;
+        elements.seed_stream(json, OnConflict::Update, &mut NoHooks)?;
         Ok(elements)
     }
 

@@ -97,9 +97,11 @@ impl ImportError {
         self
     }
 
-    pub(crate) fn without_hint(mut self) -> Self {
-        self.0.hint = None;
-        self
+    /// Takes such hints from this problem, and from those that a dry run has found with it.
+    pub(crate) fn without_hints(mut self, is_unwanted: &dyn Fn(&ImportHint) -> bool) -> Self {
+        self.0.hint.take_if(|hint| is_unwanted(hint));
+        let further = std::mem::take(&mut self.0.further);
+        self.with_further(further.into_iter().map(|it| it.without_hints(is_unwanted)).collect())
     }
 
     pub(crate) fn with_further(mut self, further: Vec<Self>) -> Self {

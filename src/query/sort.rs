@@ -5,7 +5,7 @@ use crate::record::KEY;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Sort {
     pub(crate) position: usize,
-    pub(crate) descending: bool,
+    pub(super) descending: bool,
 }
 
 pub(super) const BY_KEY: Sort = Sort { position: KEY, descending: false };

@@ -39,7 +39,7 @@ pub(crate) enum Node {
 /// A node with its measures. Past a limit it collapses, so no tree is ever too deep to walk.
 #[derive(Debug, Clone)]
 pub(crate) struct Condition {
-    pub(crate) node: Arc<Node>,
+    pub(super) node: Arc<Node>,
     tests: usize,
     nesting: usize,
 }
@@ -218,7 +218,7 @@ impl Query {
     }
 
     /// The row after which the page starts, in column order.
-    pub(crate) fn predecessor(&self, table: &Table) -> Result<Option<Cow<'_, [SqlValue]>>> {
+    pub(super) fn predecessor(&self, table: &Table) -> Result<Option<Cow<'_, [SqlValue]>>> {
         let Some(after) = &self.after else { return Ok(None) };
         let order = self.order_to_resume()?;
         Ok(Some(match after {
@@ -236,7 +236,7 @@ impl Query {
     }
 
     /// The rows that have one of these values in a column. Those with the same value keep their order.
-    pub(crate) fn grouped_under(&self, position: usize, values: Vec<SqlValue>) -> Self {
+    pub(super) fn grouped_under(&self, position: usize, values: Vec<SqlValue>) -> Self {
         let mut query = self.and(Condition::leaf(Node::Test(position, Test::IsIn(values))));
         // An index on the column has its rows in this order, so that nothing need be sorted.
         if !query.is_ranked() {
@@ -259,7 +259,7 @@ impl Query {
     }
 
     /// Whether its filter may be written once for each stretch of a page, `depth` subqueries down.
-    pub(crate) fn may_be_repeated(&self, depth: usize) -> bool {
+    pub(super) fn may_be_repeated(&self, depth: usize) -> bool {
         depth < 2 && self.condition.as_ref().is_none_or(|filter| filter.fits_below(depth + 1))
     }
 
@@ -273,7 +273,7 @@ impl Query {
         self.condition.is_none() && self.search.is_none() && !self.is_page()
     }
 
-    pub(crate) fn is_page(&self) -> bool {
+    pub(super) fn is_page(&self) -> bool {
         self.after.is_some() || self.offset > 0 || self.limit.is_some()
     }
 
@@ -287,7 +287,7 @@ impl Query {
     }
 
     /// The order asked for, ending in the key so that no two rows tie.
-    pub(crate) fn total_order(&self) -> Vec<Sort> {
+    pub(super) fn total_order(&self) -> Vec<Sort> {
         let until_key = self.order.iter().position(|sort| sort.position == KEY);
         match until_key {
             Some(end) => self.order[..=end].to_vec(),

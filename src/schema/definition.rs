@@ -162,7 +162,7 @@ impl<R: Editable> Definition<R> {
         })
     }
 
-    pub(crate) fn design_for(self, database: &Database) -> Result<Design> {
+    pub(super) fn design_for(self, database: &Database) -> Result<Design> {
         if self.database.shared().identity() != database.shared().identity() {
             return Err(R::table().misdeclared("it is defined on another database"));
         }

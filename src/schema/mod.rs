@@ -9,7 +9,7 @@ mod history;
 mod indexes;
 mod merge;
 mod obstacles;
-mod plan;
+pub(crate) mod plan;
 pub(crate) mod rebuild;
 mod unversioned;
 mod upgrade;

@@ -11,7 +11,7 @@ use crate::record::types::{Kind, Misfit, SqlValue};
 use crate::record::{KEY, Table};
 
 /// The first value in a column that the field at this position could not take. Nulls are passed over.
-pub(crate) fn first_misfit(
+pub(super) fn first_misfit(
     connection: &Connection,
     table: &Table,
     position: usize,

@@ -6,7 +6,7 @@ use unicode_normalization::char::is_combining_mark;
 
 /// What FTS5, which knows Unicode 6.1, would take for letters: later emoji, currency signs and marks
 /// of direction. They are in each index's definition, so a change here rebuilds them all.
-pub(crate) const GAPS: [RangeInclusive<char>; 9] = [
+pub(super) const GAPS: [RangeInclusive<char>; 9] = [
     '\u{2066}'..='\u{2069}',
     '\u{20bb}'..='\u{20c0}',
     '\u{fe0e}'..='\u{fe0f}',

@@ -1,7 +1,7 @@
 //! Records together with those that they refer to, or that refer to them.
 
 mod children;
-mod row;
+pub(crate) mod row;
 
 use std::fmt;
 use std::marker::PhantomData;

@@ -1,14 +1,14 @@
 //! The types that a field can have, and how each moves between Rust, SQLite and JSON.
 
 mod bytes;
-mod cell;
-pub(crate) mod cell_as_json;
+pub(crate) mod cell;
+pub(super) mod cell_as_json;
 mod codec;
-pub(crate) mod custom;
+pub(super) mod custom;
 mod date;
 pub(crate) mod decimal;
 pub(crate) mod f32;
-pub(crate) mod lists_and_json;
+pub(super) mod lists_and_json;
 pub(crate) mod number_marks;
 pub(crate) mod raw_json;
 mod scalar;

@@ -5,19 +5,19 @@ use std::io::{self, Write};
 use rusqlite::types::ValueRef;
 use serde_json::Value;
 
-use super::writer::{Exported, Failure, Item, Sink};
+use super::writer::{ExportColumn, Exported, Failure, RowSink};
 use crate::database::cell_at;
 use crate::record::types::Kind;
 use crate::transfer::formula::escape_formula;
 
-pub(super) struct Writer<'a, W: Write> {
+pub(super) struct CsvWriter<'a, W: Write> {
     output: W,
-    items: &'a [Item],
+    items: &'a [ExportColumn],
     separator: u8,
 }
 
-impl<'a, W: Write> Writer<'a, W> {
-    pub(super) fn new(output: W, items: &'a [Item], separator: u8) -> io::Result<Self> {
+impl<'a, W: Write> CsvWriter<'a, W> {
+    pub(super) fn new(output: W, items: &'a [ExportColumn], separator: u8) -> io::Result<Self> {
         let mut writer = Self { output, items, separator };
         writer.write_row(&items.iter().map(|item| item.name.into()).collect::<Vec<_>>())?;
         Ok(writer)
@@ -45,9 +45,9 @@ impl<'a, W: Write> Writer<'a, W> {
     }
 }
 
-impl<W: Write> Sink for Writer<'_, W> {
+impl<W: Write> RowSink for CsvWriter<'_, W> {
     fn write(&mut self, row: &rusqlite::Row<'_>) -> Result<(), Failure> {
-        let cell = |item: &Item| {
+        let cell = |item: &ExportColumn| {
             let cell = cell_at(row, item.position);
             let value = serde_json::to_value(Exported(item.kind, cell));
             Ok(match value.map_err(|error| Failure::Value(item.position, error.to_string()))? {

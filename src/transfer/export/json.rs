@@ -7,13 +7,13 @@ use rusqlite::types::ValueRef;
 use serde::ser::{SerializeMap, Serializer};
 
 use super::options::{ExportFormat, ExportOptions};
-use super::writer::{Exported, Failure, Item, Sink};
+use super::writer::{ExportColumn, Exported, Failure, RowSink};
 use crate::database::cell_at;
 use crate::record::KEY;
 
-pub(super) struct Writer<'a, W> {
+pub(super) struct JsonWriter<'a, W> {
     output: W,
-    items: &'a [Item],
+    items: &'a [ExportColumn],
     is_array: bool,
     is_pretty: bool,
     omits_nulls: bool,
@@ -21,15 +21,15 @@ pub(super) struct Writer<'a, W> {
     record: Vec<u8>,
 }
 
-impl<'a, W> Writer<'a, W> {
-    pub(super) fn new(output: W, items: &'a [Item], options: &ExportOptions) -> Self {
+impl<'a, W> JsonWriter<'a, W> {
+    pub(super) fn new(output: W, items: &'a [ExportColumn], options: &ExportOptions) -> Self {
         let is_array = options.format == ExportFormat::Json;
         let (is_pretty, omits_nulls) = (is_array && options.pretty, options.omit_nulls);
         Self { output, items, is_array, is_pretty, omits_nulls, is_first: true, record: Vec::new() }
     }
 }
 
-impl<W: Write> Sink for Writer<'_, W> {
+impl<W: Write> RowSink for JsonWriter<'_, W> {
     fn write(&mut self, row: &rusqlite::Row<'_>) -> Result<(), Failure> {
         let record = &mut self.record;
         record.clear();
@@ -62,7 +62,7 @@ impl<W: Write> Sink for Writer<'_, W> {
 
 fn write_object<'a>(
     serializer: impl Serializer,
-    cells: impl Iterator<Item = (&'a Item, ValueRef<'a>)>,
+    cells: impl Iterator<Item = (&'a ExportColumn, ValueRef<'a>)>,
 ) -> Result<(), Failure> {
     let mut object =
         serializer.serialize_map(None).map_err(|error| Failure::Value(KEY, error.to_string()))?;

@@ -12,7 +12,9 @@ use crate::database::{PooledConnection, Source, cell_at};
 use crate::error::{Error, Result};
 use crate::query::sql::Sql;
 use crate::record::{KEY, Record};
-use writer::{Failure, Item, Sink};
+use csv::CsvWriter;
+use json::JsonWriter;
+use writer::{ExportColumn, Failure, RowSink};
 
 pub use options::{ExportFormat, ExportOptions};
 
@@ -50,20 +52,25 @@ impl<R: Record, S: Source> Collection<R, S> {
                 attachment.only_if.map_or(Ok(true), |sql| connection.prepare(sql)?.exists([]))?;
             attachments.extend(is_needed.then_some(attachment));
         }
-        let mut items: Vec<Item> =
-            options.positions(table)?.into_iter().map(|at| Item::column(table, at)).collect();
-        items.extend(attachments.iter().copied().zip(table.columns.len()..).map(Item::attachment));
+        let mut items: Vec<ExportColumn> = options
+            .positions(table)?
+            .into_iter()
+            .map(|at| ExportColumn::column(table, at))
+            .collect();
+        items.extend(
+            attachments.iter().copied().zip(table.columns.len()..).map(ExportColumn::attachment),
+        );
         let selects: Vec<&str> = attachments.iter().map(|attachment| attachment.select).collect();
         let sql = Sql::select(table, &self.query, &selects)?;
 
         let failed = |error| Error::io("write the export")(error);
         let output = BufWriter::with_capacity(64 << 10, output);
-        let mut sink: Box<dyn Sink> = match options.format {
+        let mut sink: Box<dyn RowSink> = match options.format {
             ExportFormat::Json | ExportFormat::JsonLines => {
-                Box::new(json::Writer::new(output, &items, options))
+                Box::new(JsonWriter::new(output, &items, options))
             }
-            ExportFormat::Csv => Box::new(csv::Writer::new(output, &items, b',').map_err(failed)?),
-            ExportFormat::Tsv => Box::new(csv::Writer::new(output, &items, b'\t').map_err(failed)?),
+            ExportFormat::Csv => Box::new(CsvWriter::new(output, &items, b',').map_err(failed)?),
+            ExportFormat::Tsv => Box::new(CsvWriter::new(output, &items, b'\t').map_err(failed)?),
         };
         let mut count = 0;
         sql.for_each_row(connection, |row| {

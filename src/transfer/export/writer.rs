@@ -10,7 +10,7 @@ use crate::record::types::{CellAsJson, Kind, Misfit, raw_json};
 use crate::record::{Attachment, KEY, Table};
 
 /// One of the values that an export writes for each record.
-pub(super) struct Item {
+pub(super) struct ExportColumn {
     /// Where it is in the selected row.
     pub(super) position: usize,
     pub(super) name: &'static str,
@@ -22,7 +22,7 @@ pub(super) struct Item {
     pub(super) is_attachment: bool,
 }
 
-impl Item {
+impl ExportColumn {
     pub(super) fn column(table: &Table, position: usize) -> Self {
         let column = &table.columns[position];
         let is_optional = column.nullable || position == KEY || column.kind != Kind::Text;
@@ -65,7 +65,7 @@ pub(super) enum Failure {
     Value(usize, Misfit),
 }
 
-pub(super) trait Sink {
+pub(super) trait RowSink {
     fn write(&mut self, row: &rusqlite::Row<'_>) -> Result<(), Failure>;
 
     fn finish(&mut self) -> io::Result<()>;

@@ -2,13 +2,13 @@
 
 use rusqlite::types::ValueRef;
 
-use super::options::ImportOptions;
-use super::parked::Parked;
+use super::hooks::Update;
+use super::options::{ImportOptions, OnConflict};
 use super::presets::Presets;
-use super::rules::Ruling;
+use super::record::RecordRef;
 use crate::catalog;
 use crate::database::PooledConnection;
-use crate::error::Result;
+use crate::error::{Error, ImportError, Result};
 use crate::query::Query;
 use crate::query::sql::{Sql, TableQuirks};
 use crate::record::types::SqlValue;
@@ -16,13 +16,15 @@ use crate::record::{Column, KEY, Table, UniqueKey};
 
 pub(crate) struct Destination {
     pub(crate) table: &'static Table,
+    pub(super) on_conflict: OnConflict,
+    pub(super) is_dry_run: bool,
     /// The view that the import keeps to, if it keeps to one.
     pub(super) view: Option<Query>,
     pub(super) presets: Presets,
     pub(super) quirks: TableQuirks,
-    pub(super) keys: Vec<UniqueKey>,
-    /// Which of the keys alone says that a record is a stored row, if the caller has chosen one.
-    pub(super) identifying: Option<usize>,
+    pub(super) uniques: Vec<UniqueKey>,
+    /// Which of the unique keys alone says that a record is a stored row, if the caller has chosen one.
+    identifying: Option<usize>,
     /// Whether a unique index is partial or on expressions, so that only trying shows a conflict.
     pub(super) has_hidden_keys: bool,
     /// For each column, the SQL of the table's own default for a field that would be required.
@@ -42,20 +44,20 @@ impl Destination {
         options: &ImportOptions<'_>,
         is_nested: bool,
     ) -> Result<Self> {
-        let view = options.upload.within_view.then(|| view.clone());
+        let view = options.within_view.then(|| view.clone());
         if let Some(view) = &view {
             // A faulty view fails here, before the file is read.
             if Sql::find(table, view, KEY)?.has_subquery_on(table) {
-                return Err(crate::Error::invalid_query(
+                return Err(Error::invalid_query(
                     "the view selects from the table that is imported into, so a file could widen it; filter with `is_in`",
                 ));
             }
         }
         let presets = Presets::of(connection, table, options)?;
-        let keys = catalog::unique_keys(connection, table)?;
+        let uniques = catalog::unique_keys(connection, table)?;
         let identifying = |field: &String| {
             let position = table.require(field)?;
-            let found = keys
+            let found = uniques
                 .iter()
                 .position(|key| matches!(key.0[..], [part] if part.position == position));
             found.ok_or_else(|| {
@@ -86,10 +88,12 @@ impl Destination {
         let checks_deferred_keys = quirks.defers_checks && (options.dry_run || !is_nested);
         Ok(Self {
             table,
+            on_conflict: options.on_conflict,
+            is_dry_run: options.dry_run,
             view,
             presets,
             quirks,
-            keys,
+            uniques,
             identifying,
             has_hidden_keys,
             defaults,
@@ -105,20 +109,39 @@ impl Destination {
             .collect()
     }
 
+    /// Whether a value of this unique key says that a record is a stored row.
+    pub(super) fn is_identified_by(&self, unique: usize) -> bool {
+        self.identifying.is_none_or(|chosen| chosen == unique)
+    }
+
+    /// A refusal that names the fields of a unique key.
+    pub(super) fn about(&self, unique: usize, cause: &str) -> ImportError {
+        let names =
+            self.uniques[unique].0.iter().map(|part| self.table.columns[part.position].name);
+        ImportError::new(cause).in_field(&names.collect::<Vec<_>>().join(", "))
+    }
+
+    /// Moves on to the next key, if the key's type has one.
+    pub(super) fn next_key(&self, last_key: &mut i64) -> Option<ValueRef<'static>> {
+        let fits = |&next: &i64| (self.table.columns[KEY].accepts)(ValueRef::Integer(next)).is_ok();
+        *last_key = last_key.checked_add(1).filter(fits)?;
+        Some(ValueRef::Integer(*last_key))
+    }
+
     /// What a record writes to a field of the stored row that it updates, if anything.
     pub(crate) fn new_value<'v>(
         &'v self,
-        parked: &Parked<'v>,
+        record: &RecordRef<'v>,
         position: usize,
-        ruling: &Ruling,
+        update: Update,
     ) -> Option<ValueRef<'v>> {
-        match ruling {
-            Ruling::Replace => {
-                parked.value(position).or(self.blanks[position].as_ref().map(ValueRef::from))
+        match update {
+            Update::Replace => {
+                record.value(position).or(self.blanks[position].as_ref().map(ValueRef::from))
             }
-            _ if parked.implied == Some(position) => None,
-            _ if self.table.columns[position].nullable => parked.cells[position],
-            _ => parked.value(position),
+            _ if record.implied == Some(position) => None,
+            _ if self.table.columns[position].nullable => record.cells[position],
+            _ => record.value(position),
         }
     }
 }

@@ -3,21 +3,37 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::read_rules::{Dialect, Mark};
-use super::settings::{NamedMapping, Preset, Settings};
+use super::options::{ImportOptions, Mapping, OnConflict};
+use super::presets::Presets;
 use crate::error::{Result, listed};
 use crate::record::types::Kind;
 use crate::record::{Column, KEY, Table};
 
+/// How a collection's files differ from a plain list of its fields.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Dialect {
+    /// A field that no key gives directly, and that the collection's hooks work out.
+    pub(crate) derived: Option<usize>,
+    pub(crate) clues: &'static [Clue],
+    /// Folded keys of systems whose ids are of another type. Beside one, such an id is ignored.
+    pub(crate) signs_of_other_ids: &'static [&'static str],
+}
+
+/// A folded key that is no field, but from which hooks fill one. It helps to recognize a record.
+pub(crate) struct Clue {
+    pub(crate) key: &'static str,
+    pub(crate) field: usize,
+}
+
 /// What to do with the value at one path.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Rule {
+pub(super) struct PathRule {
     pub(super) bindings: Vec<Binding>,
     /// Whether some rule is about a path inside this one.
     pub(super) has_children: bool,
     /// The fields that paths inside this one are mapped to.
     fields_inside: Vec<usize>,
-    /// The derived field that it is mapped to, which a collection's rules read it for.
+    /// The derived field that it is mapped to, which a collection's hooks read it for.
     pub(super) feeds: Option<usize>,
     pub(super) is_dropped: bool,
 }
@@ -28,21 +44,13 @@ pub(super) struct Binding {
     pub(super) inverted: bool,
 }
 
-/// A field that the caller takes from a source of their own.
-#[derive(Debug, Clone)]
-pub(crate) struct Mapping {
-    pub(crate) position: usize,
-    pub(crate) source: String,
-    pub(crate) inverted: bool,
-}
-
 /// How far an object's keys suggest that it is a record.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Likeness {
     None,
     /// It has some field, such as `name`, that any object might have.
     Slight,
-    /// It has a field that marks this kind of record.
+    /// It has a field that is typical of this kind of record.
     Clear,
     /// It has every required field.
     Complete,
@@ -51,13 +59,11 @@ pub(super) enum Likeness {
 pub(crate) struct FieldMap {
     pub(super) table: &'static Table,
     pub(super) dialect: Dialect,
-    rules: BTreeMap<String, Rule>,
+    rules: BTreeMap<String, PathRule>,
     /// Each field's name as the rules spell it. Fields such as `a_b` and `ab` keep their own.
     spellings: Vec<(&'static str, String)>,
-    pub(crate) mapped: Vec<Mapping>,
-    pub(super) presets: Vec<Preset>,
-    /// Keys that suggest a field although they are none, since a collection's rules read them.
-    marks: Vec<(String, usize)>,
+    pub(crate) mapped: Vec<Mapping<usize>>,
+    pub(crate) presets: Presets,
     /// The fields that a record is known by.
     pub(super) required: Vec<usize>,
     /// Whether a record may leave out required fields, because it may update a stored row.
@@ -67,19 +73,18 @@ pub(crate) struct FieldMap {
 impl FieldMap {
     pub(crate) fn new(
         table: &'static Table,
-        settings: &Settings,
+        options: &ImportOptions<'_>,
         required: Vec<usize>,
-        presets: Vec<Preset>,
-        allows_partial: bool,
+        presets: Presets,
         dialect: Dialect,
     ) -> Result<Self> {
-        let Dialect { derived, marks, .. } = dialect;
+        let derived = dialect.derived;
         let names = || table.columns.iter().map(|column| column.name);
         let spelled = |name: &'static str| {
-            let has_twin = names().any(|other| other != name && fold(other) == fold(name));
-            (name, if has_twin { name.into() } else { fold(name).into() })
+            let has_twin = names().any(|other| other != name && fold_key(other) == fold_key(name));
+            (name, if has_twin { name.into() } else { fold_key(name).into() })
         };
-        let mapping = |NamedMapping { field, source, inverted }: &NamedMapping| {
+        let mapping = |Mapping { field, source, inverted }: &Mapping<String>| {
             let is_meant =
                 |column: &Column| column.name == field || column.aliases.contains(&&**field);
             let position = table
@@ -87,7 +92,7 @@ impl FieldMap {
                 .iter()
                 .position(is_meant)
                 .ok_or_else(|| table.unknown_field(field))?;
-            if presets.iter().any(|preset| preset.position == position) {
+            if presets.has(position) {
                 let cause = "is fixed or gets new keys, so it cannot be mapped";
                 return Err(table.columns[position].invalid(cause));
             }
@@ -96,21 +101,17 @@ impl FieldMap {
                     table.columns[position].invalid("is no boolean, so it cannot be inverted")
                 );
             }
-            Ok(Mapping { position, source: source.clone(), inverted: *inverted })
-        };
-        let with_first_key = |&Mark { path, field }: &Mark| {
-            [path, path.split('.').next().unwrap_or(path)].map(|key| (fold(key).into(), field))
+            Ok(Mapping { field: position, source: source.clone(), inverted: *inverted })
         };
         let mut field_map = Self {
             table,
             dialect,
             rules: BTreeMap::new(),
             spellings: names().map(spelled).collect(),
-            mapped: settings.mappings.iter().map(mapping).collect::<Result<_>>()?,
-            marks: marks.iter().flat_map(with_first_key).collect(),
+            mapped: options.mappings.iter().map(mapping).collect::<Result<_>>()?,
             presets,
             required,
-            allows_partial,
+            allows_partial: options.on_conflict == OnConflict::Update,
         };
 
         for (position, column) in table.columns.iter().enumerate() {
@@ -118,18 +119,18 @@ impl FieldMap {
                 continue;
             }
             let binding =
-                (!field_map.is_preset(position)).then_some(Binding { position, inverted: false });
+                (!field_map.presets.has(position)).then_some(Binding { position, inverted: false });
             let aliases = column.aliases.iter().filter(|alias| names().all(|name| name != **alias));
             for key in [&column.name].into_iter().chain(aliases) {
                 field_map.rule_mut(key, Some(position)).bindings.extend(binding);
             }
         }
-        for path in &settings.ignored {
+        for path in &options.ignored {
             let rule = field_map.rule_mut(path, None);
             rule.bindings.clear();
             rule.is_dropped = true;
         }
-        for Mapping { position, source, inverted } in field_map.mapped.clone() {
+        for Mapping { field: position, source, inverted } in field_map.mapped.clone() {
             let rule = field_map.rule_mut(&source, Some(position));
             rule.is_dropped = false;
             if derived == Some(position) {
@@ -141,16 +142,12 @@ impl FieldMap {
         Ok(field_map)
     }
 
-    pub(super) fn rule(&self, path: &str) -> Option<&Rule> {
+    pub(super) fn rule(&self, path: &str) -> Option<&PathRule> {
         self.rules.get(&*self.spelling(path))
     }
 
     pub(crate) fn is_mapped(&self, position: usize) -> bool {
-        self.mapped.iter().any(|mapping| mapping.position == position)
-    }
-
-    pub(crate) fn is_preset(&self, position: usize) -> bool {
-        self.presets.iter().any(|preset| preset.position == position)
+        self.mapped.iter().any(|mapping| mapping.field == position)
     }
 
     /// Whether the caller has asked to leave this key out.
@@ -165,7 +162,7 @@ impl FieldMap {
 
     /// Whether a record of this kind is expected to have this key.
     pub(super) fn knows(&self, key: &str) -> bool {
-        self.rule(key).is_some() || self.marked_by(key).next().is_some()
+        self.rule(key).is_some() || self.hinted_by(key).next().is_some()
     }
 
     /// The fields that a record needs, as "`a` and `b`".
@@ -177,9 +174,9 @@ impl FieldMap {
         listed(&self.required.iter().map(name).collect::<Vec<_>>())
     }
 
-    fn marked_by(&self, key: &str) -> impl Iterator<Item = usize> {
-        let key = fold(key).into_owned();
-        self.marks.iter().filter(move |(mark, _)| *mark == key).map(|&(_, position)| position)
+    fn hinted_by(&self, key: &str) -> impl Iterator<Item = usize> {
+        let key = fold_key(key).into_owned();
+        self.dialect.clues.iter().filter(move |clue| clue.key == key).map(|clue| clue.field)
     }
 
     pub(super) fn likeness<'k>(&self, keys: impl Iterator<Item = &'k str>) -> Likeness {
@@ -189,13 +186,13 @@ impl FieldMap {
                 let direct = rule.bindings.iter().map(|binding| &binding.position);
                 direct.chain(&rule.fields_inside).for_each(|&position| named[position] = true);
             }
-            self.marked_by(key).for_each(|position| named[position] = true);
+            self.hinted_by(key).for_each(|position| named[position] = true);
         }
         let required = &self.required;
-        let is_mark = |&at: &usize| required.len() == 1 || self.table.columns[at].name != "name";
+        let is_telling = |&at: &usize| required.len() == 1 || self.table.columns[at].name != "name";
         if required.iter().all(|&at| named[at]) && named.contains(&true) {
             Likeness::Complete
-        } else if required.iter().any(|at| named[*at] && is_mark(at))
+        } else if required.iter().any(|at| named[*at] && is_telling(at))
             || (self.allows_partial && named[KEY])
         {
             Likeness::Clear
@@ -207,7 +204,7 @@ impl FieldMap {
     }
 
     /// The rule for a path, after marking the way to it.
-    fn rule_mut(&mut self, path: &str, field: Option<usize>) -> &mut Rule {
+    fn rule_mut(&mut self, path: &str, field: Option<usize>) -> &mut PathRule {
         for (end, _) in path.match_indices('.') {
             let parent = self.rules.entry(self.spelling(&path[..end]).into()).or_default();
             parent.has_children = true;
@@ -218,12 +215,12 @@ impl FieldMap {
 
     fn spelling<'k>(&'k self, path: &'k str) -> Cow<'k, str> {
         let field = self.spellings.iter().find(|(name, _)| *name == path);
-        field.map_or_else(|| fold(path), |(_, spelling)| spelling.into())
+        field.map_or_else(|| fold_key(path), |(_, spelling)| spelling.into())
     }
 }
 
 /// `atomicMass`, `Atomic Mass` and `atomic_mass` fold alike. `_id` is not `id`.
-pub(crate) fn fold(path: &str) -> Cow<'_, str> {
+pub(crate) fn fold_key(path: &str) -> Cow<'_, str> {
     if path.bytes().all(|byte| byte.is_ascii_lowercase()) {
         return path.into();
     }

@@ -1,84 +1,93 @@
-//! Reads a record's keys as fields.
+//! Entries to fields: finds the column for each key, and parses its value as that column's type.
 
 use std::borrow::Cow;
 
-use super::draft::Leftover;
-use super::field_map::{Binding, FieldMap, fold};
+use super::entries::Entry;
+use super::field_map::{Binding, FieldMap, PathRule, fold_key};
+use super::record::OwnedRecord;
 use crate::error::{ImportError, ImportHint};
 use crate::record::KEY;
 use crate::record::types::raw_json::Member;
 use crate::record::types::{SqlValue, raw_json};
 
-pub(super) struct FieldReader<'a> {
-    field_map: &'a FieldMap,
-    /// For each column, whether any record has had a key for it.
-    pub(super) seen: Vec<bool>,
+/// What an entry says, column by column.
+pub(crate) struct Fields<'j> {
+    pub(crate) record: OwnedRecord,
+    /// The keys that are no field. Those inside an object are dotted paths.
+    pub(crate) unknown: Vec<Member<'j>>,
+    /// A hook sets this to leave the record out.
+    pub(crate) is_skipped: bool,
 }
 
-/// One record's fields, as far as the first fault.
-#[derive(Default)]
-pub(super) struct Reading<'j> {
-    pub(super) cells: Vec<Option<SqlValue>>,
-    pub(super) rest: Vec<Leftover<'j>>,
-    /// The paths of ids that are another system's, and so are ignored.
-    pub(super) other_ids: Vec<String>,
-    pub(super) fault: Option<Box<ImportError>>,
+pub(super) struct FieldReader<'a> {
+    field_map: &'a FieldMap,
+    /// For each column, whether any entry has had a key for it.
+    pub(super) seen: Vec<bool>,
+    /// The last entry's keys with their rules, since the next mostly has the same.
+    last_keys: Vec<(String, Option<&'a PathRule>)>,
 }
 
 impl<'a> FieldReader<'a> {
     pub(super) fn new(field_map: &'a FieldMap) -> Self {
-        Self { field_map, seen: vec![false; field_map.table.columns.len()] }
+        Self { field_map, seen: vec![false; field_map.table.columns.len()], last_keys: Vec::new() }
     }
 
-    pub(super) fn read<'j>(&mut self, record: &[Member<'j>]) -> Reading<'j> {
-        let mut reading = Reading { cells: vec![None; self.seen.len()], ..Reading::default() };
-        reading.fault = self.read_members(record, "", record, &mut reading).err().map(Box::new);
-        reading
-    }
-
-    fn read_members<'j>(
-        &mut self,
-        members: &[Member<'j>],
-        parent: &str,
-        record: &[Member<'_>],
-        reading: &mut Reading<'j>,
-    ) -> Result<(), ImportError> {
-        if let Some(key) = raw_json::repeated_key(members) {
-            return Err(ImportError::new("is given twice").in_field(&format!("{parent}{key}")));
+    pub(super) fn read<'j>(&mut self, entry: &Entry<'j>) -> Result<Fields<'j>, ImportError> {
+        let &Entry { place, members, .. } = entry;
+        let keys = || members.iter().map(|(key, _)| &**key);
+        if !keys().eq(self.last_keys.iter().map(|(key, _)| key)) {
+            refuse_repeated_key(members, "")?;
+            self.last_keys = keys().map(|key| (key.into(), self.field_map.rule(key))).collect();
         }
-        members.iter().try_for_each(|(key, json)| match parent {
-            "" => self.read_value(key.clone(), json, record, reading),
-            _ => self.read_value(format!("{parent}{key}").into(), json, record, reading),
-        })
+        let record =
+            OwnedRecord { place, cells: vec![None; self.seen.len()], implied: None, extra: None };
+        let mut fields = Fields { record, unknown: Vec::new(), is_skipped: false };
+        for (at, (key, json)) in members.iter().enumerate() {
+            self.read_value(Cow::Borrowed(key), json, self.last_keys[at].1, members, &mut fields)?;
+        }
+        Ok(fields)
+    }
+
+    /// Call it after the last entry.
+    pub(super) fn require_mapped_keys(&self) -> Result<(), ImportError> {
+        let unseen = self.field_map.mapped.iter().find(|mapping| !self.seen[mapping.field]);
+        let error = || ImportError::new("is mapped to a field, but no record has it");
+        unseen.map_or(Ok(()), |mapping| Err(error().in_field(&mapping.source)))
     }
 
     fn read_value<'j>(
         &mut self,
         path: Cow<'j, str>,
         json: &'j str,
-        record: &[Member<'_>],
-        reading: &mut Reading<'j>,
+        rule: Option<&PathRule>,
+        entry: &[Member<'_>],
+        fields: &mut Fields<'j>,
     ) -> Result<(), ImportError> {
-        let Some(rule) = self.field_map.rule(&path) else {
-            reading.rest.push((path, json));
+        let Some(rule) = rule else {
+            fields.unknown.push((path, json));
             return Ok(());
         };
         for &binding in &rule.bindings {
-            self.read_field(&path, json, binding, record, reading)?;
+            self.read_field(&path, json, binding, entry, fields)?;
         }
         if let Some(position) = rule.feeds {
             self.seen[position] = true;
-            reading.rest.push((path, json));
+            fields.unknown.push((path, json));
             return Ok(());
         }
         match rule.has_children.then(|| raw_json::children(json)) {
             Some(Some(children)) => {
                 let children = children
                     .map_err(|_| ImportError::new("has a malformed key").in_field(&path))?;
-                return self.read_members(&children, &format!("{path}."), record, reading);
+                refuse_repeated_key(&children, &format!("{path}."))?;
+                for (key, json) in children {
+                    let path = format!("{path}.{key}");
+                    let rule = self.field_map.rule(&path);
+                    self.read_value(path.into(), json, rule, entry, fields)?;
+                }
             }
             Some(None) if json != "null" && rule.bindings.is_empty() => {
-                reading.rest.push((path, json))
+                fields.unknown.push((path, json))
             }
             _ => {}
         }
@@ -90,15 +99,15 @@ impl<'a> FieldReader<'a> {
         path: &str,
         json: &str,
         binding: Binding,
-        record: &[Member<'_>],
-        reading: &mut Reading<'_>,
+        entry: &[Member<'_>],
+        fields: &mut Fields<'_>,
     ) -> Result<(), ImportError> {
         let column = &self.field_map.table.columns[binding.position];
         self.seen[binding.position] = true;
         let parsed = column.read(json, &mut |inner| {
             let path = format!("{path}.{inner}");
             if self.field_map.rule(&path).is_none() {
-                reading.rest.push((path.into(), "null"));
+                fields.unknown.push((path.into(), "null"));
             }
         });
         let ignorable =
@@ -107,8 +116,8 @@ impl<'a> FieldReader<'a> {
             Ok(SqlValue::Integer(bit)) if binding.inverted => SqlValue::Integer(1 - bit),
             Ok(cell) => cell,
             Err(_) if raw_json::is_blank(json) => return Ok(()),
-            Err(_) if binding.position == KEY && self.has_other_ids(record) => {
-                reading.other_ids.push(path.into());
+            Err(_) if binding.position == KEY && self.has_other_ids(entry) => {
+                fields.unknown.push((path.to_owned().into(), "null"));
                 return Ok(());
             }
             Err(misfit) if self.field_map.required.contains(&binding.position) => {
@@ -117,7 +126,7 @@ impl<'a> FieldReader<'a> {
             Err(_) if raw_json::is_sql_null(json) => return Ok(()),
             Err(misfit) => return Err(ignorable(ImportError::new(misfit))),
         };
-        match &mut reading.cells[binding.position] {
+        match &mut fields.record.cells[binding.position] {
             slot @ (None | Some(SqlValue::Null)) => *slot = Some(cell),
             Some(earlier) if cell == *earlier || cell == SqlValue::Null => {}
             Some(_) => {
@@ -130,6 +139,11 @@ impl<'a> FieldReader<'a> {
 
     fn has_other_ids(&self, members: &[Member<'_>]) -> bool {
         let signs = self.field_map.dialect.signs_of_other_ids;
-        members.iter().any(|(key, _)| signs.contains(&&*fold(key)))
+        members.iter().any(|(key, _)| signs.contains(&&*fold_key(key)))
     }
+}
+
+fn refuse_repeated_key(members: &[Member<'_>], parent: &str) -> Result<(), ImportError> {
+    let twice = |key| ImportError::new("is given twice").in_field(&format!("{parent}{key}"));
+    raw_json::repeated_key(members).map(twice).map_or(Ok(()), Err)
 }

@@ -1,7 +1,7 @@
 //! An object whose entries are records: what an entry's label, the key that it stands under, gives.
 
-use super::draft::Draft;
-use super::field_map::{FieldMap, fold};
+use super::field_map::{FieldMap, fold_key};
+use super::record::OwnedRecord;
 use crate::error::ImportError;
 use crate::record::KEY;
 use crate::record::types::raw_json::Member;
@@ -30,7 +30,7 @@ const IDENTIFIERS: [&str; 16] = [
 /// Whether this labels a note about the file.
 pub(super) fn is_metadata(label: &str) -> bool {
     ["meta", "metadata", "schema", "comment"]
-        .contains(&&*fold(label.trim_start_matches(['_', '$', '@'])))
+        .contains(&&*fold_key(label.trim_start_matches(['_', '$', '@'])))
 }
 
 pub(super) fn may_be_key(label: &str, field_map: &FieldMap) -> bool {
@@ -58,7 +58,7 @@ impl Labels {
         label: &str,
         members: &[Member<'_>],
         field_map: &FieldMap,
-        draft: &mut Draft,
+        record: &mut OwnedRecord,
     ) -> Result<(), ImportError> {
         let columns = field_map.table.columns;
         let read = |position: usize| {
@@ -73,26 +73,26 @@ impl Labels {
         let is_free = !repeats_an_identifier(label, members, field_map);
         let name = field_map.table.position("name").filter(|&at| {
             columns[at].kind == Kind::Text
-                && matches!(draft.cells[at], None | Some(SqlValue::Null))
+                && matches!(record.cells[at], None | Some(SqlValue::Null))
                 && is_free
                 && !is_number(label)
         });
         let is_key = may_be_key(label, field_map)
-            && !field_map.is_preset(KEY)
+            && !field_map.presets.has(KEY)
             && (is_free || columns[KEY].kind == Kind::Integer)
             && !name.is_some_and(|at| field_map.required.contains(&at))
             && !members.iter().any(|(key, _)| is_meant_for_key(key, field_map));
 
-        if draft.cells[KEY].is_none() && is_key {
-            draft.cells[KEY] = Some(read(KEY)?);
+        if record.cells[KEY].is_none() && is_key {
+            record.cells[KEY] = Some(read(KEY)?);
             self.first_key.get_or_insert_with(|| label.into());
         } else {
-            if let Some(key) = &draft.cells[KEY] {
+            if let Some(key) = &record.cells[KEY] {
                 self.are_not_keys = self.are_not_keys || read(KEY).as_ref() != Ok(key);
             }
             if let Some(position) = name {
-                draft.cells[position] = Some(read(position)?);
-                draft.implied = Some(position);
+                record.cells[position] = Some(read(position)?);
+                record.implied = Some(position);
             }
         }
         match self.first_key.take_if(|_| self.are_not_keys) {
@@ -113,11 +113,11 @@ fn is_number(label: &str) -> bool {
 /// Whether a key that is no field is one slip of the finger from the name of the record's key.
 pub(super) fn is_meant_for_key(key: &str, field_map: &FieldMap) -> bool {
     let name = field_map.table.columns[KEY].name;
-    !field_map.knows(key) && strsim::osa_distance(&fold(key), &fold(name)) <= 1
+    !field_map.knows(key) && strsim::osa_distance(&fold_key(key), &fold_key(name)) <= 1
 }
 
 fn repeats_an_identifier(label: &str, members: &[Member<'_>], field_map: &FieldMap) -> bool {
-    let names_one = |key: &str| IDENTIFIERS.iter().any(|ending| fold(key).ends_with(ending));
+    let names_one = |key: &str| IDENTIFIERS.iter().any(|ending| fold_key(key).ends_with(ending));
     let is_identifier = |key: &str| {
         let mut bindings = field_map.rule(key).into_iter().flat_map(|rule| &rule.bindings);
         names_one(key)

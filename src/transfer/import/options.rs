@@ -2,9 +2,23 @@
 
 use std::fmt;
 
-use super::report::ImportProgress;
-use super::settings::{ImportFormat, NamedMapping, Settings};
-use super::upload::UploadOptions;
+use super::limits::DEFAULT_LARGEST_RECORD;
+use super::report::{ImportProgress, Progress};
+use crate::query::Value;
+
+/// The format of a file, for a caller who would rather not have it told from the content.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ImportFormat {
+    /// JSON of any accepted shape.
+    Json,
+    /// Objects one after another, each a record whatever it holds. An empty file has none.
+    JsonLines,
+    /// A header and rows, with commas, semicolons or bars between the cells.
+    Csv,
+    /// The same with tabs.
+    Tsv,
+}
 
 /// What to do with a record whose key, or value in a unique field, a stored row already has.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -36,18 +50,36 @@ pub enum OnConflict {
 #[must_use]
 pub struct ImportOptions<'a> {
     pub(crate) on_conflict: OnConflict,
-    pub(super) reading: Settings,
     pub(crate) identified_by: Option<String>,
     pub(crate) dry_run: bool,
     pub(crate) accounts: AccountOptions,
-    pub(crate) inactive_if: Vec<(String, String)>,
-    pub(crate) upload: UploadOptions,
-    progress: Option<Box<dyn FnMut(ImportProgress) + Send + 'a>>,
+    pub(crate) fixed: Vec<(String, Value)>,
+    pub(super) within_view: bool,
+    pub(super) new_keys: bool,
+    pub(super) format: Option<ImportFormat>,
+    pub(super) pointer: String,
+    pub(super) mappings: Vec<Mapping<String>>,
+    pub(super) ignored: Vec<String>,
+    pub(super) strict: bool,
+    pub(super) encoding: Option<String>,
+    pub(super) decimal_comma: Option<bool>,
+    largest_record: Option<usize>,
+    pub(super) progress: Progress<'a>,
+}
+
+/// A field, by its name or its position, that the caller takes from a key of their choice.
+#[derive(Debug, Clone)]
+pub(crate) struct Mapping<F> {
+    pub(crate) field: F,
+    pub(crate) source: String,
+    /// Whether the source holds the field's opposite.
+    pub(crate) inverted: bool,
 }
 
 /// The options that only an import of accounts heeds. Their setters say what they mean.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct AccountOptions {
+    pub(crate) inactive_if: Vec<(String, String)>,
     pub(crate) hash_plaintext: bool,
     pub(crate) allow_no_password: bool,
     pub(crate) skip_without_email: bool,
@@ -86,7 +118,7 @@ impl<'a> ImportOptions<'a> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn format(mut self, format: ImportFormat) -> Self {
-        self.reading.format = Some(format);
+        self.format = Some(format);
         self
     }
 
@@ -99,7 +131,7 @@ impl<'a> ImportOptions<'a> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn at(mut self, pointer: impl Into<String>) -> Self {
-        self.reading.pointer = pointer.into();
+        self.pointer = pointer.into();
         self
     }
 
@@ -114,11 +146,7 @@ impl<'a> ImportOptions<'a> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn map(self, field: impl Into<String>, source: impl Into<String>) -> Self {
-        self.with_mapping(NamedMapping {
-            field: field.into(),
-            source: source.into(),
-            inverted: false,
-        })
+        self.with_mapping(field.into(), source.into(), false)
     }
 
     /// Like [`map`](Self::map), for a key that holds the opposite of a boolean field.
@@ -133,11 +161,7 @@ impl<'a> ImportOptions<'a> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn map_inverted(self, field: impl Into<String>, source: impl Into<String>) -> Self {
-        self.with_mapping(NamedMapping {
-            field: field.into(),
-            source: source.into(),
-            inverted: true,
-        })
+        self.with_mapping(field.into(), source.into(), true)
     }
 
     /// Leaves out this key or dotted path, without reporting or refusing it.
@@ -149,7 +173,7 @@ impl<'a> ImportOptions<'a> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn ignore(mut self, source: impl Into<String>) -> Self {
-        self.reading.ignored.push(source.into());
+        self.ignored.push(source.into());
         self
     }
 
@@ -162,7 +186,7 @@ impl<'a> ImportOptions<'a> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn strict(mut self, strict: bool) -> Self {
-        self.reading.strict = strict;
+        self.strict = strict;
         self
     }
 
@@ -206,7 +230,7 @@ impl<'a> ImportOptions<'a> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn encoding(mut self, label: impl Into<String>) -> Self {
-        self.reading.encoding = Some(label.into());
+        self.encoding = Some(label.into());
         self
     }
 
@@ -220,7 +244,7 @@ impl<'a> ImportOptions<'a> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn decimal_comma(mut self, decimal_comma: bool) -> Self {
-        self.reading.decimal_comma = Some(decimal_comma);
+        self.decimal_comma = Some(decimal_comma);
         self
     }
 
@@ -233,7 +257,7 @@ impl<'a> ImportOptions<'a> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn largest_record(mut self, bytes: usize) -> Self {
-        self.reading.largest_record = bytes;
+        self.largest_record = Some(bytes);
         self
     }
 
@@ -247,18 +271,16 @@ impl<'a> ImportOptions<'a> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn on_progress(self, callback: impl FnMut(ImportProgress) + Send + 'a) -> Self {
-        Self { progress: Some(Box::new(callback)), ..self }
+        Self { progress: Progress(Some(Box::new(callback))), ..self }
     }
 
-    fn with_mapping(mut self, mapping: NamedMapping) -> Self {
-        self.reading.mappings.push(mapping);
+    pub(super) fn record_limit(&self) -> usize {
+        self.largest_record.unwrap_or(DEFAULT_LARGEST_RECORD)
+    }
+
+    fn with_mapping(mut self, field: String, source: String, inverted: bool) -> Self {
+        self.mappings.push(Mapping { field, source, inverted });
         self
-    }
-
-    pub(super) fn report(&mut self, progress: ImportProgress) {
-        if let Some(callback) = &mut self.progress {
-            callback(progress);
-        }
     }
 }
 

@@ -1,19 +1,19 @@
 //! The fields in which the caller has the last word, and not the file.
 
-use super::draft::Draft;
 use super::options::ImportOptions;
-use super::settings::Preset;
+use super::record::OwnedRecord;
 use crate::catalog;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, ImportHint, Result};
 use crate::record::types::{Kind, SqlValue};
 use crate::record::{KEY, Table};
 
-#[derive(Default)]
-pub(super) struct Presets {
-    pub(super) fields: Vec<Preset>,
+#[derive(Clone, Default)]
+pub(crate) struct Presets {
+    /// Each position with its value. `None` is a key that is given out later.
+    cells: Vec<(usize, Option<SqlValue>)>,
     /// The fields that refer to the table's own keys, if the file's keys are being replaced.
-    stale_references: Vec<usize>,
+    own_references: Vec<usize>,
 }
 
 impl Presets {
@@ -23,32 +23,43 @@ impl Presets {
         options: &ImportOptions<'_>,
     ) -> Result<Self> {
         let mut presets = Self::default();
-        for (field, value) in &options.upload.fixed {
+        for (field, value) in &options.fixed {
             let position = table.require(field)?;
             let column = &table.columns[position];
             if position == KEY {
                 return Err(column.invalid("is the key, so it cannot be fixed"));
             }
             let cell = value.cell(column).map_err(|misfit| column.invalid(misfit))?;
-            presets.fields.push(Preset { position, cell: Some(cell) });
+            presets.cells.push((position, Some(cell)));
         }
-        if options.upload.new_keys {
+        if options.new_keys {
             presets.replace_keys(connection, table, options.identified_by.as_deref())?;
         }
         Ok(presets)
     }
 
-    pub(super) fn has(&self, position: usize) -> bool {
-        self.fields.iter().any(|preset| preset.position == position)
+    pub(crate) fn has(&self, position: usize) -> bool {
+        self.cells.iter().any(|&(at, _)| at == position)
+    }
+
+    pub(super) fn apply(&self, record: &mut OwnedRecord) {
+        for (position, cell) in &self.cells {
+            record.cells[*position].clone_from(cell);
+            record.implied.take_if(|implied| implied == position);
+        }
     }
 
     /// Refuses a record that would be linked to whichever row has the key that the file names.
-    pub(super) fn admit(&self, table: &Table, draft: Draft) -> Result<Draft, ImportError> {
-        let is_given = |&&at: &&usize| !matches!(draft.cells[at], None | Some(SqlValue::Null));
-        let Some(&position) = self.stale_references.iter().find(is_given) else { return Ok(draft) };
+    pub(super) fn refuse_own_references(
+        &self,
+        table: &Table,
+        record: &OwnedRecord,
+    ) -> Result<(), ImportError> {
+        let is_given = |&&at: &&usize| !matches!(record.cells[at], None | Some(SqlValue::Null));
+        let Some(&position) = self.own_references.iter().find(is_given) else { return Ok(()) };
         let name = table.columns[position].name;
         let error = ImportError::new("refers to a key of this table, and the records get new keys");
-        Err(draft.place.locate(error.in_field(name).with_hint(ImportHint::Ignore(name.into()))))
+        Err(error.in_field(name).with_hint(ImportHint::Ignore(name.into())))
     }
 
     fn replace_keys(
@@ -74,11 +85,11 @@ impl Presets {
                 }
                 let is_to_key = is_ours(&foreign.parent) && table.column_named(to) == Some(KEY);
                 if is_to_key && !self.has(position) {
-                    self.stale_references.push(position);
+                    self.own_references.push(position);
                 }
             }
         }
-        self.fields.push(Preset { position: KEY, cell: None });
+        self.cells.push((KEY, None));
         Ok(())
     }
 }

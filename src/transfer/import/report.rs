@@ -78,3 +78,15 @@ pub enum ImportProgress {
         total: u64,
     },
 }
+
+/// The caller's callback, if there is one.
+#[derive(Default)]
+pub(super) struct Progress<'a>(pub(super) Option<Box<dyn FnMut(ImportProgress) + Send + 'a>>);
+
+impl Progress<'_> {
+    pub(super) fn report(&mut self, progress: ImportProgress) {
+        if let Some(callback) = &mut self.0 {
+            callback(progress);
+        }
+    }
+}

@@ -1,4 +1,4 @@
-//! Presents text in any encoding as UTF-8, and names the formats that we do not read.
+//! Bytes to text: presents any encoding as UTF-8, and names the formats that we do not read.
 
 use std::io::{self, Read};
 
@@ -124,5 +124,16 @@ fn decode(decoder: &mut Decoder, mut bytes: &[u8], is_last: bool) -> Vec<u8> {
             DecoderResult::Malformed(..) => text.push(INVALID),
             DecoderResult::OutputFull => {}
         }
+    }
+}
+
+/// A reader that shows a closure each chunk that passes.
+pub(crate) struct Inspected<R, F>(pub(crate) R, pub(crate) F);
+
+impl<R: Read, F: FnMut(&[u8])> Read for Inspected<R, F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        (self.1)(&buffer[..count]);
+        Ok(count)
     }
 }

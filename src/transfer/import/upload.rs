@@ -3,14 +3,6 @@
 use super::options::ImportOptions;
 use crate::query::Value;
 
-/// Their setters say what they mean.
-#[derive(Default)]
-pub(crate) struct UploadOptions {
-    pub(super) within_view: bool,
-    pub(crate) fixed: Vec<(String, Value)>,
-    pub(super) new_keys: bool,
-}
-
 /// For uploads.
 impl ImportOptions<'_> {
     /// Keeps the import to the collection's view, where the default is the whole table.
@@ -35,7 +27,7 @@ impl ImportOptions<'_> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn within_view(mut self, within_view: bool) -> Self {
-        self.upload.within_view = within_view;
+        self.within_view = within_view;
         self
     }
 
@@ -56,8 +48,8 @@ impl ImportOptions<'_> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn fix(mut self, field: &str, value: impl Into<Value>) -> Self {
-        self.upload.fixed.retain(|(earlier, _)| earlier != field);
-        self.upload.fixed.push((field.into(), value.into()));
+        self.fixed.retain(|(earlier, _)| earlier != field);
+        self.fixed.push((field.into(), value.into()));
         self
     }
 
@@ -80,7 +72,7 @@ impl ImportOptions<'_> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn new_keys(mut self, new_keys: bool) -> Self {
-        self.upload.new_keys = new_keys;
+        self.new_keys = new_keys;
         self
     }
 }

@@ -10,7 +10,10 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use super::import::{ImportOptions, ImportReport, Load, OnConflict, Pending, Rules, Watched};
+use super::import::{
+    ImportOptions, ImportReport, Inspected, NoHooks, OnConflict, Pending, ReadHooks, WriteHooks,
+    rows,
+};
 use crate::collection::Collection;
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
@@ -18,16 +21,17 @@ use crate::hex;
 use crate::record::{Editable, Record};
 use prune::write_and_prune;
 use seeded_rows::SeededRows;
+use swap_unique_values::write_with_swaps;
 
 /// A row of `tablekeep_seeds`: the load is due unless its source was last loaded with this digest.
-struct Mark<'a> {
+struct SeedLog<'a> {
     source: &'a str,
     digest: &'a str,
     /// For a table of the host's, which may have been dropped and made anew since.
     rows: Option<SeededRows>,
 }
 
-impl Mark<'_> {
+impl SeedLog<'_> {
     fn is_set(&self, connection: &PooledConnection, table: &str) -> Result<bool> {
         let sql = "SELECT 1 FROM tablekeep_seeds WHERE (table_name, source, digest) = (?, ?, ?)";
         Ok(connection.prepare_cached(sql)?.exists([table, self.source, self.digest])?
@@ -85,18 +89,19 @@ impl<R: Editable, S: Source> Collection<R, S> {
         let digest = hex::encode(&Self::hasher().chain_update(json).finalize())
             + if prunes { " pruned" } else { "" };
         let mut rows = SeededRows(R::table());
-        let mark = Mark { source: LATEST, digest: &digest, rows: Some(rows) };
-        if self.has_seeded(&mark)? {
+        let log = SeedLog { source: LATEST, digest: &digest, rows: Some(rows) };
+        if self.has_seeded(&log)? {
             return Ok(ImportReport::default());
         }
         let options = ImportOptions::new().on_conflict(OnConflict::Update);
-        self.seed_once(&mark, self.stage(json, options, &mut rows)?, |mut load| {
-            let quirks = Self::quirks(load.connection)?;
-            rows.watch(load.connection)?;
+        let pending = self.read_import(json, options, &mut NoHooks)?;
+        self.seed_once(&log, pending, |connection, pending| {
+            let quirks = Self::quirks(connection)?;
+            rows.watch(connection)?;
             if prunes {
-                write_and_prune(load, rows, quirks)
+                write_and_prune(connection, pending, rows, quirks)
             } else {
-                load.write_making_room(&mut rows, &[])
+                write_with_swaps(connection, pending, &mut rows, &[])
             }
         })
     }
@@ -104,16 +109,21 @@ impl<R: Editable, S: Source> Collection<R, S> {
 
 impl<R: Record, S: Source> Collection<R, S> {
     /// Loads the crate's own data once in a database's life, and leaves stored rows alone.
-    pub(crate) fn seed_bundled(&self, json: &str, rules: &mut dyn Rules) -> Result<()> {
-        let (mark, options) = (
-            Mark { source: "bundled", digest: "", rows: None },
+    pub(crate) fn seed_bundled(
+        &self,
+        json: &str,
+        hooks: &mut (impl ReadHooks + WriteHooks),
+    ) -> Result<()> {
+        let (log, options) = (
+            SeedLog { source: "bundled", digest: "", rows: None },
             ImportOptions::new().on_conflict(OnConflict::Skip),
         );
-        if self.has_seeded(&mark)? {
+        if self.has_seeded(&log)? {
             return Ok(());
         }
-        let pending = self.stage(json.as_bytes(), options, rules)?;
-        self.seed_once(&mark, pending, |mut load| load.write(rules)).map(drop)
+        let pending = self.read_import(json.as_bytes(), options, hooks)?;
+        self.seed_once(&log, pending, |connection, pending| rows::write(connection, pending, hooks))
+            .map(drop)
     }
 
     /// Updating follows the latest content. Skipping loads each content once, so that no row that
@@ -122,43 +132,44 @@ impl<R: Record, S: Source> Collection<R, S> {
         &self,
         json: impl Read,
         on_conflict: OnConflict,
-        rules: &mut dyn Rules,
+        hooks: &mut (impl ReadHooks + WriteHooks),
     ) -> Result<()> {
         let mut hasher = Self::hasher();
-        let json = Watched(json, |chunk: &[u8]| hasher.update(chunk));
-        let pending = self.stage(json, ImportOptions::new().on_conflict(on_conflict), rules)?;
+        let json = Inspected(json, |chunk: &[u8]| hasher.update(chunk));
+        let pending =
+            self.read_import(json, ImportOptions::new().on_conflict(on_conflict), hooks)?;
         let digest = hex::encode(&hasher.finalize());
         let source = if on_conflict == OnConflict::Update { LATEST } else { &digest };
-        let mark = Mark { source, digest: &digest, rows: None };
-        if self.has_seeded(&mark)? {
+        let log = SeedLog { source, digest: &digest, rows: None };
+        if self.has_seeded(&log)? {
             return Ok(());
         }
-        self.seed_once(&mark, pending, |mut load| match on_conflict {
-            OnConflict::Update => load.write_making_room(rules, &[]),
-            _ => load.write(rules),
+        self.seed_once(&log, pending, |connection, pending| match on_conflict {
+            OnConflict::Update => write_with_swaps(connection, pending, hooks, &[]),
+            _ => rows::write(connection, pending, hooks),
         })
         .map(drop)
     }
 
-    fn has_seeded(&self, mark: &Mark<'_>) -> Result<bool> {
-        self.reading(|connection| mark.is_set(connection, R::table().name))
+    fn has_seeded(&self, log: &SeedLog<'_>) -> Result<bool> {
+        self.reading(|connection| log.is_set(connection, R::table().name))
     }
 
     /// Writes nothing if another process has seeded the same in the meantime.
     fn seed_once(
         &self,
-        mark: &Mark<'_>,
+        log: &SeedLog<'_>,
         pending: Pending<'_>,
-        write: impl FnOnce(Load<'_, '_>) -> Result<ImportReport>,
+        write: impl FnOnce(&PooledConnection, &mut Pending<'_>) -> Result<ImportReport>,
     ) -> Result<ImportReport> {
-        self.load(pending, |load| {
+        self.write_import(pending, |connection, pending| {
             let table = R::table().name;
-            if mark.is_set(load.connection, table)? {
+            if log.is_set(connection, table)? {
                 return Ok(ImportReport::default());
             }
             let set = "REPLACE INTO tablekeep_seeds (table_name, source, digest) VALUES (?, ?, ?)";
-            load.connection.execute(set, [table, mark.source, mark.digest])?;
-            write(load)
+            connection.execute(set, [table, log.source, log.digest])?;
+            write(connection, pending)
         })
     }
 

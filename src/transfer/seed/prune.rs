@@ -6,6 +6,7 @@ use rusqlite::ffi;
 use rusqlite::types::ValueRef;
 
 use super::seeded_rows::SeededRows;
+use super::swap_unique_values::write_with_swaps;
 use crate::catalog;
 use crate::collection::constraint_errors::{Attempted, cancelled_by_trigger, name_fields_at_fault};
 use crate::collection::highest_key;
@@ -14,41 +15,45 @@ use crate::error::{Error, Result, naming_fields};
 use crate::query::sql::{Sql, TableQuirks};
 use crate::record::types::SqlValue;
 use crate::record::{KEY, Table};
-use crate::transfer::import::{ImportReport, Load};
+use crate::transfer::import::rows::unique_value;
+use crate::transfer::import::{ImportReport, Pending};
 
 type Keys = Rc<Vec<SqlValue>>;
 
 pub(super) fn write_and_prune(
-    mut load: Load<'_, '_>,
+    connection: &PooledConnection,
+    pending: &mut Pending<'_>,
     mut rows: SeededRows,
     quirks: TableQuirks,
 ) -> Result<ImportReport> {
-    let (connection, table) = (load.connection, rows.0);
-    let kept = rows_in_seed(&mut load, table)?;
+    let table = rows.0;
+    let kept = rows_in_seed(connection, pending, table)?;
     let outdated = Outdated::find(connection, table, &kept)?;
     // Rows go first, which frees their unique values, unless the seed may yet move others off them.
     let report = if quirks.refers_to_itself {
         outdated.refuse_children(&kept)?;
-        let report = load.write_making_room(&mut rows, &outdated.keys)?;
+        let report = write_with_swaps(connection, pending, &mut rows, &outdated.keys)?;
         outdated.refuse_children(&Keys::default())?;
         ImportReport { removed: outdated.delete(quirks)?, ..report }
     } else {
         let removed = outdated.delete(quirks)?;
-        ImportReport { removed, ..load.write_making_room(&mut rows, &[])? }
+        ImportReport { removed, ..write_with_swaps(connection, pending, &mut rows, &[])? }
     };
     rows.forget_deleted(connection)?;
     Ok(report)
 }
 
 /// The keys of the stored rows that records match.
-fn rows_in_seed(load: &mut Load<'_, '_>, table: &'static Table) -> Result<Keys> {
-    let connection = load.connection;
+fn rows_in_seed(
+    connection: &PooledConnection,
+    pending: &mut Pending<'_>,
+    table: &'static Table,
+) -> Result<Keys> {
     let (uniques, mut keys) = (catalog::unique_keys(connection, table)?, Vec::new());
-    load.for_each_record(|parked| {
+    pending.records.for_each(|record| {
         // A record that gives no key picks its row by another unique value.
-        for unique in if parked.value(KEY).is_some() { &uniques[..1] } else { &uniques[1..] } {
-            let parts = unique.0.iter().map(|part| parked.value(part.position));
-            let Some(value) = parts.collect::<Option<Vec<_>>>() else { continue };
+        for unique in if record.value(KEY).is_some() { &uniques[..1] } else { &uniques[1..] } {
+            let Some(value) = unique_value(record, unique) else { continue };
             if let Some(row) =
                 Sql::key_by_unique(table, unique).prepare(connection, &value)?.raw_query().next()?
             {

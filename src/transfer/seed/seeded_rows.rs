@@ -8,8 +8,7 @@ use rusqlite::types::{ToSqlOutput, ValueRef};
 use crate::database::{PooledConnection, literal_text, quoted};
 use crate::error::Result;
 use crate::record::{KEY, Table};
-use crate::transfer::import::read_rules::ReadRules;
-use crate::transfer::import::{ImportReport, Parked, Rules, Ruling};
+use crate::transfer::import::{RecordRef, Update, WriteHooks};
 
 /// The source in `tablekeep_seeds` that says that the table has had the trigger.
 const WATCHED: &str = "watched";
@@ -75,33 +74,31 @@ impl SeededRows {
     }
 }
 
-impl ReadRules for SeededRows {}
-
-impl Rules for SeededRows {
+impl WriteHooks for SeededRows {
     /// A row that a seed has added ends as it would in a fresh file, which needs the record's key.
-    fn before(
-        &self,
+    fn matched(
+        &mut self,
         connection: &PooledConnection,
-        parked: &Parked<'_>,
-        stored: Option<ValueRef<'_>>,
-        _: &mut ImportReport,
-    ) -> Result<Ruling> {
-        let Some(key) = parked.value(KEY).and(stored) else { return Ok(Ruling::Proceed) };
+        record: &RecordRef<'_>,
+        key: ValueRef<'_>,
+    ) -> Result<Update> {
+        if record.value(KEY).is_none() {
+            return Ok(Update::Merge);
+        }
         let is_seeded = connection
             .prepare_cached(
                 "SELECT 1 FROM tablekeep_seeded_rows WHERE table_name = ? AND row_key = ?",
             )?
             .exists((self.0.name, ToSqlOutput::Borrowed(key)))?;
-        Ok(if is_seeded { Ruling::Replace } else { Ruling::Proceed })
+        Ok(if is_seeded { Update::Replace } else { Update::Merge })
     }
 
-    fn after(
-        &self,
+    fn written(
+        &mut self,
         connection: &PooledConnection,
-        _: &Parked<'_>,
+        _: &RecordRef<'_>,
         key: ValueRef<'_>,
         is_new: bool,
-        _: &mut ImportReport,
     ) -> Result<()> {
         if is_new {
             let mut mark = connection

@@ -117,16 +117,12 @@ pub(crate) fn check_name(role: &str) -> Result<(), Misfit> {
 }
 
 /// Leaves a user with these roles and no others.
-pub(crate) fn replace<'a>(
-    connection: &PooledConnection,
-    id: i64,
-    mut roles: impl Iterator<Item = &'a str> + Clone,
-) -> Result<()> {
+pub(crate) fn replace(connection: &PooledConnection, id: i64, roles: &[String]) -> Result<()> {
     // One that stays is left alone, so that it makes no event.
-    let kept: Vec<_> = roles.clone().map(|role| SqlValue::Text(role.into())).collect();
+    let kept: Vec<_> = roles.iter().cloned().map(SqlValue::Text).collect();
     let revoke = "DELETE FROM tablekeep_roles WHERE user_id = ? AND role NOT IN rarray(?)";
     connection.prepare_cached(revoke)?.execute((id, std::rc::Rc::new(kept)))?;
-    roles.try_for_each(|role| grant(connection, id, role))
+    roles.iter().try_for_each(|role| grant(connection, id, role))
 }
 
 fn grant(connection: &PooledConnection, id: i64, role: &str) -> Result<()> {

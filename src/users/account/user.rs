@@ -190,7 +190,7 @@ impl User {
     }
 
     /// Why this stored account could never log in, if another tool has left it so.
-    pub(crate) fn flaw(&self) -> Option<String> {
+    pub(super) fn flaw(&self) -> Option<String> {
         let id = self.id;
         if let Err(problem) = Password::examine(self.password.hash()) {
             return Some(Error::DamagedHash { id, problem }.to_string());

@@ -13,9 +13,9 @@ use crate::users::safeguards;
 const LONGEST_LABEL: usize = 1024;
 
 /// A use is worth a write when this long has gone since the last, in microseconds.
-pub(crate) const USE_STEP: i64 = 60_000_000;
+pub(super) const USE_STEP: i64 = 60_000_000;
 
-pub(crate) fn check_label(label: &str) -> Result<()> {
+pub(super) fn check_label(label: &str) -> Result<()> {
     if label.len() > LONGEST_LABEL {
         let reason = format!("is over {LONGEST_LABEL} bytes long");
         return Err(Error::InvalidValue { field: "label", reason });
@@ -40,7 +40,7 @@ pub(crate) fn delete(
 impl Collection<User> {
     /// Reads rows with their users in one statement. `read` is given each user, the row, where the
     /// row's own columns start, and the time.
-    pub(crate) fn read_with_users<T>(
+    pub(super) fn read_with_users<T>(
         &self,
         rows: &SideTable,
         (column, value): (&str, i64),
@@ -57,7 +57,7 @@ impl Collection<User> {
     }
 
     /// Notes a use if that is due, and says whether it has. It never waits.
-    pub(crate) fn note_use_if(&self, is_due: bool, row: UsedRow, now: i64) -> bool {
+    pub(super) fn note_use_if(&self, is_due: bool, row: UsedRow, now: i64) -> bool {
         if !is_due {
             self.source.write_last_uses();
         }

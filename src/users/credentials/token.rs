@@ -44,7 +44,7 @@ pub(crate) fn random_bytes<const N: usize>() -> Result<[u8; N]> {
 }
 
 /// The first 53 bits, so that a token's row is found by its key.
-pub(crate) fn id_of(digest: &Digest) -> i64 {
+pub(super) fn id_of(digest: &Digest) -> i64 {
     digest[..7].iter().fold(0, |id, &byte| id << 8 | i64::from(byte)) >> 3
 }
 

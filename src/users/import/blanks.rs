@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use super::status_keys::Verdict;
 use crate::error::{ImportError, ImportHint};
-use crate::transfer::import::draft::Place;
+use crate::transfer::import::Place;
 
 /// What the flags that let people in have said so far.
 #[derive(Default)]
-pub(super) struct Blanks(BTreeMap<String, Seen>);
+pub(super) struct BlankFlags(BTreeMap<String, Seen>);
 
 #[derive(Default)]
 struct Seen {
@@ -17,7 +17,7 @@ struct Seen {
     first_blank: Option<Place>,
 }
 
-impl Blanks {
+impl BlankFlags {
     pub(super) fn note(&mut self, path: &str, verdict: Verdict, place: Place) {
         let seen = match self.0.get_mut(path) {
             Some(seen) => seen,

@@ -1,111 +1,114 @@
-//! Fills in a record from the keys of other systems.
+//! One account, as it is put together from the keys of another system.
 
 use super::extras::Extras;
-use super::key_reader::Standing;
-use super::known_keys::Source;
+use super::known_keys::Content;
 use super::values::{Moment, flag, moment, word};
 use crate::error::ImportError;
 use crate::record::types::{Codec, Misfit, SqlValue, Timestamp, raw_json};
-use crate::transfer::import::draft::Draft;
-use crate::transfer::import::field_map::{FieldMap, fold};
+use crate::transfer::import::{FieldMap, OwnedRecord, fold_key};
 use crate::users::account::roles;
 use crate::users::account::table::{ACTIVE, EMAIL, NAME, PASSWORD_HASH, USERS};
 use crate::users::passwords::imported::parse_meteor_password;
 
-pub(super) struct Findings<'a> {
-    field_map: &'a FieldMap,
-    pub(super) draft: &'a mut Draft,
+pub(super) struct AccountDraft<'a> {
+    pub(super) field_map: &'a FieldMap,
+    pub(super) record: &'a mut OwnedRecord,
     takes_roles: bool,
     now: Timestamp,
     /// The first name, the last name and the user name.
     names: [String; 3],
     /// Whether the address is under a key of its own, and so not the one in a list of addresses.
     has_own_address: bool,
-    is_confirmed: Option<bool>,
-    roles: Option<Vec<String>>,
+    /// Whether a key says that the account may log in. Any that bars it overrules this.
+    pub(super) is_allowed: bool,
+    /// The flags that set a ban, each with the kind of ban.
+    pub(super) bans: Vec<(&'static str, String)>,
+    /// The kinds of ban that have expired.
+    pub(super) expired_bans: Vec<&'static str>,
+    pub(super) extras: Extras,
 }
 
-impl<'a> Findings<'a> {
+impl<'a> AccountDraft<'a> {
     pub(super) fn new(
         field_map: &'a FieldMap,
-        draft: &'a mut Draft,
+        record: &'a mut OwnedRecord,
         takes_roles: bool,
         now: Timestamp,
     ) -> Self {
-        let has_own_address = draft.cells[EMAIL].is_some() && !field_map.is_mapped(EMAIL);
+        let has_own_address = record.cells[EMAIL].is_some() && !field_map.is_mapped(EMAIL);
         Self {
             field_map,
-            draft,
+            record,
             takes_roles,
             now,
             names: Default::default(),
             has_own_address,
-            is_confirmed: None,
-            roles: None,
+            is_allowed: false,
+            bans: Vec::new(),
+            expired_bans: Vec::new(),
+            extras: Extras::default(),
         }
     }
 
     /// Says whether the value was of use.
     pub(super) fn take(
         &mut self,
-        source: Source,
+        content: Content,
         path: &str,
         json: &str,
     ) -> Result<bool, ImportError> {
         let json = if raw_json::is_sql_null(json) { "null" } else { json };
-        let outcome = match source {
-            Source::Field(position) => {
+        let outcome = match content {
+            Content::Field(position) => {
                 self.fill(position, || (USERS.columns[position].parse)(json, &mut |_| {}), json)
             }
-            Source::MeteorHash => {
+            Content::MeteorHash => {
                 self.fill(PASSWORD_HASH, || parse_meteor_password(json, &mut |_| {}), json)
             }
-            Source::FirstName => Ok(self.take_name(0, json)),
-            Source::LastName => Ok(self.take_name(1, json)),
-            Source::UserName => Ok(self.take_name(2, json)),
-            Source::Confirmation if self.has_own_address && path.starts_with("emails.") => {
+            Content::FirstName => Ok(self.take_name(0, json)),
+            Content::LastName => Ok(self.take_name(1, json)),
+            Content::UserName => Ok(self.take_name(2, json)),
+            Content::Confirmation if self.has_own_address && path.starts_with("emails.") => {
                 Ok(false)
             }
-            Source::Confirmation => Ok(self.take_confirmation(json)),
+            Content::Confirmation => Ok(self.take_confirmation(json)),
             // Devise's `unconfirmed_email` is a new address, and says nothing of the present one.
-            Source::NoConfirmation => Ok(flag(json).map(|is_not| self.confirm(!is_not)).is_some()),
-            Source::ConfirmationStatus => {
+            Content::NoConfirmation => Ok(flag(json).map(|is_not| self.confirm(!is_not)).is_some()),
+            Content::ConfirmationStatus => {
                 Ok(confirms(json).map(|says| self.confirm(says)).is_some())
             }
-            Source::Roles | Source::Role(_) if !self.takes_roles => Ok(false),
-            Source::Roles => role_names(json).map(|names| self.add_roles(names)),
-            Source::Role(_) if raw_json::is_blank(json) => Ok(true),
-            Source::Role(role) => bool::from_json(json, &mut |_| {})
+            Content::Roles | Content::Role(_) if !self.takes_roles => Ok(false),
+            Content::Roles => role_names(json).map(|names| self.add_roles(names)),
+            Content::Role(_) if raw_json::is_blank(json) => Ok(true),
+            Content::Role(role) => bool::from_json(json, &mut |_| {})
                 .map(|has| self.add_roles(has.then(|| role.into()))),
         };
         outcome.map_err(|misfit| ImportError::new(misfit).in_field(path))
     }
 
-    pub(super) fn conclude(self, standing: Standing) {
-        let cells = &mut self.draft.cells;
+    /// Fills in the name and `active`, and returns what no column holds.
+    pub(super) fn finish(mut self) -> Extras {
+        let cells = &mut self.record.cells;
         if cells[NAME].is_none() && self.names.iter().any(|name| !name.is_empty()) {
             let [first, last, user_name] = self.names;
             let name = format!("{first} {last}").trim().to_owned();
             if name.is_empty() {
-                self.draft.implied = Some(NAME);
+                self.record.implied = Some(NAME);
             }
             cells[NAME] = Some(SqlValue::Text(if name.is_empty() { user_name } else { name }));
         }
-        let is_barred = !standing.barred_by.is_empty();
+        let in_force = self.bans.into_iter().filter(|(kind, _)| !self.expired_bans.contains(kind));
+        self.extras.barred_by.extend(in_force.map(|(_, path)| path));
+        let is_barred = !self.extras.barred_by.is_empty();
         cells[ACTIVE] =
-            (is_barred || standing.is_allowed).then(|| SqlValue::Integer((!is_barred).into()));
-        let extras = Extras {
-            barred_by: is_barred.then(|| standing.barred_by.join("\n")),
-            is_confirmed: self.is_confirmed,
-            roles: self.roles.map(|roles| roles.join("\n")),
-        };
-        self.draft.notes = extras.into();
+            (is_barred || self.is_allowed).then(|| SqlValue::Integer((!is_barred).into()));
+        self.extras
     }
 
     fn is_open(&self, position: usize) -> bool {
-        self.draft.cells[position].is_none()
+        self.record.cells[position].is_none()
             && !self.field_map.is_mapped(position)
-            && !self.field_map.is_preset(position)
+            && !self.field_map.presets.has(position)
             && !self.field_map.is_dropped(USERS.columns[position].name)
     }
 
@@ -120,7 +123,7 @@ impl<'a> Findings<'a> {
             return Ok(false);
         }
         match parse() {
-            Ok(cell) => self.draft.cells[position] = Some(cell),
+            Ok(cell) => self.record.cells[position] = Some(cell),
             Err(_) if raw_json::is_blank(json) => {}
             Err(misfit) if matches!(position, EMAIL | PASSWORD_HASH) => return Err(misfit),
             Err(_) => return Ok(false),
@@ -138,7 +141,7 @@ impl<'a> Findings<'a> {
 
     /// An address is confirmed only if every key that speaks of it says so.
     fn confirm(&mut self, says: bool) {
-        self.is_confirmed = Some(self.is_confirmed.unwrap_or(true) && says);
+        self.extras.is_confirmed = Some(self.extras.is_confirmed.unwrap_or(true) && says);
     }
 
     fn take_confirmation(&mut self, json: &str) -> bool {
@@ -150,13 +153,13 @@ impl<'a> Findings<'a> {
     }
 
     fn add_roles(&mut self, names: impl IntoIterator<Item = String>) -> bool {
-        self.roles.get_or_insert_default().extend(names);
+        self.extras.roles.get_or_insert_default().extend(names);
         true
     }
 }
 
 fn confirms(json: &str) -> Option<bool> {
-    match &*fold(&word(json)) {
+    match &*fold_key(&word(json)) {
         "confirmed" | "validated" | "verified" => Some(true),
         "notconfirmed" | "notverified" | "pending" | "unconfirmed" | "unverified" => Some(false),
         _ => None,

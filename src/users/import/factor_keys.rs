@@ -2,8 +2,8 @@
 
 use super::values::{flag, is_zero_time, word};
 use crate::record::types::raw_json;
-use crate::transfer::import::draft::Leftover;
-use crate::transfer::import::field_map::fold;
+use crate::record::types::raw_json::Member;
+use crate::transfer::import::fold_key;
 
 /// These count anywhere in a folded key.
 #[rustfmt::skip]
@@ -51,7 +51,7 @@ pub(super) enum FactorKey {
 
 impl FactorKey {
     pub(super) fn named(path: &str) -> Option<Self> {
-        let (folded, mut words) = (fold(path), words(path));
+        let (folded, mut words) = (fold_key(path), words(path));
         words.dedup_by(|word, before| word == "factors" && OTHER_FACTORS.contains(&&**before));
         let has = |list: &[&str]| words.iter().any(|word| list.contains(&&**word));
         let names_one = |word: &String| {
@@ -89,7 +89,7 @@ fn is_set(json: &str, depth: u8) -> bool {
     let text = raw_json::text(json, "").unwrap_or(json.into());
     let Some(Ok(children)) = raw_json::children(&text) else {
         return flag(json)
-            .unwrap_or_else(|| !NONE.contains(&&*fold(&word(json))) && !is_zero_time(&text));
+            .unwrap_or_else(|| !NONE.contains(&&*fold_key(&word(json))) && !is_zero_time(&text));
     };
     let is_off = children.iter().any(|(key, json)| is_switch(key) && flag(json) == Some(false));
     let counts = |json: &str| !is_off || has_own_switch(json);
@@ -97,7 +97,7 @@ fn is_set(json: &str, depth: u8) -> bool {
 }
 
 fn is_switch(key: &str) -> bool {
-    ["enabled", "isenabled", "active"].contains(&&*fold(key))
+    ["enabled", "isenabled", "active"].contains(&&*fold_key(key))
 }
 
 fn has_own_switch(json: &str) -> bool {
@@ -110,7 +110,7 @@ pub(super) fn is_setup_link(json: &str) -> bool {
 }
 
 /// Whether the members are a setting's name and value, as in WordPress's `usermeta`, that show one.
-pub(super) fn is_in_setting(members: &[Leftover<'_>]) -> bool {
+pub(super) fn is_in_setting(members: &[Member<'_>]) -> bool {
     let under = |keys: [&str; 3]| {
         let is_meant = |key: &str| keys.iter().any(|it| key.eq_ignore_ascii_case(it));
         members.iter().find(|(key, _)| is_meant(key)).map(|&(_, json)| json)
@@ -124,10 +124,10 @@ pub(super) fn is_in_setting(members: &[Leftover<'_>]) -> bool {
 }
 
 /// Whether the key is only a choice, such as `mfa_method`, beside an `mfa_enabled` that is false.
-pub(super) fn is_idle_method(path: &str, record: &[Leftover<'_>]) -> bool {
-    fold(path).strip_suffix("method").is_some_and(|stem| {
+pub(super) fn is_idle_method(path: &str, record: &[Member<'_>]) -> bool {
+    fold_key(path).strip_suffix("method").is_some_and(|stem| {
         record.iter().any(|(key, json)| {
-            fold(key).strip_prefix(stem).is_some_and(is_switch) && flag(json) == Some(false)
+            fold_key(key).strip_prefix(stem).is_some_and(is_switch) && flag(json) == Some(false)
         })
     })
 }

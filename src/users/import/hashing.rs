@@ -7,12 +7,12 @@ use parking_lot::Mutex;
 
 use crate::error::Result;
 use crate::record::types::SqlValue;
-use crate::transfer::import::draft::Draft;
+use crate::transfer::import::OwnedRecord;
 use crate::users::account::table::PASSWORD_HASH;
 use crate::users::passwords::Password;
 
-pub(super) fn hash_on_all_cores(drafts: &mut [Draft], cost: u32) -> Result<()> {
-    let passwords = drafts.iter_mut().filter_map(|draft| draft.cells[PASSWORD_HASH].as_mut());
+pub(super) fn hash_on_all_cores(records: &mut [OwnedRecord], cost: u32) -> Result<()> {
+    let passwords = records.iter_mut().filter_map(|record| record.cells[PASSWORD_HASH].as_mut());
     let plaintexts: Vec<_> = passwords.filter(|cell| matches!(cell, SqlValue::Blob(_))).collect();
     let helper_count = plaintexts.len().min(cores()).saturating_sub(1);
     let queue = Mutex::new(plaintexts);

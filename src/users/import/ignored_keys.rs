@@ -2,15 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use super::factor_keys;
 use super::factor_keys::FactorKey;
-use super::keys_to_review::Behaviour;
+use super::keys_to_review::ValueCounts;
 use super::values::looks_like_time;
-use super::{extras, factor_keys};
 use crate::error::{ImportError, ImportHint};
+use crate::record::types::raw_json::Member;
 use crate::record::types::{SqlValue, Timestamp, raw_json};
-use crate::transfer::import::KeyToReview;
-use crate::transfer::import::draft::{Draft, Leftover};
-use crate::transfer::import::field_map::FieldMap;
+use crate::transfer::import::{FieldMap, KeyToReview, OwnedRecord};
 use crate::users::account::table::ACTIVE;
 
 /// Nested keys may be made of data. Past these limits, one is only searched for a second factor.
@@ -21,15 +20,15 @@ const DEEPEST: u8 = 8;
 /// The key under which an export says that an account has a second factor.
 const OWN_KEY: &str = "second_factor";
 
-pub(super) struct Leftovers {
+pub(super) struct IgnoredKeys {
     now: Timestamp,
     drops_second_factors: bool,
-    keys: BTreeMap<String, (Option<FactorKey>, Behaviour)>,
+    keys: BTreeMap<String, (Option<FactorKey>, ValueCounts)>,
     /// Only these are compared, since the others are kept out already.
     active_accounts: u64,
 }
 
-impl Leftovers {
+impl IgnoredKeys {
     pub(super) fn new(drops_second_factors: bool) -> Self {
         Self {
             now: Timestamp::now(),
@@ -39,29 +38,30 @@ impl Leftovers {
         }
     }
 
+    /// Says whether the account has a second factor, if the import may drop those.
     pub(super) fn watch(
         &mut self,
-        draft: &mut Draft,
-        rest: &mut Vec<Leftover<'_>>,
-    ) -> Result<(), ImportError> {
-        let is_active = draft.cells[ACTIVE] != Some(SqlValue::Integer(0));
+        record: &OwnedRecord,
+        unknown: &mut Vec<Member<'_>>,
+    ) -> Result<bool, ImportError> {
+        let is_active = record.cells[ACTIVE] != Some(SqlValue::Integer(0));
         self.active_accounts += u64::from(is_active);
-        let mut factor = factor_keys::is_in_setting(rest).then(|| "meta_value".into());
-        for (path, json) in rest.iter() {
+        let mut factor = factor_keys::is_in_setting(unknown).then(|| "meta_value".into());
+        for (path, json) in unknown.iter() {
             let mut found = None;
             self.visit(path, json, is_active, 0, &mut found);
-            factor = factor.or_else(|| found.filter(|_| !factor_keys::is_idle_method(path, rest)));
+            factor =
+                factor.or_else(|| found.filter(|_| !factor_keys::is_idle_method(path, unknown)));
         }
-        rest.retain(|(path, _)| path != OWN_KEY);
-        let Some(path) = factor else { return Ok(()) };
+        unknown.retain(|(path, _)| path != OWN_KEY);
+        let Some(path) = factor else { return Ok(false) };
         if !self.drops_second_factors {
             let cause = "shows a second factor_keys, which cannot be imported, so that a password alone would open the account";
             return Err(ImportError::new(cause)
                 .in_field(&path)
                 .with_hint(ImportHint::WithoutSecondFactor));
         }
-        extras::note_second_factor(&mut draft.notes);
-        Ok(())
+        Ok(true)
     }
 
     /// The values of a key that the caller leaves out are never seen, so its name must decide.
@@ -76,8 +76,8 @@ impl Leftovers {
     pub(super) fn to_review(&self) -> BTreeMap<String, KeyToReview> {
         self.keys
             .iter()
-            .filter_map(|(path, (_, behaviour))| {
-                Some((path.clone(), behaviour.review(path, self.active_accounts)?))
+            .filter_map(|(path, (_, counts))| {
+                Some((path.clone(), counts.review(path, self.active_accounts)?))
             })
             .collect()
     }
@@ -92,10 +92,10 @@ impl Leftovers {
     ) {
         let has_room = self.keys.len() < MOST_KEYS && path.len() <= LONGEST_PATH;
         let mut passing;
-        let (factor_key, behaviour) = match self.keys.get_mut(path) {
+        let (factor_key, counts) = match self.keys.get_mut(path) {
             Some(known) => known,
             None => {
-                passing = (FactorKey::named(path), Behaviour::of(path));
+                passing = (FactorKey::named(path), ValueCounts::of(path));
                 if has_room {
                     self.keys.entry(path.into()).or_insert(passing)
                 } else {
@@ -117,7 +117,7 @@ impl Leftovers {
             json.trim_start_matches('"').starts_with(['{', '[']) && !looks_like_time(json);
         if !is_nested {
             if is_compared {
-                behaviour.note(json, self.now);
+                counts.note(json, self.now);
             }
         } else if depth < DEEPEST {
             // A table's cell holds its JSON as text. No option reaches into that, or into every item of a list.

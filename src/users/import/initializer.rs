@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::reading::Accounts;
+use super::reading::AccountImport;
 use crate::database::Database;
 use crate::error::Result;
 use crate::transfer::import::OnConflict;
@@ -36,7 +36,7 @@ impl UserCollectionInitializer {
     /// A [storage error](crate::Error).
     pub fn generate(database: &Database) -> Result<UserCollection> {
         let users = UserCollection::new(database);
-        users.seed_bundled(SAMPLE_USERS, &mut Accounts::for_seeding())?;
+        users.seed_bundled(SAMPLE_USERS, &mut AccountImport::for_seeding())?;
         Ok(users)
     }
 
@@ -57,7 +57,7 @@ impl UserCollectionInitializer {
     /// [`Error::Import`](crate::Error::Import), or a [storage error](crate::Error).
     pub fn from_reader(database: &Database, json: impl Read) -> Result<UserCollection> {
         let users = UserCollection::new(database);
-        users.seed_stream(json, OnConflict::Skip, &mut Accounts::for_seeding())?;
+        users.seed_stream(json, OnConflict::Skip, &mut AccountImport::for_seeding())?;
         Ok(users)
     }
 

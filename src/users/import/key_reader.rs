@@ -1,29 +1,25 @@
 //! Goes through the keys of a record that are no field's own, and finds what they say of the account.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::blanks::Blanks;
+use super::blanks::BlankFlags;
+use super::draft::AccountDraft;
 use super::known_keys;
-use super::known_keys::{Source, WORDPRESS};
+use super::known_keys::{Content, WORDPRESS};
 use super::status_keys::{StatusKey, Verdict};
 use super::values::word;
 use crate::error::ImportError;
+use crate::record::types::raw_json::Member;
 use crate::record::types::{Timestamp, raw_json};
-use crate::transfer::import::draft::{Leftover, Place};
-use crate::transfer::import::field_map::{FieldMap, fold};
+use crate::transfer::import::{FieldMap, fold_key};
 use crate::users::account::table::{ACTIVE, EMAIL};
 
 /// Keys that are made of data are refused long before this many are known.
 const MOST_KEYS: usize = 10_000;
 
-/// Reads a value for a source, and says whether it has used it.
-pub(super) type Take<'t, 'j> =
-    &'t mut dyn FnMut(Source, &str, &'j str) -> Result<bool, ImportError>;
-
 #[derive(Clone, Copy, Default)]
 struct Meaning {
-    source: Option<Source>,
+    content: Option<Content>,
     status: Option<StatusKey>,
     is_worth_opening: bool,
     /// Whether the caller has named words that bar under this key.
@@ -31,77 +27,44 @@ struct Meaning {
 }
 
 /// What has been learnt of the keys of one file.
-pub(super) struct Survey {
+pub(super) struct KeyReader {
     pub(super) now: Timestamp,
     meanings: BTreeMap<String, Meaning>,
     is_wordpress: bool,
     /// Values that cannot be read, under keys that may yet turn out to be a status.
     doubts: Vec<ImportError>,
-    blanks: Blanks,
+    blanks: BlankFlags,
     /// The caller's folded paths, each with a word that bars.
     inactive_if: Vec<(String, String)>,
 }
 
-/// What the status keys of one record say.
-#[derive(Default)]
-pub(super) struct Standing {
-    pub(super) is_allowed: bool,
-    pub(super) barred_by: Vec<String>,
-}
-
-/// One record under way.
-struct Visit<'v, 'j> {
-    field_map: &'v FieldMap,
-    place: Place,
-    take: Take<'v, 'j>,
-    standing: Standing,
-    unused: Vec<Leftover<'j>>,
-    /// The flags that set a ban, by its kind, and the kinds that have expired.
-    imposed: Vec<(&'static str, String)>,
-    lifted: Vec<&'static str>,
-}
-
-impl Survey {
+impl KeyReader {
     pub(super) fn new(inactive_if: &[(String, String)]) -> Self {
         let folded =
-            |(key, word): &(String, String)| (fold(key).into(), word.trim().to_lowercase());
+            |(key, word): &(String, String)| (fold_key(key).into(), word.trim().to_lowercase());
         Self {
             now: Timestamp::now(),
             meanings: BTreeMap::new(),
             is_wordpress: false,
             doubts: Vec::new(),
-            blanks: Blanks::default(),
+            blanks: BlankFlags::default(),
             inactive_if: inactive_if.iter().map(folded).collect(),
         }
     }
 
-    /// Leaves in `rest` what neither `take` nor the account's standing has used.
-    pub(super) fn record<'j>(
+    /// Fills in the draft, and leaves in `unknown` what was of no use for that.
+    pub(super) fn read(
         &mut self,
-        field_map: &FieldMap,
-        place: Place,
-        rest: &mut Vec<Leftover<'j>>,
-        take: Take<'_, 'j>,
-    ) -> Result<Standing, ImportError> {
+        draft: &mut AccountDraft<'_>,
+        unknown: &mut Vec<Member<'_>>,
+    ) -> Result<(), ImportError> {
         if self.meanings.is_empty() {
-            self.is_wordpress = rest.iter().any(|(path, _)| fold(path) == WORDPRESS.0);
+            self.is_wordpress = unknown.iter().any(|(path, _)| fold_key(path) == WORDPRESS.0);
         }
-        let mut visit = Visit {
-            field_map,
-            place,
-            take,
-            standing: Standing::default(),
-            unused: Vec::new(),
-            imposed: Vec::new(),
-            lifted: Vec::new(),
-        };
-        for (path, json) in rest.drain(..) {
-            self.visit(&mut visit, path, json)?;
+        for member in std::mem::take(unknown) {
+            self.visit(draft, member, unknown)?;
         }
-        rest.append(&mut visit.unused);
-        let in_force = visit.imposed.into_iter().filter(|(ban, _)| !visit.lifted.contains(ban));
-        visit.standing.barred_by.extend(in_force.map(|(_, path)| path));
-        Ok(visit.standing)
+        Ok(())
     }
 
     /// What only the whole file shows, such as that a doubtful key is a status.
@@ -113,7 +76,7 @@ impl Survey {
         let unseen = self
             .inactive_if
             .iter()
-            .filter(|(key, _)| !self.meanings.keys().any(|path| fold(path) == **key))
+            .filter(|(key, _)| !self.meanings.keys().any(|path| fold_key(path) == **key))
             .map(|(key, _)| {
                 ImportError::new("is to make accounts inactive, but is no spare key of any record")
                     .in_field(key)
@@ -132,57 +95,57 @@ impl Survey {
     /// Says whether the value, or anything inside it, was of use.
     fn visit<'j>(
         &mut self,
-        visit: &mut Visit<'_, 'j>,
-        path: Cow<'j, str>,
-        json: &'j str,
+        draft: &mut AccountDraft<'_>,
+        (path, json): Member<'j>,
+        unused: &mut Vec<Member<'j>>,
     ) -> Result<bool, ImportError> {
-        let meaning = self.meaning(visit.field_map, &path);
+        let meaning = self.meaning(draft.field_map, &path);
         let children = meaning.is_worth_opening.then(|| raw_json::children(json)).flatten();
-        let (start, mut is_used) = (visit.unused.len(), false);
+        let (start, mut is_used) = (unused.len(), false);
         if let Some(children) = children {
             let children =
                 children.map_err(|_| ImportError::new("has a malformed key").in_field(&path))?;
             for (key, json) in children {
                 let inner = format!("{path}.{key}");
-                is_used |=
-                    visit.field_map.is_dropped(&inner) || self.visit(visit, inner.into(), json)?;
+                is_used |= draft.field_map.is_dropped(&inner)
+                    || self.visit(draft, (inner.into(), json), unused)?;
             }
         } else if meaning.has_own_words
-            && self.inactive_if.contains(&(fold(&path).into(), word(json)))
+            && self.inactive_if.contains(&(fold_key(&path).into(), word(json)))
         {
-            visit.standing.barred_by.push(path.to_string());
-            self.blanks.note(&path, Verdict::Inactive, visit.place);
+            draft.extras.barred_by.push(path.to_string());
+            self.blanks.note(&path, Verdict::Inactive, draft.record.place);
             is_used = true;
         } else if let Some(status) = meaning.status {
-            is_used = self.judge(visit, status, &path, json)?;
-        } else if let Some(source) = meaning.source {
-            is_used = (visit.take)(source, &path, json)?;
+            is_used = self.judge(draft, status, &path, json)?;
+        } else if let Some(content) = meaning.content {
+            is_used = draft.take(content, &path, json)?;
         }
         is_used |= meaning.has_own_words;
         if !is_used {
-            visit.unused.truncate(start);
-            visit.unused.push((path, json));
+            unused.truncate(start);
+            unused.push((path, json));
         }
         Ok(is_used)
     }
 
     fn judge(
         &mut self,
-        visit: &mut Visit<'_, '_>,
+        draft: &mut AccountDraft<'_>,
         status: StatusKey,
         path: &str,
         json: &str,
     ) -> Result<bool, ImportError> {
         let verdict = status.judge(json, self.now);
         if status.is_flag_that_allows() {
-            self.blanks.note(path, verdict, visit.place);
+            self.blanks.note(path, verdict, draft.record.place);
         }
-        visit.lifted.extend(status.lifts(json, self.now));
+        draft.expired_bans.extend(status.lifts(json, self.now));
         match verdict {
-            Verdict::Active => visit.standing.is_allowed = true,
+            Verdict::Active => draft.is_allowed = true,
             Verdict::Inactive => match status.imposes(json) {
-                Some(ban) => visit.imposed.push((ban, path.into())),
-                None => visit.standing.barred_by.push(path.into()),
+                Some(ban) => draft.bans.push((ban, path.into())),
+                None => draft.extras.barred_by.push(path.into()),
             },
             Verdict::Silent => return Ok(true),
             Verdict::Unclear { shows_a_status } if shows_a_status || status.is_evident => {
@@ -191,7 +154,8 @@ impl Survey {
             Verdict::Unclear { .. } => {
                 // A few for each key, so that a look-alike cannot crowd out a real status.
                 if self.doubts.iter().filter(|doubt| doubt.field() == Some(path)).count() < 10 {
-                    self.doubts.push(visit.place.locate(status.unclear(json).in_field(path)));
+                    self.doubts
+                        .push(draft.record.place.locate(status.unclear(json).in_field(path)));
                 }
                 return Ok(false);
             }
@@ -208,7 +172,7 @@ impl Survey {
         if let Some(&known) = self.meanings.get(path) {
             return known;
         }
-        let meaning = self.work_out(field_map, &fold(path));
+        let meaning = self.work_out(field_map, &fold_key(path));
         if self.meanings.len() < MOST_KEYS {
             self.meanings.insert(path.into(), meaning);
         }
@@ -219,8 +183,8 @@ impl Survey {
         let (parent, key) = path.rsplit_once('.').unwrap_or(("", path));
         let has_own_words = self.inactive_if.iter().any(|(key, _)| key == path);
         let mapped_to =
-            |field: usize| field_map.mapped.iter().filter(move |mapping| mapping.position == field);
-        if let Some(mapping) = mapped_to(ACTIVE).find(|mapping| fold(&mapping.source) == path) {
+            |field: usize| field_map.mapped.iter().filter(move |mapping| mapping.field == field);
+        if let Some(mapping) = mapped_to(ACTIVE).find(|mapping| fold_key(&mapping.source) == path) {
             return Meaning {
                 status: Some(StatusKey::mapped(key, mapping.inverted)),
                 has_own_words,
@@ -229,7 +193,7 @@ impl Survey {
         }
         let address = mapped_to(EMAIL)
             .next()
-            .map_or("emails.0.address".into(), |mapping| fold(&mapping.source));
+            .map_or("emails.0.address".into(), |mapping| fold_key(&mapping.source));
         let to_address = address.strip_prefix(parent).and_then(|rest| rest.strip_prefix('.'));
         let status = match key {
             _ if self.is_wordpress && key == WORDPRESS.1 => StatusKey::named("banned"),
@@ -238,13 +202,13 @@ impl Survey {
         };
         let is_beside_address = to_address.is_some_and(|rest| !rest.contains('.'));
         let confirms =
-            key == "verified" || known_keys::source_of(key) == Some(Source::Confirmation);
-        let source = known_keys::source_of(path)
-            .or((is_beside_address && confirms).then_some(Source::Confirmation));
+            key == "verified" || known_keys::content_of(key) == Some(Content::Confirmation);
+        let content = known_keys::content_of(path)
+            .or((is_beside_address && confirms).then_some(Content::Confirmation));
         let is_inside =
             |key: &str| key.strip_prefix(path).is_some_and(|rest| rest.starts_with('.'));
         let is_worth_opening = known_keys::is_worth_opening(path)
             || self.inactive_if.iter().any(|(key, _)| is_inside(key));
-        Meaning { source, status, is_worth_opening, has_own_words }
+        Meaning { content, status, is_worth_opening, has_own_words }
     }
 }

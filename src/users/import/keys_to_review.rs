@@ -5,8 +5,7 @@ use super::values::{flag, is_zero_time, looks_like_time, word};
 use super::{known_keys, status_keys};
 use crate::error::ImportHint;
 use crate::record::types::{Timestamp, raw_json};
-use crate::transfer::import::KeyToReview;
-use crate::transfer::import::field_map::fold;
+use crate::transfer::import::{KeyToReview, fold_key};
 
 /// A key with more values than this is no status.
 const MOST_VALUES: usize = 8;
@@ -22,7 +21,7 @@ const YES: &[&str] = &[
 
 /// The values of one key, in constant space.
 #[derive(Default)]
-pub(super) struct Behaviour {
+pub(super) struct ValueCounts {
     /// Each value's JSON, with the number of accounts that have it.
     values: Vec<(String, u64)>,
     is_varied: bool,
@@ -31,7 +30,7 @@ pub(super) struct Behaviour {
     expired: u64,
 }
 
-impl Behaviour {
+impl ValueCounts {
     pub(super) fn of(path: &str) -> Self {
         Self { expiry: StatusKey::perhaps_expiry(&last_key(path)), ..Self::default() }
     }
@@ -62,7 +61,7 @@ impl Behaviour {
             (count(&|json| flag(json) == Some(true)), count(&|json| flag(json) == Some(false)));
         let blank = count(&raw_json::is_unknown);
         let is_all_flags = yes + no + blank == count(&|_| true);
-        let is_known = known_keys::source_of(&fold(path)).is_some();
+        let is_known = known_keys::content_of(&fold_key(path)).is_some();
         let is_few = |count| !is_known && is_few(count, total);
         let map = |inverted| ImportHint::MapActive { key: path.into(), inverted };
         let if_blank = || ImportHint::InactiveIf { key: path.into(), words: vec![String::new()] };
@@ -92,19 +91,20 @@ impl Behaviour {
             let is_code = word.len() <= 3 && word.parse::<i16>().is_ok();
             is_code || !word.contains(|it: char| it.is_ascii_digit() || "@/:[{".contains(it))
         };
-        let is_secret = SECRETS.iter().any(|secret| fold(path).contains(secret));
+        let is_secret = SECRETS.iter().any(|secret| fold_key(path).contains(secret));
         if !words.iter().all(|(word, _)| is_word(word)) {
             return None;
         }
         let sum = |words: &[(String, u64)]| words.iter().map(|(_, count)| count).sum::<u64>();
         let (&(_, usual), others) = words.split_last()?;
-        let may_be_flag = !is_known && !fold(path).ends_with("name") && is_few(sum(&words), total);
+        let may_be_flag =
+            !is_known && !fold_key(path).ends_with("name") && is_few(sum(&words), total);
         let is_rare_yes = |word: &str| may_be_flag && YES.contains(&word);
         // Unlike a nickname, a status is shared: by most accounts, or among the few that have one.
         if !is_known && usual > 1 && usual * 2 > total && is_few(sum(others), total) {
             words.pop();
         } else if is_known || !is_few(sum(&words), total) || sum(&words) < 2 * words.len() as u64 {
-            words.retain(|(word, _)| status_keys::is_barring(&fold(word)) || is_rare_yes(word));
+            words.retain(|(word, _)| status_keys::is_barring(&fold_key(word)) || is_rare_yes(word));
         }
         words.retain(|(word, _)| !is_secret || YES.contains(&&**word));
         let accounts = Some(sum(&words)).filter(|&accounts| accounts > 0)?;
@@ -119,5 +119,5 @@ fn is_few(count: u64, total: u64) -> bool {
 }
 
 fn last_key(path: &str) -> String {
-    fold(path.rsplit('.').next().unwrap_or(path)).into()
+    fold_key(path.rsplit('.').next().unwrap_or(path)).into()
 }

@@ -2,12 +2,12 @@
 //! separators. Django's `fields.` is left off them.
 
 use crate::record::KEY;
-use crate::transfer::import::read_rules::Mark;
+use crate::transfer::import::Clue;
 use crate::users::account::table::{CREATED_AT, EMAIL, NAME, PASSWORD_HASH};
 
 /// What a key holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Source {
+pub(super) enum Content {
     /// A field, if the record does not give it under the field's own keys.
     Field(usize),
     MeteorHash,
@@ -27,34 +27,34 @@ pub(super) enum Source {
 }
 
 #[rustfmt::skip]
-const SOURCES: &[(Source, &[&str])] = &[
-    (Source::Field(KEY), &["pk"]),
-    (Source::Field(NAME), &[
+const KNOWN_KEYS: &[(Content, &[&str])] = &[
+    (Content::Field(KEY), &["pk"]),
+    (Content::Field(NAME), &[
         "name", "fullname", "displayname", "profile.name", "rawusermetadata.fullname", "rawusermetadata.name",
     ]),
-    (Source::Field(EMAIL), &["email", "emailaddress", "useremail", "emails.0.address"]),
-    (Source::Field(PASSWORD_HASH), &["password", "passwordhash", "userpass", "cryptedpassword"]),
-    (Source::Field(CREATED_AT), &["createdat", "datejoined", "userregistered", "insertedat"]),
-    (Source::MeteorHash, &["services.password.bcrypt", "services.password.argon2"]),
-    (Source::FirstName, &["firstname", "givenname"]),
-    (Source::LastName, &["lastname", "familyname", "surname"]),
-    (Source::UserName, &["username", "userlogin"]),
+    (Content::Field(EMAIL), &["email", "emailaddress", "useremail", "emails.0.address"]),
+    (Content::Field(PASSWORD_HASH), &["password", "passwordhash", "userpass", "cryptedpassword"]),
+    (Content::Field(CREATED_AT), &["createdat", "datejoined", "userregistered", "insertedat"]),
+    (Content::MeteorHash, &["services.password.bcrypt", "services.password.argon2"]),
+    (Content::FirstName, &["firstname", "givenname"]),
+    (Content::LastName, &["lastname", "familyname", "surname"]),
+    (Content::UserName, &["username", "userlogin"]),
     // None from a profile, which its owner can edit.
-    (Source::Roles, &["roles", "role", "appmetadata.roles", "rawappmetadata.roles"]),
-    (Source::Role("admin"), &["admin", "isadmin"]),
-    (Source::Role("staff"), &["isstaff"]),
-    (Source::Role("superuser"), &["issuperuser"]),
+    (Content::Roles, &["roles", "role", "appmetadata.roles", "rawappmetadata.roles"]),
+    (Content::Role("admin"), &["admin", "isadmin"]),
+    (Content::Role("staff"), &["isstaff"]),
+    (Content::Role("superuser"), &["issuperuser"]),
 ];
 
 /// Keys that show an object to be an account, each with a field that it promises.
-pub(super) const MARKS: [Mark; 7] = [
-    Mark { path: "pk", field: EMAIL },
-    Mark { path: "pk", field: PASSWORD_HASH },
-    Mark { path: "emails", field: EMAIL },
-    Mark { path: "services", field: PASSWORD_HASH },
-    Mark { path: "user_email", field: EMAIL },
-    Mark { path: "user_pass", field: PASSWORD_HASH },
-    Mark { path: "crypted_password", field: PASSWORD_HASH },
+pub(super) const CLUES: &[Clue] = &[
+    Clue { key: "pk", field: EMAIL },
+    Clue { key: "pk", field: PASSWORD_HASH },
+    Clue { key: "emails", field: EMAIL },
+    Clue { key: "services", field: PASSWORD_HASH },
+    Clue { key: "useremail", field: EMAIL },
+    Clue { key: "userpass", field: PASSWORD_HASH },
+    Clue { key: "cryptedpassword", field: PASSWORD_HASH },
 ];
 
 /// Objects that are about the account itself, so that a status inside one is the account's.
@@ -65,20 +65,20 @@ const PARTS: &[&str] = &[
 ];
 
 /// Keys of ASP.NET Identity and of Supabase, whose ids are text that no `id` here can hold.
-pub(super) const WITH_TEXT_IDS: [&str; 5] =
-    ["securitystamp", "concurrencystamp", "normalizedemail", "instanceid", "aud"];
+pub(super) const WITH_TEXT_IDS: &[&str] =
+    &["securitystamp", "concurrencystamp", "normalizedemail", "instanceid", "aud"];
 
 /// WordPress has a `user_status` beside this key, which is 0 for all but spammers.
 pub(super) const WORDPRESS: (&str, &str) = ("userlogin", "userstatus");
 
-pub(super) fn source_of(path: &str) -> Option<Source> {
+pub(super) fn content_of(path: &str) -> Option<Content> {
     let path = path.strip_prefix("fields.").unwrap_or(path);
-    let listed = SOURCES.iter().find(|(_, paths)| paths.contains(&path));
-    listed.map(|&(source, _)| source).or_else(|| confirmation(path))
+    let listed = KNOWN_KEYS.iter().find(|(_, paths)| paths.contains(&path));
+    listed.map(|&(content, _)| content).or_else(|| confirmation(path))
 }
 
 /// `verified`, `isemailconfirmed`, `emailverifiedat` and the like, but not `phoneverified`.
-fn confirmation(key: &str) -> Option<Source> {
+fn confirmation(key: &str) -> Option<Content> {
     fn after<'k>(key: &'k str, words: &[&str]) -> Option<&'k str> {
         words.iter().find_map(|word| key.strip_prefix(word))
     }
@@ -93,14 +93,14 @@ fn confirmation(key: &str) -> Option<Source> {
     let end = |start| after(start, done).map(|end| optional(end, address));
     let names_address = key.contains("mail");
     match after(start, doing) {
-        Some(end) if is_status(end) => Some(Source::ConfirmationStatus),
-        Some(end) => (names_address && is_time(end)).then_some(Source::Confirmation),
-        None if names_address && is_status(start) => Some(Source::ConfirmationStatus),
+        Some(end) if is_status(end) => Some(Content::ConfirmationStatus),
+        Some(end) => (names_address && is_time(end)).then_some(Content::Confirmation),
+        None if names_address && is_status(start) => Some(Content::ConfirmationStatus),
         None if after(start, &["un", "not"]).and_then(end) == Some("") => {
-            Some(Source::NoConfirmation)
+            Some(Content::NoConfirmation)
         }
         None => {
-            end(start).filter(|end| end.is_empty() || is_time(end)).map(|_| Source::Confirmation)
+            end(start).filter(|end| end.is_empty() || is_time(end)).map(|_| Content::Confirmation)
         }
     }
 }
@@ -115,5 +115,5 @@ pub(super) fn is_worth_opening(path: &str) -> bool {
     let is_inside =
         |known: &&str| known.strip_prefix(path).is_some_and(|rest| rest.starts_with('.'));
     let is_shallow = path.matches('.').count() < 3;
-    (is_shallow && is_part(path)) || SOURCES.iter().any(|(_, paths)| paths.iter().any(is_inside))
+    (is_shallow && is_part(path)) || KNOWN_KEYS.iter().any(|(_, paths)| paths.iter().any(is_inside))
 }

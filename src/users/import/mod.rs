@@ -24,10 +24,11 @@ use super::account::user::User;
 use super::passwords::{LOWEST_COST, check_cost};
 use crate::collection::Collection;
 use crate::database::Source;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::transfer::import::rows;
 use crate::transfer::import::{ImportOptions, ImportReport};
 
-pub(super) use reading::Accounts;
+pub(super) use reading::AccountImport;
 
 /// Importing accounts.
 impl<S: Source> Collection<User, S> {
@@ -49,21 +50,30 @@ impl<S: Source> Collection<User, S> {
     /// ```
     ///
     /// # Errors
-    /// [`Import`](crate::Error::Import) with the place and cause;
-    /// [`UnknownField`](crate::Error::UnknownField) for an option that names no field;
-    /// [`InvalidValue`](crate::Error::InvalidValue) for one that does not suit its field;
-    /// [`InsideTransaction`](crate::Error::InsideTransaction) if asked to hash within one; or a
-    /// [storage error](crate::Error).
+    /// [`Import`](Error::Import) with the place and cause;
+    /// [`UnknownField`](Error::UnknownField) for an option that names no field;
+    /// [`InvalidValue`](Error::InvalidValue) for one that does not suit its field;
+    /// [`InsideTransaction`](Error::InsideTransaction) if asked to hash within one; or a
+    /// [storage error](Error).
     pub fn import(&self, input: impl Read, options: ImportOptions<'_>) -> Result<ImportReport> {
         options::refuse_fixed_logins(&options)?;
-        let mut rules = Accounts::new(&options);
+        let mut hooks = AccountImport::new(&options);
         if options.accounts.hash_plaintext {
             self.source.refuse_inside_transaction()?;
             check_cost(self.settings.policy.cost)?;
             // A dry run keeps no hash, so the cheapest will do.
-            rules.hashes_at_cost =
+            hooks.hashes_at_cost =
                 Some(if options.dry_run { LOWEST_COST } else { self.settings.policy.cost });
         }
-        self.import_with(input, options, &mut rules)
+        let outcome = self.read_import(input, options, &mut hooks).and_then(|pending| {
+            self.write_import(pending, |connection, pending| {
+                rows::write(connection, pending, &mut hooks)
+            })
+        });
+        match outcome {
+            Ok(report) => Ok(ImportReport { accounts: hooks.counts, ..report }),
+            Err(Error::Import(error)) => Err(hooks.without_risky_hints(error).into()),
+            Err(other) => Err(other),
+        }
     }
 }

@@ -8,7 +8,7 @@ use crate::users::account::table::{ACTIVE, EMAIL, USERS};
 /// A fixed value may not say who logs in, unless it keeps everyone out.
 pub(super) fn refuse_fixed_logins(options: &ImportOptions<'_>) -> Result<()> {
     let table = &USERS;
-    options.upload.fixed.iter().try_for_each(|(field, value)| match table.position(field) {
+    options.fixed.iter().try_for_each(|(field, value)| match table.position(field) {
         Some(EMAIL) => {
             Err(table.columns[EMAIL].invalid("is each account's own, so it cannot be fixed"))
         }
@@ -94,7 +94,7 @@ impl ImportOptions<'_> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn inactive_if(mut self, key: impl Into<String>, word: impl Into<String>) -> Self {
-        self.inactive_if.push((key.into(), word.into()));
+        self.accounts.inactive_if.push((key.into(), word.into()));
         self
     }
 

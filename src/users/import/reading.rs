@@ -1,19 +1,20 @@
 //! What accounts add to the reading of a record.
 
-use super::draft::Findings;
+use super::draft::AccountDraft;
 use super::hashing::{cores, hash_on_all_cores};
-use super::ignored_keys::Leftovers;
-use super::key_reader::Survey;
-use super::known_keys::{MARKS, WITH_TEXT_IDS};
+use super::ignored_keys::IgnoredKeys;
+use super::key_reader::KeyReader;
+use super::known_keys::{CLUES, WITH_TEXT_IDS};
 use super::systems;
 use super::systems::DjangoModels;
 use crate::error::{Error, ImportError, ImportHint, Result};
 use crate::record::KEY;
 use crate::record::types::SqlValue;
-use crate::transfer::import::draft::{Draft, Leftover, Place};
-use crate::transfer::import::field_map::FieldMap;
-use crate::transfer::import::read_rules::{Dialect, ReadRules};
-use crate::transfer::import::{AccountOptions, ImportOptions, OnConflict};
+use crate::record::types::raw_json::Member;
+use crate::transfer::import::{
+    AccountCounts, AccountOptions, Dialect, FieldMap, Fields, ImportOptions, OnConflict,
+    OwnedRecord, Place, ReadHooks,
+};
 use crate::users::account::email;
 use crate::users::account::table::{ACTIVE, EMAIL, PASSWORD_HASH};
 use crate::users::passwords::lookalike::{may_be_digest, unsupported_scheme};
@@ -22,61 +23,59 @@ use crate::users::passwords::{NO_PASSWORD, check_hashable};
 /// This leaves over 200 million billion ids for later sign-ups.
 const HIGHEST_ID: i64 = 9_000_000_000_000_000_000;
 
-/// The rules and the state of one import of accounts.
-pub(crate) struct Accounts {
+/// The hooks of one import of accounts, and what they have found.
+pub(crate) struct AccountImport {
     pub(super) hashes_at_cost: Option<u32>,
     pub(super) on_conflict: OnConflict,
     /// Whether a record with a stored id is that person, whatever else it says.
     pub(super) trusts_ids: bool,
     pub(super) options: AccountOptions,
-    survey: Survey,
+    keys: KeyReader,
     models: DjangoModels,
-    pub(super) leftovers: Leftovers,
+    ignored: IgnoredKeys,
     /// The first record that is kept.
     first: Option<Place>,
     pub(super) has_password_key: bool,
-    pub(super) without_email: u64,
     pub(super) has_retired_ids: bool,
+    pub(super) counts: AccountCounts,
 }
 
-impl Accounts {
+impl AccountImport {
     pub(super) fn new(options: &ImportOptions<'_>) -> Self {
         Self {
             hashes_at_cost: None,
             on_conflict: options.on_conflict,
             trusts_ids: options.identified_by.is_some(),
-            options: options.accounts,
-            survey: Survey::new(&options.inactive_if),
+            options: options.accounts.clone(),
+            keys: KeyReader::new(&options.accounts.inactive_if),
             models: DjangoModels::default(),
-            leftovers: Leftovers::new(options.accounts.without_second_factor),
+            ignored: IgnoredKeys::new(options.accounts.without_second_factor),
             first: None,
             has_password_key: false,
-            without_email: 0,
             has_retired_ids: false,
+            counts: AccountCounts::default(),
         }
     }
 
     /// For seeds, which pass over whatever is stored, since people change their addresses and passwords.
-    pub(crate) fn for_seeding() -> Self {
+    pub(super) fn for_seeding() -> Self {
         Self { trusts_ids: true, ..Self::new(&ImportOptions::new().on_conflict(OnConflict::Skip)) }
     }
 
     /// Takes out a hash that looks like another thing, and that only the keys beside it show to be of no use.
     fn check_origin(
         &self,
-        cell: &mut Option<SqlValue>,
+        cell: &mut SqlValue,
         field_map: &FieldMap,
-        rest: &[Leftover<'_>],
+        unknown: &[Member<'_>],
     ) -> Result<(), ImportError> {
         let cause = match &*cell {
-            Some(SqlValue::Text(hash))
-                if hash != NO_PASSWORD && systems::is_flask_security(rest) =>
-            {
+            SqlValue::Text(hash) if hash != NO_PASSWORD && systems::is_flask_security(unknown) => {
                 "is Flask-Security's hash of an HMAC of the password, so nobody could log in with it"
             }
-            Some(SqlValue::Blob(bytes))
+            SqlValue::Blob(bytes)
                 if may_be_digest(&String::from_utf8_lossy(bytes))
-                    && systems::has_hash_parts(field_map, rest) =>
+                    && systems::has_hash_parts(field_map, unknown) =>
             {
                 "holds a digest with its salt or algorithm under another key, which cannot be imported"
             }
@@ -87,21 +86,28 @@ impl Accounts {
                 .in_field("password")
                 .with_hint(ImportHint::AllowNoPassword));
         }
-        *cell = Some(SqlValue::Null);
+        *cell = SqlValue::Null;
         Ok(())
     }
 
-    fn skip(&mut self, draft: &mut Draft) {
-        draft.is_skipped = true;
-        self.without_email += 1;
+    /// Never advises ignoring a key that may be a ban.
+    pub(super) fn without_risky_hints(&self, error: ImportError) -> ImportError {
+        error.without_hints(
+            &|hint| matches!(hint, ImportHint::Ignore(key) if self.keys.may_bar(key)),
+        )
     }
 
-    fn check_password(&self, cell: &mut Option<SqlValue>) -> Result<(), ImportError> {
-        let Some(SqlValue::Blob(bytes)) = &*cell else { return Ok(()) };
+    fn skip(&mut self, fields: &mut Fields<'_>) {
+        fields.is_skipped = true;
+        self.counts.without_email += 1;
+    }
+
+    fn check_password(&self, cell: &mut SqlValue) -> Result<(), ImportError> {
+        let SqlValue::Blob(bytes) = &*cell else { return Ok(()) };
         let text = String::from_utf8_lossy(bytes);
         let refusal = match (unsupported_scheme(&text), check_hashable(&text)) {
             (Some(_), _) if self.options.allow_no_password => {
-                *cell = Some(SqlValue::Null);
+                *cell = SqlValue::Null;
                 return Ok(());
             }
             (Some(scheme), _) => {
@@ -121,76 +127,62 @@ impl Accounts {
     }
 }
 
-impl ReadRules for Accounts {
+impl ReadHooks for AccountImport {
     fn dialect(&self) -> Dialect {
-        Dialect {
-            derived: Some(ACTIVE),
-            settled_later: Some(PASSWORD_HASH),
-            marks: &MARKS,
-            signs_of_other_ids: &WITH_TEXT_IDS,
-            slow_batch: self.hashes_at_cost.map(|_| 4 * cores()),
-        }
+        Dialect { derived: Some(ACTIVE), clues: CLUES, signs_of_other_ids: WITH_TEXT_IDS }
     }
 
-    fn complete(
-        &mut self,
-        field_map: &FieldMap,
-        draft: &mut Draft,
-        rest: &mut Vec<Leftover<'_>>,
-    ) -> Result<(), ImportError> {
-        if self.models.is_other(draft, rest)? {
+    fn adapt(&mut self, fields: &mut Fields<'_>, field_map: &FieldMap) -> Result<(), ImportError> {
+        let Fields { record, unknown, .. } = fields;
+        if self.models.is_other(record, unknown)? {
             if !self.options.skip_without_email {
                 let cause = "is a Django model that holds no accounts; dump only the model of the \
                     users, or skip the records without an address, which skips these too";
                 return Err(ImportError::new(cause).in_field("model"));
             }
-            rest.clear();
-            self.skip(draft);
+            unknown.clear();
+            self.skip(fields);
             return Ok(());
         }
-        let place = draft.place;
-        let mut findings =
-            Findings::new(field_map, draft, self.options.with_roles, self.survey.now);
-        let standing = self.survey.record(field_map, place, rest, &mut |source, path, json| {
-            findings.take(source, path, json)
-        });
-        self.has_password_key |= findings.draft.cells[PASSWORD_HASH].is_some();
-        findings.conclude(standing?);
-
-        check_address(&mut draft.cells[EMAIL])?;
-        if draft.cells[EMAIL].is_none() && self.options.skip_without_email {
-            self.skip(draft);
+        let mut draft =
+            AccountDraft::new(field_map, record, self.options.with_roles, self.keys.now);
+        let outcome = self.keys.read(&mut draft, unknown);
+        self.has_password_key |= draft.record.cells[PASSWORD_HASH].is_some();
+        let mut extras = outcome.map(|()| draft.finish())?;
+        check_address(&mut record.cells[EMAIL])?;
+        if record.cells[EMAIL].is_none() && self.options.skip_without_email {
+            self.skip(fields);
             return Ok(());
         }
         if self.first.is_none() {
-            self.first = Some(place);
-            self.leftovers.refusal(field_map).map_or(Ok(()), Err)?;
+            self.first = Some(record.place);
+            self.ignored.refusal(field_map).map_or(Ok(()), Err)?;
         }
-        self.leftovers.watch(draft, rest)?;
-        if matches!(draft.cells[KEY], Some(SqlValue::Integer(id)) if id > HIGHEST_ID) {
+        extras.had_second_factor = self.ignored.watch(record, unknown)?;
+        extras.attach_to(record);
+        if matches!(record.cells[KEY], Some(SqlValue::Integer(id)) if id > HIGHEST_ID) {
             let cause =
                 format!("is over the limit of {HIGHEST_ID}, which leaves ids for later sign-ups");
             return Err(ImportError::new(cause)
                 .in_field("id")
                 .with_hint(ImportHint::Ignore("id".into())));
         }
-        self.check_origin(&mut draft.cells[PASSWORD_HASH], field_map, rest)?;
-        self.check_password(&mut draft.cells[PASSWORD_HASH])
+        // One record may lack a password. Only a file in which all do is refused.
+        let password = record.cells[PASSWORD_HASH].get_or_insert(SqlValue::Null);
+        self.check_origin(password, field_map, unknown)?;
+        self.check_password(password)
     }
 
-    /// Never advises ignoring a key that may be a ban.
-    fn explain(&self, problem: ImportError) -> ImportError {
-        match problem.hint() {
-            Some(ImportHint::Ignore(key)) if self.survey.may_bar(key) => problem.without_hint(),
-            _ => problem,
-        }
+    fn batch_size(&self) -> Option<usize> {
+        self.hashes_at_cost.map(|_| 4 * cores())
     }
 
-    fn finish(&self, drafts: &mut [Draft]) -> Result<()> {
-        self.hashes_at_cost.map_or(Ok(()), |cost| hash_on_all_cores(drafts, cost))
+    fn prepare(&self, records: &mut [OwnedRecord]) -> Result<()> {
+        self.hashes_at_cost.map_or(Ok(()), |cost| hash_on_all_cores(records, cost))
     }
 
     fn conclude(&mut self, seen: &[bool]) -> Vec<ImportError> {
+        self.counts.keys_to_review = self.ignored.to_review();
         self.has_password_key |= seen[PASSWORD_HASH];
         let is_fine = self.has_password_key
             || self.options.allow_no_password
@@ -202,7 +194,7 @@ impl ReadRules for Accounts {
             first
                 .locate(error.in_field("password_hash").with_hint(ImportHint::Map("password_hash")))
         });
-        self.survey.refusals().into_iter().chain(no_passwords).collect()
+        self.keys.refusals().into_iter().chain(no_passwords).collect()
     }
 }
 

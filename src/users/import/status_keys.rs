@@ -3,7 +3,7 @@
 use super::values::{Moment, flag, looks_like_time, moment};
 use crate::error::ImportError;
 use crate::record::types::{Timestamp, raw_json};
-use crate::transfer::import::field_map::fold;
+use crate::transfer::import::fold_key;
 
 /// A status key is any of these, then perhaps a negation, then a stem, and then an ending.
 const OWNERS: &[&str] =
@@ -208,7 +208,7 @@ impl StatusKey {
 
     fn judge_word(self, json: &str, flag: Option<bool>) -> Verdict {
         let text = raw_json::text(json, "").unwrap_or(json.into());
-        let word = &*fold(text.trim());
+        let word = &*fold_key(text.trim());
         let is_status = matches!(self.sense, Sense::Status);
         let is_any = |lists: [&[&str]; 2]| lists.iter().any(|list| list.contains(&word));
         let allows = match (flag, self.flag_allows) {

@@ -2,15 +2,15 @@
 
 use rusqlite::types::ValueRef;
 
-use super::extras;
 use super::extras::Extras;
-use super::reading::Accounts;
+use super::reading::AccountImport;
 use super::report::count;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, ImportHint, Result};
 use crate::record::KEY;
 use crate::record::types::SqlValue;
-use crate::transfer::import::{ImportReport, OnConflict, Parked, Plan, Rules, Ruling};
+use crate::record::types::cell::text_of;
+use crate::transfer::import::{OnConflict, RecordRef, Update, WriteHooks, WritePlan};
 use crate::users::account::roles;
 use crate::users::account::table::{ACTIVE, EMAIL, PASSWORD_HASH};
 use crate::users::credentials::mailed;
@@ -30,11 +30,9 @@ const PROVEN_CHECKS: &[&str] = &[
 const IDLE_TRIGGERS: [&str; 3] =
     ["tablekeep_user_comes", "tablekeep_holder_comes", "tablekeep_event_user_comes"];
 
-impl Rules for Accounts {
-    fn begin(&mut self, connection: &PooledConnection, report: &mut ImportReport) -> Result<Plan> {
+impl WriteHooks for AccountImport {
+    fn begin(&mut self, connection: &PooledConnection) -> Result<WritePlan> {
         safeguards::require_all(connection)?;
-        report.accounts.without_email = self.without_email;
-        report.accounts.keys_to_review = self.leftovers.to_review();
         self.has_retired_ids =
             connection.prepare("SELECT 1 FROM tablekeep_deleted_users")?.exists([])?;
         if !connection.prepare("SELECT 1 FROM users")?.exists([])? {
@@ -46,8 +44,8 @@ impl Rules for Accounts {
         let may_lack_password = self.has_password_key || self.options.allow_no_password;
         let default =
             may_lack_password.then(|| (PASSWORD_HASH, SqlValue::Text(NO_PASSWORD.into())));
-        Ok(Plan {
-            defaults: default.into_iter().collect(),
+        Ok(WritePlan {
+            default,
             proven_checks: PROVEN_CHECKS,
             idle_triggers: if events::are_kept(connection)? {
                 &IDLE_TRIGGERS[..2]
@@ -57,109 +55,91 @@ impl Rules for Accounts {
         })
     }
 
-    fn before(
-        &self,
-        connection: &PooledConnection,
-        parked: &Parked<'_>,
-        stored: Option<ValueRef<'_>>,
-        report: &mut ImportReport,
-    ) -> Result<Ruling> {
-        match stored {
-            Some(key) => self.meet(connection, parked, key, report).map(|()| Ruling::Proceed),
-            None => self.admit(connection, parked),
-        }
-    }
-
-    fn after(
-        &self,
-        connection: &PooledConnection,
-        parked: &Parked<'_>,
-        key: ValueRef<'_>,
-        is_new: bool,
-        report: &mut ImportReport,
-    ) -> Result<()> {
-        let ValueRef::Integer(id) = key else { return Ok(()) };
-        if let Some(scheme) =
-            text(parked, PASSWORD_HASH).or(is_new.then_some(NO_PASSWORD)).and_then(Scheme::of)
-        {
-            count(&mut report.accounts.schemes, scheme.name());
-        }
-        let Extras { barred_by, is_confirmed, roles } = parked.notes.into();
-        for key in barred_by.unwrap_or_default().lines() {
-            count(&mut report.accounts.inactive_by_key, key);
-        }
-        report.accounts.without_second_factor += u64::from(extras::had_second_factor(parked.notes));
-        report.accounts.unconfirmed += u64::from(is_confirmed == Some(false));
-        if let Some(is_confirmed) = is_confirmed.filter(|&is_confirmed| is_confirmed || !is_new) {
-            mailed::set_confirmed(connection, id, is_confirmed)?;
-        }
-        roles.map_or(Ok(()), |names| roles::replace(connection, id, names.lines()))
-    }
-}
-
-impl Accounts {
     /// Keeps a new account from taking the id of a deleted one.
-    fn admit(&self, connection: &PooledConnection, parked: &Parked<'_>) -> Result<Ruling> {
-        let Some(ValueRef::Integer(id)) = parked.value(KEY).filter(|_| self.has_retired_ids) else {
-            return Ok(Ruling::Proceed);
+    fn objection(
+        &self,
+        connection: &PooledConnection,
+        record: &RecordRef<'_>,
+    ) -> Result<Option<ImportError>> {
+        let Some(ValueRef::Integer(id)) = record.value(KEY).filter(|_| self.has_retired_ids) else {
+            return Ok(None);
         };
         let is_retired = connection
             .prepare_cached("SELECT 1 FROM tablekeep_deleted_users WHERE id = ?")?
             .exists([id])?;
-        if !is_retired {
-            return Ok(Ruling::Proceed);
-        }
-        Ok(Ruling::Object(
-            ImportError::new("belonged to a deleted account, and is never used again")
-                .in_field("id")
-                .with_hint(ImportHint::Ignore("id".into())),
-        ))
+        Ok(is_retired.then(|| {
+            let error = ImportError::new("belonged to a deleted account, and is never used again");
+            error.in_field("id").with_hint(ImportHint::Ignore("id".into()))
+        }))
     }
 
     /// Makes sure that a record and the account that it matches are one person.
-    fn meet(
-        &self,
+    fn matched(
+        &mut self,
         connection: &PooledConnection,
-        parked: &Parked<'_>,
+        record: &RecordRef<'_>,
         key: ValueRef<'_>,
-        report: &mut ImportReport,
-    ) -> Result<()> {
+    ) -> Result<Update> {
         let (email, hash, is_active): (String, String, bool) = connection
             .prepare_cached("SELECT email, password_hash, active FROM users WHERE id = ?")?
             .query_row([key.as_i64().ok()], |row| row.try_into())?;
         let (new_hash, updates) =
-            (text(parked, PASSWORD_HASH), self.on_conflict == OnConflict::Update);
+            (text(record, PASSWORD_HASH), self.on_conflict == OnConflict::Update);
 
         let has_other_address =
-            text(parked, EMAIL).is_some_and(|new| !new.eq_ignore_ascii_case(&email));
+            text(record, EMAIL).is_some_and(|new| !new.eq_ignore_ascii_case(&email));
         // Two accounts without a password have nothing in common.
         let is_same_password = new_hash == Some(&hash) && hash != NO_PASSWORD;
         let is_about_addresses = updates && !self.has_password_key;
         if has_other_address && !(is_same_password || is_about_addresses || self.trusts_ids) {
             let error =
                 ImportError::new("belongs to someone else, with another address and password");
-            return Err(parked.refuse(error.in_field("id").with_hint(ImportHint::IdentifyBy)));
+            return Err(record.refuse(error.in_field("id").with_hint(ImportHint::IdentifyBy)));
         }
-        let vouches = Extras::from(parked.notes).is_confirmed == Some(true);
+        let vouches = Extras::of(record).is_confirmed == Some(true);
         let keeps_password = new_hash.is_none() && hash != NO_PASSWORD;
         if updates && self.options.allow_no_password && vouches && keeps_password {
             let is_confirmed = "SELECT 1 FROM tablekeep_confirmations WHERE user_id = ?";
             if !connection.prepare_cached(is_confirmed)?.exists([key.as_i64().ok()])? {
                 let cause = "has an unconfirmed account here, whose password a stranger may have \
                              chosen; delete that account, or remove its password";
-                return Err(parked.refuse(ImportError::new(cause).in_field("email")));
+                return Err(record.refuse(ImportError::new(cause).in_field("email")));
             }
         }
         if updates && new_hash.is_some_and(|new| new != hash) {
-            report.accounts.passwords_replaced += 1;
+            self.counts.passwords_replaced += 1;
         }
-        if updates && !is_active && parked.value(ACTIVE) == Some(ValueRef::Integer(1)) {
-            report.accounts.enabled_again += 1;
+        if updates && !is_active && record.value(ACTIVE) == Some(ValueRef::Integer(1)) {
+            self.counts.enabled_again += 1;
         }
-        Ok(())
+        Ok(Update::Merge)
+    }
+
+    fn written(
+        &mut self,
+        connection: &PooledConnection,
+        record: &RecordRef<'_>,
+        key: ValueRef<'_>,
+        is_new: bool,
+    ) -> Result<()> {
+        let ValueRef::Integer(id) = key else { return Ok(()) };
+        let (counts, extras) = (&mut self.counts, Extras::of(record));
+        let hash = text(record, PASSWORD_HASH).or(is_new.then_some(NO_PASSWORD));
+        if let Some(scheme) = hash.and_then(Scheme::of) {
+            count(&mut counts.schemes, scheme.name());
+        }
+        extras.barred_by.iter().for_each(|key| count(&mut counts.inactive_by_key, key));
+        counts.without_second_factor += u64::from(extras.had_second_factor);
+        counts.unconfirmed += u64::from(extras.is_confirmed == Some(false));
+        if let Some(is_confirmed) =
+            extras.is_confirmed.filter(|&is_confirmed| is_confirmed || !is_new)
+        {
+            mailed::set_confirmed(connection, id, is_confirmed)?;
+        }
+        extras.roles.map_or(Ok(()), |names| roles::replace(connection, id, &names))
     }
 }
 
-fn text<'a>(parked: &Parked<'a>, position: usize) -> Option<&'a str> {
-    parked.value(position).and_then(extras::text)
+fn text<'a>(record: &RecordRef<'a>, position: usize) -> Option<&'a str> {
+    text_of(record.value(position)?).ok()
 }

@@ -43,7 +43,7 @@ impl Collection<User> {
     }
 
     /// The first step of any login. `outcome` says what it has come to.
-    pub(crate) fn log_in(
+    pub(super) fn log_in(
         &self,
         email: &str,
         password: &str,

@@ -44,7 +44,7 @@ impl Proof {
         matches!(self, Self::Key | Self::Overtaken)
     }
 
-    pub(crate) fn covers_factor(self, connection: &PooledConnection, user_id: i64) -> Result<bool> {
+    pub(super) fn covers_factor(self, connection: &PooledConnection, user_id: i64) -> Result<bool> {
         let (sql, number) = match self {
             #[cfg(feature = "second-factor")]
             Self::Code { enrolment, .. } => {

@@ -18,7 +18,7 @@ pub(super) const LONGEST_PASSWORD: usize = 71;
 pub(super) const LONGEST_PASSPHRASE: usize = 1024;
 
 /// Checks that bcrypt can take the password as it is.
-pub(crate) fn check_storable(plaintext: &str) -> Result<()> {
+pub(super) fn check_storable(plaintext: &str) -> Result<()> {
     check_within(plaintext, LONGEST_PASSWORD)
 }
 

@@ -5,7 +5,7 @@ use crate::database::{PooledConnection, quoted};
 use crate::error::Result;
 use crate::record::KEY;
 use crate::transfer::import::destination::Destination;
-use crate::transfer::import::rules::Plan;
+use crate::transfer::import::hooks::WritePlan;
 
 /// Below this many records, none of this pays.
 const LARGE: u64 = 10_000;
@@ -19,10 +19,10 @@ const HOST_TRIGGERS: &str = "
 ///
 /// Into an empty table it writes them first and builds the indexes afterwards, since one sort is
 /// far cheaper than as many inserts at random places. It also leaves out CHECKs that are proven.
-pub(super) fn load_with<T>(
+pub(super) fn speed_up<T>(
     connection: &PooledConnection,
     destination: &Destination,
-    plan: &Plan,
+    plan: &WritePlan,
     count: u64,
     is_empty: bool,
     load: impl FnOnce(bool) -> Result<T>,

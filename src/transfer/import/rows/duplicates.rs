@@ -1,14 +1,13 @@
-//! Finds two records in one file that claim the same row.
+//! Finds two records in one file that stand for the same row.
 
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, params};
 
 use crate::collection::spool::encode;
-use crate::error::{ImportError, Result};
-use crate::record::{Table, UniqueKey};
-use crate::transfer::import::parked::Parked;
-use crate::transfer::import::problems::Problems;
-use crate::transfer::import::stage::Staged;
+use crate::error::Result;
+use crate::record::UniqueKey;
+use crate::transfer::import::pending::Pending;
+use crate::transfer::import::record::RecordRef;
 
 /// Remembers which record first had each value, on disk so that memory stays bounded.
 pub(super) struct FirstSeen(Connection);
@@ -38,15 +37,12 @@ impl FirstSeen {
     }
 }
 
-pub(crate) fn refuse_repeats(
-    staged: &mut Staged,
-    keys: &[UniqueKey],
-    problems: &mut Problems,
-) -> Result<()> {
-    let (table, seen) = (staged.table, FirstSeen::new()?);
-    let mut look_at = |parked: &Parked<'_>| {
-        for (number, key) in keys.iter().enumerate() {
-            let Some(values) = unique_value(parked, key) else { continue };
+pub(crate) fn refuse_duplicates(pending: &mut Pending<'_>) -> Result<()> {
+    let Pending { destination, records, problems, .. } = pending;
+    let seen = FirstSeen::new()?;
+    records.for_each(|record| {
+        for (number, key) in destination.uniques.iter().enumerate() {
+            let Some(values) = unique_value(record, key) else { continue };
             let mut identity = (number as u16).to_be_bytes().to_vec();
             for (value, part) in values.into_iter().zip(&key.0) {
                 match value {
@@ -56,24 +52,19 @@ pub(crate) fn refuse_repeats(
                     _ => encode(Some(value), &mut identity),
                 }
             }
-            if let Some(earlier) = seen.note(&identity, parked.place.record)? {
-                let error = ImportError::new(format!(
-                    "is a duplicate: it repeats that of record {earlier}"
-                ));
-                return problems
-                    .check(Err(parked.refuse(error.in_field(&field_names(table, key)))));
+            if let Some(earlier) = seen.note(&identity, record.place.record)? {
+                let cause = format!("is a duplicate: it repeats that of record {earlier}");
+                return problems.note(record.place.locate(destination.about(number, &cause)));
             }
         }
         Ok(())
-    };
-    staged.for_each(|batch| batch.iter().try_for_each(&mut look_at))
+    })
 }
 
 /// The record's values for a unique key, unless one is absent or null and so conflicts with nothing.
-pub(super) fn unique_value<'a>(parked: &Parked<'a>, key: &UniqueKey) -> Option<Vec<ValueRef<'a>>> {
-    key.0.iter().map(|part| parked.value(part.position)).collect()
-}
-
-pub(super) fn field_names(table: &Table, key: &UniqueKey) -> String {
-    key.0.iter().map(|part| table.columns[part.position].name).collect::<Vec<_>>().join(", ")
+pub(crate) fn unique_value<'a>(
+    record: &RecordRef<'a>,
+    key: &UniqueKey,
+) -> Option<Vec<ValueRef<'a>>> {
+    key.0.iter().map(|part| record.value(part.position)).collect()
 }

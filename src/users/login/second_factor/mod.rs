@@ -47,7 +47,7 @@ impl<S: Source> Collection<User, S> {
     }
 }
 
-pub(crate) fn refuse_if_enrolled(connection: &PooledConnection, id: i64) -> Result<()> {
+pub(super) fn refuse_if_enrolled(connection: &PooledConnection, id: i64) -> Result<()> {
     if is_enrolled(connection, id)? { Err(Error::SecondFactorRequired) } else { Ok(()) }
 }
 

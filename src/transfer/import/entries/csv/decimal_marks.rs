@@ -7,7 +7,7 @@ use crate::record::types::number_marks::{NumberText, without_thousands};
 
 /// What is known of a file's decimal mark.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Marks {
+pub(super) struct DecimalMarks {
     separator: u8,
     comma: bool,
     point: bool,
@@ -15,7 +15,7 @@ pub(super) struct Marks {
     integers_have_fractions: bool,
 }
 
-impl Marks {
+impl DecimalMarks {
     pub(super) fn unknown(separator: u8) -> Self {
         Self { separator, ..Self::default() }
     }

@@ -1,6 +1,7 @@
 //! CSV and TSV: finds the separator and the header, and gives each row the form of a JSON record.
 
 mod decimal_marks;
+mod heading;
 mod rows;
 mod swallowed;
 mod title;
@@ -12,19 +13,20 @@ use std::ops::Range;
 use csv::ByteRecord;
 use serde::de::IgnoredAny;
 
+use super::found::Output;
 use crate::error::{ImportError, ImportHint, Result};
 use crate::record::types::decimal::DOUBTFUL;
 use crate::record::types::raw_json::Member;
 use crate::record::types::{Kind, raw_json};
-use crate::record::{Column, KEY};
 use crate::transfer::formula::unescape_formula;
-use crate::transfer::import::draft::Drafter;
 use crate::transfer::import::field_map::{FieldMap, Likeness};
-use crate::transfer::import::settings::{HEAD, ImportFormat, Settings};
+use crate::transfer::import::limits::HEAD;
+use crate::transfer::import::options::{ImportFormat, ImportOptions};
 use crate::transfer::import::text;
 use crate::transfer::import::text::NOT_UTF_8;
-use decimal_marks::Marks;
-use rows::{Rows, Source};
+use decimal_marks::DecimalMarks;
+use heading::Heading;
+use rows::{RowText, Rows};
 
 /// The header must be among this many rows.
 const MOST_TITLE_ROWS: usize = 50;
@@ -33,22 +35,15 @@ pub(super) struct Layout {
     separator: u8,
     header_line: u64,
     headings: Vec<Heading>,
-    marks: Marks,
+    marks: DecimalMarks,
     /// Whether the header has a space after a separator, so that those around cells are layout.
     is_spaced: bool,
     /// Whether the header is that of an export of this table, whose text is all meant as it stands.
     is_export: bool,
 }
 
-struct Heading {
-    name: String,
-    is_blank: bool,
-    /// The field that the column gives, and whether that is the key.
-    field: Option<(&'static Column, bool)>,
-}
-
-pub(super) fn no_header(field_map: &FieldMap, settings: &Settings) -> ImportError {
-    let not_json = if settings.format.is_none() { "the file is not JSON, and " } else { "" };
+pub(super) fn no_header(field_map: &FieldMap, options: &ImportOptions<'_>) -> ImportError {
+    let not_json = if options.format.is_none() { "the file is not JSON, and " } else { "" };
     ImportError::new(format!(
         "found no records: {not_json}no header row names {}, or columns mapped to those",
         field_map.required_names()
@@ -60,12 +55,12 @@ impl Layout {
     pub(super) fn of(
         head: &[u8],
         field_map: &FieldMap,
-        settings: &Settings,
+        options: &ImportOptions<'_>,
     ) -> Result<Option<Self>> {
         let separators = match head.strip_prefix(text::BYTE_ORDER_MARK).unwrap_or(head) {
             [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', named, b'\r' | b'\n', ..] => vec![*named],
-            _ if settings.format == Some(ImportFormat::Tsv) => b"\t".to_vec(),
-            _ if settings.format == Some(ImportFormat::Csv) => b",;|".to_vec(),
+            _ if options.format == Some(ImportFormat::Tsv) => b"\t".to_vec(),
+            _ if options.format == Some(ImportFormat::Csv) => b",;|".to_vec(),
             _ => b",;\t|".to_vec(),
         };
         let mut candidates = Vec::new();
@@ -95,7 +90,7 @@ impl Layout {
             |(name, number): (&String, usize)| Heading::new(name.trim(), number, field_map);
         let headings: Vec<_> = names.iter().zip(1..).map(heading).collect();
         let mut above = sample(head, separator).take_while(|&(line, _)| line < header_line);
-        if above.any(|(_, row)| title::may_be_record(&row, &headings, settings.strict)) {
+        if above.any(|(_, row)| title::may_be_record(&row, &headings, options.strict)) {
             let cause = "a row above this header may be a record, and no title; remove it, or move it below";
             return Err(ImportError::new(cause).on_line(header_line).into());
         }
@@ -108,19 +103,19 @@ impl Layout {
             separator,
             header_line,
             headings,
-            marks: Marks::default(),
+            marks: DecimalMarks::default(),
             is_spaced,
             is_export,
         };
-        layout.marks = match settings.decimal_comma {
-            Some(comma) => Marks::stated(comma),
+        layout.marks = match options.decimal_comma {
+            Some(comma) => DecimalMarks::stated(comma),
             None => layout.marks_in(head),
         };
         Ok(Some(layout))
     }
 
-    fn marks_in(&self, head: &[u8]) -> Marks {
-        let mut marks = Marks::unknown(self.separator);
+    fn marks_in(&self, head: &[u8]) -> DecimalMarks {
+        let mut marks = DecimalMarks::unknown(self.separator);
         if self.headings.iter().any(|heading| heading.number_kind().is_some()) {
             // The last line of the head may be cut short.
             let whole_lines = memchr::memrchr(b'\n', head).filter(|_| head.len() == HEAD);
@@ -219,30 +214,6 @@ impl Layout {
     }
 }
 
-impl Heading {
-    fn new(name: &str, number: usize, field_map: &FieldMap) -> Self {
-        let position = field_map
-            .rule(name)
-            .and_then(|rule| rule.bindings.first())
-            .map(|binding| binding.position);
-        let field = position.map(|position| (&field_map.table.columns[position], position == KEY));
-        let is_blank = name.is_empty();
-        Self {
-            name: if is_blank { format!("column {number}") } else { name.into() },
-            is_blank,
-            field,
-        }
-    }
-
-    fn kind(&self) -> Option<Kind> {
-        self.field.map(|(column, _)| column.kind)
-    }
-
-    fn number_kind(&self) -> Option<Kind> {
-        self.kind().filter(|kind| matches!(kind, Kind::Integer | Kind::Float))
-    }
-}
-
 /// The rows at the start of a file, with their lines. Faults wait for the real reading.
 fn sample(head: &[u8], separator: u8) -> impl Iterator<Item = (u64, Vec<String>)> {
     let (mut rows, mut row) = (Rows::new(head, separator, head.len()), ByteRecord::new());
@@ -256,12 +227,12 @@ fn sample(head: &[u8], separator: u8) -> impl Iterator<Item = (u64, Vec<String>)
 pub(super) fn read(
     input: impl Read,
     layout: &Layout,
-    settings: &Settings,
-    drafter: &mut Drafter<'_>,
+    options: &ImportOptions<'_>,
+    output: &mut Output<'_>,
 ) -> Result<()> {
-    let mut rows = Rows::new(input, layout.separator, settings.largest_record);
+    let mut rows = Rows::new(input, layout.separator, options.record_limit());
     let (mut row, mut json) = (ByteRecord::new(), String::new());
-    while let Some(Source { line, has_quotes, quote_fault }) = rows.next(&mut row)? {
+    while let Some(RowText { line, has_quotes, quote_fault }) = rows.next(&mut row)? {
         let content = if has_quotes { row.as_slice() } else { row.as_slice().trim_ascii() };
         if line < layout.header_line || content.is_empty() {
             continue;
@@ -276,8 +247,7 @@ pub(super) fn read(
         }
         let members = fault
             .map_or_else(|| layout.members(&row, &mut json), |cause| Err(ImportError::new(cause)));
-        let outcome = members.and_then(|members| drafter.draft(line, &members, None));
-        drafter.emit(line, outcome)?;
+        output.row(line, members)?;
     }
     Ok(())
 }

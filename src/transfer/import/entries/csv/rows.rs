@@ -6,20 +6,20 @@ use csv::{ByteRecord, ReaderBuilder};
 
 use crate::error::{Error, ImportError, Result};
 use crate::transfer::import::entries::line::Line;
-use crate::transfer::import::settings::too_large;
+use crate::transfer::import::limits::too_large;
 use crate::transfer::import::text::{BYTE_ORDER_MARK, read_failed};
 
 const BUFFER: usize = 64 << 10;
 
 /// A reader that keeps what has passed until it is cut off, and that ends when it keeps too much.
-struct Tape<R> {
+struct Recorder<R> {
     source: R,
     kept: Vec<u8>,
     start: usize,
     limit: usize,
 }
 
-impl<R: Read> Read for Tape<R> {
+impl<R: Read> Read for Recorder<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.kept.drain(..std::mem::take(&mut self.start));
         if self.kept.len() > self.limit.saturating_add(BUFFER) {
@@ -32,7 +32,7 @@ impl<R: Read> Read for Tape<R> {
 }
 
 /// What a row's cells do not show.
-pub(super) struct Source {
+pub(super) struct RowText {
     /// The line on which it starts.
     pub(super) line: u64,
     pub(super) has_quotes: bool,
@@ -40,7 +40,7 @@ pub(super) struct Source {
 }
 
 pub(super) struct Rows<R> {
-    reader: csv::Reader<Tape<R>>,
+    reader: csv::Reader<Recorder<R>>,
     separator: u8,
     line: Line,
 }
@@ -49,11 +49,11 @@ impl<R: Read> Rows<R> {
     pub(super) fn new(source: R, separator: u8, limit: usize) -> Self {
         let mut builder = ReaderBuilder::new();
         builder.delimiter(separator).has_headers(false).flexible(true).buffer_capacity(BUFFER);
-        let reader = builder.from_reader(Tape { source, kept: Vec::new(), start: 0, limit });
+        let reader = builder.from_reader(Recorder { source, kept: Vec::new(), start: 0, limit });
         Self { reader, separator, line: Line::FIRST }
     }
 
-    pub(super) fn next(&mut self, row: &mut ByteRecord) -> Result<Option<Source>> {
+    pub(super) fn next(&mut self, row: &mut ByteRecord) -> Result<Option<RowText>> {
         let before = self.reader.position().byte();
         if !self.reader.read_byte_record(row).map_err(failed)? {
             return Ok(None);
@@ -76,7 +76,7 @@ impl<R: Read> Rows<R> {
         }
         let has_quotes = memchr::memchr(b'"', text).is_some();
         let quote_fault = has_quotes.then(|| quote_fault(text, self.separator)).flatten();
-        Ok(Some(Source { line, has_quotes, quote_fault }))
+        Ok(Some(RowText { line, has_quotes, quote_fault }))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use csv::ByteRecord;
 
-use super::Heading;
+use super::heading::Heading;
 
 /// The position of a cell whose first and last lines each complete a record.
 pub(super) fn cell_with_rows(

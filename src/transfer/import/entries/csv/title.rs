@@ -1,6 +1,6 @@
 //! Tells a title above the header from a record that a sort has left there.
 
-use super::Heading;
+use super::heading::Heading;
 use crate::record::Column;
 use crate::record::types::Kind;
 use crate::record::types::number_marks::NumberText;

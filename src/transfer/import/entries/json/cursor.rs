@@ -6,10 +6,10 @@ use std::io::Read;
 use serde::de::IgnoredAny;
 
 use super::scan;
-use super::scan::{DEEPEST_NESTING, Slip};
+use super::scan::{DEEPEST_NESTING, SyntaxError};
 use crate::error::{Error, ImportError, Result};
 use crate::transfer::import::entries::line::Line;
-use crate::transfer::import::settings::{HEAD, too_large};
+use crate::transfer::import::limits::{HEAD, too_large};
 use crate::transfer::import::text;
 use crate::transfer::import::text::{BYTE_ORDER_MARK, read_failed};
 
@@ -80,10 +80,10 @@ impl<'a> Cursor<'a> {
         &mut self,
         parse: impl FnOnce(&str) -> serde_json::Result<T>,
     ) -> Result<T> {
-        let length = self.measure()?.map_err(|slip| self.slipped(slip))?;
+        let length = self.measure()?.map_err(|fault| self.explain(fault))?;
         let window = self.window();
-        let json = scan::utf8(&window[..length]).map_err(|slip| self.slipped(slip))?;
-        let value = parse(json).map_err(|error| self.slipped(scan::syntax(window, &error)))?;
+        let json = scan::utf8(&window[..length]).map_err(|fault| self.explain(fault))?;
+        let value = parse(json).map_err(|error| self.explain(scan::syntax(window, &error)))?;
         self.advance(length);
         if self.source.is_some() {
             self.reach = HEAD;
@@ -93,15 +93,15 @@ impl<'a> Cursor<'a> {
 
     /// Widens the window until it has the whole of the next value, or gives the refusal of its size.
     pub(super) fn widen(&mut self) -> Result<Option<ImportError>> {
-        let slip = self.measure()?.err().filter(|slip| slip.cause == scan::TOO_LARGE);
-        Ok(slip.map(|slip| self.slipped(slip)))
+        let fault = self.measure()?.err().filter(|fault| fault.cause == scan::TOO_LARGE);
+        Ok(fault.map(|fault| self.explain(fault)))
     }
 
-    fn measure(&mut self) -> Result<Result<usize, Slip>> {
+    fn measure(&mut self) -> Result<Result<usize, SyntaxError>> {
         loop {
             self.peek()?;
             match scan::value_length(self.window(), self.depth, self.reach.min(self.largest)) {
-                Err(slip) if slip.cause == scan::TOO_LARGE && self.reach < self.largest => {
+                Err(fault) if fault.cause == scan::TOO_LARGE && self.reach < self.largest => {
                     self.reach = self.reach.saturating_mul(4).min(self.largest);
                 }
                 outcome => return Ok(outcome),
@@ -206,10 +206,10 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
-    fn slipped(&self, slip: Slip) -> ImportError {
-        let is_size = slip.cause == scan::TOO_LARGE;
-        let error = if is_size { too_large(self.largest) } else { text::refusal(&slip.cause) };
-        error.on_line(self.line.after(&self.window()[..slip.offset]).number)
+    fn explain(&self, fault: SyntaxError) -> ImportError {
+        let is_size = fault.cause == scan::TOO_LARGE;
+        let error = if is_size { too_large(self.largest) } else { text::refusal(&fault.cause) };
+        error.on_line(self.line.after(&self.window()[..fault.offset]).number)
     }
 
     fn advance(&mut self, count: usize) {

@@ -1,22 +1,22 @@
 //! Finds the records in a file of any accepted shape, and hands them over one at a time.
 
 mod cursor;
-mod look;
+mod object_shape;
 mod probe;
 mod scan;
 mod table;
 
 use std::io::Read;
 
+use super::found::{Entry, Found, Output};
 use crate::error::{Error, ImportError, ImportHint, Result};
 use crate::record::types::raw_json;
-use crate::transfer::import::draft::Drafter;
 use crate::transfer::import::field_map::{FieldMap, Likeness};
-use crate::transfer::import::ignored::MOST_KEYS;
 use crate::transfer::import::labels;
-use crate::transfer::import::settings::{ImportFormat, Settings};
+use crate::transfer::import::limits::MOST_UNKNOWN_KEYS;
+use crate::transfer::import::options::{ImportFormat, ImportOptions};
 use cursor::Cursor;
-use look::Look;
+use object_shape::ObjectShape;
 
 /// Whether text that starts so, and is no CSV, is best explained as faulty JSON.
 pub(super) fn was_meant(start: &[u8]) -> bool {
@@ -30,25 +30,26 @@ pub(super) fn was_meant(start: &[u8]) -> bool {
         )
 }
 
-/// Reads the whole input, and passes on each record at the settings' pointer.
+/// Reads the whole input, and passes on each record at the options' pointer.
 pub(super) fn read(
     input: Box<dyn Read + '_>,
-    settings: &Settings,
-    drafter: &mut Drafter<'_>,
+    field_map: &FieldMap,
+    options: &ImportOptions<'_>,
+    output: &mut Output<'_>,
 ) -> Result<()> {
-    let pointer = &settings.pointer;
+    let pointer = &options.pointer;
     if !pointer.is_empty() && !pointer.starts_with('/') {
         return Err(
             ImportError::new("a JSON pointer starts with a slash, as in /data/users").into()
         );
     }
-    let mut cursor = Cursor::new(input, settings.largest_record);
-    let is_lines = settings.format == Some(ImportFormat::JsonLines);
+    let mut cursor = Cursor::new(input, options.record_limit());
+    let is_lines = options.format == Some(ImportFormat::JsonLines);
     if cursor.peek()?.is_none() && !is_lines {
         return Err(cursor.refuse("the file is empty").into());
     }
     let head = cursor.window().to_vec();
-    let mut reader = Reader { field_map: drafter.field_map, pointer, head, drafter };
+    let mut reader = Reader { field_map, pointer, head, output };
     if is_lines {
         return reader.lines(&mut cursor);
     }
@@ -70,7 +71,7 @@ struct Reader<'a, 'd> {
     pointer: &'a str,
     /// The start of the file, in which to look for a better pointer after a refusal.
     head: Vec<u8>,
-    drafter: &'a mut Drafter<'d>,
+    output: &'a mut Output<'d>,
 }
 
 impl Reader<'_, '_> {
@@ -104,7 +105,7 @@ impl Reader<'_, '_> {
     fn records(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         match cursor.peek()? {
             Some(b'[') => match probe::header_row(cursor.window(), self.field_map) {
-                Some(names) => table::read_list(cursor, &names, 1, self.drafter),
+                Some(names) => table::read_list(cursor, &names, 1, self.output),
                 None => self.array(cursor),
             },
             Some(b'{') => self.object(cursor),
@@ -118,17 +119,21 @@ impl Reader<'_, '_> {
 
     /// An object is a record (the first of JSON Lines, perhaps), a wrapper, or keyed by name.
     fn object(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        let (mut look, mut is_too_large) = (Look::at(cursor.window(), self.field_map), false);
-        if look.own < Likeness::Complete && !look.has_records && look.key_count <= MOST_KEYS {
+        let (mut shape, mut is_too_large) =
+            (ObjectShape::at(cursor.window(), self.field_map), false);
+        if shape.own < Likeness::Complete
+            && !shape.has_records
+            && shape.key_count <= MOST_UNKNOWN_KEYS
+        {
             is_too_large = cursor.widen()?.is_some();
-            look = Look::at(cursor.window(), self.field_map);
+            shape = ObjectShape::at(cursor.window(), self.field_map);
         }
         if let Some(names) = probe::table_header(cursor.window(), self.field_map) {
-            return table::read_table(cursor, &names, self.drafter);
+            return table::read_table(cursor, &names, self.field_map, self.output);
         }
 
-        let Look { own, has_array, has_records, rival, .. } = look;
-        if let (Likeness::Complete, Some(key)) = (own, rival) {
+        let ObjectShape { own, has_array, has_records, records_under, .. } = shape;
+        if let (Likeness::Complete, Some(key)) = (own, records_under) {
             let cause = "holds records, and must be ignored if the object around it is the record";
             let error = cursor.refuse(cause).in_field(&key);
             return Err(error.with_hint(ImportHint::At(probe::child(self.pointer, &key))).into());
@@ -170,13 +175,13 @@ impl Reader<'_, '_> {
             }
             let window = cursor.window();
             if let Some(names) =
-                probe::table_header(window, self.field_map).filter(|_| self.drafter.count == 0)
+                probe::table_header(window, self.field_map).filter(|_| self.output.count == 0)
             {
                 is_wrapper = true;
-                return table::read_table(cursor, &names, self.drafter);
+                return table::read_table(cursor, &names, self.field_map, self.output);
             }
             if probe::array(window, self.field_map) >= Likeness::Clear {
-                if self.drafter.count > 0 {
+                if self.output.count > 0 {
                     let error =
                         cursor.refuse("holds records, and so does an earlier key").in_field(&key);
                     return Err(error
@@ -202,15 +207,15 @@ impl Reader<'_, '_> {
             }
             has_empty_array |= probe::is_empty_array(window);
             has_other_data |= probe::holds_objects(window);
-            self.drafter.ignored.note(&key).map_err(|error| error.on_line(cursor.line()))?;
+            (self.output.next_stage)(Found::OtherKey { key: &key, line: cursor.line() })?;
             cursor.skip()
         })?;
 
         match oversized
-            .or(stray.filter(|_| self.drafter.count > 0 || (has_empty_array && has_entry)))
+            .or(stray.filter(|_| self.output.count > 0 || (has_empty_array && has_entry)))
         {
             Some(error) if !is_wrapper => Err(self.suggesting(error).into()),
-            _ if self.drafter.count > 0 || (has_empty_array && !has_other_data) => Ok(()),
+            _ if self.output.count > 0 || (has_empty_array && !has_other_data) => Ok(()),
             _ => Err(self.suggesting(self.no_records().on_line(first_line)).into()),
         }
     }
@@ -218,28 +223,31 @@ impl Reader<'_, '_> {
     fn record(&mut self, cursor: &mut Cursor<'_>, label: Option<&str>) -> Result<()> {
         cursor.peek()?;
         let line = cursor.line();
-        let outcome = cursor.take(|json| {
+        let taken = cursor.take(|json| {
             if !json.starts_with('{') {
                 serde_json::from_str::<serde::de::IgnoredAny>(json)?;
                 let cause =
                     format!("a record must be an object, and this is {}", raw_json::describe(json));
-                return Ok(Err(self.suggesting(ImportError::new(cause))));
+                let problem = self.suggesting(ImportError::new(cause));
+                return Ok(self.output.row(line, Err(problem)));
             }
-            let members = raw_json::members(json)?;
-            Ok(self.drafter.draft(line, &members, label).map_err(|error| {
-                let likeness = self.field_map.likeness(members.iter().map(|(key, _)| &**key));
-                if likeness < Likeness::Clear { self.suggesting(error) } else { error }
-            }))
+            let members = &raw_json::members(json)?;
+            let is_unlike =
+                || self.field_map.likeness(members.iter().map(|(key, _)| &**key)) < Likeness::Clear;
+            let better_pointer =
+                (self.output.count == 0 && is_unlike()).then(|| self.better_pointer()).flatten();
+            let place = self.output.next_place(line);
+            Ok((self.output.next_stage)(Found::Entry(Entry {
+                place,
+                members,
+                label,
+                better_pointer,
+            })))
         });
-        let outcome = outcome.map_err(|error| self.in_next_record(error))?;
-        self.drafter.emit(line, outcome)
-    }
-
-    fn in_next_record(&self, error: Error) -> Error {
-        match error {
-            Error::Import(error) => error.in_record(self.drafter.count + 1).into(),
+        taken.map_err(|error| match error {
+            Error::Import(error) => error.in_record(self.output.count + 1).into(),
             other => other,
-        }
+        })?
     }
 
     /// An entry that is passed over would be lost, and a pruning seed would delete its row.
@@ -256,11 +264,14 @@ impl Reader<'_, '_> {
 
     /// Adds the pointer of records that lie elsewhere, if none has been found here.
     fn suggesting(&self, error: ImportError) -> ImportError {
-        let elsewhere = (self.drafter.count == 0)
-            .then(|| probe::pointer_to_records(&self.head, self.field_map));
-        match elsewhere.flatten() {
-            Some(pointer) if pointer != self.pointer => error.with_hint(ImportHint::At(pointer)),
-            _ => error,
+        match (self.output.count == 0).then(|| self.better_pointer()).flatten() {
+            Some(pointer) => error.with_hint(ImportHint::At(pointer)),
+            None => error,
         }
+    }
+
+    fn better_pointer(&self) -> Option<String> {
+        probe::pointer_to_records(&self.head, self.field_map)
+            .filter(|pointer| pointer != self.pointer)
     }
 }

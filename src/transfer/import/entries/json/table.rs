@@ -5,23 +5,25 @@ use super::probe;
 use crate::error::{ImportError, Result};
 use crate::record::types::raw_json;
 use crate::record::types::raw_json::Member;
-use crate::transfer::import::draft::Drafter;
+use crate::transfer::import::entries::found::{Found, Output};
+use crate::transfer::import::field_map::FieldMap;
 
 /// Reads the object that has these names under one key, and the rows under another.
 pub(super) fn read_table(
     cursor: &mut Cursor<'_>,
     names: &[String],
-    drafter: &mut Drafter<'_>,
+    field_map: &FieldMap,
+    output: &mut Output<'_>,
 ) -> Result<()> {
     let (no_rows, mut has_rows) =
         (cursor.refuse("found the names of columns, but no `data` or `rows`"), false);
     cursor.each_member(|cursor, key| {
         if probe::is_rows_key(&key) && cursor.peek()? == Some(b'[') {
             has_rows = true;
-            return read_list(cursor, names, 0, drafter);
+            return read_list(cursor, names, 0, output);
         }
-        if !probe::is_header_key(&key) && !drafter.field_map.is_dropped(&key) {
-            drafter.ignored.note(&key).map_err(|error| error.on_line(cursor.line()))?;
+        if !probe::is_header_key(&key) && !field_map.is_dropped(&key) {
+            (output.next_stage)(Found::OtherKey { key: &key, line: cursor.line() })?;
         }
         cursor.skip()
     })?;
@@ -33,7 +35,7 @@ pub(super) fn read_list(
     cursor: &mut Cursor<'_>,
     names: &[String],
     first: usize,
-    drafter: &mut Drafter<'_>,
+    output: &mut Output<'_>,
 ) -> Result<()> {
     cursor.each_item(|cursor, index| {
         if index < first {
@@ -41,11 +43,10 @@ pub(super) fn read_list(
         }
         cursor.peek()?;
         let line = cursor.line();
-        let outcome = cursor.take(|json| {
+        cursor.take(|json| {
             serde_json::from_str::<serde::de::IgnoredAny>(json)?;
-            Ok(members(json, names).and_then(|members| drafter.draft(line, &members, None)))
-        })?;
-        drafter.emit(line, outcome)
+            Ok(output.row(line, members(json, names)))
+        })?
     })
 }
 

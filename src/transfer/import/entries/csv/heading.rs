@@ -1,0 +1,36 @@
+//! One column of the header.
+
+use crate::record::types::Kind;
+use crate::record::{Column, KEY};
+use crate::transfer::import::field_map::FieldMap;
+
+pub(crate) struct Heading {
+    pub(crate) name: String,
+    pub(crate) is_blank: bool,
+    /// The field that the column gives, and whether that is the key.
+    pub(crate) field: Option<(&'static Column, bool)>,
+}
+
+impl Heading {
+    pub(super) fn new(name: &str, number: usize, field_map: &FieldMap) -> Self {
+        let position = field_map
+            .rule(name)
+            .and_then(|rule| rule.bindings.first())
+            .map(|binding| binding.position);
+        let field = position.map(|position| (&field_map.table.columns[position], position == KEY));
+        let is_blank = name.is_empty();
+        Self {
+            name: if is_blank { format!("column {number}") } else { name.into() },
+            is_blank,
+            field,
+        }
+    }
+
+    pub(super) fn kind(&self) -> Option<Kind> {
+        self.field.map(|(column, _)| column.kind)
+    }
+
+    pub(super) fn number_kind(&self) -> Option<Kind> {
+        self.kind().filter(|kind| matches!(kind, Kind::Integer | Kind::Float))
+    }
+}

@@ -1,0 +1,151 @@
+//! What cannot be checked a record at a time.
+//!
+//! A record's parent may come later in the file. Whether a row is in view may depend on other rows,
+//! as it does in a page.
+
+use std::collections::HashSet;
+
+use rusqlite::types::ValueRef;
+
+use crate::catalog;
+use crate::collection::constraint_errors::lacks_parent;
+use crate::collection::spool::{Spool, SpoolWriter, identity};
+use crate::database::{PooledConnection, cell_at};
+use crate::error::{ImportError, Result};
+use crate::query::Query;
+use crate::query::sql::Sql;
+use crate::record::types::{SqlValue, owned};
+use crate::record::{KEY, Table};
+use crate::transfer::import::destination::Destination;
+use crate::transfer::import::problems::Problems;
+use crate::transfer::import::record::{Place, RecordRef};
+
+/// SQLite builds a view's lists and subqueries anew for each statement, so one takes many keys.
+const KEYS_AT_ONCE: usize = 1024;
+
+/// Rows that must be in view.
+pub(super) struct ViewCheck<'a> {
+    connection: &'a PooledConnection,
+    table: &'static Table,
+    view: &'a Query,
+    /// Each row's key, and the refusal for the case that it is outside.
+    waiting: Vec<(SqlValue, ImportError)>,
+}
+
+impl<'a> ViewCheck<'a> {
+    /// `None`, unless the import keeps to a view.
+    pub(super) fn new(
+        connection: &'a PooledConnection,
+        destination: &'a Destination,
+    ) -> Option<Self> {
+        let view = destination.view.as_ref()?;
+        Some(Self { connection, table: destination.table, view, waiting: Vec::new() })
+    }
+
+    pub(super) fn require(
+        &mut self,
+        key: SqlValue,
+        refusal: ImportError,
+        problems: &mut Problems,
+    ) -> Result<()> {
+        self.waiting.push((key, refusal));
+        if self.waiting.len() < KEYS_AT_ONCE { Ok(()) } else { self.flush(problems) }
+    }
+
+    /// Checks the rows that are waiting. Call it after the last.
+    pub(super) fn flush(&mut self, problems: &mut Problems) -> Result<()> {
+        let keys = self.waiting.iter().map(|(key, _)| key.clone()).collect();
+        let mut in_view = HashSet::new();
+        Sql::at_keys(self.table, self.view, keys)?.for_each_row(self.connection, |row| {
+            in_view.insert(identity(cell_at(row, KEY)));
+            Ok(())
+        })?;
+        for (key, refusal) in self.waiting.drain(..) {
+            let is_refused = refusal.record().is_some_and(|record| problems.has_refused(record));
+            if !is_refused && !in_view.contains(&identity((&key).into())) {
+                problems.note(refusal)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The records that have been written, each with its row's key.
+#[derive(Default)]
+pub(super) struct WrittenRows(SpoolWriter);
+
+struct WrittenRow<'a> {
+    place: Place,
+    is_new: bool,
+    key: ValueRef<'a>,
+    /// What the record gives, by position.
+    values: Vec<(usize, ValueRef<'a>)>,
+}
+
+impl WrittenRows {
+    pub(super) fn push(
+        &mut self,
+        record: &RecordRef<'_>,
+        key: ValueRef<'_>,
+        is_new: bool,
+    ) -> Result<()> {
+        let numbers = [record.place.record, record.place.line, is_new.into()];
+        let numbers = numbers.map(|number| ValueRef::Integer(number.cast_signed()));
+        self.0.push(numbers.into_iter().chain([key]).map(Some).chain(record.cells.iter().copied()))
+    }
+
+    /// Refuses each row that lacks a parent, and then each that is outside the import's view.
+    pub(super) fn check(
+        self,
+        connection: &PooledConnection,
+        destination: &Destination,
+        checks_parents: bool,
+        problems: &mut Problems,
+    ) -> Result<()> {
+        let mut spool = self.0.finish()?;
+        if checks_parents {
+            refuse_orphans(connection, destination.table, &mut spool, problems)?;
+        }
+        let Some(mut check) = ViewCheck::new(connection, destination) else { return Ok(()) };
+        spool.rewind()?;
+        while let Some(WrittenRow { place, is_new, key, .. }) = next_row(&mut spool)? {
+            let cause = match is_new {
+                true => "the record would be outside the view",
+                false => "the record would move its row outside the view",
+            };
+            check.require(owned(key), place.locate(ImportError::new(cause)), problems)?;
+        }
+        check.flush(problems)
+    }
+}
+
+fn refuse_orphans(
+    connection: &PooledConnection,
+    table: &Table,
+    written: &mut Spool,
+    problems: &mut Problems,
+) -> Result<()> {
+    let mut keys = catalog::foreign_keys(connection, table.name)?;
+    keys.retain(|key| key.child.eq_ignore_ascii_case(table.name));
+    while let Some(row) = next_row(written)? {
+        for key in &keys {
+            if lacks_parent(connection, table, key, &row.values)? {
+                let fields: Vec<&str> = key.columns.iter().map(|(from, _)| from.as_str()).collect();
+                let cause = format!("breaks a FOREIGN KEY: `{}` has no such row", key.parent);
+                problems
+                    .note(row.place.locate(ImportError::new(cause).in_field(&fields.join(", "))))?;
+                break;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn next_row(written: &mut Spool) -> Result<Option<WrittenRow<'_>>> {
+    Ok(written.next_row()?.and_then(|row| {
+        let number = |at: usize| row[at]?.as_i64().ok().map(i64::cast_unsigned);
+        let values = row[4..].iter().enumerate().filter_map(|(at, cell)| Some((at, (*cell)?)));
+        let place = Place { record: number(0)?, line: number(1)? };
+        Some(WrittenRow { place, is_new: number(2)? == 1, key: row[3]?, values: values.collect() })
+    }))
+}
