@@ -13,45 +13,46 @@ mod command {
     mod input_format;
     mod keys;
     mod list;
-    mod moving;
-    mod real;
+    mod lookalike_addresses;
+    mod other_systems;
+    mod real_exports;
     mod repair;
     mod sessions;
-    mod standing;
     mod tables;
-    mod twins;
+    mod who_may_log_in;
 }
 mod elements;
 #[cfg(feature = "second-factor")]
 mod factor {
-    mod around;
+    pub mod authenticator_app;
+    mod bypasses;
     mod codes;
-    pub mod phone;
 }
 mod import {
-    mod cases;
     mod conflicts;
     mod csv;
+    mod equivalent_spellings;
     mod export;
-    mod forms;
+    mod factors_and_bans;
     #[cfg(feature = "foreign-hashes")]
     mod hashes;
-    mod keyed;
+    mod inactive_accounts;
+    mod input_files;
+    mod keyed_objects;
     mod limits;
     mod long_files;
-    mod meaning;
-    mod people;
+    mod matching_rows;
+    mod misreadings;
+    mod other_systems;
     mod properties;
     #[cfg(feature = "foreign-hashes")]
-    mod real;
+    mod real_exports;
     mod refusals;
     mod round_trip;
     mod seeding;
-    mod shapes;
-    mod standing;
-    mod status;
     mod uploads;
 }
+mod layout;
 mod own_collections;
 mod own_tables {
     mod define;
@@ -61,27 +62,27 @@ mod own_tables {
 }
 mod parsers;
 mod query {
-    #[cfg(feature = "bundled")]
-    mod cost;
     mod cursors;
+    mod enum_order;
     mod filters;
     mod floats;
     mod iteration;
     mod model;
     mod pages;
-    mod ranks;
     mod relations;
     mod search;
+    #[cfg(feature = "bundled")]
+    mod step_counts;
     mod totals_and_writes;
     mod views;
 }
 mod seeds {
-    mod fields;
-    mod folders;
-    mod memory;
+    mod fixture;
     mod model;
-    mod moves;
+    mod omitted_fields;
     mod pruning;
+    mod remembering;
+    mod swapped_values;
 }
 mod storage {
     mod backup;
@@ -90,45 +91,45 @@ mod storage {
     mod full;
     mod migrate;
     mod open;
-    #[cfg(unix)]
-    mod protected;
     mod released;
     mod released_2;
     mod released_3;
     mod schema;
-    mod sharing;
+    mod shared_commits;
     mod transactions;
     mod upgrade;
+    #[cfg(unix)]
+    mod write_protected;
 }
 mod versions {
+    mod every_pair;
     mod history;
-    mod hosts;
-    mod pairs;
+    mod own_additions;
     mod processes;
     mod refusals;
 }
 mod users {
     mod account;
+    mod altered_table;
     mod api_keys;
+    mod call_order;
     mod create;
+    mod custom_tokens;
     mod events;
-    mod host_tokens;
-    mod identity;
     mod login;
     mod long_passphrases;
+    mod lookalike_addresses;
+    mod mailed_tokens;
+    mod model;
+    #[cfg(feature = "second-factor")]
+    mod model_with_factor;
     mod names;
-    mod orders;
-    mod padding;
+    mod padded_passwords;
     mod passphrase;
     mod password;
-    mod published;
+    mod published_policy;
     mod roles;
     mod sessions;
     mod throttle;
-    mod tokens;
-    mod touched;
-    mod turns;
-    #[cfg(feature = "second-factor")]
-    mod turns_with_factor;
-    mod twins;
+    mod unique_addresses;
 }

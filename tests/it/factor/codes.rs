@@ -4,7 +4,7 @@ use std::process::Command;
 
 use tablekeep::*;
 
-use super::phone::*;
+use super::authenticator_app::*;
 use crate::support::*;
 
 #[test]

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select, subsequence};
 use tablekeep::*;
 
-use super::folders::*;
+use super::fixture::*;
 use crate::support::*;
 
 /// Seeds use the ids, names and places below this, and the user those from it on.

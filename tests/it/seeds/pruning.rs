@@ -2,7 +2,7 @@
 
 use tablekeep::*;
 
-use super::folders::*;
+use super::fixture::*;
 use crate::support::*;
 
 const ACTIONS: [OnDelete; 3] = [OnDelete::Cascade, OnDelete::SetNull, OnDelete::Restrict];

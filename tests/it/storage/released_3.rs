@@ -57,7 +57,7 @@ fn format_3_keeps_its_sessions_keys_tokens_events_and_policy() {
 #[cfg(feature = "second-factor")]
 #[test]
 fn format_3_keeps_its_second_factor() {
-    use crate::factor::phone::{Enrolled, KEY, seconds};
+    use crate::factor::authenticator_app::{Enrolled, KEY, seconds};
 
     let db = format_3();
     // The machine's clock may be behind the one that spent the dump's last code.

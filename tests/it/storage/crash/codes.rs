@@ -5,7 +5,7 @@ use std::time::Duration;
 use tablekeep::*;
 
 use super::{Said, Stage, count_events, recording_ada, users};
-use crate::factor::phone::{KEY, code_at, seconds};
+use crate::factor::authenticator_app::{KEY, code_at, seconds};
 use crate::support::*;
 
 pub const CODES: Stage = Stage { name: "codes", micros: 6000, write: |db| write(db, false), check };

@@ -106,7 +106,7 @@ impl Trial<'_> {
 
     #[cfg(feature = "second-factor")]
     fn second_factor(&mut self) {
-        use crate::factor::phone::{KEY, STEP, code_at, seconds};
+        use crate::factor::authenticator_app::{KEY, STEP, code_at, seconds};
 
         let (db, factor) = (self.db, self.users.second_factor("Notes", KEY));
         let setup = self.write("beginning to enrol", || factor.begin(1, PASSWORD));

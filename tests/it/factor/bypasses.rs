@@ -2,7 +2,7 @@
 
 use tablekeep::*;
 
-use super::phone::*;
+use super::authenticator_app::*;
 use crate::support::*;
 
 #[test]

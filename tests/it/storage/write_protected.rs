@@ -43,7 +43,9 @@ fn set_mode(path: &Path, mode: u32) {
 
 #[test]
 fn reading_leaves_nothing_that_blocks_a_later_write() {
-    if ran_as_another_user("storage::protected::reading_leaves_nothing_that_blocks_a_later_write") {
+    if ran_as_another_user(
+        "storage::write_protected::reading_leaves_nothing_that_blocks_a_later_write",
+    ) {
         return;
     }
     let (folder, path) = unused_path();
@@ -62,7 +64,7 @@ fn reading_leaves_nothing_that_blocks_a_later_write() {
 
 #[test]
 fn a_check_finds_a_broken_constraint() {
-    if ran_as_another_user("storage::protected::a_check_finds_a_broken_constraint") {
+    if ran_as_another_user("storage::write_protected::a_check_finds_a_broken_constraint") {
         return;
     }
     let (_folder, path) = unused_path();

@@ -2,7 +2,7 @@
 
 use tablekeep::*;
 
-use super::meaning::read;
+use super::misreadings::read;
 use crate::support::*;
 
 record! { struct Land in "lands" { #[key] id: i64, name: String, capital: Option<String>, code: Option<String> } }

@@ -2,7 +2,7 @@
 
 use tablekeep::*;
 
-use super::folders::*;
+use super::fixture::*;
 use crate::support::*;
 
 #[test]

@@ -2,7 +2,7 @@
 
 use tablekeep::*;
 
-use super::folders::*;
+use super::fixture::*;
 use crate::support::*;
 
 /// Folders with the ids 1, 2 and so on, each named after its place.
