@@ -51,7 +51,10 @@ fn split(address: &str) -> Result<(&str, &str), EmailProblem> {
     if address.len() > LONGEST {
         return Err(EmailProblem::TooLong);
     }
-    refuse_any(address, |character| character.is_control() || is_layout_mark(character))?;
+    // Most addresses pass the first test, which is several times quicker.
+    if !address.bytes().fold(true, |is_plain, byte| is_plain & byte.is_ascii_graphic()) {
+        refuse_any(address, |character| character.is_control() || is_layout_mark(character))?;
+    }
     match address.rsplit_once('@') {
         Some(("", _)) => Err(EmailProblem::NoName),
         None | Some((_, "")) => Err(EmailProblem::NoDomain),

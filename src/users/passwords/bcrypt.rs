@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use bcrypt::{HashParts, Version};
+use bcrypt::Version;
 use sha2::{Digest, Sha256};
 
 use crate::error::{Error, HashProblem, Result};
@@ -100,14 +100,23 @@ pub(super) fn cost_of(hash: &str) -> Result<u32, HashProblem> {
         return Err(HashProblem::Malformed);
     };
     let cost = u32::from(tens - b'0') * 10 + u32::from(ones - b'0');
+    let is_letter = |byte: &u8| byte.is_ascii_alphanumeric() | matches!(byte, b'.' | b'/');
     match variant {
         b'x' => Err(HashProblem::FaultyVariant),
         _ if cost > HIGHEST_COST => Err(HashProblem::CostTooHigh(cost)),
-        _ if cost >= LOWEST_COST && hash.parse::<HashParts>().is_ok() => Ok(cost),
-        _ if body.iter().all(|byte| byte.is_ascii_alphanumeric() || b"./".contains(byte)) => {
-            Err(HashProblem::Malformed)
+        _ if !body.iter().fold(true, |all, byte| all & is_letter(byte)) => {
+            Err(HashProblem::Alphabet)
         }
-        _ => Err(HashProblem::Alphabet),
+        // The last characters of the salt and the digest have spare bits, which must be zero.
+        b'a' | b'b' | b'y'
+            if cost >= LOWEST_COST
+                && body.len() == 53
+                && b".Oeu".contains(&body[21])
+                && b".CGKOSWaeimquy26".contains(&body[52]) =>
+        {
+            Ok(cost)
+        }
+        _ => Err(HashProblem::Malformed),
     }
 }
 
@@ -122,3 +131,20 @@ fn count_work(cost: u32) {
 
 #[cfg(test)]
 thread_local!(pub(crate) static ROUNDS: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });
+
+#[cfg(test)]
+mod tests {
+    use super::cost_of;
+
+    #[test]
+    fn a_hash_is_well_formed_just_if_the_bcrypt_crate_reads_it() {
+        let hash = bcrypt::hash("plums", 4).unwrap();
+        for at in [0, 1, 3, 6, 7, 27, 28, 29, 58, 59] {
+            for character in (' '..='~').map(String::from).chain(["".into(), "ab".into()]) {
+                let changed = [&hash[..at], &character, &hash[at + 1..]].concat();
+                let is_read = changed.parse::<bcrypt::HashParts>().is_ok();
+                assert_eq!(cost_of(&changed).is_ok(), is_read, "{changed}");
+            }
+        }
+    }
+}
