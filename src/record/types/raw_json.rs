@@ -15,6 +15,42 @@ pub(crate) type Member<'a> = (Cow<'a, str>, &'a str);
 
 /// The members of an object, in order and with any repeats.
 pub(crate) fn members(json: &str) -> serde_json::Result<Vec<Member<'_>>> {
+    usual_members(json).map_or_else(|| any_members(json), Ok)
+}
+
+/// Quicker than serde_json, to which it leaves a fault, an empty object or an escape in a key.
+fn usual_members(json: &str) -> Option<Vec<Member<'_>>> {
+    fn after(sign: char, text: &str) -> Option<&str> {
+        let blanks = |text: &str| text.bytes().take_while(|byte| b" \t\r\n".contains(byte)).count();
+        let rest = text[blanks(text)..].strip_prefix(sign)?;
+        Some(&rest[blanks(rest)..])
+    }
+    fn plain_string(text: &str) -> Option<&str> {
+        let inside = text.strip_prefix('"')?.as_bytes();
+        let length = memchr::memchr(b'"', inside)?;
+        (!needs_escape(&inside[..length])).then(|| &text[..length + 2])
+    }
+    fn any_value(text: &str) -> Option<&str> {
+        <&RawValue>::deserialize(&mut serde_json::Deserializer::from_str(text))
+            .ok()
+            .map(RawValue::get)
+    }
+
+    let (mut rest, mut members) = (after('{', json)?, Vec::with_capacity(8));
+    loop {
+        let key = plain_string(rest)?;
+        rest = after(':', &rest[key.len()..])?;
+        let value = plain_string(rest).or_else(|| any_value(rest))?;
+        members.push((key[1..key.len() - 1].into(), value));
+        rest = &rest[value.len()..];
+        match after(',', rest) {
+            Some(next) => rest = next,
+            None => return after('}', rest).map(|_| members),
+        }
+    }
+}
+
+fn any_members(json: &str) -> serde_json::Result<Vec<Member<'_>>> {
     #[derive(Deserialize)]
     struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
 
@@ -114,11 +150,16 @@ pub(crate) fn is_sql_null(json: &str) -> bool {
 
 /// Writes text as a JSON string.
 pub(crate) fn push_string(json: &mut String, text: &str) {
-    if text.bytes().fold(false, |found, byte| found | matches!(byte, ..0x20 | b'"' | b'\\')) {
+    if needs_escape(text.as_bytes()) {
         json.push_str(&serde_json::Value::from(text).to_string());
     } else {
         json.extend(["\"", text, "\""]);
     }
+}
+
+/// It does not stop at the first, so that the compiler can test many bytes at once.
+fn needs_escape(text: &[u8]) -> bool {
+    text.iter().fold(false, |found, byte| found | matches!(byte, ..0x20 | b'"' | b'\\'))
 }
 
 /// Names a value's type. Messages use this in place of the value, which might be a secret.
@@ -130,5 +171,23 @@ pub(crate) fn describe(json: &str) -> &'static str {
         Some(b't' | b'f') => "a boolean",
         Some(b'n') => "null",
         _ => "a number",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_way_to_read_members_agrees_with_serde_json() {
+        let whole =
+            "{ \"a\" : 1,\"é\":\"x y\",\n\"b\":[1,{\"c\":null}], \"d\":\"\\\"\",\"\":-1.5e3\t}";
+        assert_eq!(usual_members(whole).map(|members| members.len()), Some(5));
+        for (at, replaced) in whole.char_indices() {
+            for piece in ["", " ", "\"", "\\", ",", ":", "{", "}", "]", "0", "x", "\n", "\u{c}"] {
+                let json = [&whole[..at], piece, &whole[at + replaced.len_utf8()..]].concat();
+                assert_eq!(members(&json).ok(), any_members(&json).ok(), "{json}");
+            }
+        }
     }
 }
