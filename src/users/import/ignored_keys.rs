@@ -56,7 +56,7 @@ impl IgnoredKeys {
         unknown.retain(|(path, _)| path != OWN_KEY);
         let Some(path) = factor else { return Ok(false) };
         if !self.drops_second_factors {
-            let cause = "shows a second factor_keys, which cannot be imported, so that a password alone would open the account";
+            let cause = "shows a second factor, which cannot be imported, so that a password alone would open the account";
             return Err(ImportError::new(cause)
                 .in_field(&path)
                 .with_hint(ImportHint::WithoutSecondFactor));
@@ -69,7 +69,7 @@ impl IgnoredKeys {
         let may_show_one =
             |path: &&str| FactorKey::named(path).is_some_and(|key| key != FactorKey::Aside);
         let path = field_map.dropped().find(may_show_one).filter(|_| !self.drops_second_factors)?;
-        let cause = "is to be ignored, but may show a second factor_keys, which cannot be imported";
+        let cause = "is to be ignored, but may show a second factor, which cannot be imported";
         Some(ImportError::new(cause).in_field(path).with_hint(ImportHint::WithoutSecondFactor))
     }
 
