@@ -26,7 +26,7 @@ pub struct Table {
     pub(crate) generates_keys: bool,
     /// A table of the keys that deleted rows have had.
     pub(crate) retired_keys: Option<&'static str>,
-    /// What an export with secrets adds to a record, unless it is null.
+    /// What an export with secrets adds to a record.
     pub(crate) attachments: &'static [Attachment],
     /// The statement that finds a row by each column, written once so that a look-up need not.
     pub(crate) finds: OnceLock<Vec<String>>,
@@ -127,6 +127,8 @@ pub(crate) struct Attachment {
     pub(crate) name: &'static str,
     pub(crate) kind: Kind,
     pub(crate) select: &'static str,
+    /// What JSON says where that selects null. If nothing, an update would keep the stored value.
+    pub(crate) in_place_of_null: Option<ValueRef<'static>>,
     /// It is left out of the export unless this statement selects a row.
     pub(crate) only_if: Option<&'static str>,
 }

@@ -36,7 +36,10 @@ impl<W: Write> RowSink for JsonWriter<'_, W> {
         if self.is_array {
             record.extend(if std::mem::take(&mut self.is_first) { b"[\n" } else { b",\n" });
         }
-        let cells = self.items.iter().map(|item| (item, cell_at(row, item.position)));
+        let cells = self.items.iter().map(|item| match cell_at(row, item.position) {
+            ValueRef::Null => (item, item.in_place_of_null.unwrap_or(ValueRef::Null)),
+            cell => (item, cell),
+        });
         let cells = cells.filter(|&(item, cell)| {
             cell != ValueRef::Null || !(self.omits_nulls || item.is_attachment)
         });

@@ -92,7 +92,7 @@ impl ExportOptions {
         Self { omit_nulls, ..self }
     }
 
-    /// For users: adds `"password": {"hash": …}`, and any confirmation and roles. A second factor is
+    /// For users: adds `"password": {"hash": …}`, whether the address is confirmed, and the roles. A second factor is
     /// noted, but its secret stays behind.
     /// Guard the output as you guard the database.
     ///

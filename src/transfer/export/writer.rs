@@ -20,6 +20,7 @@ pub(super) struct ExportColumn {
     /// Whether an empty cell would be read as no value.
     pub(super) is_optional: bool,
     pub(super) is_attachment: bool,
+    pub(super) in_place_of_null: Option<ValueRef<'static>>,
 }
 
 impl ExportColumn {
@@ -33,13 +34,22 @@ impl ExportColumn {
             nested: column.secret,
             is_optional,
             is_attachment: false,
+            in_place_of_null: None,
         }
     }
 
     pub(super) fn attachment(
-        (&Attachment { name, kind, .. }, position): (&Attachment, usize),
+        (&Attachment { name, kind, in_place_of_null, .. }, position): (&Attachment, usize),
     ) -> Self {
-        Self { position, name, kind, nested: None, is_optional: true, is_attachment: true }
+        Self {
+            position,
+            name,
+            kind,
+            nested: None,
+            is_optional: true,
+            is_attachment: true,
+            in_place_of_null,
+        }
     }
 }
 

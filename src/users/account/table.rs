@@ -1,5 +1,7 @@
 //! The columns of `users`.
 
+use rusqlite::types::ValueRef;
+
 use super::email;
 use super::user::User;
 use crate::query::Field;
@@ -47,12 +49,14 @@ const ATTACHMENTS: [Attachment; 3] = [
         name: "email_confirmed",
         kind: Kind::Bool,
         select: "(SELECT 1 FROM tablekeep_confirmations WHERE user_id = users.id AND email = users.email)",
+        in_place_of_null: Some(ValueRef::Integer(0)),
         only_if: None,
     },
     Attachment {
         name: "roles",
         kind: Kind::Json,
         select: "(SELECT nullif(json_group_array(role), '[]') FROM tablekeep_roles WHERE user_id = users.id)",
+        in_place_of_null: Some(ValueRef::Text(b"[]")),
         only_if: None,
     },
     // The secret stays behind, so an import refuses this key until it is told to drop the factor.
@@ -60,6 +64,7 @@ const ATTACHMENTS: [Attachment; 3] = [
         name: "second_factor",
         kind: Kind::Bool,
         select: "(SELECT 1 FROM tablekeep_factors WHERE user_id = users.id)",
+        in_place_of_null: None,
         only_if: Some("SELECT 1 FROM tablekeep_factors"),
     },
 ];

@@ -77,9 +77,11 @@ impl<'a> AccountDraft<'a> {
             Content::ConfirmationStatus => {
                 Ok(confirms(json).map(|says| self.confirm(says)).is_some())
             }
+            // Our own export has this for every account, and nothing is lost with it.
+            Content::Roles if !self.takes_roles && path == "roles" && json == "[]" => Ok(true),
             Content::Roles | Content::Role(_) if !self.takes_roles => Ok(false),
             Content::Roles => role_names(json).map(|names| self.add_roles(names)),
-            Content::Role(_) if raw_json::is_blank(json) => Ok(true),
+            Content::Role(_) if raw_json::is_blank(json) => Ok(self.add_roles(None)),
             Content::Role(role) => bool::from_json(json, &mut |_| {})
                 .map(|has| self.add_roles(has.then(|| role.into()))),
         };

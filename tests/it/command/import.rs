@@ -37,7 +37,7 @@ fn the_report_counts_records_and_names_ignored_keys() {
     shell.pipe(&json, "users import - --strict").fails(1, "`role`");
     assert_eq!(
         shell.pipe(&json, "users import - --on-conflict update --dry-run --format json").json(),
-        json!({"added": 1, "updated": 1, "skipped": 0, "ignored_keys": ["role"], "dry_run": true})
+        json!({"added": 1, "updated": 1, "skipped": 0, "ignored_keys": ["role"], "dry_run": true, "unconfirmed": 1})
     );
     let run = shell.pipe(&json, "users import - --on-conflict skip").succeeds();
     assert_eq!((&*run.out, &*run.err), ("", "1 added, 0 updated, 1 skipped\nignored keys: role\n"));

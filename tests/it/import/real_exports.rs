@@ -123,7 +123,7 @@ fn a_databases_null_is_unknown() {
         let db = TestDb::new();
         db.users().import(text.as_bytes(), new().with_roles(true)).unwrap();
         assert_eq!(db.users().to_vec().unwrap()[0].name(), "ada");
-        assert!(!dump(&db.users()).contains("roles\":["));
+        assert!(!dump(&db.users()).contains("roles\":[\""));
     }
     for null in ["NULL", r"\N", "0000-00-00 00:00:00"] {
         let before = Timestamp::now();
