@@ -98,7 +98,7 @@ impl WriteHooks for AccountImport {
         }
         let vouches = Extras::of(record).is_confirmed == Some(true);
         let keeps_password = new_hash.is_none() && hash != NO_PASSWORD;
-        if updates && self.options.allow_no_password && vouches && keeps_password {
+        if updates && vouches && keeps_password {
             let is_confirmed = "SELECT 1 FROM tablekeep_confirmations WHERE user_id = ?";
             if !connection.prepare_cached(is_confirmed)?.exists([key.as_i64().ok()])? {
                 let cause = "has an unconfirmed account here, whose password a stranger may have \

@@ -113,3 +113,34 @@ fn a_dry_run_lists_every_problem_by_cause() {
     assert_eq!(summary, [(Some("email"), Some(3), 300), (Some("created_at"), Some(7), 300)]);
     assert_eq!(dry_run(6000).concat().len(), ImportError::MOST_PROBLEMS);
 }
+
+#[test]
+fn no_update_confirms_an_address_and_keeps_a_strangers_password() {
+    let (_db, users) = TestDb::with_ada();
+    for file in
+        [format!("email,password,verified\n{ADA},,1\n"), format!("email,verified\n{ADA},1\n")]
+    {
+        assert_contains(
+            refusal(users.import(file.as_bytes(), updating())),
+            "a stranger may have chosen",
+        );
+    }
+    assert!(!users.is_email_confirmed(1).unwrap());
+}
+
+#[test]
+fn an_update_takes_away_the_roles_and_the_confirmation_that_its_file_lacks() {
+    let (_db, users) = TestDb::with_ada();
+    let formats = [ExportFormat::Json, ExportFormat::JsonLines, ExportFormat::Csv];
+    let options = |format| ExportOptions::new().format(format).with_hashes(true).omit_nulls(true);
+    let exports = formats.map(|format| exported(&users, options(format)));
+    for file in exports.into_iter().chain([format!("email,is_admin,verified\n{ADA},,\n")]) {
+        users.grant_role(1, "admin").unwrap();
+        users.mark_email_confirmed(1).unwrap();
+        users.import(file.as_bytes(), updating().with_roles(true)).unwrap();
+        assert!(
+            users.roles(1).unwrap().is_empty() && !users.is_email_confirmed(1).unwrap(),
+            "{file}"
+        );
+    }
+}
