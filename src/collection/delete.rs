@@ -4,7 +4,7 @@ use rusqlite::types::ValueRef;
 
 use super::constraint_errors::Attempted;
 use super::{Collection, highest_key};
-use crate::database::Source;
+use crate::database::{PooledConnection, Source};
 use crate::error::Result;
 use crate::query::Operand;
 use crate::query::sql::Sql;
@@ -28,13 +28,15 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// [storage error](crate::Error).
     pub fn delete(&self, key: impl Operand<R::Key>) -> Result<()> {
         let key = key.cell().map_err(|reason| R::table().columns[KEY].invalid(reason))?;
-        let (key, sql) = (ValueRef::from(&key), Sql::delete(R::table(), &self.query)?);
-        self.writing(|connection| {
-            R::allow_deleting(connection)?;
-            highest_key::remember(connection, R::table(), Self::quirks(connection)?)?;
-            let count = Self::execute(connection, &sql, &[key], Attempted::Delete(Some(key)))?;
-            self.require_changed(connection, key, count)
-        })
+        self.writing(|connection| self.delete_on(connection, (&key).into()))
+    }
+
+    pub(crate) fn delete_on(&self, connection: &PooledConnection, key: ValueRef<'_>) -> Result<()> {
+        let sql = Sql::delete(R::table(), &self.query)?;
+        R::allow_deleting(connection)?;
+        highest_key::remember(connection, R::table(), Self::quirks(connection)?)?;
+        let count = Self::execute(connection, &sql, &[key], Attempted::Delete(Some(key)))?;
+        self.require_changed(connection, key, count)
     }
 
     /// Deletes every record of the view, or none, and returns their number.

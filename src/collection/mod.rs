@@ -55,7 +55,7 @@ impl<R: Record> Collection<R> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn new(database: &Database) -> Self {
-        Self { source: database.clone(), query: Query::default(), settings: Default::default() }
+        Self { source: database.clone(), query: Query::default(), settings: R::settings(database) }
     }
 
     /// The same view inside a transaction, on that transaction's database.

@@ -74,7 +74,7 @@ impl PooledConnection {
     }
 
     /// What `examine` has found out about `T` on this connection, running it if need be.
-    pub(crate) fn remembered<T: 'static, F: Copy + Send + 'static>(
+    pub(crate) fn remembered<T: 'static, F: Clone + Send + 'static>(
         &self,
         examine: impl FnOnce() -> Result<F>,
     ) -> Result<F> {
@@ -82,7 +82,7 @@ impl PooledConnection {
     }
 
     /// The same, for a type that is known only at run time.
-    pub(crate) fn remembered_of<F: Copy + Send + 'static>(
+    pub(crate) fn remembered_of<F: Clone + Send + 'static>(
         &self,
         subject: TypeId,
         examine: impl FnOnce() -> Result<F>,
@@ -92,23 +92,26 @@ impl PooledConnection {
             self.forget();
         }
         if let Some((_, found)) = self.findings.borrow().iter().find(|(of, _)| *of == subject)
-            && let Some(found) = found.downcast_ref()
+            && let Some(found) = found.downcast_ref::<F>()
         {
-            return Ok(*found);
+            return Ok(found.clone());
         }
         let found = examine()?;
-        self.findings.borrow_mut().push((subject, Box::new(found)));
+        self.findings.borrow_mut().push((subject, Box::new(found.clone())));
         Ok(found)
     }
 
     /// Forgets if another process has changed the schema. It costs little inside a transaction.
     pub(crate) fn notice_schema_change(&self) -> Result<()> {
-        let version =
-            self.prepare_cached("PRAGMA schema_version")?.query_row([], |row| row.get(0))?;
+        let version = self.schema_version()?;
         if self.schema_version.replace(version) != version {
             self.forget();
         }
         Ok(())
+    }
+
+    pub(super) fn schema_version(&self) -> Result<i64> {
+        Ok(self.prepare_cached("PRAGMA schema_version")?.query_row([], |row| row.get(0))?)
     }
 
     pub(crate) fn forget(&self) {

@@ -10,11 +10,13 @@ mod migrations;
 mod open;
 mod pool;
 mod quoting;
+mod rebuild_check;
 mod script;
 mod shared;
 mod transaction;
 mod writer;
 
+use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
@@ -33,7 +35,7 @@ pub use open::OpenOptions;
 pub(crate) use quoting::{literal_text, quoted};
 pub(crate) use script::Script;
 pub(crate) use shared::{Identity, Shared, micros};
-pub(crate) use transaction::Access;
+pub(crate) use transaction::{Access, RollbackFlag};
 pub use transaction::{Source, Transaction};
 
 /// A handle to one SQLite database. Clones are cheap and share its connections.
@@ -43,6 +45,8 @@ pub use transaction::{Source, Transaction};
 #[derive(Clone)]
 pub struct Database {
     pool: Arc<Pool>,
+    /// A setting for the collections that are made from this handle, of a type that only they know.
+    preset: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Database {
@@ -112,6 +116,22 @@ impl Database {
     /// ```
     pub fn advance_clock(&self, by: Duration) {
         self.shared().advance_clock(by);
+    }
+
+    pub(crate) fn with_preset(self, preset: impl Any + Send + Sync) -> Self {
+        Self { preset: Some(Arc::new(preset)), ..self }
+    }
+
+    pub(crate) fn preset<T: Any>(&self) -> Option<&T> {
+        self.preset.as_ref()?.downcast_ref()
+    }
+
+    /// Writes the file anew, so that nothing that has been deleted stays in its free space.
+    pub(crate) fn vacuum(&self) -> Result<()> {
+        // If a reader keeps the log from being emptied now, closing the file removes it.
+        self.pool.writer.lend(|connection| {
+            Ok(connection.execute_batch("VACUUM; PRAGMA wal_checkpoint(TRUNCATE)")?)
+        })
     }
 
     /// Reads on a connection that has nothing cached.

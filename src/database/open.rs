@@ -252,7 +252,7 @@ impl OpenOptions {
 
 fn finish(connection: PooledConnection, connector: Connector) -> Result<Database, OpenProblem> {
     connection.reset()?;
-    Ok(Database { pool: Arc::new(Pool::new(connection, connector)) })
+    Ok(Database { pool: Arc::new(Pool::new(connection, connector)), preset: None })
 }
 
 /// `Busy` and `ReadOnly` stay bare, so that callers match them in one way everywhere.

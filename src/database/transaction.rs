@@ -1,9 +1,14 @@
 //! Transactions, and the two places where a collection can run its SQL.
 
+use std::cell::OnceCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use rusqlite::Connection;
 
 use super::Database;
 use super::connection::{CommitMode, PooledConnection};
+use super::rebuild_check::RebuildCheck;
 use super::shared::Shared;
 use crate::error::{Error, Result};
 
@@ -12,10 +17,47 @@ use crate::error::{Error, Result};
 #[derive(Debug)]
 pub struct Transaction<'a> {
     connection: &'a PooledConnection,
+    /// A snapshot has none.
+    writing: Option<&'a Writing>,
+}
+
+/// What a transaction that writes keeps until its end.
+#[derive(Debug, Default)]
+struct Writing {
+    /// Made when the program first takes the connection.
+    rebuild_check: OnceCell<Result<RebuildCheck>>,
+    rollback: RollbackFlag,
+    has_committed: bool,
+}
+
+impl Drop for Writing {
+    fn drop(&mut self) {
+        self.rollback.0.store(!self.has_committed, Ordering::Release);
+    }
+}
+
+/// Tells a value that outlives a transaction whether that has rolled back.
+#[derive(Debug, Clone, Default)]
+pub struct RollbackFlag(Arc<AtomicBool>);
+
+impl RollbackFlag {
+    pub(crate) fn is_set(&self) -> bool {
+        self.0.load(Ordering::Acquire)
+    }
+}
+
+/// Equal if they are of one transaction.
+impl PartialEq for RollbackFlag {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
 }
 
 impl Transaction<'_> {
     /// The connection, for your own SQL. Leave `COMMIT` and `ROLLBACK` to the transaction.
+    ///
+    /// Rebuild no table here. Foreign keys are on, so dropping the old table would cascade to the
+    /// rows that refer to it. If it has, the transaction rolls back and gives [`Error::Migration`].
     ///
     /// ```
     #[doc = include_str!("../collection/example.txt")]
@@ -25,6 +67,9 @@ impl Transaction<'_> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn connection(&self) -> &Connection {
+        if let Some(writing) = self.writing {
+            writing.rebuild_check.get_or_init(|| RebuildCheck::before(self.connection));
+        }
         self.connection
     }
 }
@@ -73,9 +118,17 @@ impl Database {
         &self,
         work: impl FnOnce(&Transaction<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.pool
-            .writer
-            .write_alone(CommitMode::Alone, |connection| work(&Transaction { connection }))
+        let mut writing = Writing::default();
+        let value =
+            self.pool.writer.write_alone(CommitMode::Alone, |connection| -> Result<T, E> {
+                let value = work(&Transaction { connection, writing: Some(&writing) })?;
+                if let Some(check) = writing.rebuild_check.take() {
+                    check?.after(connection)?;
+                }
+                Ok(value)
+            })?;
+        writing.has_committed = true;
+        Ok(value)
     }
 
     /// Runs several reads against one state of the database, so that their figures agree. It takes
@@ -101,7 +154,7 @@ impl Database {
                 connection.snapshot(|| {
                     // The first read is what fixes the state.
                     connection.notice_schema_change()?;
-                    read(&Transaction { connection })
+                    read(&Transaction { connection, writing: None })
                 })
             })
         })
@@ -141,6 +194,11 @@ pub trait Access {
 
     /// Fails if this thread holds the write lock. Slow work, such as hashing, asks before it starts.
     fn refuse_inside_transaction(&self) -> Result<()>;
+
+    /// `None` if a write has committed by the time that it returns.
+    fn rollback_flag(&self) -> Option<RollbackFlag> {
+        None
+    }
 }
 
 impl Access for Database {
@@ -197,5 +255,9 @@ impl Access for &Transaction<'_> {
 
     fn refuse_inside_transaction(&self) -> Result<()> {
         Err(Error::InsideTransaction)
+    }
+
+    fn rollback_flag(&self) -> Option<RollbackFlag> {
+        self.writing.map(|writing| writing.rollback.clone())
     }
 }

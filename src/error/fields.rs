@@ -21,7 +21,9 @@ impl Error {
         match self {
             Self::Duplicate(cause) | Self::Constraint(cause) => fields_of(cause),
             Self::InvalidValue { field, .. } => vec![field],
-            Self::EmailNotAvailable | Self::InvalidEmail { .. } => vec!["email"],
+            Self::EmailNotAvailable | Self::InvalidEmail { .. } | Self::NewEmailNotConfirmed => {
+                vec!["email"]
+            }
             Self::PasswordTooSimple { .. } | Self::PasswordTooLong | Self::PasswordContainsNul => {
                 vec!["password"]
             }

@@ -66,7 +66,7 @@ pub enum Error {
     PasswordContainsNul,
 
     /// The address is unknown, the password wrong or the account disabled. It does not say which.
-    /// A copy of a user that may not be given a session or a key gives it too.
+    /// A copy of a user whose login or session has ended gives it too.
     #[error("wrong email address or password")]
     UserAuthenticationFailed,
 
@@ -77,6 +77,11 @@ pub enum Error {
         /// The account, for which another confirmation can be requested.
         id: i64,
     },
+
+    /// The policy requires confirmed addresses, so someone who is signed in cannot simply save a new
+    /// one. Use [`request_email_change`](crate::Collection::request_email_change).
+    #[error("a new email address must be confirmed first; ask for a link to be sent to it")]
+    NewEmailNotConfirmed,
 
     /// The account has a second factor, and no code has been given for this login or this copy.
     #[error("this account has a second factor; log in with a code")]

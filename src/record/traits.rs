@@ -4,7 +4,7 @@ use rusqlite::types::ValueRef;
 
 use super::table::{KEY, Table};
 use super::types::{FieldType, SqlValue, owned};
-use crate::database::PooledConnection;
+use crate::database::{Database, PooledConnection};
 use crate::error::Result;
 
 /// A type stored as one row of one table. Implement it with [`record!`](crate::record), not by hand.
@@ -35,6 +35,12 @@ pub trait Record: Sized + 'static {
     #[doc(hidden)]
     fn defect(&self) -> Option<String> {
         None
+    }
+
+    /// What a new collection on this handle starts with.
+    #[doc(hidden)]
+    fn settings(_database: &Database) -> Self::Settings {
+        Self::Settings::default()
     }
 
     /// Runs each write that a collection makes, inside its transaction.

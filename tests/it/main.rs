@@ -116,6 +116,7 @@ mod users {
     mod create;
     mod custom_tokens;
     mod events;
+    mod held_copies;
     mod login;
     mod long_passphrases;
     mod lookalike_addresses;

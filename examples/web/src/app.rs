@@ -68,12 +68,12 @@ impl App {
         origin: String,
         mailer: Mailer,
     ) -> tablekeep::Result<Self> {
-        let db = Database::open(path)?;
         let policy = Policy::recommended()
             .require_confirmed_email(true)
             .forbidden_words(&["element", "notes"])
             .lifetimes(Lifetimes::default().session(SESSION_LIFETIME));
-        let users = UserCollection::new(&db).with_policy(policy);
+        let db = Database::open(path)?.with_policy(policy);
+        let users = UserCollection::new(&db);
         users.keep_events(EVENTS_KEPT)?;
         let elements = ElementCollectionInitializer::generate(&db)?;
         let notes = Collection::<Note>::define(&db)

@@ -77,7 +77,7 @@ pub(crate) struct WritePlan {
     /// The names of the table's CHECKs that every record is sure to pass.
     pub(crate) proven_checks: &'static [&'static str],
     /// The triggers that have nothing to do while the table, empty until now, is being filled.
-    pub(crate) idle_triggers: &'static [&'static str],
+    pub(crate) idle_triggers: Vec<&'static str>,
 }
 
 /// What an update does to the fields that its record leaves out.

@@ -25,10 +25,10 @@ use crate::users::safeguards;
 /// | Log in | [`attempt_login`](Collection::attempt_login), then [`sessions`](Collection::sessions) |
 /// | Ask for a code too | [`second_factor`](Collection#method.second_factor), [`has_second_factor`](Collection::has_second_factor), [`remove_second_factor`](Collection::remove_second_factor) |
 /// | Change a password | [`change_password`](Collection::change_password), [`set_password`](Collection::set_password), [`remove_password`](Collection::remove_password), [`request_password_reset`](Collection::request_password_reset), [`reset_password`](Collection::reset_password) |
-/// | Confirm an address | [`request_email_confirmation`](Collection::request_email_confirmation), [`request_email_change`](Collection::request_email_change), [`confirm_email_with_password`](Collection::confirm_email_with_password), [`confirm_email`](Collection::confirm_email), [`unconfirmed`](Collection::unconfirmed), [`is_email_confirmed`](Collection::is_email_confirmed), [`mark_email_confirmed`](Collection::mark_email_confirmed), [`peek_token`](Collection::peek_token) |
+/// | Confirm an address | [`request_email_confirmation`](Collection::request_email_confirmation), [`request_email_change`](Collection::request_email_change), [`confirm_email_with_password`](Collection::confirm_email_with_password), [`confirm_email`](Collection::confirm_email), [`unconfirmed`](Collection::unconfirmed), [`never_confirmed`](Collection::never_confirmed), [`is_email_confirmed`](Collection::is_email_confirmed), [`mark_email_confirmed`](Collection::mark_email_confirmed), [`peek_token`](Collection::peek_token) |
 /// | Let others in | [`api_keys`](Collection::api_keys), [`mail_tokens`](Collection::mail_tokens) |
 /// | Give roles | [`grant_role`](Collection::grant_role), [`revoke_role`](Collection::revoke_role), [`roles`](Collection::roles), [`has_role`](Collection::has_role), [`with_role`](Collection::with_role) |
-/// | Administer | [`save`](Collection::save), [`disable`](Collection::disable), [`enable`](Collection::enable), [`unlock`](Collection::unlock), [`delete`](Collection::delete) |
+/// | Administer | [`save`](Collection::save), [`disable`](Collection::disable), [`enable`](Collection::enable), [`unlock`](Collection::unlock), [`delete`](Collection::delete), [`erase`](Collection::erase) |
 /// | Set the rules | [`with_policy`](Collection::with_policy), [`publish_policy`](Collection::publish_policy), [`published_policy`](Collection::published_policy) |
 /// | See what has happened | [`keep_events`](Collection::keep_events), [`with_origin`](Collection::with_origin), [`events`](Collection::events) |
 /// | Move in or out | [`import`](Collection#method.import-1), [`export`](Collection::export) |
@@ -97,7 +97,8 @@ impl Collection<User> {
 
 /// Users.
 impl<S: Source> Collection<User, S> {
-    /// The same view under another policy.
+    /// The same view under another policy. [`Database::with_policy`](crate::Database::with_policy)
+    /// sets one for every view.
     ///
     /// ```
     #[doc = include_str!("../example.txt")]
@@ -212,6 +213,9 @@ impl<S: Source> Collection<User, S> {
         ];
         Self::insert_on(connection, &row.into_iter().enumerate().collect::<Vec<_>>())
             .map_err(name_taken_email)?;
+        connection
+            .prepare_cached("INSERT INTO tablekeep_never_confirmed VALUES (?)")?
+            .execute([id])?;
         Ok(id)
     }
 
@@ -233,17 +237,6 @@ impl<S: Source> Collection<User, S> {
     pub(crate) fn require_on(&self, connection: &PooledConnection, id: i64) -> Result<User> {
         let key = ValueRef::Integer(id);
         self.find_on(connection, KEY, key)?.ok_or_else(|| USERS.not_found(key))
-    }
-
-    /// The stored user, unless the account has been disabled, or its hash has changed, since this
-    /// copy was read.
-    pub(crate) fn if_unchanged(
-        &self,
-        connection: &PooledConnection,
-        read: &User,
-    ) -> Result<Option<User>> {
-        let stored = self.find_on(connection, KEY, ValueRef::Integer(read.id))?;
-        Ok(stored.filter(|user| user.active && user.password.hash() == read.password.hash()))
     }
 }
 

@@ -2,23 +2,23 @@
 
 use rusqlite::types::ValueRef;
 
-use super::create::name_taken_email;
 use super::email::normalize;
-use super::table::{ACTIVE, EMAIL, NAME, PASSWORD_HASH};
+use super::table::{ACTIVE, PASSWORD_HASH};
 use super::user::User;
 use crate::collection::Collection;
 use crate::database::{Access, PooledConnection, Source};
-use crate::error::{Error, Result};
-use crate::users::login::proof::Proof;
+use crate::error::Result;
+use crate::users::credentials::{Cause, Owner};
+use crate::users::events::AccountEventKind;
 use crate::users::login::{second_factor, throttle};
-use crate::users::passwords::{NO_PASSWORD, Password};
-use crate::users::policy::rules::check_name;
-use crate::users::{credentials, safeguards};
+use crate::users::passwords::NO_PASSWORD;
+use crate::users::{credentials, events};
 
 /// Administering passwords.
 impl Collection<User> {
-    /// Sets a password without asking for the current one, ends the account's sessions, tokens and
-    /// API keys, and clears its failed logins.
+    /// Sets a password without asking for the current one, and clears the account's failed logins.
+    /// It ends [what any new password does](crate::guide::sessions#what-ends-what), which leaves a link
+    /// that confirms the address.
     ///
     /// ```
     #[doc = include_str!("../example.txt")]
@@ -42,82 +42,6 @@ impl Collection<User> {
 
 /// Editing accounts.
 impl<S: Source> Collection<User, S> {
-    /// Stores what has been set on this copy since it was read, and refreshes the copy.
-    ///
-    /// Nothing else is written, so saving a stale copy undoes no other change. If the password has
-    /// changed since the copy was read, the refreshed copy still gets no session, and a copy from a
-    /// login can no longer change the address.
-    ///
-    /// ```
-    #[doc = include_str!("../example.txt")]
-    /// let mut ada = users.find_by_id(id)?.unwrap();
-    /// ada.set_name("Ada Lovelace");
-    /// users.save(&mut ada)?;
-    /// assert_eq!(users.find_by_id(id)?.unwrap().name(), "Ada Lovelace");
-    /// # Ok::<(), tablekeep::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// [`Error::InvalidValue`] for a changed name over 64 KiB;
-    /// [`Error::NotFound`]; for a changed address, [`Error::EmailNotAvailable`] or
-    /// [`Error::InvalidEmail`]; for a changed password, [`Error::PasswordTooSimple`],
-    /// [`Error::PasswordTooLong`],
-    /// [`Error::UncheckedPassword`] or [`Error::StalePassword`]; for either on the user of an API key,
-    /// [`Error::UserAuthenticationFailed`]; or a [storage error](Error).
-    pub fn save(&self, user: &mut User) -> Result<()> {
-        if user.edits.name {
-            check_name(&user.name)?;
-        }
-        let plaintext = user.edits.password.as_ref().and_then(|edit| edit.plaintext.as_deref());
-        let password = match plaintext.filter(|_| self.settings.policy.cost != Password::WORKLOAD) {
-            Some(plaintext) => Password::with_cost(plaintext, self.settings.policy.cost)?,
-            None => user.password.clone(),
-        };
-        *user = self.writing(|connection| {
-            let (stored, table) = (self.require_on(connection, user.id)?, self.unfiltered());
-            if user.proof == Proof::Key && (user.edits.email || user.edits.password.is_some()) {
-                return Err(Error::UserAuthenticationFailed);
-            }
-            let email = normalize(&user.email);
-            let mut changes = Vec::new();
-            if user.edits.name {
-                changes.push((NAME, user.name.as_str().into()));
-            }
-            if user.edits.email && email != normalize(&stored.email) {
-                // Whoever logged in could otherwise move the account, and reset it from there.
-                let is_from_login = user.proof.password_given().is_some() || user.proof.is_barred();
-                if is_from_login && user.is_behind(&stored) {
-                    return Err(Error::StalePassword);
-                }
-                safeguards::require_unique_addresses(connection)?;
-                self.check_new_email_on(connection, &user.email)?;
-                changes.push((EMAIL, email.as_ref().into()));
-            }
-            let has_new_password =
-                user.edits.password.is_some() && user.password.hash() != stored.password.hash();
-            if has_new_password {
-                self.settings.policy.check_password(
-                    plaintext.ok_or(Error::UncheckedPassword)?,
-                    user.name_and_email(),
-                )?;
-                if user.is_behind(&stored) {
-                    return Err(Error::StalePassword);
-                }
-                changes.push((PASSWORD_HASH, password.hash().into()));
-            }
-            table
-                .update_on(connection, ValueRef::Integer(user.id), &changes)
-                .map_err(name_taken_email)?;
-            if has_new_password {
-                table.unlock_on(connection, user.id)?;
-            }
-            let is_current = has_new_password || user.password.hash() == stored.password.hash();
-            let proof = if is_current { user.proof } else { Proof::Overtaken };
-            Ok(User { proof, ..table.require_on(connection, user.id)? })
-        })?;
-        Ok(())
-    }
-
     /// Takes the account's password away, with its sessions, tokens and API keys. A reset gives it a
     /// new one.
     ///
@@ -143,8 +67,7 @@ impl<S: Source> Collection<User, S> {
                 ValueRef::Integer(id),
                 &[(PASSWORD_HASH, NO_PASSWORD.into())],
             )?;
-            // No trigger runs for an account that had none.
-            credentials::end_all(connection, id, None)
+            credentials::end(connection, Cause::Reset, Owner::Account(id))
         })
     }
 
@@ -197,6 +120,7 @@ impl<S: Source> Collection<User, S> {
         self.writing(|connection| {
             self.unlock_on(connection, id)?;
             second_factor::forget_wrong_codes(connection, id)?;
+            events::record(connection, Some(id), AccountEventKind::Unlocked, None)?;
             throttle::clear_requests(
                 connection,
                 &normalize(&self.require_on(connection, id)?.email),
@@ -204,7 +128,7 @@ impl<S: Source> Collection<User, S> {
         })
     }
 
-    fn unlock_on(&self, connection: &PooledConnection, id: i64) -> Result<()> {
+    pub(super) fn unlock_on(&self, connection: &PooledConnection, id: i64) -> Result<()> {
         throttle::clear(connection, &normalize(&self.require_on(connection, id)?.email))
     }
 

@@ -5,5 +5,6 @@ mod edit;
 pub(crate) mod email;
 pub(crate) mod record;
 pub(crate) mod roles;
+mod save;
 pub(crate) mod table;
 pub(crate) mod user;

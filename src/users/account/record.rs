@@ -2,11 +2,12 @@
 
 use super::table::{USERS, UserFields};
 use super::user::{Edits, User};
-use crate::database::PooledConnection;
+use crate::database::{Database, PooledConnection};
 use crate::error::Result;
 use crate::query::Field;
 use crate::record::{Record, RowReader, RowWriter, Table};
-use crate::users::passwords::Password;
+use crate::users::login::proof::{Evidence, Proof};
+use crate::users::passwords::{Password, Seal};
 use crate::users::policy::rules::AccountSettings;
 use crate::users::{events, safeguards};
 
@@ -28,15 +29,18 @@ impl Record for User {
     }
 
     fn from_row(row: &mut RowReader<'_>) -> Result<Self> {
+        let (id, name, email) = (row.take()?, row.take()?, row.take()?);
+        let password = Password::stored(row.take()?);
         Ok(Self {
-            id: row.take()?,
-            name: row.take()?,
-            email: row.take()?,
-            password: Password::stored(row.take()?),
+            id,
+            name,
+            email,
+            proof: Proof { account: id, seal: Seal::of(&password), evidence: Evidence::None },
+            password,
             active: row.take()?,
             created_at: row.take()?,
             edits: Edits::default(),
-            proof: Default::default(),
+            before_save: None,
         })
     }
 
@@ -52,6 +56,10 @@ impl Record for User {
 
     fn defect(&self) -> Option<String> {
         self.flaw()
+    }
+
+    fn settings(database: &Database) -> AccountSettings {
+        AccountSettings { policy: database.preset().copied().unwrap_or_default(), origin: None }
     }
 
     fn around_write<T>(

@@ -6,10 +6,11 @@ use std::hash::{Hash, Hasher};
 use serde::Serialize;
 
 use super::email::normalize;
+use crate::database::RollbackFlag;
 use crate::error::{Error, Result};
 use crate::record::types::Timestamp;
-use crate::users::login::proof::Proof;
-use crate::users::passwords::{NO_PASSWORD, Password};
+use crate::users::login::proof::{Evidence, Proof};
+use crate::users::passwords::{NO_PASSWORD, Password, Seal};
 
 /// An account. Setters change this copy only, until it is [saved](crate::Collection::save).
 ///
@@ -35,25 +36,45 @@ pub struct User {
     pub(crate) active: bool,
     pub(crate) created_at: Timestamp,
     #[serde(skip)]
-    pub(crate) edits: Edits,
+    pub(super) edits: Edits,
     #[serde(skip)]
     pub(crate) proof: Proof,
+    #[serde(skip)]
+    pub(super) before_save: Option<Box<BeforeSave>>,
 }
 
 /// What has been set since the user was read. Saving writes only that, so a stale copy undoes nothing.
 #[derive(Clone, Default)]
-pub(crate) struct Edits {
-    pub(crate) name: bool,
-    pub(crate) email: bool,
-    pub(crate) password: Option<Box<PasswordEdit>>,
+pub(super) struct Edits {
+    pub(super) name: bool,
+    pub(super) email: bool,
+    pub(super) password: Option<Box<PasswordEdit>>,
 }
 
 #[derive(Clone)]
-pub(crate) struct PasswordEdit {
-    /// The password that was read, which must still be the stored one.
-    pub(crate) replaces: Option<Password>,
-    /// Kept until the save, since only then is the policy known. `None` if only a hash was given.
-    pub(crate) plaintext: Option<String>,
+pub(super) enum PasswordEdit {
+    /// Only a hash was given.
+    Hash,
+    /// Kept until the save, since only then is the policy known.
+    Plaintext(String),
+    /// It has passed the policy, in a save that was then rolled back.
+    Checked,
+}
+
+/// What a copy was before it was saved within a transaction.
+#[derive(Clone)]
+pub(super) struct BeforeSave {
+    rollback: RollbackFlag,
+    edits: Edits,
+    proof: Proof,
+}
+
+impl Edits {
+    fn add_earlier(&mut self, earlier: Self) {
+        self.name |= earlier.name;
+        self.email |= earlier.email;
+        self.password = self.password.take().or(earlier.password);
+    }
 }
 
 impl User {
@@ -73,8 +94,8 @@ impl User {
         email: impl Into<String>,
         password: Password,
     ) -> Self {
-        let edit = PasswordEdit { replaces: None, plaintext: None };
-        let edits = Edits { name: true, email: true, password: Some(edit.into()) };
+        let edits = Edits { name: true, email: true, password: Some(PasswordEdit::Hash.into()) };
+        let proof = Proof { account: id, seal: Seal::of(&password), evidence: Evidence::None };
         let created_at = Timestamp::now();
         Self {
             id,
@@ -84,7 +105,8 @@ impl User {
             active: true,
             created_at,
             edits,
-            proof: Proof::Nothing,
+            proof,
+            before_save: None,
         }
     }
 
@@ -145,9 +167,6 @@ impl User {
     /// Makes this copy stand for another account. A stored id never changes.
     pub fn set_id(&mut self, id: i64) {
         self.id = id;
-        if !self.proof.is_barred() {
-            self.proof = Proof::Nothing;
-        }
     }
 
     /// Sets the name.
@@ -164,7 +183,7 @@ impl User {
 
     /// Sets the password from a hash. Saving refuses that, since no rule can be applied to a hash.
     pub fn set_password(&mut self, password: Password) {
-        self.edit_password(password, None);
+        (self.password, self.edits.password) = (password, Some(PasswordEdit::Hash.into()));
     }
 
     /// Hashes and sets the password. Saving applies the policy's rules and cost to it, so this copy
@@ -182,10 +201,8 @@ impl User {
     /// # Errors
     /// As [`Password::new`], but for up to 1,024 bytes. Saving applies the policy's own limit.
     pub fn set_plaintext_password(&mut self, password: &str) -> Result<()> {
-        self.edit_password(
-            Password::with_cost(password, Password::WORKLOAD)?,
-            Some(password.into()),
-        );
+        self.password = Password::with_cost(password, Password::WORKLOAD)?;
+        self.edits.password = Some(PasswordEdit::Plaintext(password.into()).into());
         Ok(())
     }
 
@@ -199,10 +216,29 @@ impl User {
             .then(|| format!("the address of user {id} is not trimmed, in lower case and composed"))
     }
 
-    fn edit_password(&mut self, password: Password, plaintext: Option<String>) {
-        let previous = std::mem::replace(&mut self.password, password);
-        let replaces = self.edits.password.take().map_or(Some(previous), |edit| edit.replaces);
-        self.edits.password = Some(PasswordEdit { replaces, plaintext }.into());
+    pub(crate) fn with_evidence(self, evidence: Evidence) -> Self {
+        Self { proof: Proof { account: self.id, seal: Seal::of(&self.password), evidence }, ..self }
+    }
+
+    /// Becomes the user as saved. Within a transaction, it remembers its edits in case of a rollback.
+    pub(super) fn refresh(&mut self, saved: Self, rollback: Option<RollbackFlag>) {
+        let Self { mut edits, mut proof, before_save, .. } = std::mem::replace(self, saved);
+        let Some(rollback) = rollback else { return };
+        if let Some(edit) = &mut edits.password {
+            **edit = PasswordEdit::Checked;
+        }
+        if let Some(earlier) = before_save.filter(|earlier| earlier.rollback == rollback) {
+            edits.add_earlier(earlier.edits);
+            proof = earlier.proof;
+        }
+        self.before_save = Some(BeforeSave { rollback, edits, proof }.into());
+    }
+
+    pub(super) fn take_back_rolled_back_save(&mut self) {
+        if let Some(before) = self.before_save.take_if(|before| before.rollback.is_set()) {
+            self.edits.add_earlier(before.edits);
+            self.proof = before.proof;
+        }
     }
 
     /// What a password must be more than.

@@ -1,57 +1,77 @@
-//! All that lets someone back into an account without its password.
+//! Ending the credentials that no trigger ends, and carrying them over a rehash.
 
-use rusqlite::types::ValueRef;
+use rusqlite::{Connection, params_from_iter};
 
-use crate::database::PooledConnection;
+use super::kinds::{Cause, KINDS, Store};
 use crate::error::Result;
-use crate::users::account::user::User;
-use crate::users::passwords::Password;
+use crate::users::passwords::Seal;
 
-/// Each has a `user_id`.
-pub(crate) const TABLES: [&str; 5] =
-    ["tablekeep_sessions", "tablekeep_tokens", SEALED[0], SEALED[1], SEALED[2]];
+/// Whose credentials end.
+#[derive(Clone, Copy)]
+pub(crate) enum Owner {
+    Account(i64),
+    /// An account, apart from its session with this id.
+    #[cfg(feature = "second-factor")]
+    AccountButSession(i64, i64),
+    Everyone,
+}
 
-/// Those that have their seal in their own rows.
-const SEALED: [&str; 3] = ["tablekeep_api_keys", "tablekeep_challenges", "tablekeep_factor_setups"];
-
-/// Ends them all, but for any session that is to be spared.
-pub(crate) fn end_all(
-    connection: &PooledConnection,
-    user_id: i64,
-    spared: Option<i64>,
-) -> Result<()> {
-    let [sessions, others @ ..] = TABLES;
-    let delete = |table: &str, test: &str| {
-        connection.prepare_cached(&format!("DELETE FROM {table} WHERE user_id = ?{test}"))
+/// Ends each kind of credential that this cause ends.
+pub(crate) fn end(connection: &Connection, cause: Cause, owner: Owner) -> Result<()> {
+    let (account, spared): (_, Option<i64>) = match owner {
+        Owner::Account(id) => (Some(id), None),
+        #[cfg(feature = "second-factor")]
+        Owner::AccountButSession(id, session) => (Some(id), Some(session)),
+        Owner::Everyone => (None, None),
     };
-    delete(sessions, " AND id IS NOT ?")?.execute((user_id, spared))?;
-    others.into_iter().try_for_each(|table| Ok(delete(table, "")?.execute([user_id]).map(drop)?))
+    let of_user = "user_id = ?";
+    for kind in KINDS.iter().filter(|kind| kind.ended_by.contains(&cause)) {
+        let (table, is_theirs, test) = match kind.store {
+            Store::Sealed(table) | Store::Unsealed(table) => (table, of_user, "1".into()),
+            Store::Sessions => (
+                "tablekeep_sessions",
+                of_user,
+                spared.map_or("1".into(), |id| format!("id <> {id}")),
+            ),
+            Store::MailedTokens(purpose) => {
+                ("tablekeep_tokens", of_user, format!("purpose = '{purpose}'"))
+            }
+            Store::ByAddress(table) => {
+                (table, "email = (SELECT lower(email) FROM users WHERE id = ?)", "1".into())
+            }
+            Store::Stamp => ("tablekeep_login_stamps", of_user, "1".into()),
+        };
+        let is_theirs = account.map_or("1", |_| is_theirs);
+        let delete = format!("DELETE FROM {table} WHERE {is_theirs} AND {test}");
+        connection.prepare_cached(&delete)?.execute(params_from_iter(account))?;
+        if kind.store == Store::Stamp {
+            connection
+                .execute("INSERT INTO tablekeep_login_stamps VALUES (?, random())", [account])?;
+        }
+    }
+    Ok(())
 }
 
-/// What is stored beside a credential, to show a change of password that no trigger saw.
-pub(crate) fn seal(password: &Password) -> &str {
-    let hash = password.hash();
-    hash.get(hash.len().saturating_sub(12)..).unwrap_or(hash)
-}
-
-/// One that an earlier release gave out may have no seal.
-pub(crate) fn is_seal_whole(stored: ValueRef<'_>, password: &Password) -> bool {
-    stored == ValueRef::Null || stored == seal(password).into()
-}
-
-/// Carries the seals over to a better hash of the same password.
-pub(crate) fn reseal(connection: &PooledConnection, user: &User, better: &Password) -> Result<()> {
-    let owned =
-        |key: &str, table: &str| format!("{key} IN (SELECT {key} FROM {table} WHERE user_id = ?)");
-    let beside = [
-        ("tablekeep_session_seals", owned("id", "tablekeep_sessions")),
-        ("tablekeep_token_seals", owned("digest", "tablekeep_tokens")),
-    ];
-    for (table, is_theirs) in
-        beside.into_iter().chain(SEALED.map(|table| (table, "user_id = ?".into())))
-    {
-        let sql = format!("UPDATE {table} SET hash_end = ? WHERE hash_end = ? AND {is_theirs}");
-        connection.execute(&sql, (seal(better), seal(&user.password), user.id))?;
+/// Keeps an account's credentials alive when its password gets a better hash.
+pub(crate) fn reseal(connection: &Connection, user_id: i64, former: Seal, new: Seal) -> Result<()> {
+    let update = |table: &str, is_theirs: &str| {
+        format!("UPDATE {table} SET hash_end = ?3 WHERE hash_end = ?2 AND {is_theirs}")
+    };
+    for kind in KINDS {
+        let sql = match kind.store {
+            Store::Sealed(table) => update(table, "user_id = ?1"),
+            Store::Sessions => update(
+                "tablekeep_session_seals",
+                "id IN (SELECT id FROM tablekeep_sessions WHERE user_id = ?1)",
+            ),
+            Store::MailedTokens(_) => update(
+                "tablekeep_token_seals",
+                "digest IN (SELECT digest FROM tablekeep_tokens WHERE user_id = ?1)",
+            ),
+            Store::Stamp => "REPLACE INTO tablekeep_former_seals VALUES (?1, ?2, ?3)".into(),
+            Store::Unsealed(_) | Store::ByAddress(_) => continue,
+        };
+        connection.execute(&sql, (user_id, former, new))?;
     }
     Ok(())
 }

@@ -4,8 +4,10 @@ pub(crate) mod api_keys;
 mod bearer;
 pub(crate) mod custom_tokens;
 mod ending;
+mod kinds;
 pub(crate) mod mailed;
 pub(crate) mod sessions;
 pub(crate) mod token;
 
-pub(crate) use ending::{TABLES, end_all, is_seal_whole, reseal, seal};
+pub(crate) use ending::{Owner, end, reseal};
+pub(crate) use kinds::Cause;

@@ -49,6 +49,14 @@ crate::field_type! {
         ApiKeyIssued,
         /// A key was revoked, or went for another reason. The detail is its id.
         ApiKeyEnded,
+        /// The detail is the session's id.
+        SessionStarted,
+        /// A session was ended, or its row was cleared after it had expired. The detail is its id.
+        SessionEnded,
+        /// A reset was asked for. It has no user if the address has no active account.
+        ResetRequested,
+        /// The account's failed logins, wrong codes and count of mail were cleared.
+        Unlocked,
     }
 }
 

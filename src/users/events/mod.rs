@@ -22,8 +22,9 @@ impl<S: Source> Collection<User, S> {
     ///
     /// The period is stored in the file, so every process records, and so do changes made in the
     /// shell. Old events go as accounts are written to. Only the newest 100,000 failed or
-    /// unfinished logins stay.
-    /// A deleted account's events stay for their period, with its id and their origins.
+    /// unfinished logins and requests for a reset stay.
+    /// A deleted account's events stay for their period, with its id and their origins, unless you
+    /// [`erase`](Collection::erase) it.
     ///
     /// ```
     /// # use tablekeep::{AccountEventKind, Database, Policy, UserCollection};

@@ -8,8 +8,8 @@ use crate::error::Result;
 use crate::record::types::{Codec, Timestamp};
 use crate::users::safeguards;
 
-/// Past this the oldest failed or unfinished logins go, so that a flood neither fills the disk nor pushes out
-/// any other event.
+/// Past this go the oldest of the events that anyone can cause, so that a flood neither fills the
+/// disk nor pushes out any other event.
 const MOST_FAILURES: i64 = 100_000;
 
 pub(crate) fn are_kept(connection: &PooledConnection) -> Result<bool> {
@@ -24,8 +24,12 @@ pub(crate) fn record(
     detail: Option<&str>,
 ) -> Result<()> {
     const LAST_FAILURE: &str = "(SELECT coalesce(max(failure), 0) FROM tablekeep_events)";
-    let is_failure =
-        matches!(kind, AccountEventKind::LoginFailed | AccountEventKind::CodeRequested);
+    let is_failure = matches!(
+        kind,
+        AccountEventKind::LoginFailed
+            | AccountEventKind::CodeRequested
+            | AccountEventKind::ResetRequested
+    );
     let insert = format!(
         "INSERT INTO tablekeep_events (user, kind, detail, failure)
          SELECT ?, ?, ?, iif(?, {LAST_FAILURE} + 1, NULL) FROM tablekeep_event_period"

@@ -5,7 +5,7 @@ use rusqlite::types::ValueRef;
 use super::extras::Extras;
 use super::reading::AccountImport;
 use super::report::count;
-use crate::database::PooledConnection;
+use crate::database::{PooledConnection, own_triggers};
 use crate::error::{ImportError, ImportHint, Result};
 use crate::record::KEY;
 use crate::record::types::SqlValue;
@@ -13,7 +13,7 @@ use crate::record::types::cell::text_of;
 use crate::transfer::import::{OnConflict, RecordRef, Update, WriteHooks, WritePlan};
 use crate::users::account::roles;
 use crate::users::account::table::{ACTIVE, EMAIL, PASSWORD_HASH};
-use crate::users::credentials::mailed;
+use crate::users::credentials::{Cause, Owner, mailed};
 use crate::users::passwords::{NO_PASSWORD, Scheme};
 use crate::users::safeguards::ACCOUNT_DATA;
 use crate::users::{credentials, events, safeguards};
@@ -26,10 +26,6 @@ const PROVEN_CHECKS: &[&str] = &[
     "created_at_is_rfc_3339_in_utc",
 ];
 
-/// These do nothing while a table without accounts is filled. The last is idle unless events are kept.
-const IDLE_TRIGGERS: [&str; 3] =
-    ["tablekeep_user_comes", "tablekeep_holder_comes", "tablekeep_event_user_comes"];
-
 impl WriteHooks for AccountImport {
     fn begin(&mut self, connection: &PooledConnection) -> Result<WritePlan> {
         safeguards::require_all(connection)?;
@@ -37,7 +33,8 @@ impl WriteHooks for AccountImport {
             connection.prepare("SELECT 1 FROM tablekeep_deleted_users")?.exists([])?;
         if !connection.prepare("SELECT 1 FROM users")?.exists([])? {
             // The idle triggers would have deleted these, had an account left any behind.
-            for table in ACCOUNT_DATA.iter().chain(&credentials::TABLES) {
+            credentials::end(connection, Cause::Deletion, Owner::Everyone)?;
+            for table in ACCOUNT_DATA {
                 connection.execute_batch(&format!("DELETE FROM {table}"))?;
             }
         }
@@ -47,11 +44,7 @@ impl WriteHooks for AccountImport {
         Ok(WritePlan {
             default,
             proven_checks: PROVEN_CHECKS,
-            idle_triggers: if events::are_kept(connection)? {
-                &IDLE_TRIGGERS[..2]
-            } else {
-                &IDLE_TRIGGERS
-            },
+            idle_triggers: idle_triggers(connection)?,
         })
     }
 
@@ -138,6 +131,19 @@ impl WriteHooks for AccountImport {
         }
         extras.roles.map_or(Ok(()), |names| roles::replace(connection, id, &names))
     }
+}
+
+/// The triggers for new accounts do nothing in an empty table, unless they record events.
+fn idle_triggers(connection: &PooledConnection) -> Result<Vec<&'static str>> {
+    let keeps_events = events::are_kept(connection)?;
+    let is_idle = |sql: &str| {
+        sql.contains("AFTER INSERT ON users") && !(keeps_events && sql.contains("tablekeep_events"))
+    };
+    Ok(own_triggers(connection)?
+        .into_iter()
+        .filter(|(_, sql)| is_idle(sql))
+        .map(|(name, _)| name)
+        .collect())
 }
 
 fn text<'a>(record: &RecordRef<'a>, position: usize) -> Option<&'a str> {

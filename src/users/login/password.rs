@@ -2,18 +2,19 @@
 
 use rusqlite::types::ValueRef;
 
-use super::proof::Proof;
+use super::gate::has_same_password;
 use super::second_factor;
 use super::throttle::Attempt;
 use crate::collection::Collection;
 use crate::database::{Access, PooledConnection};
 use crate::error::{Error, Result};
+use crate::record::KEY;
 use crate::users::account::email::normalize;
 use crate::users::account::table::PASSWORD_HASH;
 use crate::users::account::user::User;
 use crate::users::events::AccountEventKind;
 use crate::users::events::AccountEventKind::{LoginFailed, LoginSucceeded};
-use crate::users::passwords::{Password, check_cost};
+use crate::users::passwords::{Password, Seal, check_cost};
 use crate::users::{credentials, events, safeguards};
 
 /// Logging in.
@@ -55,24 +56,18 @@ impl Collection<User> {
                 outcome(connection, user).map(Some)
             })
         })?;
-        if let Some(better) = user.password.upgraded(password, self.settings.policy.cost) {
-            match self.writing(|connection| self.rehash(connection, &user, &better)) {
-                Ok(true) => user.password = better,
-                // If another login has got there first, a session needs the hash that it has left.
-                Ok(false) => {
-                    let stored =
-                        self.find_by_id(user.id)?.filter(|now| now.password.matches(password));
-                    user.password = stored.map_or(user.password, |stored| stored.password);
-                }
-                Err(_) => {}
-            }
+        // The login stands even if its better hash cannot be stored.
+        if let Some(better) = user.password.upgraded(password, self.settings.policy.cost)
+            && let Ok(true) = self.writing(|connection| self.rehash(connection, &user, &better))
+        {
+            user.password = better;
         }
-        user.proof = Proof::Password { at: self.source.shared().now() };
-        Ok(user)
+        self.reading(|connection| user.logged_in(connection, Some(connection.shared.now()), false))
     }
 
-    /// Changes a user's password, given the current one, and ends the user's sessions, tokens and
-    /// API keys. That check is throttled as a login is, but asks for no second factor.
+    /// Changes a user's password, given the current one, and ends
+    /// [what any new password does](crate::guide::sessions#what-ends-what).
+    /// The check is throttled as a login is, but asks for no second factor.
     ///
     /// ```
     #[doc = include_str!("../example.txt")]
@@ -99,23 +94,23 @@ impl Collection<User> {
         &self,
         user: &User,
         password: &str,
-        prepare: impl Fn() -> Result<P>,
-        write: impl Fn(&PooledConnection, P) -> Result<T>,
+        prepare: impl FnOnce() -> Result<P>,
+        write: impl FnOnce(&PooledConnection, P) -> Result<T>,
     ) -> Result<T> {
-        // A second round, because a login elsewhere may have upgraded the hash in the meantime.
-        for _ in 0..2 {
-            let checked = self.authenticate(&user.email, password, |_| Ok(None))?;
-            let prepared = prepare()?;
-            let written = self.writing(|connection| {
-                let stored =
-                    self.if_unchanged(connection, &checked)?.filter(|stored| stored.id == user.id);
-                stored.map(|_| write(connection, prepared)).transpose()
-            })?;
-            if let Some(value) = written {
-                return Ok(value);
+        let checked = self.authenticate(&user.email, password, |_| Ok(None))?;
+        let prepared = prepare()?;
+        self.writing(|connection| {
+            match self.find_on(connection, KEY, ValueRef::Integer(user.id))? {
+                Some(stored)
+                    if stored.active
+                        && stored.id == checked.id
+                        && has_same_password(connection, &stored, checked.proof.seal)? =>
+                {
+                    write(connection, prepared)
+                }
+                _ => Err(Error::UserAuthenticationFailed),
             }
-        }
-        Err(Error::UserAuthenticationFailed)
+        })
     }
 
     /// `outcome` names the event of a success. Its refusal counts as a failure, so that the throttle
@@ -173,12 +168,14 @@ impl Collection<User> {
         read: &User,
         better: &Password,
     ) -> Result<bool> {
-        let is_unchanged = self.if_unchanged(connection, read)?.is_some();
+        let stored = self.find_on(connection, KEY, ValueRef::Integer(read.id))?;
+        let is_unchanged = stored
+            .is_some_and(|stored| stored.active && stored.password.hash() == read.password.hash());
         if is_unchanged {
             connection.execute("INSERT INTO tablekeep_rehashing VALUES (?)", [read.id])?;
             self.set_hash(connection, read.id, better)?;
             connection.execute("DELETE FROM tablekeep_rehashing", [])?;
-            credentials::reseal(connection, read, better)?;
+            credentials::reseal(connection, read.id, Seal::of(&read.password), Seal::of(better))?;
         }
         Ok(is_unchanged)
     }

@@ -1,60 +1,49 @@
-//! What the holder of a copy of a user has proved.
+//! What the holder of a copy of a user has proved. The gate decides what that is still worth.
 
-use crate::database::PooledConnection;
-use crate::error::Result;
+use crate::users::passwords::Seal;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Proof {
+    /// Whom the evidence is about, since `set_id` can make a copy stand for someone else.
+    pub(crate) account: i64,
+    /// Of the password that the account had then.
+    pub(crate) seal: Seal,
+    pub(crate) evidence: Evidence,
+}
 
 /// Times are in microseconds since 1970.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Proof {
-    /// The host has read the copy, and answers for who holds it.
-    #[default]
-    Nothing,
-    Password {
-        at: i64,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Evidence {
+    /// The program has read the copy, and answers for who holds it.
+    None,
+    /// A password or a mailed token.
+    Login {
+        /// The account's stamp at that time.
+        stamp: i64,
+        password_given: Option<i64>,
+        /// Whether a code of the second factor was given too.
+        has_code: bool,
     },
-    /// The password, and then a code of the factor that has this number.
-    #[cfg(feature = "second-factor")]
-    Code {
-        at: i64,
-        enrolment: i64,
-    },
-    /// The token of this session, which has proved whatever the account needs for as long as it lasts.
-    Session {
-        id: i64,
-        ends: i64,
-    },
-    /// An API key, which opens only what its scopes name.
-    Key,
-    /// The password has changed since the copy was read, and saving has refreshed it.
-    Overtaken,
+    /// The token of this session.
+    Session { id: i64, ends: i64 },
+    /// It opens only what its scopes name.
+    ApiKey,
 }
 
 impl Proof {
-    pub(crate) fn password_given(self) -> Option<i64> {
-        match self {
-            Self::Password { at } => Some(at),
-            #[cfg(feature = "second-factor")]
-            Self::Code { at, .. } => Some(at),
+    pub(crate) fn password_given(self, account: i64) -> Option<i64> {
+        match self.evidence_for(account) {
+            Evidence::Login { password_given, .. } => password_given,
             _ => None,
         }
     }
 
-    /// Whether no account may give its holder a way back in.
-    pub(crate) fn is_barred(self) -> bool {
-        matches!(self, Self::Key | Self::Overtaken)
-    }
-
-    pub(super) fn covers_factor(self, connection: &PooledConnection, user_id: i64) -> Result<bool> {
-        let (sql, number) = match self {
-            #[cfg(feature = "second-factor")]
-            Self::Code { enrolment, .. } => {
-                ("SELECT 1 FROM tablekeep_factors WHERE user_id = ? AND enrolment = ?", enrolment)
-            }
-            Self::Session { id, ends } if connection.shared.now() < ends => {
-                ("SELECT 1 FROM tablekeep_sessions WHERE user_id = ? AND id = ?", id)
-            }
-            _ => return Ok(false),
-        };
-        Ok(connection.prepare_cached(sql)?.exists([user_id, number])?)
+    /// An API key's user stays one, whomever the copy stands for.
+    pub(crate) fn evidence_for(self, account: i64) -> Evidence {
+        if account == self.account || self.evidence == Evidence::ApiKey {
+            self.evidence
+        } else {
+            Evidence::None
+        }
     }
 }

@@ -10,6 +10,7 @@ mod password;
 mod placeholder;
 pub(crate) mod rules;
 mod scheme;
+mod seal;
 
 #[cfg(test)]
 pub(super) use bcrypt::ROUNDS;
@@ -17,3 +18,4 @@ pub(super) use bcrypt::{LOWEST_COST, check_cost, check_hashable};
 pub use password::Password;
 pub use rules::PasswordPolicy;
 pub(super) use scheme::{NO_PASSWORD, Scheme};
+pub(super) use seal::Seal;

@@ -1,4 +1,4 @@
-//! A policy that is stored in the file, for the command to follow.
+//! Sharing one policy: among the collections of a handle, and through the file with the command.
 
 use std::time::Duration;
 
@@ -9,12 +9,29 @@ use serde::{Deserialize, Serialize};
 use super::lifetimes::Lifetimes;
 use super::rules::Policy;
 use crate::collection::Collection;
-use crate::database::{CommitMode, Source};
+use crate::database::{CommitMode, Database, Source};
 use crate::error::{Error, Result};
 use crate::users::account::email::EmailPolicy;
 use crate::users::account::user::User;
 use crate::users::login::throttle::Throttle;
 use crate::users::passwords::{PasswordPolicy, check_cost};
+
+impl Database {
+    /// The same handle, on which every [`UserCollection`](crate::UserCollection) has this policy from
+    /// the start. Call it where you open the file, and no part of your program can forget the policy.
+    ///
+    /// ```
+    /// use tablekeep::{Database, Policy, UserCollection};
+    ///
+    /// let db = Database::in_memory()?.with_policy(Policy::recommended());
+    /// assert!(UserCollection::new(&db).check_new_email("bo+notes@example.com").is_ok());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_policy(self, policy: Policy) -> Self {
+        self.with_preset(policy)
+    }
+}
 
 /// Publishing the policy.
 impl<S: Source> Collection<User, S> {

@@ -14,7 +14,8 @@ use crate::users::passwords::{Password, PasswordPolicy};
 /// In bytes: far above any real name, and far below the longest record that an import reads.
 const LONGEST_NAME: usize = 64 << 10;
 
-/// The rules of a [`UserCollection`](crate::UserCollection). They belong to the handle;
+/// The rules of a [`UserCollection`](crate::UserCollection). Set them for a whole program with
+/// [`Database::with_policy`](crate::Database::with_policy).
 /// [`publish_policy`](crate::Collection::publish_policy) tells the command of them.
 ///
 /// ```

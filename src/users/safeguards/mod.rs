@@ -15,9 +15,11 @@ use crate::record::KeyPart;
 
 pub(crate) use repair::repair;
 
-/// The tables whose rows belong to an account, and outlast its sessions.
-pub(super) const ACCOUNT_DATA: [&str; 3] =
-    ["tablekeep_confirmations", "tablekeep_roles", "tablekeep_factors"];
+/// The tables whose rows belong to an account, and are no credentials.
+pub(super) const ACCOUNT_DATA: [&str; 4] =
+    ["tablekeep_confirmations", "tablekeep_never_confirmed", "tablekeep_roles", FACTORS];
+
+const FACTORS: &str = "tablekeep_factors";
 
 /// Only ids depend on this one.
 const RETIRES_IDS: &str = "tablekeep_retire_user_id";

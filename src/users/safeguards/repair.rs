@@ -2,12 +2,13 @@
 
 use rusqlite::{Connection, OptionalExtension};
 
-use super::{ACCOUNT_DATA, HIGHEST_ID, LostSafeguard, definition, losses};
-use crate::database::Script;
+use super::{ACCOUNT_DATA, FACTORS, HIGHEST_ID, LostSafeguard, definition, losses};
+use crate::database::{Script, quoted};
 use crate::error::Result;
 use crate::schema::rebuild::rebuild;
 use crate::users::account::table::USERS;
 use crate::users::credentials;
+use crate::users::credentials::{Cause, Owner};
 
 /// Returns what it has made good.
 pub(crate) fn repair(connection: &Connection) -> Result<Vec<LostSafeguard>> {
@@ -36,9 +37,15 @@ pub(crate) fn repair(connection: &Connection) -> Result<Vec<LostSafeguard>> {
             LostSafeguard::Rule(_) | LostSafeguard::HighestId => {}
         }
     }
-    for table in ACCOUNT_DATA.iter().chain(&credentials::TABLES) {
+    for table in ACCOUNT_DATA {
         let orphans = format!("FROM {table} WHERE user_id NOT IN (SELECT id FROM users)");
-        script.run(format!("INSERT OR IGNORE INTO tablekeep_deleted_users SELECT user_id {orphans} AND user_id NOT NULL; DELETE {orphans}"))?;
+        script.run(format!(
+            "INSERT OR IGNORE INTO tablekeep_deleted_users SELECT user_id {orphans}"
+        ))?;
+        // Should the account come back after all, its password alone must not open it.
+        if table != FACTORS {
+            script.run(format!("DELETE {orphans}"))?;
+        }
     }
     script.run(format!(
         "REPLACE INTO sqlite_sequence (rowid, name, seq)
@@ -46,9 +53,7 @@ pub(crate) fn repair(connection: &Connection) -> Result<Vec<LostSafeguard>> {
          FROM ({HIGHEST_ID}) AS highest LEFT JOIN sqlite_sequence AS old ON old.name = 'users'"
     ))?;
     if losses.iter().any(LostSafeguard::puts_credentials_in_doubt) {
-        credentials::TABLES
-            .iter()
-            .try_for_each(|table| script.run(format!("DELETE FROM {table}")))?;
+        credentials::end(connection, Cause::Repair, Owner::Everyone)?;
     }
     Ok(losses)
 }

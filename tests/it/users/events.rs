@@ -90,7 +90,7 @@ fn old_events_go_without_a_job() {
     assert_eq!(kinds(&users), [Disabled, Enabled]);
     db.advance_clock(2 * DAY);
     sign_in(&users);
-    assert_eq!(kinds(&users), [Enabled, LoginSucceeded]);
+    assert_eq!(kinds(&users), [Enabled, LoginSucceeded, SessionStarted]);
 }
 
 #[test]

@@ -9,10 +9,10 @@ use crate::error::{Error, Result};
 use crate::record::SideTable;
 use crate::record::types::Timestamp;
 use crate::users::account::user::User;
-use crate::users::credentials;
 use crate::users::credentials::bearer::USE_STEP;
 use crate::users::credentials::token::Digest;
-use crate::users::login::proof::Proof;
+use crate::users::login::proof::Evidence;
+use crate::users::passwords::Seal;
 
 pub(super) const KEYS: SideTable = SideTable {
     table: "tablekeep_api_keys",
@@ -107,8 +107,8 @@ impl ApiKey {
             reason: "is not a JSON list of texts".into(),
         })?;
         Ok(Self {
-            is_seal_whole: credentials::is_seal_whole(row.get_ref(first + 2)?, &user.password),
-            user: User { proof: Proof::Key, ..user },
+            is_seal_whole: Seal::of(&user.password).matches(row.get_ref(first + 2)?),
+            user: user.with_evidence(Evidence::ApiKey),
             id,
             digest: row.get(first + 1)?,
             label: row.get(first + 3)?,

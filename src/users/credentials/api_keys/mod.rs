@@ -15,8 +15,9 @@ use crate::error::{Error, Result};
 use crate::users::account::create::UserCollection;
 use crate::users::account::roles;
 use crate::users::account::user::User;
-use crate::users::credentials;
-use crate::users::{events, safeguards};
+use crate::users::events;
+use crate::users::login::gate::Request;
+use crate::users::passwords::Seal;
 use key::KEYS;
 
 pub use key::ApiKey;
@@ -75,11 +76,11 @@ impl ApiKeyCollection {
         bearer::check_label(label)?;
         let scopes = stored_scopes(scopes)?;
         let token = Token(format!("{PREFIX}{}", Token::random()?.expose()));
-        let (digest, seal) = (token::digest(token.expose()), credentials::seal(&user.password));
+        let digest = token::digest(token.expose());
         self.users.source.writing(CommitMode::Shared, |connection| {
             UserCollection::quirks(connection)?;
-            safeguards::require_all(connection)?;
-            self.users.authorize(connection, user)?;
+            let seal =
+                Seal::of(&self.users.authorize(connection, user, Request::Credential)?.password);
 
             let now = connection.shared.now();
             // The events of other people's keys must not get this caller's origin.

@@ -12,7 +12,6 @@ use crate::users::account::create::name_taken_email;
 use crate::users::account::email::normalize;
 use crate::users::account::table::EMAIL;
 use crate::users::account::user::User;
-use crate::users::login::proof::Proof;
 
 /// Confirming addresses.
 impl Collection<User> {
@@ -107,8 +106,11 @@ impl Collection<User> {
     /// [`attempt_login`](Self::attempt_login), which leave the token unspent.
     pub fn confirm_email_with_password(&self, token: &str, password: &str) -> Result<User> {
         let confirm = |connection: &PooledConnection, ()| {
-            let proof = Proof::Password { at: connection.shared.now() };
-            Ok(User { proof, ..self.confirm_on(connection, token)? })
+            self.confirm_on(connection, token)?.logged_in(
+                connection,
+                Some(connection.shared.now()),
+                false,
+            )
         };
         self.given_password(&self.peek_confirmation(token)?, password, || Ok(()), confirm)
     }
@@ -175,15 +177,35 @@ impl<S: Source> Collection<User, S> {
         })
     }
 
-    /// The users whose present address is not confirmed. Imported accounts may be among them.
+    /// The accounts that have never had a confirmed address, such as sign-ups that nobody has followed up.
+    ///
+    /// It has only accounts that this version of the library, or a later one, has created. Of an
+    /// older or an imported account, nobody knows whether it once was confirmed.
     ///
     /// ```
     /// # use tablekeep::{Database, Timestamp, UserCollection};
     /// # let users = UserCollection::new(&Database::in_memory()?);
     /// # users.create_user_without_password("Ada", "ada@example.com")?;
     /// # let last_week = Timestamp::now();
-    /// let stale = users.unconfirmed().filter(|u| u.created_at.le(last_week));
+    /// let stale = users.never_confirmed().filter(|u| u.created_at.le(last_week));
     /// assert_eq!(stale.delete_all()?, 1);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    #[must_use]
+    pub fn never_confirmed(&self) -> Self {
+        self.among("SELECT user_id FROM tablekeep_never_confirmed", None)
+    }
+
+    /// The users whose present address is not confirmed. **Do not delete them for that:** imported
+    /// accounts are among them, and so are people whose address has just been changed. To find stale
+    /// sign-ups, use [`never_confirmed`](Self::never_confirmed).
+    ///
+    /// ```
+    #[doc = include_str!("../../example.txt")]
+    /// for user in &users.unconfirmed() {
+    ///     let reminder = users.request_email_confirmation(user?.id())?;
+    /// #   assert_eq!(reminder.to(), email);
+    /// }
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     #[must_use]

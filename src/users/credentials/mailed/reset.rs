@@ -8,9 +8,11 @@ use crate::error::{Error, Result};
 use crate::users::account::email::normalize;
 use crate::users::account::table::EMAIL;
 use crate::users::account::user::User;
-use crate::users::credentials;
-use crate::users::login::proof::Proof;
+use crate::users::credentials::ending::Owner;
+use crate::users::credentials::kinds::Cause;
+use crate::users::events::AccountEventKind;
 use crate::users::login::throttle;
+use crate::users::{credentials, events};
 
 /// Resetting passwords.
 impl Collection<User> {
@@ -56,12 +58,13 @@ impl Collection<User> {
         let password =
             self.settings.policy.hash_new_password(new_password, user.name_and_email())?;
         self.writing(|connection| {
-            let user = self.spend(connection, token)?.user;
+            let mut user = self.spend(connection, token)?.user;
             self.set_hash(connection, user.id, &password)?;
-            credentials::end_all(connection, user.id, None)?;
+            credentials::end(connection, Cause::Reset, Owner::Account(user.id))?;
             throttle::clear(connection, &normalize(&user.email))?;
             set_confirmed(connection, user.id, true)?;
-            Ok(User { password, proof: Proof::Password { at: connection.shared.now() }, ..user })
+            user.password = password;
+            user.logged_in(connection, Some(connection.shared.now()), false)
         })
     }
 
@@ -73,6 +76,12 @@ impl Collection<User> {
         let user = self.find_on(connection, EMAIL, address.into())?.filter(User::active);
         let to = user.as_ref().map_or(address, User::email);
         let mail = self.issue(connection, TokenPurpose::Reset, user.as_ref().map(User::id), to)?;
+        events::record(
+            connection,
+            user.as_ref().map(User::id),
+            AccountEventKind::ResetRequested,
+            None,
+        )?;
         Ok(user.map(|_| mail))
     }
 }

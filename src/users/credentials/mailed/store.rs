@@ -13,7 +13,8 @@ use crate::users::account::user::User;
 use crate::users::credentials::token;
 use crate::users::credentials::token::Token;
 use crate::users::login::throttle;
-use crate::users::{credentials, safeguards};
+use crate::users::passwords::Seal;
+use crate::users::safeguards;
 
 const FIND: &str =
     "SELECT user_id, purpose, email FROM tablekeep_tokens WHERE digest = ? AND expires_us > ?";
@@ -112,11 +113,11 @@ impl Collection<User> {
             (Some(user), Some(purpose))
                 if user.active
                     && (purpose == TokenPurpose::Confirmation
-                        || credentials::is_seal_whole((&seal).into(), &user.password))
+                        || Seal::of(&user.password).matches((&seal).into()))
                     && (purpose == TokenPurpose::EmailChange
                         || user.email.eq_ignore_ascii_case(&email)) =>
             {
-                Ok(ValidToken { user, purpose, email })
+                Ok(ValidToken { user: user.logged_in(connection, None, false)?, purpose, email })
             }
             _ => Err(Error::InvalidToken),
         }

@@ -9,18 +9,23 @@ use rusqlite::{Params, params};
 use super::token::{Token, id_of};
 use super::{bearer, token};
 use crate::collection::Collection;
-use crate::database::{Access, PooledConnection, micros};
+use crate::database::{Access, CommitMode, PooledConnection, micros};
 use crate::error::{Error, Result};
+use crate::record::Record;
 use crate::users::account::create::UserCollection;
 use crate::users::account::user::User;
-use crate::users::credentials;
-use crate::users::safeguards;
+use crate::users::events;
+use crate::users::login::gate::Request;
+use crate::users::passwords::Seal;
 use session::SESSIONS;
 
 pub use session::Session;
 
 /// The schema has an index on this very expression.
 const END: &str = "min(expires_us, used_us + idle_us)";
+
+/// How long a session that its holder has ended can be replaced, in microseconds.
+const TIME_TO_REPLACE: i64 = 5 * 60_000_000;
 
 /// Sessions.
 impl Collection<User> {
@@ -74,8 +79,8 @@ impl SessionCollection {
     /// ```
     ///
     /// # Errors
-    /// [`Error::UserAuthenticationFailed`] if the account is gone or disabled, its password is no
-    /// longer the one in this copy, or the copy is an API key's;
+    /// [`Error::UserAuthenticationFailed`] if the account is gone or disabled, the copy is an API key's,
+    /// or its login or session [no longer holds](crate::guide::sessions#what-a-copy-of-a-user-is-worth);
     /// [`Error::EmailNotConfirmed`]; [`Error::SecondFactorRequired`] if the
     /// account has a factor, and the copy is from neither a login with a code nor a live session;
     /// [`Error::InvalidValue`] for a label
@@ -84,43 +89,36 @@ impl SessionCollection {
         bearer::check_label(label)?;
         let (token, policy) = (Token::random()?, &self.users.settings.policy);
         let digest = token::digest(token.expose());
-        self.users.writing(|connection| {
-            safeguards::require_all(connection)?;
-            self.users.authorize(connection, user)?;
-
+        self.users.source.writing(CommitMode::Shared, |connection| {
+            UserCollection::quirks(connection)?;
+            let stored = self.users.authorize(connection, user, Request::Session)?;
             let now = connection.shared.now();
             connection.shared.last_uses.write(connection)?;
-            // Each start clears more than it adds, and never so many as to hold the lock for long.
-            let expired =
-                format!("id IN (SELECT id FROM tablekeep_sessions WHERE {END} <= ? LIMIT 100)");
-            delete(connection, &expired, [now])?;
-            let surplus = format!(
-                "id IN (SELECT id FROM tablekeep_sessions WHERE user_id = ?
-                        ORDER BY {END} > ? DESC, used_us DESC LIMIT -1 OFFSET +?)"
-            );
-            delete(connection, &surplus, (user.id, now, policy.most_sessions - 1))?;
 
-            // First, since the schema takes no session without one if the account has a factor.
-            connection
-                .prepare_cached("REPLACE INTO tablekeep_session_seals VALUES (?, ?)")?
-                .execute((id_of(&digest), credentials::seal(&user.password)))?;
-            let (idle, expires) =
-                (micros(policy.lifetimes.idle), now + micros(policy.lifetimes.session));
-            connection
-                .prepare_cached(
-                    "INSERT INTO tablekeep_sessions VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?6, ?7, ?8)",
-                )?
-                .execute(params![
-                    id_of(&digest),
-                    digest,
-                    user.id,
-                    label,
-                    user.proof.password_given(),
-                    now,
-                    idle,
-                    expires
-                ])?;
-            Ok(token)
+            // The events of other people's sessions must not get this caller's origin.
+            events::with_origin_and_time(connection, None, || {
+                // Each start clears more than it adds, and never so many as to hold the lock for long.
+                let expired = format!("id IN (SELECT id FROM tablekeep_sessions WHERE {END} <= ? LIMIT 100)");
+                delete(connection, &expired, [now])
+            })?;
+            User::around_write(&self.users.settings, connection, || {
+                let surplus = format!(
+                    "id IN (SELECT id FROM tablekeep_sessions WHERE user_id = ?
+                     ORDER BY {END} > ? DESC, used_us DESC LIMIT -1 OFFSET +?)"
+                );
+                delete(connection, &surplus, (user.id, now, policy.most_sessions - 1))?;
+
+                // First, since the schema takes no session without one if the account has a factor.
+                connection
+                    .prepare_cached("REPLACE INTO tablekeep_session_seals VALUES (?, ?)")?
+                    .execute((id_of(&digest), Seal::of(&stored.password)))?;
+                let (idle, expires) = (micros(policy.lifetimes.idle), now + micros(policy.lifetimes.session));
+                let password_given = user.proof.password_given(user.id);
+                connection
+                    .prepare_cached("INSERT INTO tablekeep_sessions VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?6, ?7, ?8)")?
+                    .execute(params![id_of(&digest), digest, user.id, label, password_given, now, idle, expires])?;
+                Ok(token)
+            })
         })
     }
 
@@ -148,7 +146,7 @@ impl SessionCollection {
         if self.users.note_use_if(session.is_use_due(), session.row(), session.read) {
             session.used = session.read;
         }
-        session.user.proof = session.proof();
+        session.user.proof.evidence = session.evidence();
         Ok(Some(session))
     }
 
@@ -171,6 +169,9 @@ impl SessionCollection {
 
     /// Ends the session that has this token, and says whether there was one.
     ///
+    /// To change a token, call this and then [`start`](Self::start) with the session's user. That works
+    /// once, within five minutes. If the account has a second factor, start the new session first.
+    ///
     /// ```
     #[doc = include_str!("../../example.txt")]
     #[doc = include_str!("example.txt")]
@@ -183,9 +184,20 @@ impl SessionCollection {
     /// A [storage error](Error).
     pub fn end(&self, token: &str) -> Result<bool> {
         let digest = token::digest(token);
-        Ok(self.users.writing(|connection| {
-            delete(connection, "id = ? AND digest = ?", (id_of(&digest), digest))
-        })? > 0)
+        self.users.writing(|connection| {
+            let now = connection.shared.now();
+            let clear = "DELETE FROM tablekeep_given_up_sessions WHERE id IN
+                (SELECT id FROM tablekeep_given_up_sessions WHERE expires_us <= ? LIMIT 100)";
+            connection.prepare_cached(clear)?.execute([now])?;
+            let give_up = format!(
+                "REPLACE INTO tablekeep_given_up_sessions
+                 SELECT id, user_id, coalesce((SELECT hash_end FROM tablekeep_session_seals WHERE id = s.id),
+                     (SELECT substr(password_hash, -12) FROM users WHERE id = s.user_id), ''), min({END}, ?)
+                 FROM tablekeep_sessions AS s WHERE id = ? AND digest = ?"
+            );
+            connection.prepare_cached(&give_up)?.execute((now + TIME_TO_REPLACE, id_of(&digest), digest))?;
+            Ok(delete(connection, "id = ? AND digest = ?", (id_of(&digest), digest))? > 0)
+        })
     }
 
     /// Ends a session by its [id](Session::id) if it is this user's, and says whether it was.
@@ -236,8 +248,8 @@ impl SessionCollection {
         self.end_of_user(user_id, "user_id = ?", user_id)
     }
 
-    /// Ends the sessions of every user in the view, and returns their number. Do so after restoring a
-    /// backup, which brings back those that have ended since. It leaves API keys as they are.
+    /// Ends the sessions of every user in the view, and returns their number. It leaves API keys as
+    /// they are. After restoring a backup, call [`after_restore`](crate::Database::after_restore).
     ///
     /// ```
     #[doc = include_str!("../../example.txt")]
@@ -252,12 +264,12 @@ impl SessionCollection {
     pub fn end_for_everyone(&self) -> Result<usize> {
         self.users.writing(|connection| {
             let mut owners =
-                connection.prepare("SELECT DISTINCT user_id FROM tablekeep_sessions")?;
+                connection.prepare("SELECT user_id FROM tablekeep_sessions UNION SELECT user_id FROM tablekeep_given_up_sessions")?;
             let owners =
                 owners.query_map([], |row| row.get(0))?.collect::<Result<Vec<i64>, _>>()?;
             let end = |id: i64| match self.users.require_on(connection, id) {
                 Err(Error::NotFound { .. }) => Ok(0),
-                _ => delete(connection, "user_id = ?", [id]),
+                _ => revoke(connection, "user_id = ?", [id]),
             };
             owners.into_iter().map(end).sum()
         })
@@ -266,7 +278,7 @@ impl SessionCollection {
     fn end_of_user(&self, user_id: i64, test: &str, value: i64) -> Result<usize> {
         self.users.writing(|connection| {
             self.users.require_on(connection, user_id)?;
-            delete(connection, &format!("user_id = ? AND {test}"), [user_id, value])
+            revoke(connection, &format!("user_id = ? AND {test}"), [user_id, value])
         })
     }
 
@@ -279,6 +291,14 @@ impl SessionCollection {
         sessions.retain(Session::is_live);
         Ok(sessions)
     }
+}
+
+/// Also ends such sessions as their holders have given up, so that none can be replaced.
+fn revoke(connection: &PooledConnection, test: &str, values: impl Params + Copy) -> Result<usize> {
+    connection
+        .prepare_cached(&format!("DELETE FROM tablekeep_given_up_sessions WHERE {test}"))?
+        .execute(values)?;
+    delete(connection, test, values)
 }
 
 /// Returns how many of the deleted sessions were live.

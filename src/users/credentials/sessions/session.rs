@@ -10,10 +10,10 @@ use crate::error::Result;
 use crate::record::SideTable;
 use crate::record::types::Timestamp;
 use crate::users::account::user::User;
-use crate::users::credentials;
 use crate::users::credentials::bearer::USE_STEP;
 use crate::users::credentials::token::Digest;
-use crate::users::login::proof::Proof;
+use crate::users::login::proof::Evidence;
+use crate::users::passwords::Seal;
 
 pub(super) const SESSIONS: SideTable = SideTable {
     table: "tablekeep_sessions",
@@ -49,7 +49,8 @@ pub struct Session {
 }
 
 impl Session {
-    /// Whose session it is.
+    /// Whose session it is. A copy of this user can change the address or the password, or be given
+    /// another session or an API key, only while the session is live.
     pub fn user(&self) -> &User {
         &self.user
     }
@@ -99,7 +100,7 @@ impl Session {
     /// `first` is where the columns of [`SESSIONS`] start.
     pub(super) fn from_row(user: User, row: &Row<'_>, first: usize, read: i64) -> Result<Self> {
         Ok(Self {
-            is_seal_whole: credentials::is_seal_whole(row.get_ref(first + 8)?, &user.password),
+            is_seal_whole: Seal::of(&user.password).matches(row.get_ref(first + 8)?),
             user,
             id: row.get(first)?,
             digest: row.get(first + 1)?,
@@ -132,9 +133,14 @@ impl Session {
         self.user.active && self.is_seal_whole && self.read < self.ends()
     }
 
-    /// What the holder of its token has proved.
-    pub(crate) fn proof(&self) -> Proof {
-        Proof::Session { id: self.id, ends: self.ends() }
+    /// The user, with what the holder of this session's token has proved.
+    #[cfg(feature = "second-factor")]
+    pub(crate) fn holder(&self) -> User {
+        self.user.clone().with_evidence(self.evidence())
+    }
+
+    pub(super) fn evidence(&self) -> Evidence {
+        Evidence::Session { id: self.id, ends: self.ends() }
     }
 
     fn ends(&self) -> i64 {

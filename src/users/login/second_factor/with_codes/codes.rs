@@ -25,22 +25,20 @@ pub(super) fn normalized(code: &str) -> String {
         .replace(|character: char| character.is_whitespace() || character == '-', "")
 }
 
-/// Spends a code, and then runs `write` with the factor's number. The inner error is for a wrong
+/// Spends a code, and then runs `write`. The inner error is for a wrong
 /// code, whose count must be committed.
 pub(super) fn given<T>(
     connection: &PooledConnection,
     key: &EncryptionKey,
     id: i64,
     code: &str,
-    write: impl FnOnce(i64) -> Result<T>,
+    write: impl FnOnce() -> Result<T>,
 ) -> Result<Result<T>> {
     safeguards::require_all(connection)?;
-    let select =
-        "SELECT enrolment, secret, failures, failed_us FROM tablekeep_factors WHERE user_id = ?";
+    let select = "SELECT secret, failures, failed_us FROM tablekeep_factors WHERE user_id = ?";
     let factor =
         connection.prepare_cached(select)?.query_row([id], |row| row.try_into()).optional()?;
-    let (enrolment, stored, failures, failed): (i64, Vec<u8>, u32, i64) =
-        factor.ok_or(Error::WrongCode)?;
+    let (stored, failures, failed): (Vec<u8>, u32, i64) = factor.ok_or(Error::WrongCode)?;
     let (secret, code, now) =
         (key.decrypt(id, &stored)?, normalized(code), connection.shared.now());
 
@@ -66,7 +64,7 @@ pub(super) fn given<T>(
         }
     }
     forget_wrong_codes(connection, id)?;
-    write(enrolment).map(Ok)
+    write().map(Ok)
 }
 
 fn spend_recovery(connection: &PooledConnection, id: i64, code: &str) -> Result<bool> {

@@ -7,13 +7,15 @@ use super::{SecondFactor, codes};
 use crate::database::PooledConnection;
 use crate::error::{Error, Result};
 use crate::record::KEY;
+use crate::record::types::SqlValue;
 use crate::users::account::user::User;
 use crate::users::credentials::token;
 use crate::users::credentials::token::{Digest, Token};
+use crate::users::events;
 use crate::users::events::AccountEventKind::{CodeRequested, LoginSucceeded};
-use crate::users::login::proof::Proof;
+use crate::users::login::gate::Request;
 use crate::users::login::second_factor::is_enrolled;
-use crate::users::{credentials, events, safeguards};
+use crate::users::passwords::Seal;
 
 const LIFETIME_US: i64 = 5 * 60_000_000;
 const MOST_CHALLENGES: i64 = 20;
@@ -80,19 +82,18 @@ impl SecondFactor {
         self.users.reading(|connection| self.challenged(connection, &digest))?;
         self.users.writing(|connection| {
             let (user, at) = self.challenged(connection, &digest)?;
-            codes::given(connection, &self.key, user.id, code, |enrolment| {
+            codes::given(connection, &self.key, user.id, code, || {
                 connection
                     .prepare_cached("DELETE FROM tablekeep_challenges WHERE digest = ?")?
                     .execute([digest])?;
                 events::record(connection, Some(user.id), LoginSucceeded, None)?;
-                Ok(User { proof: Proof::Code { at, enrolment }, ..user })
+                user.logged_in(connection, Some(at), true)
             })
         })?
     }
 
     fn challenge(&self, connection: &PooledConnection, user: &User) -> Result<Token> {
-        safeguards::require_all(connection)?;
-        self.users.if_unchanged(connection, user)?.ok_or(Error::UserAuthenticationFailed)?;
+        let user = self.users.authorize(connection, user, Request::CodeStep)?;
         let surplus = "DELETE FROM tablekeep_challenges WHERE digest IN (
             SELECT digest FROM tablekeep_challenges WHERE user_id = ? ORDER BY started_us DESC LIMIT -1 OFFSET +?)";
         connection.prepare_cached(surplus)?.execute([user.id, MOST_CHALLENGES - 1])?;
@@ -100,7 +101,7 @@ impl SecondFactor {
         let row = (
             token::digest(challenge.expose()),
             user.id,
-            credentials::seal(&user.password),
+            Seal::of(&user.password),
             connection.shared.now(),
         );
         connection
@@ -117,12 +118,13 @@ impl SecondFactor {
             .prepare_cached(select)?
             .query_row([digest], |row| row.try_into())
             .optional()?;
-        let (id, seal, started): (i64, String, i64) = row.ok_or(Error::InvalidToken)?;
+        let (id, seal, started): (i64, SqlValue, i64) = row.ok_or(Error::InvalidToken)?;
         let is_fresh =
             connection.shared.now().saturating_sub(started).saturating_abs() < LIFETIME_US;
         let user = self.users.find_on(connection, KEY, ValueRef::Integer(id))?;
-        let user = user
-            .filter(|user| is_fresh && user.active && credentials::seal(&user.password) == seal);
+        let user = user.filter(|user| {
+            is_fresh && user.active && Seal::of(&user.password).matches((&seal).into())
+        });
         Ok((user.ok_or(Error::InvalidToken)?, started))
     }
 }

@@ -153,7 +153,7 @@ impl SecondFactor {
         write: impl Fn(&PooledConnection) -> Result<T>,
     ) -> Result<T> {
         let checked = |connection: &PooledConnection, ()| {
-            codes::given(connection, &self.key, id, code, |_| write(connection))
+            codes::given(connection, &self.key, id, code, || write(connection))
         };
         self.users.given_password(&self.users.require(id)?, password, || Ok(()), checked)?
     }

@@ -10,7 +10,10 @@ use crate::database::PooledConnection;
 use crate::error::{Error, Result};
 use crate::users::credentials::sessions::Session;
 use crate::users::credentials::token::{Token, random_bytes};
+use crate::users::credentials::{Cause, Owner};
+use crate::users::login::gate::Request;
 use crate::users::login::second_factor::is_enrolled;
+use crate::users::passwords::Seal;
 use crate::users::{credentials, safeguards};
 
 const LIFETIME_US: i64 = 30 * 60_000_000;
@@ -71,7 +74,7 @@ impl SecondFactor {
                 self.users.require_confirmation(connection, &user)?;
                 let (user, expires) =
                     (self.users.require_on(connection, id)?, connection.shared.now() + LIFETIME_US);
-                let row = (id, credentials::seal(&user.password), encrypted, TRIES, expires);
+                let row = (id, Seal::of(&user.password), encrypted, TRIES, expires);
                 Ok(connection
                     .execute("REPLACE INTO tablekeep_factor_setups VALUES (?, ?, ?, ?, ?)", row)?)
             },
@@ -121,9 +124,7 @@ impl SecondFactor {
     pub fn confirm_in_session(&self, session: &Session, code: &str) -> Result<Vec<Token>> {
         let id = session.user().id;
         self.users.writing(|connection| {
-            if !session.proof().covers_factor(connection, id)? {
-                return Err(Error::UserAuthenticationFailed);
-            }
+            self.users.authorize(connection, &session.holder(), Request::CodeStep)?;
             self.turn_on(connection, id, code, Some(session.id()))
         })?
     }
@@ -140,21 +141,22 @@ impl SecondFactor {
         let take_try = "UPDATE tablekeep_factor_setups SET tries_left = tries_left - 1
                         WHERE user_id = ? AND hash_end = ? AND expires_us > ? AND tries_left > 0 RETURNING secret";
         let waiting =
-            connection.query_row(take_try, (id, credentials::seal(&user.password), now), |row| {
-                row.get(0)
-            });
+            connection.query_row(take_try, (id, Seal::of(&user.password), now), |row| row.get(0));
         let encrypted: Vec<u8> = waiting.optional()?.ok_or(Error::InvalidToken)?;
         self.require_room(connection, id)?;
         let Some(step) = self.key.decrypt(id, &encrypted)?.step_of(&codes::normalized(code), now)
         else {
             return Ok(Err(Error::WrongCode));
         };
+        // Only version 0.3 reads this.
         let enrolment = i64::from_be_bytes(random_bytes()?);
         connection.execute(
             "INSERT INTO tablekeep_factors VALUES (?, ?, ?, ?, 0, 0)",
             (id, enrolment, encrypted, step),
         )?;
-        credentials::end_all(connection, id, spared)?;
+        let owner =
+            spared.map_or(Owner::Account(id), |session| Owner::AccountButSession(id, session));
+        credentials::end(connection, Cause::FactorOn, owner)?;
         codes::replace_recovery(connection, id).map(Ok)
     }
 
