@@ -137,3 +137,31 @@ fn a_migration_cannot_leave_foreign_keys_off() {
     db.migrate(|c| c.execute_batch(sql)).unwrap();
     assert_err!(users.delete(1), Error::Constraint(_));
 }
+
+#[test]
+fn a_rebuild_that_takes_the_children_along_is_rolled_back() {
+    let usual =
+        "CREATE TABLE new (id INTEGER PRIMARY KEY, note); INSERT INTO new SELECT id, '' FROM teams;
+        DROP TABLE teams; ALTER TABLE new RENAME TO teams";
+    let by_renaming =
+        "ALTER TABLE teams RENAME TO old; CREATE TABLE teams (id INTEGER PRIMARY KEY, note);
+        INSERT INTO teams SELECT id, '' FROM old; DROP TABLE old";
+    let with_children_put_back = format!(
+        "CREATE TEMP TABLE kept AS SELECT * FROM members; {usual}; DELETE FROM members; INSERT INTO members SELECT * FROM kept"
+    );
+    for action in ["CASCADE", "SET NULL"] {
+        let db = TestDb::new();
+        db.sql(&format!(
+            "CREATE TABLE teams (id INTEGER PRIMARY KEY); INSERT INTO teams VALUES (1);
+             CREATE TABLE members (team REFERENCES teams ON DELETE {action}); INSERT INTO members VALUES (1)"
+        ));
+        let run = |sql: &str| db.transaction(|tx| Ok(tx.connection().execute_batch(sql)?));
+        for rebuild in [usual, by_renaming] {
+            assert_err!(run(rebuild), Error::Migration(_));
+        }
+        run(&with_children_put_back).unwrap();
+        assert_eq!(db.value::<i64>("SELECT count(team) FROM members"), 1);
+        run("ALTER TABLE teams ADD COLUMN colour; DELETE FROM teams").unwrap();
+        run(usual).unwrap();
+    }
+}
