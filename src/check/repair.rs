@@ -38,7 +38,8 @@ impl Database {
     ///
     /// # Errors
     /// [`Declaration`](crate::Error::Declaration), naming the accounts, if stored rows break what is
-    /// to be restored; or a [storage error](crate::Error). Nothing has then changed.
+    /// to be restored; the same if a rebuild of `users` has yet to copy its rows; or
+    /// a [storage error](crate::Error). Nothing has then changed.
     pub fn repair(&self) -> Result<RepairReport> {
         let mut report = RepairReport::default();
         if !self.reading(|connection| safeguards::losses(connection))?.is_empty() {

@@ -13,6 +13,7 @@ use crate::users::credentials::{Cause, Owner};
 /// Returns what it has made good.
 pub(crate) fn repair(connection: &Connection) -> Result<Vec<LostSafeguard>> {
     let (losses, mut script) = (losses(connection)?, Script::new(connection));
+    refuse_half_a_rebuild(connection)?;
     refuse_rows(
         connection,
         "SELECT group_concat(id, ' and ') FROM users GROUP BY email COLLATE NOCASE HAVING count(*) > 1",
@@ -56,6 +57,39 @@ pub(crate) fn repair(connection: &Connection) -> Result<Vec<LostSafeguard>> {
         credentials::end(connection, Cause::Repair, Owner::Everyone)?;
     }
     Ok(losses)
+}
+
+/// An account that is missing from `users` may only be waiting to be copied back.
+fn refuse_half_a_rebuild(connection: &Connection) -> Result<()> {
+    let owners = ACCOUNT_DATA.map(|table| format!("SELECT user_id FROM {table}")).join(" UNION ");
+    let missing = format!(
+        "{owners} EXCEPT SELECT id FROM users EXCEPT SELECT id FROM tablekeep_deleted_users"
+    );
+    let refuse = |sign: String| {
+        Err(USERS.misdeclared(format!(
+            "a rebuild seems to be under way, since {sign}; copy them back first. If they are to stay \
+             deleted, add their ids to `tablekeep_deleted_users`"
+        )))
+    };
+    let mut copies = connection.prepare(
+        "SELECT name FROM main.sqlite_schema AS it WHERE type = 'table' AND rootpage > 0 AND 2 =
+         (SELECT count(*) FROM pragma_table_info(it.name, 'main') WHERE lower(name) IN ('id', 'password_hash'))",
+    )?;
+    for copy in copies.query_map([], |row| row.get::<_, String>(0))? {
+        let copy = copy?;
+        if connection
+            .prepare(&format!("SELECT 1 FROM {} WHERE id IN ({missing})", quoted(&copy)))?
+            .exists([])?
+        {
+            return refuse(format!("`{copy}` has accounts that `users` lacks"));
+        }
+    }
+    if !connection.prepare("SELECT 1 FROM users")?.exists([])?
+        && connection.prepare(&missing)?.exists([])?
+    {
+        return refuse("`users` has lost all its accounts".into());
+    }
+    Ok(())
 }
 
 /// Only a person can say what is to become of such accounts.

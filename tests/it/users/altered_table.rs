@@ -175,3 +175,36 @@ fn a_rule_that_keeps_only_its_name_is_lost() {
         assert_eq!(db.check().unwrap().problems, [""; 0]);
     }
 }
+
+#[test]
+fn a_repair_waits_for_a_rebuild_to_copy_its_rows() {
+    let (start, copy) = RENAMED.rsplit_once(';').unwrap();
+    let reloading =
+        format!("{start}; CREATE TEMP TABLE dump AS SELECT * FROM users_old; DROP TABLE users_old");
+    let copying = format!("{start}; {copy} WHERE id = 2");
+    for halfway in [start, &copying, &reloading] {
+        let (db, users) = TestDb::with_ada();
+        import(&users, account(2)).unwrap();
+        users.grant_role(1, "admin").unwrap();
+        db.sql(halfway);
+        assert_contains(db.repair().unwrap_err(), "a rebuild seems to be under way");
+        assert_eq!(db.value::<i64>("SELECT count(*) FROM tablekeep_roles"), 1);
+
+        db.sql("INSERT INTO tablekeep_deleted_users VALUES (1)");
+        assert!(db.repair().unwrap().signed_everyone_out);
+    }
+}
+
+#[cfg(feature = "second-factor")]
+#[test]
+fn an_account_that_comes_back_after_a_repair_still_needs_its_code() {
+    let ada = crate::factor::authenticator_app::Enrolled::new();
+    import(&ada.users, account(2)).unwrap();
+    let hash: String = ada.db.value("SELECT password_hash FROM users WHERE id = 1");
+    ada.db.sql(&format!("{REBUILT}; DELETE FROM users WHERE id = 1"));
+    ada.db.repair().unwrap();
+    ada.db.sql(&format!(
+        "INSERT INTO users (id, email, password_hash) VALUES (1, '{ADA}', '{hash}')"
+    ));
+    assert_err!(ada.users.attempt_login(ADA, PASSWORD), Error::SecondFactorRequired);
+}
