@@ -115,6 +115,7 @@ mod users {
     mod call_order;
     mod create;
     mod custom_tokens;
+    mod erasing;
     mod events;
     mod held_copies;
     mod login;

@@ -3,6 +3,7 @@
 pub(crate) mod create;
 mod edit;
 pub(crate) mod email;
+mod erase;
 pub(crate) mod record;
 pub(crate) mod roles;
 mod save;

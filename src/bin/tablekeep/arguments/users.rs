@@ -82,6 +82,11 @@ Example:
     /// Delete an account; its id is never used again
     #[command(after_help = "Example:\n  tablekeep users delete 7")]
     Delete(Account),
+    /// Delete an account with its events, and write the file anew so that no trace of it stays
+    #[command(
+        after_help = "Name an account that is already deleted by its id.\n\nExample:\n  tablekeep users erase 7"
+    )]
+    Erase(Account),
     /// List an account's sessions
     #[command(after_help = "Example:\n  tablekeep users sessions ada@example.com")]
     Sessions(Account),

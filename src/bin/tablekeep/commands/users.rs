@@ -71,6 +71,18 @@ pub fn run(globals: &Globals, command: UserCommand) -> Result<()> {
         UserCommand::Delete(account) => {
             change(account, "Deleted", &|users, id| Ok(users.delete(id)?))
         }
+        UserCommand::Erase(account) => {
+            let users = write()?;
+            // An id need no longer have an account.
+            let id = account
+                .id_or_email
+                .trim()
+                .parse()
+                .or_else(|_| find(&users, &account.id_or_email).map(|user| user.id()))?;
+            users.erase(id)?;
+            note(format!("Erased user {id}."));
+            Ok(())
+        }
         UserCommand::Confirm(account) => {
             change(account, "Confirmed the address of", &|users, id| {
                 Ok(users.mark_email_confirmed(id)?)
