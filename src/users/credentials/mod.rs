@@ -6,6 +6,7 @@ pub(crate) mod custom_tokens;
 mod ending;
 mod kinds;
 pub(crate) mod mailed;
+mod restore;
 pub(crate) mod sessions;
 pub(crate) mod token;
 

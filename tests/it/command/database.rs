@@ -112,5 +112,5 @@ fn every_command_has_an_example_and_every_option_is_in_the_manual() {
             lines.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help");
         pending.extend(names.map(|name| format!("{command} {name}")));
     }
-    assert_eq!(leaves, 31);
+    assert_eq!(leaves, 33);
 }

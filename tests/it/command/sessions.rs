@@ -88,3 +88,21 @@ fn it_suggests_an_element_and_completes_itself() {
     assert!(!shell.run("elements get Kryptonite-9").fails(1, "no element").err.contains("mean"));
     assert_contains(shell.run("completions bash").succeeds().out, "--hash-plaintext");
 }
+
+#[test]
+fn after_restore_signs_everyone_out_and_erase_leaves_no_trace() {
+    let shell = Shell::new();
+    shell.run("users create --name Zuleika --email zuleika@example.com --no-password").succeeds();
+    let users = tablekeep::UserCollection::new(
+        &tablekeep::Database::open(shell.path("tablekeep.db")).unwrap(),
+    );
+    let token = users.sessions().start(&users.find_by_id(1).unwrap().unwrap(), "").unwrap();
+    shell.run("after-restore").succeeds();
+    assert!(users.sessions().resume(token.expose()).unwrap().is_none());
+    drop(users);
+
+    shell.run("users erase 2").fails(1, "no record");
+    shell.run("users erase zuleika@example.com").succeeds();
+    let file = std::fs::read(shell.path("tablekeep.db")).unwrap();
+    assert!(!String::from_utf8_lossy(&file).contains("uleika"));
+}

@@ -97,6 +97,9 @@ pub enum Command {
     /// Look for damage, broken foreign keys and unreadable rows
     #[command(after_help = "Example:\n  tablekeep --db monday.db check")]
     Check,
+    /// End the sessions, keys, tokens and recovery codes that a restored backup has brought back
+    #[command(after_help = "Example:\n  tablekeep after-restore")]
+    AfterRestore,
     /// Put back the triggers, index and constraints that `users` has lost
     #[command(after_help = "This may end every session and token.\n\nExample:\n  tablekeep repair")]
     Repair,

@@ -1,4 +1,4 @@
-//! `init`, `backup`, `check` and `repair`.
+//! `init`, `backup`, `check`, `after-restore` and `repair`.
 
 use std::path::Path;
 
@@ -73,6 +73,12 @@ pub fn check(globals: &Globals) -> Result<()> {
     ensure!(problems.is_empty(), "the database has problems");
     note("No problems found.");
     Ok(printed?)
+}
+
+pub fn after_restore(globals: &Globals) -> Result<()> {
+    globals.open_to_write()?.after_restore()?;
+    note("Every session, API key, mailed token and recovery code has ended.");
+    Ok(())
 }
 
 pub fn repair(globals: &Globals) -> Result<()> {

@@ -43,6 +43,7 @@ pub fn run(Arguments { globals, command }: Arguments) -> Result<()> {
         Command::Backup { destination } => database::backup(&globals, &destination),
         Command::Tables => tables::list(&globals),
         Command::Check => database::check(&globals),
+        Command::AfterRestore => database::after_restore(&globals),
         Command::Repair => database::repair(&globals),
         Command::Completions { shell } => {
             // The generator panics if its output fails, as a closed pipe would.
