@@ -130,6 +130,7 @@ mod users {
     mod passphrase;
     mod password;
     mod published_policy;
+    mod recipes;
     mod roles;
     mod sessions;
     mod throttle;

@@ -8,6 +8,8 @@ mod kinds;
 pub(crate) mod mailed;
 mod restore;
 pub(crate) mod sessions;
+#[cfg(all(test, feature = "second-factor"))]
+mod tests;
 pub(crate) mod token;
 
 pub(crate) use ending::{Owner, end, reseal};
