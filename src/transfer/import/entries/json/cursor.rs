@@ -23,8 +23,6 @@ pub(super) struct Cursor<'a> {
     largest: usize,
     line: Line,
     depth: usize,
-    /// Whether a bracket has just opened, so that no comma is due.
-    is_first: bool,
 }
 
 impl<'a> Cursor<'a> {
@@ -36,16 +34,7 @@ impl<'a> Cursor<'a> {
     pub(super) fn over(bytes: &'a [u8]) -> Self {
         let buffer = Cow::Borrowed(bytes);
         let (reach, largest) = (bytes.len(), bytes.len());
-        Self {
-            source: None,
-            buffer,
-            reach,
-            largest,
-            at: 0,
-            line: Line::FIRST,
-            depth: 0,
-            is_first: false,
-        }
+        Self { source: None, buffer, reach, largest, at: 0, line: Line::FIRST, depth: 0 }
     }
 
     pub(super) fn line(&self) -> u64 {
@@ -118,47 +107,12 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Moves past the opening bracket that `peek` has shown.
-    fn enter(&mut self) -> Result<()> {
-        if self.depth >= DEEPEST_NESTING {
-            return Err(self.refuse(scan::TOO_DEEP).into());
-        }
-        self.depth += 1;
-        self.is_first = true;
-        self.advance(1);
-        Ok(())
-    }
-
-    /// Moves to an array's next item, or else past its end.
-    fn next_item(&mut self) -> Result<bool> {
-        self.next_before(b']', "`,` or `]`")
-    }
-
-    /// Moves to the value of an object's next key, or else past its end.
-    fn next_member(&mut self) -> Result<Option<String>> {
-        if !self.next_before(b'}', "`,` or `}`")? {
-            return Ok(None);
-        }
-        if self.peek()? != Some(b'"') {
-            return Err(self.unexpected("a key in double quotes"));
-        }
-        let key = self.take(|json| serde_json::from_str(json))?;
-        self.expect(b':', "`:`")?;
-        Ok(Some(key))
-    }
-
     /// Visits each item of the array that `peek` has shown. The visitor must move past the item.
     pub(super) fn each_item(
         &mut self,
-        mut visit: impl FnMut(&mut Self, usize) -> Result<()>,
+        visit: impl FnMut(&mut Self, usize) -> Result<()>,
     ) -> Result<()> {
-        self.enter()?;
-        let mut index = 0;
-        while self.next_item()? {
-            visit(self, index)?;
-            index += 1;
-        }
-        Ok(())
+        self.each_until(b']', "`,` or `]`", visit)
     }
 
     /// Like `each_item`, for an object.
@@ -166,11 +120,14 @@ impl<'a> Cursor<'a> {
         &mut self,
         mut visit: impl FnMut(&mut Self, String) -> Result<()>,
     ) -> Result<()> {
-        self.enter()?;
-        while let Some(key) = self.next_member()? {
-            visit(self, key)?;
-        }
-        Ok(())
+        self.each_until(b'}', "`,` or `}`", |cursor, _| {
+            if cursor.peek()? != Some(b'"') {
+                return Err(cursor.unexpected("a key in double quotes"));
+            }
+            let key = cursor.take(|json| serde_json::from_str(json))?;
+            cursor.expect(b':', "`:`")?;
+            visit(cursor, key)
+        })
     }
 
     pub(super) fn refuse(&self, cause: impl Into<String>) -> ImportError {
@@ -181,21 +138,33 @@ impl<'a> Cursor<'a> {
         self.refuse(scan::unexpected(self.window(), expected)).into()
     }
 
-    fn next_before(&mut self, close: u8, expected: &str) -> Result<bool> {
-        let is_first = std::mem::take(&mut self.is_first);
-        if self.peek()? == Some(close) {
-            self.depth -= 1;
-            self.advance(1);
-            return Ok(false);
+    /// Moves from an opening bracket to past its `close`, and visits what the commas separate.
+    fn each_until(
+        &mut self,
+        close: u8,
+        expected: &str,
+        mut visit: impl FnMut(&mut Self, usize) -> Result<()>,
+    ) -> Result<()> {
+        if self.depth >= DEEPEST_NESTING {
+            return Err(self.refuse(scan::TOO_DEEP).into());
         }
-        if !is_first {
-            self.expect(b',', expected)?;
-            let comma_line = self.line();
-            if self.peek()? == Some(close) {
-                return Err(ImportError::new(scan::TRAILING_COMMA).on_line(comma_line).into());
+        self.depth += 1;
+        self.advance(1);
+        let mut index = 0;
+        while self.peek()? != Some(close) {
+            if index > 0 {
+                self.expect(b',', expected)?;
+                let comma_line = self.line();
+                if self.peek()? == Some(close) {
+                    return Err(ImportError::new(scan::TRAILING_COMMA).on_line(comma_line).into());
+                }
             }
+            visit(self, index)?;
+            index += 1;
         }
-        Ok(true)
+        self.depth -= 1;
+        self.advance(1);
+        Ok(())
     }
 
     fn expect(&mut self, byte: u8, expected: &str) -> Result<()> {
