@@ -130,6 +130,18 @@ impl<'a> Cursor<'a> {
         })
     }
 
+    /// Visits what is inside the next value, each under its key or its index, as a pointer names it.
+    pub(super) fn each_child(
+        &mut self,
+        mut visit: impl FnMut(&mut Self, &str) -> Result<()>,
+    ) -> Result<()> {
+        match self.peek()? {
+            Some(b'[') => self.each_item(|cursor, index| visit(cursor, &index.to_string())),
+            Some(b'{') => self.each_member(|cursor, key| visit(cursor, &key)),
+            _ => self.skip(),
+        }
+    }
+
     pub(super) fn refuse(&self, cause: impl Into<String>) -> ImportError {
         ImportError::new(cause).on_line(self.line())
     }

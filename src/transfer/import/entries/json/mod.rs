@@ -1,7 +1,6 @@
 //! Finds the records in a file of any accepted shape, and hands them over one at a time.
 
 mod cursor;
-mod object_shape;
 mod probe;
 mod scan;
 mod table;
@@ -16,7 +15,7 @@ use crate::transfer::import::labels;
 use crate::transfer::import::limits::MOST_UNKNOWN_KEYS;
 use crate::transfer::import::options::{ImportFormat, ImportOptions};
 use cursor::Cursor;
-use object_shape::ObjectShape;
+use probe::ObjectShape;
 
 /// Whether text that starts so, and is no CSV, is best explained as faulty JSON.
 pub(super) fn was_meant(start: &[u8]) -> bool {
@@ -86,19 +85,14 @@ impl Reader<'_, '_> {
             return self.records(cursor).map(|()| true);
         }
         let mut was_found = false;
-        let mut step = |cursor: &mut Cursor<'_>, key: &str| {
+        cursor.each_child(|cursor, key| {
             let is_inside = self.follow(cursor, &probe::child(here, key))?;
             if is_inside && was_found {
                 return Err(cursor.refuse("is given twice").in_field(key).into());
             }
             was_found |= is_inside;
             Ok(())
-        };
-        match cursor.peek()? {
-            Some(b'[') => cursor.each_item(|cursor, index| step(cursor, &index.to_string()))?,
-            Some(b'{') => cursor.each_member(|cursor, key| step(cursor, &key))?,
-            _ => cursor.skip()?,
-        }
+        })?;
         Ok(was_found)
     }
 
@@ -174,8 +168,8 @@ impl Reader<'_, '_> {
                 oversized = oversized.take().or(too_large);
             }
             let window = cursor.window();
-            if let Some(names) =
-                probe::table_header(window, self.field_map).filter(|_| self.output.count == 0)
+            if self.output.count == 0
+                && let Some(names) = probe::table_header(window, self.field_map)
             {
                 is_wrapper = true;
                 return table::read_table(cursor, &names, self.field_map, self.output);
@@ -197,10 +191,10 @@ impl Reader<'_, '_> {
             if !is_wrapper && is_entry {
                 return self.record(cursor, Some(&key));
             }
-            let mut has_a_field = likeness > Likeness::None;
-            probe::each_member(window, |inner, _| {
-                has_a_field |= labels::is_meant_for_key(&inner, self.field_map)
-            });
+            let has_a_field = likeness > Likeness::None
+                || probe::members(window)
+                    .iter()
+                    .any(|(inner, _)| labels::is_meant_for_key(inner, self.field_map));
             has_entry |= has_a_field && !labels::is_metadata(&key);
             if opening == Some(b'{') && (has_a_field || !labels::is_metadata(&key)) {
                 stray.get_or_insert_with(|| self.stray(&key).on_line(cursor.line()));

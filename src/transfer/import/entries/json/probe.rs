@@ -6,11 +6,48 @@ use super::cursor::Cursor;
 use crate::error::Result;
 use crate::transfer::import::field_map::{FieldMap, Likeness};
 
+/// Tells a record from an object that holds records, by the part of it that is in view.
+pub(super) struct ObjectShape {
+    /// How like a record it is itself.
+    pub(super) own: Likeness,
+    /// Whether it has a list of records, and whether it has them in a list or singly.
+    pub(super) has_array: bool,
+    pub(super) has_records: bool,
+    /// The key of a list of complete records.
+    pub(super) records_under: Option<String>,
+    pub(super) key_count: usize,
+}
+
+impl ObjectShape {
+    pub(super) fn at(window: &[u8], field_map: &FieldMap) -> Self {
+        let (mut has_array, mut has_entry, mut records_under) = (false, false, None);
+        let mut names = Vec::new();
+        for (key, value) in members(window) {
+            if field_map.rule(&key).is_none() {
+                let (items, is_own) = (array(value, field_map), field_map.knows(&key));
+                has_array |= items >= if is_own { Likeness::Complete } else { Likeness::Clear };
+                has_entry |= !is_own && object(value, field_map) >= Likeness::Clear;
+                if items == Likeness::Complete {
+                    records_under.get_or_insert(key);
+                    continue;
+                }
+            }
+            names.push(key);
+        }
+        let own = field_map.likeness(names.iter().map(String::as_str));
+        Self {
+            own,
+            has_array,
+            has_records: has_array || has_entry,
+            records_under,
+            key_count: names.len(),
+        }
+    }
+}
+
 /// How like a record the object that starts the window is.
 pub(super) fn object(window: &[u8], field_map: &FieldMap) -> Likeness {
-    let mut names = Vec::new();
-    each_member(window, |name, _| names.push(name));
-    field_map.likeness(names.iter().map(String::as_str))
+    field_map.likeness(members(window).iter().map(|(key, _)| key.as_str()))
 }
 
 /// How like a record the first item is, of the array that starts the window.
@@ -31,20 +68,20 @@ fn inside_array(window: &[u8]) -> Option<&[u8]> {
 pub(super) fn holds_objects(window: &[u8]) -> bool {
     let is_list_of_objects =
         |value: &[u8]| inside_array(value).is_some_and(|items| items.starts_with(b"{"));
-    let mut holds = is_list_of_objects(window);
-    each_member(window, |_, value| holds |= value.starts_with(b"{") || is_list_of_objects(value));
-    holds
+    is_list_of_objects(window)
+        || members(window)
+            .iter()
+            .any(|(_, value)| value.starts_with(b"{") || is_list_of_objects(value))
 }
 
 /// The strings of the list that starts the window, or that the object there wraps, if they are the
 /// names of a record's fields.
-pub(super) fn column_names(window: &[u8], field_map: &FieldMap) -> Option<Vec<String>> {
+fn column_names(window: &[u8], field_map: &FieldMap) -> Option<Vec<String>> {
     let list = |window: &[u8]| -> Option<Vec<String>> {
         inside_array(window).filter(|items| items.starts_with(b"\""))?;
         serde_json::Deserializer::from_slice(window).into_iter().next()?.ok()
     };
-    let mut names = list(window);
-    each_member(window, |_, value| names = names.take().or_else(|| list(value)));
+    let names = list(window).or_else(|| members(window).iter().find_map(|(_, value)| list(value)));
     names.filter(|names| field_map.likeness(names.iter().map(String::as_str)) >= Likeness::Clear)
 }
 
@@ -56,14 +93,12 @@ pub(super) fn header_row(window: &[u8], field_map: &FieldMap) -> Option<Vec<Stri
 /// The names that the object that starts the window has under a key such as `columns`.
 /// If that is a field, only rows under a key that is none show the object to be no record.
 pub(super) fn table_header(window: &[u8], field_map: &FieldMap) -> Option<Vec<String>> {
-    let (mut names, mut is_field, mut has_rows) = (None, false, false);
-    each_member(window, |key, value| {
-        if is_header_key(&key) && names.is_none() {
-            (names, is_field) = (column_names(value, field_map), field_map.knows(&key));
-        }
-        has_rows |= is_rows_key(&key) && !field_map.knows(&key);
-    });
-    names.filter(|_| has_rows || !is_field)
+    let members = members(window);
+    let mut headers = members.iter().filter(|(key, _)| is_header_key(key));
+    let (key, names) =
+        headers.find_map(|(key, value)| Some((key, column_names(value, field_map)?)))?;
+    let has_rows = members.iter().any(|(key, _)| is_rows_key(key) && !field_map.knows(key));
+    (has_rows || !field_map.knows(key)).then_some(names)
 }
 
 pub(super) fn is_rows_key(key: &str) -> bool {
@@ -74,15 +109,18 @@ pub(super) fn is_header_key(key: &str) -> bool {
     ["columns", "fields", "header", "headers"].contains(&&*key.to_ascii_lowercase())
 }
 
-/// Visits the keys of the object that starts the window, each with a window at its value.
-pub(super) fn each_member(window: &[u8], mut visit: impl FnMut(String, &[u8])) {
+/// The keys of the object that starts the window, each with a window at its value.
+pub(super) fn members(window: &[u8]) -> Vec<(String, &[u8])> {
+    let mut members = Vec::new();
     if window.starts_with(b"{") {
         let _ = Cursor::over(window).each_member(|cursor, key| {
             cursor.peek()?;
-            visit(key, cursor.window());
+            let passed = window.len() - cursor.window().len();
+            members.push((key, &window[passed..]));
             cursor.skip()
         });
     }
+    members
 }
 
 /// The JSON pointer of the first array of records, at any depth.
@@ -93,24 +131,17 @@ pub(super) fn pointer_to_records(window: &[u8], field_map: &FieldMap) -> Option<
         field_map: &FieldMap,
         found: &mut Option<String>,
     ) -> Result<()> {
-        let descend = |cursor: &mut Cursor<'_>, token: &str, found: &mut Option<String>| {
+        if cursor.peek()? == Some(b'[') && array(cursor.window(), field_map) >= Likeness::Clear {
+            *found = Some(pointer.into());
+            return cursor.skip();
+        }
+        cursor.each_child(|cursor, key| {
             // No suggestion is worth a long pointer, and building them would take long.
-            if found.is_some() || pointer.len() + token.len() > 200 {
+            if found.is_some() || pointer.len() + key.len() > 200 {
                 return cursor.skip();
             }
-            search(cursor, &child(pointer, token), field_map, found)
-        };
-        match cursor.peek()? {
-            Some(b'[') if array(cursor.window(), field_map) >= Likeness::Clear => {
-                *found = Some(pointer.into());
-                cursor.skip()
-            }
-            Some(b'[') => {
-                cursor.each_item(|cursor, index| descend(cursor, &index.to_string(), found))
-            }
-            Some(b'{') => cursor.each_member(|cursor, key| descend(cursor, &key, found)),
-            _ => cursor.skip(),
-        }
+            search(cursor, &child(pointer, key), field_map, found)
+        })
     }
 
     let mut found = None;
