@@ -62,34 +62,6 @@ impl AccountImport {
         Self { trusts_ids: true, ..Self::new(&ImportOptions::new().on_conflict(OnConflict::Skip)) }
     }
 
-    /// Takes out a hash that looks like another thing, and that only the keys beside it show to be of no use.
-    fn check_origin(
-        &self,
-        cell: &mut SqlValue,
-        field_map: &FieldMap,
-        unknown: &[Member<'_>],
-    ) -> Result<(), ImportError> {
-        let cause = match &*cell {
-            SqlValue::Text(hash) if hash != NO_PASSWORD && systems::is_flask_security(unknown) => {
-                "is Flask-Security's hash of an HMAC of the password, so nobody could log in with it"
-            }
-            SqlValue::Blob(bytes)
-                if may_be_digest(&String::from_utf8_lossy(bytes))
-                    && systems::has_hash_parts(field_map, unknown) =>
-            {
-                "holds a digest with its salt or algorithm under another key, which cannot be imported"
-            }
-            _ => return Ok(()),
-        };
-        if !self.options.allow_no_password {
-            return Err(ImportError::new(cause)
-                .in_field("password")
-                .with_hint(ImportHint::AllowNoPassword));
-        }
-        *cell = SqlValue::Null;
-        Ok(())
-    }
-
     /// Never advises ignoring a key that may be a ban.
     pub(super) fn without_risky_hints(&self, error: ImportError) -> ImportError {
         error.without_hints(
@@ -102,26 +74,32 @@ impl AccountImport {
         self.counts.without_email += 1;
     }
 
-    fn check_password(&self, cell: &mut SqlValue) -> Result<(), ImportError> {
-        let SqlValue::Blob(bytes) = &*cell else { return Ok(()) };
-        let text = String::from_utf8_lossy(bytes);
-        let refusal = match (unsupported_scheme(&text), check_hashable(&text)) {
+    /// Leaves a hash that can be imported, plaintext that is to be hashed, or null.
+    fn check_password(
+        &self,
+        cell: &mut SqlValue,
+        field_map: &FieldMap,
+        unknown: &[Member<'_>],
+    ) -> Result<(), ImportError> {
+        let refusal = match (why_unusable(cell, field_map, unknown), &*cell) {
             (Some(_), _) if self.options.allow_no_password => {
                 *cell = SqlValue::Null;
                 return Ok(());
             }
-            (Some(scheme), _) => {
-                ImportError::new(format!("holds {scheme} hash in a form that cannot be imported"))
-                    .with_hint(ImportHint::AllowNoPassword)
-            }
-            _ if self.hashes_at_cost.is_none() => {
+            (Some(cause), _) => ImportError::new(cause).with_hint(ImportHint::AllowNoPassword),
+            (None, SqlValue::Blob(_)) if self.hashes_at_cost.is_none() => {
                 ImportError::new("is not a bcrypt hash").with_hint(ImportHint::HashPlaintext)
             }
-            (_, Err(Error::PasswordTooLong)) => {
-                ImportError::new("is over the 1,024 bytes that can be hashed")
+            (None, SqlValue::Blob(bytes)) => {
+                match check_hashable(&String::from_utf8_lossy(bytes)) {
+                    Ok(()) => return Ok(()),
+                    Err(Error::PasswordTooLong) => {
+                        ImportError::new("is over the 1,024 bytes that can be hashed")
+                    }
+                    Err(_) => ImportError::new("has a NUL character, which cannot be hashed"),
+                }
             }
-            (_, Err(_)) => ImportError::new("has a NUL character, which cannot be hashed"),
-            (_, Ok(())) => return Ok(()),
+            (None, _) => return Ok(()),
         };
         Err(refusal.in_field("password"))
     }
@@ -169,8 +147,7 @@ impl ReadHooks for AccountImport {
         }
         // One record may lack a password. Only a file in which all do is refused.
         let password = record.cells[PASSWORD_HASH].get_or_insert(SqlValue::Null);
-        self.check_origin(password, field_map, unknown)?;
-        self.check_password(password)
+        self.check_password(password, field_map, unknown)
     }
 
     fn batch_size(&self) -> Option<usize> {
@@ -195,6 +172,27 @@ impl ReadHooks for AccountImport {
                 .locate(error.in_field("password_hash").with_hint(ImportHint::Map("password_hash")))
         });
         self.keys.refusals().into_iter().chain(no_passwords).collect()
+    }
+}
+
+/// Why a hash is of no use, if it is not. Some look like another thing, and only the keys beside
+/// them show what they are.
+fn why_unusable(cell: &SqlValue, field_map: &FieldMap, unknown: &[Member<'_>]) -> Option<String> {
+    match cell {
+        SqlValue::Text(hash) if hash != NO_PASSWORD && systems::is_flask_security(unknown) => Some(
+            "is Flask-Security's hash of an HMAC of the password, so nobody could log in with it"
+                .into(),
+        ),
+        SqlValue::Blob(bytes) => {
+            let text = String::from_utf8_lossy(bytes);
+            if may_be_digest(&text) && systems::has_hash_parts(field_map, unknown) {
+                let cause = "holds a digest with its salt or algorithm under another key, which cannot be imported";
+                return Some(cause.into());
+            }
+            let scheme = unsupported_scheme(&text)?;
+            Some(format!("holds {scheme} hash in a form that cannot be imported"))
+        }
+        _ => None,
     }
 }
 
