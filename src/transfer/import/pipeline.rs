@@ -4,7 +4,7 @@ use std::io::Read;
 use std::mem;
 
 use super::destination::Destination;
-use super::hooks::{NoHooks, ReadHooks};
+use super::hooks::{NoHooks, ReadHooks, WriteHooks};
 use super::options::{ImportOptions, OnConflict};
 use super::pending::Pending;
 use super::problems::Problems;
@@ -39,14 +39,22 @@ impl<R: Editable, S: Source> Collection<R, S> {
     /// [`Error::Import`] with the place and cause; [`Error::UnknownField`] for an option that names
     /// no field; [`Error::InvalidValue`] for one that does not suit its field; or a [storage error](Error).
     pub fn import(&self, input: impl Read, options: ImportOptions<'_>) -> Result<ImportReport> {
-        let pending = self.read_import(input, options, &mut NoHooks)?;
-        self.write_import(pending, |connection, pending| {
-            rows::write(connection, pending, &mut NoHooks)
-        })
+        self.import_with(input, options, &mut NoHooks)
     }
 }
 
 impl<R: Record, S: Source> Collection<R, S> {
+    /// Both halves of an import. A seed calls them one by one, since it has work between them.
+    pub(crate) fn import_with(
+        &self,
+        input: impl Read,
+        options: ImportOptions<'_>,
+        hooks: &mut (impl ReadHooks + WriteHooks),
+    ) -> Result<ImportReport> {
+        let pending = self.read_import(input, options, hooks)?;
+        self.write_import(pending, |connection, pending| rows::write(connection, pending, hooks))
+    }
+
     /// Reads and checks the whole file. It takes no lock.
     pub(crate) fn read_import<'o>(
         &self,

@@ -25,7 +25,6 @@ use super::passwords::{LOWEST_COST, check_cost};
 use crate::collection::Collection;
 use crate::database::Source;
 use crate::error::{Error, Result};
-use crate::transfer::import::rows;
 use crate::transfer::import::{ImportOptions, ImportReport};
 
 pub(super) use reading::AccountImport;
@@ -65,12 +64,7 @@ impl<S: Source> Collection<User, S> {
             hooks.hashes_at_cost =
                 Some(if options.dry_run { LOWEST_COST } else { self.settings.policy.cost });
         }
-        let outcome = self.read_import(input, options, &mut hooks).and_then(|pending| {
-            self.write_import(pending, |connection, pending| {
-                rows::write(connection, pending, &mut hooks)
-            })
-        });
-        match outcome {
+        match self.import_with(input, options, &mut hooks) {
             Ok(report) => Ok(ImportReport { accounts: hooks.counts, ..report }),
             Err(Error::Import(error)) => Err(hooks.without_risky_hints(error).into()),
             Err(other) => Err(other),
