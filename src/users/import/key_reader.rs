@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use super::blanks::BlankFlags;
 use super::draft::AccountDraft;
-use super::known_keys;
-use super::known_keys::{Content, WORDPRESS};
+use super::known_keys::{self, Content, WORDPRESS, is_inside};
 use super::status_keys::{StatusKey, Verdict};
 use super::values::word;
 use crate::error::ImportError;
@@ -86,9 +85,7 @@ impl KeyReader {
 
     /// Whether the key, or one inside it, may be a ban.
     pub(super) fn may_bar(&self, key: &str) -> bool {
-        let is_within = |path: &str| {
-            path.strip_prefix(key).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-        };
+        let is_within = |path: &str| path == key || is_inside(path, key);
         self.meanings.iter().any(|(path, meaning)| meaning.status.is_some() && is_within(path))
     }
 
@@ -205,10 +202,8 @@ impl KeyReader {
             key == "verified" || known_keys::content_of(key) == Some(Content::Confirmation);
         let content = known_keys::content_of(path)
             .or((is_beside_address && confirms).then_some(Content::Confirmation));
-        let is_inside =
-            |key: &str| key.strip_prefix(path).is_some_and(|rest| rest.starts_with('.'));
         let is_worth_opening = known_keys::is_worth_opening(path)
-            || self.inactive_if.iter().any(|(key, _)| is_inside(key));
+            || self.inactive_if.iter().any(|(key, _)| is_inside(key, path));
         Meaning { content, status, is_worth_opening, has_own_words }
     }
 }

@@ -112,8 +112,12 @@ pub(super) fn is_part(path: &str) -> bool {
 
 /// Whether something that is known may lie inside the value at this path.
 pub(super) fn is_worth_opening(path: &str) -> bool {
-    let is_inside =
-        |known: &&str| known.strip_prefix(path).is_some_and(|rest| rest.starts_with('.'));
     let is_shallow = path.matches('.').count() < 3;
-    (is_shallow && is_part(path)) || KNOWN_KEYS.iter().any(|(_, paths)| paths.iter().any(is_inside))
+    let mut known = KNOWN_KEYS.iter().flat_map(|(_, paths)| *paths);
+    (is_shallow && is_part(path)) || known.any(|known| is_inside(known, path))
+}
+
+/// Whether the dotted path leads through `outer`, and further.
+pub(super) fn is_inside(path: &str, outer: &str) -> bool {
+    path.strip_prefix(outer).is_some_and(|rest| rest.starts_with('.'))
 }
