@@ -99,38 +99,11 @@ impl Layout {
         let mut exported = field_map.table.columns.iter().filter(|column| column.secret.is_none());
         let mut given = names.iter();
         let is_export = exported.all(|column| given.any(|name| name == column.name));
-        let mut layout = Self {
-            separator,
-            header_line,
-            headings,
-            marks: DecimalMarks::default(),
-            is_spaced,
-            is_export,
-        };
-        layout.marks = match options.decimal_comma {
+        let marks = match options.decimal_comma {
             Some(comma) => DecimalMarks::stated(comma),
-            None => layout.marks_in(head),
+            None => marks_in(head, separator, header_line, &headings),
         };
-        Ok(Some(layout))
-    }
-
-    fn marks_in(&self, head: &[u8]) -> DecimalMarks {
-        let mut marks = DecimalMarks::unknown(self.separator);
-        if self.headings.iter().any(|heading| heading.number_kind().is_some()) {
-            // The last line of the head may be cut short.
-            let whole_lines = memchr::memrchr(b'\n', head).filter(|_| head.len() == HEAD);
-            let head = &head[..whole_lines.unwrap_or(head.len())];
-            for (_, row) in
-                sample(head, self.separator).filter(|&(line, _)| line > self.header_line)
-            {
-                for (cell, heading) in row.iter().zip(&self.headings) {
-                    if let Some(kind) = heading.number_kind() {
-                        marks.learn(unescape_formula(cell).trim(), kind);
-                    }
-                }
-            }
-        }
-        marks
+        Ok(Some(Self { separator, header_line, headings, marks, is_spaced, is_export }))
     }
 
     /// Writes each cell as JSON into `json`, and returns them under their headings.
@@ -212,6 +185,24 @@ impl Layout {
         }
         Ok(())
     }
+}
+
+/// What the numbers at the start of a file show of its decimal mark.
+fn marks_in(head: &[u8], separator: u8, header_line: u64, headings: &[Heading]) -> DecimalMarks {
+    let mut marks = DecimalMarks::unknown(separator);
+    if headings.iter().any(|heading| heading.number_kind().is_some()) {
+        // The last line of the head may be cut short.
+        let whole_lines = memchr::memrchr(b'\n', head).filter(|_| head.len() == HEAD);
+        let head = &head[..whole_lines.unwrap_or(head.len())];
+        for (_, row) in sample(head, separator).filter(|&(line, _)| line > header_line) {
+            for (cell, heading) in row.iter().zip(headings) {
+                if let Some(kind) = heading.number_kind() {
+                    marks.learn(unescape_formula(cell).trim(), kind);
+                }
+            }
+        }
+    }
+    marks
 }
 
 /// The rows at the start of a file, with their lines. Faults wait for the real reading.
