@@ -144,3 +144,24 @@ fn an_update_takes_away_the_roles_and_the_confirmation_that_its_file_lacks() {
         );
     }
 }
+
+#[test]
+fn a_parent_that_changes_after_its_child_is_written_makes_no_orphan() {
+    record! { struct Node in "nodes" { #[key] id: i64, code: String, up: Option<String> } }
+    let removes_a = "CREATE TRIGGER t AFTER INSERT ON nodes WHEN new.code = 'late' BEGIN DELETE FROM nodes WHERE id = 1; END";
+    for (action, trigger, up) in
+        [("UPDATE CASCADE", "", Some("b")), ("DELETE SET NULL", removes_a, None)]
+    {
+        let db = TestDb::new();
+        db.sql(&format!(
+            "CREATE TABLE nodes (id INTEGER PRIMARY KEY, code TEXT NOT NULL UNIQUE, up TEXT REFERENCES nodes (code) ON {action});
+             INSERT INTO nodes VALUES (1, 'a', NULL); {trigger}"
+        ));
+        let csv =
+            format!("id,code,up\n2,child,a\n1,{},\n3,early,late\n4,late,\n", up.unwrap_or("a"));
+        let nodes = Collection::<Node>::new(&db);
+        let options = ImportOptions::new().on_conflict(OnConflict::Update);
+        assert_eq!(nodes.import(csv.as_bytes(), options).unwrap().added, 3);
+        assert_eq!(nodes.find(2).unwrap().unwrap().up.as_deref(), up);
+    }
+}

@@ -8,6 +8,7 @@ use std::collections::HashSet;
 use rusqlite::types::ValueRef;
 
 use crate::catalog;
+use crate::catalog::ForeignKey;
 use crate::collection::constraint_errors::lacks_parent;
 use crate::collection::spool::{Spool, SpoolWriter, identity};
 use crate::database::{PooledConnection, cell_at};
@@ -72,26 +73,48 @@ impl<'a> ViewCheck<'a> {
 
 /// The records that have been written, each with its row's key.
 #[derive(Default)]
-pub(super) struct WrittenRows(SpoolWriter);
+pub(super) struct WrittenRows {
+    spool: SpoolWriter,
+    /// The table's foreign keys, once SQLite no longer checks them at each write.
+    deferred_keys: Vec<ForeignKey>,
+}
 
 struct WrittenRow<'a> {
     place: Place,
     is_new: bool,
+    /// If it had its parents when it was written, SQLite looks after it from then on.
+    lacked_parent: bool,
     key: ValueRef<'a>,
     /// What the record gives, by position.
     values: Vec<(usize, ValueRef<'a>)>,
 }
 
 impl WrittenRows {
+    /// From now on, a row may be written before its parent.
+    pub(super) fn watch_parents(
+        &mut self,
+        connection: &PooledConnection,
+        table: &Table,
+    ) -> Result<()> {
+        self.deferred_keys = catalog::foreign_keys(connection, table.name)?;
+        self.deferred_keys.retain(|key| key.child.eq_ignore_ascii_case(table.name));
+        Ok(())
+    }
+
     pub(super) fn push(
         &mut self,
+        connection: &PooledConnection,
+        table: &Table,
         record: &RecordRef<'_>,
         key: ValueRef<'_>,
         is_new: bool,
     ) -> Result<()> {
-        let numbers = [record.place.record, record.place.line, is_new.into()];
+        let lacks_parent =
+            broken_key(connection, table, &self.deferred_keys, &record.values())?.is_some();
+        let numbers = [record.place.record, record.place.line, is_new.into(), lacks_parent.into()];
         let numbers = numbers.map(|number| ValueRef::Integer(number.cast_signed()));
-        self.0.push(numbers.into_iter().chain([key]).map(Some).chain(record.cells.iter().copied()))
+        self.spool
+            .push(numbers.into_iter().chain([key]).map(Some).chain(record.cells.iter().copied()))
     }
 
     /// Refuses each row that lacks a parent, and then each that is outside the import's view.
@@ -99,12 +122,19 @@ impl WrittenRows {
         self,
         connection: &PooledConnection,
         destination: &Destination,
-        checks_parents: bool,
         problems: &mut Problems,
     ) -> Result<()> {
-        let mut spool = self.0.finish()?;
-        if checks_parents {
-            refuse_orphans(connection, destination.table, &mut spool, problems)?;
+        let mut spool = self.spool.finish()?;
+        while let Some(row) = next_row(&mut spool)? {
+            if row.lacked_parent
+                && let Some(key) =
+                    broken_key(connection, destination.table, &self.deferred_keys, &row.values)?
+            {
+                let fields: Vec<&str> = key.columns.iter().map(|(from, _)| from.as_str()).collect();
+                let cause = format!("breaks a FOREIGN KEY: `{}` has no such row", key.parent);
+                problems
+                    .note(row.place.locate(ImportError::new(cause).in_field(&fields.join(", "))))?;
+            }
         }
         let Some(mut check) = ViewCheck::new(connection, destination) else { return Ok(()) };
         spool.rewind()?;
@@ -119,33 +149,32 @@ impl WrittenRows {
     }
 }
 
-fn refuse_orphans(
+/// The first of the keys under which these values name no row.
+fn broken_key<'k>(
     connection: &PooledConnection,
     table: &Table,
-    written: &mut Spool,
-    problems: &mut Problems,
-) -> Result<()> {
-    let mut keys = catalog::foreign_keys(connection, table.name)?;
-    keys.retain(|key| key.child.eq_ignore_ascii_case(table.name));
-    while let Some(row) = next_row(written)? {
-        for key in &keys {
-            if lacks_parent(connection, table, key, &row.values)? {
-                let fields: Vec<&str> = key.columns.iter().map(|(from, _)| from.as_str()).collect();
-                let cause = format!("breaks a FOREIGN KEY: `{}` has no such row", key.parent);
-                problems
-                    .note(row.place.locate(ImportError::new(cause).in_field(&fields.join(", "))))?;
-                break;
-            }
+    keys: &'k [ForeignKey],
+    values: &[(usize, ValueRef<'_>)],
+) -> Result<Option<&'k ForeignKey>> {
+    for key in keys {
+        if lacks_parent(connection, table, key, values)? {
+            return Ok(Some(key));
         }
     }
-    Ok(())
+    Ok(None)
 }
 
 fn next_row(written: &mut Spool) -> Result<Option<WrittenRow<'_>>> {
     Ok(written.next_row()?.and_then(|row| {
         let number = |at: usize| row[at]?.as_i64().ok().map(i64::cast_unsigned);
-        let values = row[4..].iter().enumerate().filter_map(|(at, cell)| Some((at, (*cell)?)));
+        let values = row[5..].iter().enumerate().filter_map(|(at, cell)| Some((at, (*cell)?)));
         let place = Place { record: number(0)?, line: number(1)? };
-        Some(WrittenRow { place, is_new: number(2)? == 1, key: row[3]?, values: values.collect() })
+        Some(WrittenRow {
+            place,
+            is_new: number(2)? == 1,
+            lacked_parent: number(3)? == 1,
+            key: row[4]?,
+            values: values.collect(),
+        })
     }))
 }

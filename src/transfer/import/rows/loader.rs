@@ -72,6 +72,10 @@ impl<'a> Loader<'a> {
         let may_check = destination.view.is_some()
             || destination.checks_deferred_keys
             || quirks.refers_to_itself;
+        let mut written = may_check.then(WrittenRows::default);
+        if let Some(written) = written.as_mut().filter(|_| destination.checks_deferred_keys) {
+            written.watch_parents(connection, table)?;
+        }
         Ok(Self {
             connection,
             destination,
@@ -82,7 +86,7 @@ impl<'a> Loader<'a> {
             defaults: (0..table.columns.len()).map(default).collect(),
             last_key: if gives_keys { highest_key::read(connection, table)? } else { 0 },
             updated: (on_conflict == OnConflict::Update).then(FirstSeen::new).transpose()?,
-            written: may_check.then(WrittenRows::default),
+            written,
             has_put_keys_off: false,
             report,
         })
@@ -185,8 +189,7 @@ impl<'a> Loader<'a> {
     /// Checks what only the end result shows.
     pub(super) fn finish(self, problems: &mut Problems) -> Result<ImportReport> {
         if let Some(written) = self.written {
-            let checks_parents = self.destination.checks_deferred_keys || self.has_put_keys_off;
-            written.check(self.connection, self.destination, checks_parents, problems)?;
+            written.check(self.connection, self.destination, problems)?;
         }
         Ok(self.report)
     }
@@ -294,6 +297,9 @@ impl<'a> Loader<'a> {
             // This lasts until the transaction ends. Switching it off would forget the violations.
             self.connection.execute_batch("PRAGMA defer_foreign_keys = ON")?;
             self.has_put_keys_off = true;
+            if let Some(written) = &mut self.written {
+                written.watch_parents(self.connection, table)?;
+            }
             outcome = run(self);
         }
         match outcome {
@@ -316,7 +322,7 @@ impl<'a> Loader<'a> {
     ) -> Result<()> {
         *if is_new { &mut self.report.added } else { &mut self.report.updated } += 1;
         if let Some(written) = &mut self.written {
-            written.push(record, key, is_new)?;
+            written.push(self.connection, self.destination.table, record, key, is_new)?;
         }
         self.hooks.written(self.connection, record, key, is_new)
     }
