@@ -26,10 +26,11 @@ impl<'a> Completer<'a> {
     /// Gives `None` for a record that is to be skipped.
     pub(super) fn complete(
         &mut self,
-        Fields { mut record, unknown, is_skipped }: Fields<'_>,
+        Fields { mut record, unknown, ignored, is_skipped }: Fields<'_>,
         entry: &Entry<'_>,
     ) -> Result<Option<OwnedRecord>, ImportError> {
         let FieldMap { table, presets, required, allows_partial, .. } = self.field_map;
+        ignored.iter().try_for_each(|path| self.ignore(path))?;
         unknown.iter().try_for_each(|(path, _)| self.ignore(path))?;
         if let Some(label) = entry.label {
             self.labels.apply(label, entry.members, self.field_map, &mut record)?;

@@ -15,6 +15,8 @@ pub(crate) struct Fields<'j> {
     pub(crate) record: OwnedRecord,
     /// The keys that are no field. Those inside an object are dotted paths.
     pub(crate) unknown: Vec<Member<'j>>,
+    /// The keys whose values a field has passed over. No hook may read them as something else.
+    pub(super) ignored: Vec<String>,
     /// A hook sets this to leave the record out.
     pub(crate) is_skipped: bool,
 }
@@ -41,7 +43,8 @@ impl<'a> FieldReader<'a> {
         }
         let record =
             OwnedRecord { place, cells: vec![None; self.seen.len()], implied: None, extra: None };
-        let mut fields = Fields { record, unknown: Vec::new(), is_skipped: false };
+        let mut fields =
+            Fields { record, unknown: Vec::new(), ignored: Vec::new(), is_skipped: false };
         for (at, (key, json)) in members.iter().enumerate() {
             self.read_value(Cow::Borrowed(key), json, self.last_keys[at].1, members, &mut fields)?;
         }
@@ -117,7 +120,7 @@ impl<'a> FieldReader<'a> {
             Ok(cell) => cell,
             Err(_) if raw_json::is_blank(json) => return Ok(()),
             Err(_) if binding.position == KEY && self.has_other_ids(entry) => {
-                fields.unknown.push((path.to_owned().into(), "null"));
+                fields.ignored.push(path.into());
                 return Ok(());
             }
             Err(misfit) if self.field_map.required.contains(&binding.position) => {

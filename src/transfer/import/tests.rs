@@ -88,7 +88,12 @@ fn an_entry_becomes_fields() {
 fn fields_become_a_record() {
     let field_map = field_map();
     let complete = |label| {
-        let fields = Fields { record: record(None, "Pro"), unknown: Vec::new(), is_skipped: false };
+        let fields = Fields {
+            record: record(None, "Pro"),
+            unknown: Vec::new(),
+            ignored: Vec::new(),
+            is_skipped: false,
+        };
         Completer::new(&field_map, false).complete(fields, &entry(&[], label))
     };
     assert_eq!(complete(Some("7")).unwrap().unwrap().cells, record(Some(7), "Pro").cells);

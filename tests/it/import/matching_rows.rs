@@ -165,3 +165,16 @@ fn a_parent_that_changes_after_its_child_is_written_makes_no_orphan() {
         assert_eq!(nodes.find(2).unwrap().unwrap().up.as_deref(), up);
     }
 }
+
+#[test]
+fn a_text_id_is_reported_and_read_as_nothing_else() {
+    let db = TestDb::new();
+    let csv = "email,password,aud,role\na@example.com,!,x,abc\n";
+    let options = ImportOptions::new().map("id", "role").with_roles(true);
+    let report = db.users().import(csv.as_bytes(), options).unwrap();
+    assert!(report.ignored_keys.iter().any(|key| key == "role"), "{report:?}");
+
+    let csv = "instance_id,id,email,password\nx,abc,b@example.com,!\n";
+    let error = db.users().import(csv.as_bytes(), ImportOptions::new().strict(true)).unwrap_err();
+    assert_contains(error, "`id`");
+}
