@@ -1,4 +1,4 @@
-//! The generic repository: records, their fields, and views that compile to SQL.
+//! A view of one table: its reads and writes.
 
 mod aggregate;
 pub(crate) mod check;

@@ -62,7 +62,7 @@ impl Writer {
             return None;
         }
         let mut open = self.open.lock();
-        if open.group.is_none() && fails_singly(connection).unwrap_or(false) {
+        if open.group.is_none() && isolates_failed_writes(connection).unwrap_or(false) {
             open.other_writers.check(connection);
             open.group = Some(Arc::new(Group::new()));
         }
@@ -129,7 +129,7 @@ impl Drop for Turn<'_> {
 }
 
 /// Whether nothing in the schema lets one write undo another, or fail only at the commit.
-fn fails_singly(connection: &PooledConnection) -> Result<bool> {
+fn isolates_failed_writes(connection: &PooledConnection) -> Result<bool> {
     // Unlike LIKE, GLOB depends on no pragma.
     let risky = "SELECT 1 FROM sqlite_schema WHERE lower(sql) GLOB '*[^a-z_]rollback[^a-z_]*'
                  OR lower(sql) GLOB '*initially*deferred*'";

@@ -162,7 +162,7 @@ impl FieldMap {
 
     /// Whether a record of this kind is expected to have this key.
     pub(super) fn knows(&self, key: &str) -> bool {
-        self.rule(key).is_some() || self.hinted_by(key).next().is_some()
+        self.rule(key).is_some() || self.fields_promised_by(key).next().is_some()
     }
 
     /// The fields that a record needs, as "`a` and `b`".
@@ -174,7 +174,7 @@ impl FieldMap {
         listed(&self.required.iter().map(name).collect::<Vec<_>>())
     }
 
-    fn hinted_by(&self, key: &str) -> impl Iterator<Item = usize> {
+    fn fields_promised_by(&self, key: &str) -> impl Iterator<Item = usize> {
         let key = fold_key(key).into_owned();
         self.dialect.clues.iter().filter(move |clue| clue.key == key).map(|clue| clue.field)
     }
@@ -186,7 +186,7 @@ impl FieldMap {
                 let direct = rule.bindings.iter().map(|binding| &binding.position);
                 direct.chain(&rule.fields_inside).for_each(|&position| named[position] = true);
             }
-            self.hinted_by(key).for_each(|position| named[position] = true);
+            self.fields_promised_by(key).for_each(|position| named[position] = true);
         }
         let required = &self.required;
         let is_telling = |&at: &usize| required.len() == 1 || self.table.columns[at].name != "name";

@@ -1,4 +1,4 @@
-//! The importer, a pipeline. Each stage takes what the one before it gives, and calls none of them.
+//! The importer, a pipeline. Each stage takes what the one before it gives, and never calls back to it.
 //!
 //! | Stage | Takes | Gives |
 //! |---|---|---|

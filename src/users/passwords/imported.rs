@@ -24,7 +24,8 @@ const LABELS: [(&str, &str); 6] = [
 ];
 
 /// Reads a hash as text, and an unknown password as null. What may be plaintext comes back as a
-/// blob, which the table would refuse, and which is hashed or refused before the record goes to the temporary file.
+/// blob, which the table would refuse, and which is hashed or refused before the record goes to
+/// the temporary file.
 pub(crate) fn parse_password(json: &str, ignored: OnIgnored<'_>) -> Result<SqlValue, Misfit> {
     let is_called_hash = json.starts_with('{');
     let json = if is_called_hash { hash_member(json, ignored)? } else { json };

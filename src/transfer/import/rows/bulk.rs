@@ -14,8 +14,8 @@ const HOST_TRIGGERS: &str = "
     SELECT 1 FROM (SELECT * FROM sqlite_schema UNION ALL SELECT * FROM sqlite_temp_schema)
     WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE AND name NOT GLOB 'tablekeep_*'";
 
-/// Runs `load`, which writes `count` records, and tells it whether the table is bare: empty, and
-/// with no trigger of the host.
+/// Runs `load`, which writes `count` records, and tells it whether it may insert in batches: if the
+/// table is empty, and has no trigger of the program.
 ///
 /// Into an empty table it writes them first and builds the indexes afterwards, since one sort is
 /// far cheaper than as many inserts at random places. It also leaves out CHECKs that are proven.
@@ -35,12 +35,12 @@ pub(super) fn speed_up<T>(
         "PRAGMA cache_size = {cache_size}; PRAGMA threads = 0; PRAGMA ignore_check_constraints = OFF"
     ));
     // SQLite refuses to drop an index while the caller is part-way through a query of its own.
-    let is_ours_alone = !connection.is_busy()
+    let is_undisturbed = !connection.is_busy()
         && !connection.prepare(HOST_TRIGGERS)?.exists([destination.table.name])?;
-    if is_ours_alone && has_only(connection, destination, plan.proven_checks)? {
+    if is_undisturbed && has_only(connection, destination, plan.proven_checks)? {
         connection.execute_batch("PRAGMA ignore_check_constraints = ON")?;
     }
-    if !is_empty || !is_ours_alone {
+    if !is_empty || !is_undisturbed {
         connection.execute_batch("PRAGMA cache_size = -40960")?;
         return load(false);
     }

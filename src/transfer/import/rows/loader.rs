@@ -36,7 +36,7 @@ pub(super) struct Loader<'a> {
     /// Kept only if something is to be checked at the end.
     written: Option<WrittenRows>,
     /// Whether foreign keys have been put off, so that a child may come before its parent.
-    has_put_keys_off: bool,
+    defers_foreign_keys: bool,
     report: ImportReport,
 }
 
@@ -87,7 +87,7 @@ impl<'a> Loader<'a> {
             last_key: if gives_keys { highest_key::read(connection, table)? } else { 0 },
             updated: (on_conflict == OnConflict::Update).then(FirstSeen::new).transpose()?,
             written,
-            has_put_keys_off: false,
+            defers_foreign_keys: false,
             report,
         })
     }
@@ -144,10 +144,10 @@ impl<'a> Loader<'a> {
 
     /// The statement for a whole batch, unless each record must be watched on its own. One for
     /// many rows saves most of what a statement costs.
-    pub(super) fn batch_insert(&self, is_bare: bool) -> Option<CachedStatement<'a>> {
+    pub(super) fn batch_insert(&self, allows_batches: bool) -> Option<CachedStatement<'a>> {
         let &Destination { table, quirks, ref defaults, checks_deferred_keys, .. } =
             self.destination;
-        if !is_bare || quirks.refers_to_itself || checks_deferred_keys {
+        if !allows_batches || quirks.refers_to_itself || checks_deferred_keys {
             return None;
         }
         // A very wide table has more values in a batch than a statement takes.
@@ -292,11 +292,11 @@ impl<'a> Loader<'a> {
         let mut outcome = run(self);
         if outcome.as_ref().is_err_and(is_foreign_key)
             && quirks.refers_to_itself
-            && !self.has_put_keys_off
+            && !self.defers_foreign_keys
         {
             // This lasts until the transaction ends. Switching it off would forget the violations.
             self.connection.execute_batch("PRAGMA defer_foreign_keys = ON")?;
-            self.has_put_keys_off = true;
+            self.defers_foreign_keys = true;
             if let Some(written) = &mut self.written {
                 written.watch_parents(self.connection, table)?;
             }

@@ -40,8 +40,8 @@ pub(crate) fn write(
     if !is_empty {
         loader.refuse_matches_outside_view(records, problems)?;
     }
-    bulk::speed_up(connection, destination, &plan, total, is_empty, |is_bare| {
-        let mut batch_insert = loader.batch_insert(is_bare && problems.is_empty());
+    bulk::speed_up(connection, destination, &plan, total, is_empty, |allows_batches| {
+        let mut batch_insert = loader.batch_insert(allows_batches && problems.is_empty());
         let mut done = 0;
         records.for_each_batch(|batch| {
             let is_written = match &mut batch_insert {
