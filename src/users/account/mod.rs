@@ -1,5 +1,6 @@
 //! Who this is: the user, the address and the roles, and creating and editing them.
 
+pub(crate) mod confirmed;
 pub(crate) mod create;
 mod edit;
 pub(crate) mod email;

@@ -11,9 +11,10 @@ use crate::record::KEY;
 use crate::record::types::SqlValue;
 use crate::record::types::cell::text_of;
 use crate::transfer::import::{OnConflict, RecordRef, Update, WriteHooks, WritePlan};
+use crate::users::account::confirmed::set_confirmed;
 use crate::users::account::roles;
 use crate::users::account::table::{ACTIVE, EMAIL, PASSWORD_HASH};
-use crate::users::credentials::{Cause, Owner, mailed};
+use crate::users::credentials::{Cause, Owner};
 use crate::users::passwords::{NO_PASSWORD, Scheme};
 use crate::users::safeguards::ACCOUNT_DATA;
 use crate::users::{credentials, events, safeguards};
@@ -127,7 +128,7 @@ impl WriteHooks for AccountImport {
         if let Some(is_confirmed) =
             extras.is_confirmed.filter(|&is_confirmed| is_confirmed || !is_new)
         {
-            mailed::set_confirmed(connection, id, is_confirmed)?;
+            set_confirmed(connection, id, is_confirmed)?;
         }
         extras.roles.map_or(Ok(()), |names| roles::replace(connection, id, &names))
     }

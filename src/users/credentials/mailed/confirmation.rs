@@ -8,6 +8,7 @@ use crate::collection::Collection;
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 use crate::record::KEY;
+use crate::users::account::confirmed::{is_confirmed, set_confirmed};
 use crate::users::account::create::name_taken_email;
 use crate::users::account::email::normalize;
 use crate::users::account::table::EMAIL;
@@ -234,34 +235,4 @@ impl<S: Source> Collection<User, S> {
             set_confirmed(connection, self.require_on(connection, id)?.id, true)
         })
     }
-
-    pub(crate) fn require_confirmation(
-        &self,
-        connection: &PooledConnection,
-        user: &User,
-    ) -> Result<()> {
-        if self.settings.policy.requires_confirmation && !is_confirmed(connection, user)? {
-            return Err(Error::EmailNotConfirmed { id: user.id });
-        }
-        Ok(())
-    }
-}
-
-fn is_confirmed(connection: &PooledConnection, user: &User) -> Result<bool> {
-    let sql = "SELECT 1 FROM tablekeep_confirmations WHERE user_id = ? AND email = ?";
-    Ok(connection.prepare_cached(sql)?.exists((user.id, &user.email))?)
-}
-
-pub(crate) fn set_confirmed(
-    connection: &PooledConnection,
-    id: i64,
-    is_confirmed: bool,
-) -> Result<()> {
-    let sql = if is_confirmed {
-        "REPLACE INTO tablekeep_confirmations VALUES (?1, (SELECT email FROM users WHERE id = ?1))"
-    } else {
-        "DELETE FROM tablekeep_confirmations WHERE user_id = ?"
-    };
-    connection.prepare_cached(sql)?.execute([id])?;
-    Ok(())
 }

@@ -6,5 +6,4 @@ mod register;
 mod reset;
 mod store;
 
-pub(crate) use confirmation::set_confirmed;
 pub use mail_token::{MailToken, TokenPurpose};

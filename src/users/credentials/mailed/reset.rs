@@ -1,10 +1,10 @@
 //! Resetting a forgotten password.
 
-use super::confirmation::set_confirmed;
 use super::mail_token::{MailToken, TokenPurpose};
 use crate::collection::Collection;
 use crate::database::{Access, PooledConnection};
 use crate::error::{Error, Result};
+use crate::users::account::confirmed::set_confirmed;
 use crate::users::account::email::normalize;
 use crate::users::account::table::EMAIL;
 use crate::users::account::user::User;
