@@ -1,7 +1,7 @@
 //! The source's imports lead one way: down the layers, and never round in a circle.
 //!
 //! An import counts for the file that defines the name, through any re-exports. A path that is
-//! written out in the code counts as an import. Comments and unit tests do not count.
+//! written out in the code counts as an import. Comments, unit tests and method calls do not count.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -51,6 +51,7 @@ impl Source {
         let child = [&from[..], std::slice::from_ref(first)].concat();
         match &**first {
             "crate" => self.home(&Name::new(), rest),
+            "self" => self.home(from, rest),
             "super" => self.home(&from.split_last()?.1.to_vec(), rest),
             _ if self.0.contains_key(&child) && !rest.is_empty() => self.home(&child, rest),
             _ => match self.0[from].uses.get(first) {
@@ -143,13 +144,16 @@ fn leaves(tree: &str) -> Vec<(String, Name)> {
 }
 
 /// A macro's `$crate::…` is an import of whoever calls it, and a word after a dot is a member.
-fn paths_in(line: &str) -> impl Iterator<Item = Name> {
+fn paths_in(line: &str) -> Vec<Name> {
+    let line =
+        line.replace(r"\\", "").replace(r#"\""#, "").replace(r#"'"'"#, "").replace("..", " ");
     let code = line.split('"').step_by(2);
     let words =
         code.flat_map(|code| code.split(|c: char| !c.is_alphanumeric() && !"_:$.".contains(c)));
-    words.map(|word| {
+    let path = |word: &str| {
         segments(word.trim_start_matches('.').split('.').next().unwrap().trim_end_matches(':'))
-    })
+    };
+    words.map(path).collect()
 }
 
 fn segments(path: &str) -> Name {
@@ -192,7 +196,13 @@ fn a_fault_is_found_however_the_import_is_written() {
         Source::of(files).faults()
     };
     assert_eq!(faults("use std::fmt;\n/// See [`crate::User`]."), [""; 0]);
-    for climb in ["use crate::users::User;", "use crate::User as Person;", "let x = crate::User;"] {
+    for climb in [
+        "use crate::users::User;",
+        "use crate::User as Person;",
+        "let x = crate::User;",
+        "0..crate::User::MOST",
+        r#"('"', "\"", crate::User)"#,
+    ] {
         assert_eq!(faults(climb), ["record/field uses users/user, which is not below it"]);
     }
     for circle in [
