@@ -16,6 +16,7 @@ pub(crate) use indexes::{StoredIndex, indexes, unique_key_on, unique_keys};
 pub(crate) use names::has_name;
 pub(crate) use objects::{definition, words};
 pub(crate) use recorded::{Recorded, RecordedField};
+pub(crate) use table_sql::without_qualifiers;
 pub(crate) use table_sql::{Clause, ColumnSql, TableSql, plain};
 pub(crate) use tables::field_infos;
 pub use tables::{FieldInfo, TableInfo};

@@ -167,6 +167,31 @@ pub(crate) fn plain(sql: &str) -> String {
     tokens(sql).into_iter().map(token).collect::<Vec<_>>().join(" ")
 }
 
+/// A table's SQL with `issues.points` as `points`, so that its CHECKs hold under any name.
+pub(crate) fn without_qualifiers(sql: &str) -> String {
+    let (mut kept, mut last_name, mut rest) = (String::new(), 0, sql);
+    while !rest.is_empty() {
+        let mut piece = &rest[..first_length(rest)];
+        let is_number = rest.trim_start_matches('.').starts_with(|c: char| c.is_ascii_digit());
+        if !is_number && !is_blank(rest) && !piece.ends_with(['\'', '"', '`', ']']) {
+            piece = &piece[..piece.find('.').map_or(piece.len(), |dot| dot.max(1))];
+        }
+        if piece == "." {
+            kept.truncate(last_name);
+            kept.push(' ');
+        } else {
+            last_name = if is_blank(rest) { last_name } else { kept.len() };
+            kept += piece;
+        }
+        rest = &rest[piece.len()..];
+    }
+    kept
+}
+
+fn is_blank(sql: &str) -> bool {
+    sql.starts_with("--") || sql.starts_with("/*") || sql.starts_with(BLANKS)
+}
+
 /// The part of `sql` that these of its tokens span. Even a comment can decide a type's affinity.
 fn as_written(sql: &str, words: &[&str]) -> String {
     let (Some(first), Some(last)) = (words.first(), words.last()) else { return String::new() };
@@ -205,14 +230,13 @@ fn unquoted(name: &str) -> String {
 fn tokens(sql: &str) -> Vec<&str> {
     let (mut tokens, mut start, mut at, mut depth) = (Vec::new(), 0, 0, 0_usize);
     while let Some(rest) = sql.get(at..).filter(|rest| !rest.is_empty()) {
-        let is_blank = rest.starts_with("--") || rest.starts_with("/*") || rest.starts_with(BLANKS);
         if depth == 0 {
             start = at;
         }
         depth = (depth + usize::from(rest.starts_with('(')))
             .saturating_sub(rest.starts_with(')').into());
         at += first_length(rest);
-        if depth == 0 && !is_blank {
+        if depth == 0 && !is_blank(rest) {
             tokens.push(&sql[start..at]);
         }
     }

@@ -35,7 +35,7 @@ pub(crate) fn rebuild(
         sources.into_iter().map(|ColumnSource { column, value }| (quoted(&column), value)).unzip();
     let (name, is_old) = (quoted(table), format!("name = {} COLLATE NOCASE", literal_text(table)));
 
-    script.run(new.create(NEW))?;
+    script.run(catalog::without_qualifiers(&new.create(NEW)))?;
     script.run(format!("UPDATE sqlite_sequence SET name = '{NEW}' WHERE {is_old}"))?;
     script.run(format!(
         "INSERT OR ABORT INTO {NEW} ({}) SELECT {} FROM {name}",
