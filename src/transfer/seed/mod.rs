@@ -14,11 +14,12 @@ use super::import::{
     ImportOptions, ImportReport, Inspected, NoHooks, OnConflict, Pending, ReadHooks, WriteHooks,
     rows,
 };
+use crate::catalog::{self, LATEST_SEED};
 use crate::collection::Collection;
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 use crate::hex;
-use crate::record::{Editable, Record};
+use crate::record::{Column, Editable, Record};
 use prune::write_and_prune;
 use seeded_rows::SeededRows;
 use swap_unique_values::write_with_swaps;
@@ -26,27 +27,27 @@ use swap_unique_values::write_with_swaps;
 /// A row of `tablekeep_seeds`: the load is due unless its source was last loaded with this digest.
 struct SeedLog<'a> {
     source: &'a str,
+    /// What is loaded, as a digest.
     digest: &'a str,
+    /// How the fields read it, as a digest. Earlier releases stored none, and theirs is trusted.
+    types: &'a str,
     /// For a table of the host's, which may have been dropped and made anew since.
     rows: Option<SeededRows>,
 }
 
 impl SeedLog<'_> {
     fn is_set(&self, connection: &PooledConnection, table: &str) -> Result<bool> {
-        let sql = "SELECT 1 FROM tablekeep_seeds WHERE (table_name, source, digest) = (?, ?, ?)";
-        Ok(connection.prepare_cached(sql)?.exists([table, self.source, self.digest])?
+        let sql = "SELECT 1 FROM tablekeep_seeds WHERE (table_name, source) = (?1, ?2) AND digest IN (?3, ?3 || ?4)";
+        Ok(connection.prepare_cached(sql)?.exists([table, self.source, self.digest, self.types])?
             && !self.rows.map_or(Ok(false), |rows| rows.is_stale(connection))?)
     }
 }
-
-/// The source of a table's latest [`Collection::seed`].
-const LATEST: &str = "latest";
 
 /// Seeding.
 impl<R: Editable, S: Source> Collection<R, S> {
     /// Keeps the table in step with JSON that ships in your program. Call it at every start.
     ///
-    /// If the JSON and the declared fields are those of the last call, it takes no write lock and
+    /// If the JSON and the fields, with their types and defaults, are those of the last call, it takes no write lock and
     /// reports nothing done. Otherwise it imports with [`OnConflict::Update`]; it deletes no row.
     /// In a row that a seed has added, a field that the JSON leaves out becomes null or its default.
     ///
@@ -85,11 +86,27 @@ impl<R: Editable, S: Source> Collection<R, S> {
         self.seed_latest(json.as_ref(), true)
     }
 
+    /// All else that decides what a record becomes: the types, the other keys, and the defaults.
+    fn types_digest(&self) -> Result<String> {
+        let stored = self.reading(|connection| catalog::columns(connection, R::table()))?;
+        let field = |column: &Column| {
+            let default = catalog::find(&stored, column).and_then(|it| it.default.as_deref());
+            serde_json::json!([(column.shape)(), column.nullable, column.aliases, default])
+        };
+        let fields = serde_json::Value::from_iter(R::table().columns.iter().map(field));
+        Ok(format!(" {}", hex::encode(&Sha256::digest(fields.to_string()))))
+    }
+
     fn seed_latest(&self, json: &[u8], prunes: bool) -> Result<ImportReport> {
         let digest = hex::encode(&Self::hasher().chain_update(json).finalize())
             + if prunes { " pruned" } else { "" };
         let mut rows = SeededRows(R::table());
-        let log = SeedLog { source: LATEST, digest: &digest, rows: Some(rows) };
+        let log = SeedLog {
+            source: LATEST_SEED,
+            digest: &digest,
+            types: &self.types_digest()?,
+            rows: Some(rows),
+        };
         if self.has_seeded(&log)? {
             return Ok(ImportReport::default());
         }
@@ -115,7 +132,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         hooks: &mut (impl ReadHooks + WriteHooks),
     ) -> Result<()> {
         let (log, options) = (
-            SeedLog { source: "bundled", digest: "", rows: None },
+            SeedLog { source: "bundled", digest: "", types: "", rows: None },
             ImportOptions::new().on_conflict(OnConflict::Skip),
         );
         if self.has_seeded(&log)? {
@@ -139,8 +156,8 @@ impl<R: Record, S: Source> Collection<R, S> {
         let pending =
             self.read_import(json, ImportOptions::new().on_conflict(on_conflict), hooks)?;
         let digest = hex::encode(&hasher.finalize());
-        let source = if on_conflict == OnConflict::Update { LATEST } else { &digest };
-        let log = SeedLog { source, digest: &digest, rows: None };
+        let source = if on_conflict == OnConflict::Update { LATEST_SEED } else { &digest };
+        let log = SeedLog { source, digest: &digest, types: "", rows: None };
         if self.has_seeded(&log)? {
             return Ok(());
         }
@@ -167,8 +184,9 @@ impl<R: Record, S: Source> Collection<R, S> {
             if log.is_set(connection, table)? {
                 return Ok(ImportReport::default());
             }
-            let set = "REPLACE INTO tablekeep_seeds (table_name, source, digest) VALUES (?, ?, ?)";
-            connection.execute(set, [table, log.source, log.digest])?;
+            let set =
+                "REPLACE INTO tablekeep_seeds (table_name, source, digest) VALUES (?, ?, ? || ?)";
+            connection.execute(set, [table, log.source, log.digest, log.types])?;
             write(connection, pending)
         })
     }

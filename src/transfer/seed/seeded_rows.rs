@@ -5,7 +5,8 @@
 
 use rusqlite::types::{ToSqlOutput, ValueRef};
 
-use crate::database::{PooledConnection, literal_text, quoted};
+use crate::catalog;
+use crate::database::{PooledConnection, quoted};
 use crate::error::Result;
 use crate::record::{KEY, Table};
 use crate::transfer::import::{RecordRef, Update, WriteHooks};
@@ -42,14 +43,8 @@ impl SeededRows {
         }
         connection
             .execute("DELETE FROM tablekeep_seeded_rows WHERE table_name = ?", [table.name])?;
-        let (name, key) = (quoted(&self.trigger()), quoted(table.columns[KEY].name));
-        Ok(connection.execute_batch(&format!(
-            "DROP TRIGGER IF EXISTS {name};
-             CREATE TRIGGER {name} AFTER INSERT ON {} BEGIN \
-             DELETE FROM tablekeep_seeded_rows WHERE table_name = {} AND row_key = +new.{key}; END",
-            quoted(table.name),
-            literal_text(table.name),
-        ))?)
+        Ok(connection
+            .execute_batch(&catalog::create_seed_trigger(table.name, table.columns[KEY].name))?)
     }
 
     /// Takes the marks off the keys that no row has any more.
@@ -63,14 +58,12 @@ impl SeededRows {
         Ok(())
     }
 
-    fn trigger(self) -> String {
-        format!("tablekeep_seeded_{}", self.0.name)
-    }
-
     fn has_trigger(self, connection: &PooledConnection) -> Result<bool> {
         let sql = "SELECT 1 FROM sqlite_schema
                    WHERE type = 'trigger' AND name = ? COLLATE NOCASE AND tbl_name = ? COLLATE NOCASE";
-        Ok(connection.prepare_cached(sql)?.exists([&self.trigger(), self.0.name])?)
+        Ok(connection
+            .prepare_cached(sql)?
+            .exists([&catalog::seed_trigger(self.0.name), self.0.name])?)
     }
 }
 
