@@ -35,7 +35,7 @@ pub use query::{
 };
 pub use record::types::{Bytes, CustomField, Date, FieldType, Json, Number, Text, Timestamp};
 pub use record::{Editable, Record};
-pub use schema::{Definition, Definitions, OnDelete};
+pub use schema::{Definition, Definitions, FillValue, OnDelete, Step};
 pub use transfer::import::{
     ImportFormat, ImportOptions, ImportProgress, ImportReport, KeyToReview, OnConflict,
 };

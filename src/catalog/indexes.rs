@@ -88,3 +88,8 @@ pub(crate) fn unique_key_on(
         },
     )
 }
+
+/// How the names of the indexes that `define` makes for a table begin.
+pub(crate) fn index_prefix(table: &str, is_unique: bool) -> String {
+    format!("{table}_{}_", if is_unique { "unique" } else { "by" })
+}

@@ -6,6 +6,8 @@ mod indexes;
 mod names;
 mod objects;
 mod recorded;
+mod recorded_steps;
+mod renamed_by_sql;
 mod seeds;
 mod table_sql;
 mod tables;
@@ -17,9 +19,15 @@ pub(crate) use indexes::{StoredIndex, indexes, unique_key_on, unique_keys};
 pub(crate) use names::has_name;
 pub(crate) use objects::{definition, words};
 pub(crate) use recorded::{Recorded, RecordedField};
-pub(crate) use seeds::{LATEST_SEED, create_seed_trigger, seed_trigger};
-pub(crate) use table_sql::without_qualifiers;
 pub(crate) use table_sql::{Clause, ColumnSql, TableSql, plain};
 pub(crate) use tables::field_infos;
 pub use tables::{FieldInfo, TableInfo};
 pub(crate) use verify::{mismatch, refuse_reserved, verify};
+
+pub(crate) use indexes::index_prefix;
+pub(crate) use recorded_steps::{RecordedChange, RecordedStep};
+pub(crate) use renamed_by_sql::{RenamedTable, renamed_by_sql};
+pub(crate) use seeds::{LATEST_SEED, create_seed_trigger, expire_seed, seed_trigger};
+pub(crate) use table_sql::without_qualifiers;
+
+pub(crate) use objects::exists;

@@ -23,3 +23,10 @@ pub(super) fn rows<T>(
 ) -> Result<Vec<T>> {
     Ok(connection.prepare_cached(sql)?.query_map([name], read)?.collect::<Result<_, _>>()?)
 }
+
+/// Whether the file has a table, an index, a view or a trigger of this name.
+pub(crate) fn exists(connection: &Connection, name: &str) -> Result<bool> {
+    Ok(connection
+        .prepare_cached("SELECT 1 FROM sqlite_schema WHERE name = ? COLLATE NOCASE")?
+        .exists([name])?)
+}

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::columns::columns;
 use super::foreign_keys::foreign_keys;
+use super::recorded_steps::{RecordedChange, RecordedStep};
 use crate::database::literal_text;
 use crate::error::Result;
 use crate::record::Table;
@@ -25,9 +26,12 @@ pub(crate) struct Recorded {
     /// The searchable fields, in the order of the index's columns.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) searched: Vec<String>,
-    /// The columns that have been dropped, or would have been. Their names are free again.
+    /// What `Definition::dropped` has named.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) dropped: Vec<String>,
+    /// `None` if it is not known which versions changed what, since no steps said so.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) steps: Option<Vec<RecordedStep>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -38,10 +42,10 @@ pub(crate) struct RecordedField {
     /// As SQL.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) default: Option<String>,
-    /// In words.
+    /// The parent's table and the `OnDelete`, with a space between.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) reference: Option<String>,
-    /// The renamings and conversions that the column is past, so that none is applied twice.
+    /// What `Definition::renamed` and `converted` have said of the column, so that none is applied twice.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) renamed_from: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -88,10 +92,43 @@ impl Recorded {
         self.fields.iter().find(|field| field.name.eq_ignore_ascii_case(name))
     }
 
+    /// How many columns have left this name, by the lines of `Definition::renamed` and `dropped`.
+    pub(crate) fn departures(&self, name: &str) -> usize {
+        let names = self.fields.iter().flat_map(|field| &field.renamed_from).chain(&self.dropped);
+        names.filter(|former| former.eq_ignore_ascii_case(name)).count()
+    }
+
+    /// Whether a step has given the table its name in place of this one.
+    pub(crate) fn was_called(&self, name: &str) -> bool {
+        self.steps.iter().flatten().flat_map(|step| &step.changes).any(|change| {
+            matches!(change, RecordedChange::RenameTable { from, .. } if from.eq_ignore_ascii_case(name))
+        })
+    }
+
+    /// Makes its references to a table use that table's new name, and says whether it had any.
+    pub(crate) fn follow_parent(&mut self, old: &str, new: &str) -> bool {
+        let mut has_followed = false;
+        for reference in self.fields.iter_mut().filter_map(|field| field.reference.as_mut()) {
+            if let Some((parent, on_delete)) = reference.rsplit_once(' ')
+                && parent.eq_ignore_ascii_case(old)
+            {
+                (*reference, has_followed) = (format!("{new} {on_delete}"), true);
+            }
+        }
+        has_followed
+    }
+
     /// The statement that stores it.
     pub(crate) fn sql(&self) -> String {
         let json = serde_json::to_string(self).unwrap_or_default();
         let (name, declaration) = (literal_text(&self.name), literal_text(&json));
         format!("REPLACE INTO tablekeep_tables VALUES ({name}, {}, {declaration})", self.version)
+    }
+}
+
+impl RecordedField {
+    /// How many `converted` lines have changed what the values mean, and not their type.
+    pub(crate) fn rescalings(&self) -> usize {
+        self.converted_from.iter().filter(|from| from.is_akin(&self.shape)).count()
     }
 }

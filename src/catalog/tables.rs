@@ -6,7 +6,7 @@ use super::recorded::Recorded;
 use crate::database::{Access, Database, quoted};
 use crate::error::Result;
 
-const HOSTS_TABLES: &str = "
+pub(super) const HOSTS_TABLES: &str = "
     SELECT name FROM main.sqlite_schema WHERE type = 'table' AND rootpage > 0
     AND lower(name) NOT IN ('users', 'elements')
     AND lower(name) NOT GLOB 'tablekeep_*' AND name NOT GLOB 'sqlite_*' ORDER BY name";

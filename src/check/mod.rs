@@ -12,7 +12,7 @@ use crate::database::{Access, Database, PooledConnection, copy_to};
 use crate::elements::ElementCollection;
 use crate::error::{Error, Result};
 use crate::users::{UserCollection, safeguards};
-use tables::{misfits, stale_indexes};
+use tables::{misfits, renamed, stale_indexes};
 
 pub use repair::RepairReport;
 
@@ -63,6 +63,7 @@ impl Database {
                     *report.schemes.entry(scheme.into()).or_default() += 1;
                 }
             }),
+            self.reading(|connection| renamed(connection)),
             self.reading(|connection| misfits(connection)),
             self.reading(|connection| {
                 Ok(stale_indexes(connection)?.into_iter().map(|(_, fault)| fault).collect())

@@ -20,6 +20,12 @@ pub(super) fn misfits(connection: &Connection) -> Result<Vec<String>> {
     Ok(problems)
 }
 
+/// The tables that SQL has renamed, and that no program has declared since.
+pub(super) fn renamed(connection: &Connection) -> Result<Vec<String>> {
+    let renamed = catalog::renamed_by_sql(connection, &Recorded::all(connection)?)?;
+    Ok(renamed.iter().map(ToString::to_string).collect())
+}
+
 /// The search indexes that no longer match their tables, each with what is wrong.
 pub(super) fn stale_indexes(connection: &Connection) -> Result<Vec<(SearchIndex, String)>> {
     let mut stale = Vec::new();

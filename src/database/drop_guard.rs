@@ -31,8 +31,8 @@ const KEYS: &str = "
 
 const GUARDS: &str = "temp.sqlite_schema WHERE type = 'trigger' AND name GLOB 'tablekeep_guard_*'";
 
-const ADVICE: &str = "change a declared table with `Definition::version`, or run \
-    `PRAGMA foreign_keys = OFF` first, outside any transaction, and then create the new table, \
+const ADVICE: &str = "change a declared table with `Definition::step` or \
+    `Definition::version`, or run     `PRAGMA foreign_keys = OFF` first, outside any transaction, and then create the new table, \
     copy the rows, drop the old table and rename the new one";
 
 pub(super) fn install(connection: &Connection) -> rusqlite::Result<()> {

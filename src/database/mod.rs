@@ -72,7 +72,7 @@ impl Database {
     ///
     /// Foreign keys are on, so the `DROP TABLE` in SQLite's usual rebuild would cascade to the rows
     /// that refer to the table. That statement fails instead; earlier ones stand, unless they share
-    /// its transaction. Use [`Definition::version`](crate::Definition::version), or start the closure
+    /// its transaction. Use [`Definition::step`](crate::Definition::step), or start the closure
     /// with `PRAGMA foreign_keys = OFF`, which has no effect inside a transaction.
     ///
     /// This guard has limits:

@@ -5,6 +5,8 @@ use rusqlite::Connection;
 use super::definition::Definition;
 use super::design::Design;
 use super::plan::Plan;
+use super::steps::table_rename::TableRename;
+use crate::catalog::Recorded;
 use crate::collection::Collection;
 use crate::database::{Access, Database, Script};
 use crate::error::{Error, Result};
@@ -14,7 +16,8 @@ impl<R: Editable> Definition<R> {
     /// Makes the table, or brings it up to date, all or nothing.
     ///
     /// Call it at every start, from any number of processes. If nothing has changed, it takes no
-    /// write lock. It adopts a table that fits. Without a [`version`](Self::version) it only adds
+    /// write lock. It adopts a table that fits. Without a [`step`](Self::step) or a
+    /// [`version`](Self::version) it only adds
     /// columns and indexes. [`Database::create_all`] changes several tables together.
     ///
     /// ```
@@ -65,7 +68,7 @@ impl Database {
     ///
     /// # let db = Database::in_memory()?;
     /// let (teams, issues) = db.create_all((
-    ///     Collection::<Team>::define(&db).version(2).renamed(|t| t.name, "title"),
+    ///     Collection::<Team>::define(&db).step(2, |s| s.rename("title", "name")),
     ///     Collection::<Issue>::define(&db)
     ///         .references(&Collection::<Team>::new(&db), |i| i.team, OnDelete::Cascade),
     /// ))?;
@@ -77,20 +80,15 @@ impl Database {
     /// As [`Definition::create`]. No table has then changed.
     pub fn create_all<D: Definitions>(&self, definitions: D) -> Result<D::Collections> {
         let designs = definitions.designs(self)?;
-        let needed = self.reading(|connection| {
-            connection.snapshot(|| {
-                designs
-                    .iter()
-                    .map(|design| Plan::of(connection, design))
-                    .collect::<Result<Vec<_>>>()
-            })
-        })?;
-        if needed.iter().any(Plan::changes_schema) {
+        let needed =
+            self.reading(|connection| connection.snapshot(|| plans(connection, &designs)))?;
+        if needed.as_ref().is_none_or(|plans| plans.iter().any(Plan::changes_schema)) {
             match self.restructure(|connection| carry_out(connection, &designs)) {
-                Err(Error::ReadOnly) if needed.iter().all(Plan::can_wait) => {}
+                Err(Error::ReadOnly)
+                    if needed.is_some_and(|plans| plans.iter().all(Plan::can_wait)) => {}
                 outcome => outcome?,
             }
-        } else if needed.iter().any(|plan| !matches!(plan, Plan::Nothing)) {
+        } else if needed.iter().flatten().any(|plan| !matches!(plan, Plan::Nothing)) {
             // A start that changes nothing waits for no lock. The next one can write the record.
             let _ = self.write_if_free(|connection| note(connection, &designs));
         }
@@ -98,9 +96,22 @@ impl Database {
     }
 }
 
+/// `None` if a table must first be renamed, since the plans of those that refer to it depend on that.
+fn plans(connection: &Connection, designs: &[Design]) -> Result<Option<Vec<Plan>>> {
+    for design in designs {
+        if TableRename::of(connection, design)?.is_some() {
+            return Ok(None);
+        }
+    }
+    designs.iter().map(|design| Plan::of(connection, design).map(Some)).collect()
+}
+
 /// Plans again, since another process may have got there first.
 fn carry_out(connection: &Connection, designs: &[Design]) -> Result<()> {
     let (mut script, mut upgrades) = (Script::new(connection), Vec::new());
+    for design in designs {
+        TableRename::of(connection, design)?.map_or(Ok(()), |it| it.run(&mut script, design))?;
+    }
     for design in designs {
         let plan = Plan::of(connection, design)?;
         plan.run(&mut script, design)?;
@@ -109,12 +120,13 @@ fn carry_out(connection: &Connection, designs: &[Design]) -> Result<()> {
             upgrades.push((upgrade, design));
         }
     }
+    // One definition may have retired the name of another.
+    designs.iter().try_for_each(|design| TableRename::of(connection, design).map(drop))?;
     upgrades.iter().try_for_each(|(upgrade, design)| upgrade.check_references(connection, design))
 }
 
 fn note(connection: &Connection, designs: &[Design]) -> Result<()> {
-    for design in designs {
-        let plan = Plan::of(connection, design)?;
+    for (plan, design) in plans(connection, designs)?.iter().flatten().zip(designs) {
         if let Some(recorded) = plan.record(design).filter(|_| !plan.changes_schema()) {
             connection.execute_batch(&recorded.sql())?;
         }
@@ -124,7 +136,7 @@ fn note(connection: &Connection, designs: &[Design]) -> Result<()> {
 
 /// What `create` would run, found by running it on a copy of the schema.
 fn rehearse(connection: &Connection, design: &Design) -> Result<String> {
-    let (plan, copy) = (Plan::of(connection, design)?, Connection::open_in_memory()?);
+    let (rename, copy) = (TableRename::of(connection, design)?, Connection::open_in_memory()?);
     let mut select = connection.prepare(
         "SELECT sql FROM sqlite_schema WHERE sql NOT NULL ORDER BY type <> 'table', rowid",
     )?;
@@ -133,10 +145,20 @@ fn rehearse(connection: &Connection, design: &Design) -> Result<String> {
         let _ = copy.execute_batch(&sql?);
     }
     let mut script = Script::new(&copy);
+    let plan = match &rename {
+        None => Plan::of(connection, design)?,
+        Some(rename) => {
+            Recorded::all(connection)?
+                .iter()
+                .try_for_each(|record| copy.execute_batch(&record.sql()))?;
+            rename.run(&mut script, design)?;
+            Plan::of(&copy, design)?
+        }
+    };
     plan.run(&mut script, design)?;
     let mut statements = script.statements;
     statements.extend(plan.record(design).filter(|_| design.version > 0).map(|it| it.sql()));
-    if let Plan::Upgrade(_) = plan {
+    if rename.is_some() || matches!(plan, Plan::Upgrade(_)) {
         statements.splice(..0, ["PRAGMA foreign_keys = OFF", "BEGIN IMMEDIATE"].map(Into::into));
         statements.extend(["COMMIT", "PRAGMA foreign_keys = ON"].map(Into::into));
     }

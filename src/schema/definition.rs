@@ -4,6 +4,8 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::design::{Design, Index, OnDelete, Reference};
+use super::older_calls;
+use super::steps::history;
 use crate::collection::Collection;
 use crate::database::{Access, Database, Source};
 use crate::error::Result;
@@ -166,7 +168,11 @@ impl<R: Editable> Definition<R> {
         if self.database.shared().identity() != database.shared().identity() {
             return Err(R::table().misdeclared("it is defined on another database"));
         }
-        self.design.and_then(|design| design.validate().map(|()| design))
+        let design = self.design?;
+        design.validate()?;
+        older_calls::translate::validate(&design)?;
+        history::validate(&design)?;
+        Ok(design)
     }
 
     fn with_index(self, fields: impl Indexed<R>, is_unique: bool) -> Self {

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::changes::History;
-use crate::catalog::{Recorded, RecordedField};
+use super::older_calls::lines::Lines;
+use super::steps::change::{Change, NumberedStep};
+use crate::catalog::{Recorded, RecordedField, RecordedStep};
 use crate::database::{literal_text, quoted};
 use crate::error::Result;
 use crate::query::sql::comparable;
@@ -27,7 +28,9 @@ pub struct Design {
     pub(super) table: &'static Table,
     /// 0 for none.
     pub(super) version: u32,
-    pub(super) history: History,
+    /// By rising version.
+    pub(super) steps: Vec<NumberedStep>,
+    pub(super) older_calls: Lines,
     /// One for each column.
     pub(super) defaults: Vec<Option<SqlValue>>,
     /// One for each column.
@@ -49,6 +52,13 @@ pub(super) struct Index {
     pub(super) is_unique: bool,
 }
 
+/// A step's `rename_table`.
+pub(super) struct DeclaredRename<'a> {
+    pub(super) version: u32,
+    pub(super) from: &'a str,
+    pub(super) to: &'a str,
+}
+
 impl Reference {
     /// The actions that fit, the one to write first.
     pub(super) fn actions(&self, child: &Table) -> &'static [&'static str] {
@@ -68,7 +78,8 @@ impl Design {
         Self {
             table,
             version: 0,
-            history: History::new(width),
+            steps: Vec::new(),
+            older_calls: Lines::new(width),
             defaults: vec![None; width],
             references: vec![None; width],
             indexes: Vec::new(),
@@ -85,17 +96,6 @@ impl Design {
                 table.misdeclared(format!("the key `{}` must be text or an integer", key.name))
             );
         }
-        if !self.history.converters[KEY].is_empty() {
-            return Err(table.misdeclared(format!(
-                "the key `{}` cannot be converted, since other rows may hold it",
-                key.name
-            )));
-        }
-        if self.version == 0 && !self.history.is_empty() {
-            return Err(table.misdeclared(
-                "`renamed`, `dropped` and `converted` need a version; add `.version(2)`",
-            ));
-        }
         let has_nul = |default: &Option<SqlValue>| matches!(default, Some(SqlValue::Text(text)) if text.contains('\0'));
         match self.defaults.iter().position(has_nul) {
             Some(at) => {
@@ -109,7 +109,7 @@ impl Design {
     pub(super) fn recorded(&self) -> Recorded {
         let field = |position: usize| {
             let column = &self.table.columns[position];
-            let history = &self.history;
+            let lines = &self.older_calls;
             RecordedField {
                 name: column.name.into(),
                 shape: (column.shape)(),
@@ -117,8 +117,8 @@ impl Design {
                 default: self.defaults[position].as_ref().map(literal),
                 reference: self.references[position]
                     .map(|it| format!("{} {:?}", it.parent.name, it.on_delete)),
-                renamed_from: history.former_names[position].clone(),
-                converted_from: history.converters[position]
+                renamed_from: lines.former_names[position].clone(),
+                converted_from: lines.converters[position]
                     .iter()
                     .map(|it| it.from.clone())
                     .collect(),
@@ -134,8 +134,34 @@ impl Design {
             fields: (0..self.table.columns.len()).map(field).collect(),
             indexes,
             searched: self.searched.iter().map(|&at| self.table.columns[at].name.into()).collect(),
-            dropped: self.history.dropped.clone(),
+            dropped: self.older_calls.dropped.clone(),
+            steps: (self.version > 0 && self.older_calls.is_empty()).then(|| self.recorded_steps()),
         }
+    }
+
+    pub(super) fn recorded_steps(&self) -> Vec<RecordedStep> {
+        self.steps
+            .iter()
+            .filter(|step| !step.changes.is_empty())
+            .map(NumberedStep::recorded)
+            .collect()
+    }
+
+    /// The oldest first.
+    pub(super) fn table_renames(&self) -> Vec<DeclaredRename<'_>> {
+        let changes =
+            self.steps.iter().flat_map(|step| step.changes.iter().map(|it| (step.version, it)));
+        let renames = changes.filter_map(|(version, change)| match change {
+            Change::RenameTable { from, to } => Some(DeclaredRename { version, from, to }),
+            _ => None,
+        });
+        renames.collect()
+    }
+
+    /// What to write, for an error: a change in a step, or else the older call that does the same.
+    pub(super) fn advice(&self, change: &str, older_call: &str) -> String {
+        let step = format!("`.step({}, |s| s{change})`", self.version);
+        if self.steps.is_empty() { format!("{step} (without steps, `{older_call}`)") } else { step }
     }
 
     /// Why `ALTER TABLE` cannot add this column, if it cannot.
@@ -206,18 +232,10 @@ impl Design {
         !index.is_unique && columns.any(|column| comparable::expression(column, "").is_some())
     }
 
-    pub(super) fn index_prefix(&self, is_unique: bool) -> String {
-        format!("{}_{}_", self.table.name, if is_unique { "unique" } else { "by" })
-    }
-
     pub(super) fn index_name(&self, index: &Index) -> String {
         let fields: Vec<_> =
             index.parts.iter().map(|part| self.table.columns[part.position].name).collect();
-        self.index_prefix(index.is_unique) + &fields.join("_")
-    }
-
-    pub(super) fn create_index(&self, is_unique: bool, name: &str) -> String {
-        format!("CREATE {} {}", if is_unique { "UNIQUE INDEX" } else { "INDEX" }, quoted(name))
+        catalog::index_prefix(self.table.name, index.is_unique) + &fields.join("_")
     }
 
     pub(super) fn in_words(&self, index: &Index) -> String {

@@ -76,12 +76,7 @@ impl<'a> Indexes<'a> {
                 parts.map(|(part, collation)| Some((part.as_ref()?.position, collation))).collect();
             let has =
                 IndexUse { terms, is_unique: stored.is_unique, sql: plain(&sql), is_plain: true };
-            let is_ours = sql.starts_with(
-                design
-                    .create_index(has.is_unique, &design.index_prefix(has.is_unique))
-                    .trim_end_matches('`'),
-            );
-            if is_ours {
+            if is_ours(&sql, table.name, has.is_unique) {
                 let is_same =
                     |it: &IndexUse| it.is_unique == has.is_unique && has.sql.ends_with(&it.sql);
                 let same = uses[1..]
@@ -115,24 +110,13 @@ impl<'a> Indexes<'a> {
         spare.try_for_each(|ours| script.run(format!("DROP INDEX {}", quoted(&ours.name))))
     }
 
-    /// Gives ours the names that a fresh table's have. SQLite has no statement for that, and
-    /// building them again would cost a renamed field a pass over the rows.
+    /// Gives ours the names that a fresh table's have.
     pub(super) fn rename_ours(&self, script: &mut Script<'_>) -> Result<()> {
         for ours in &self.ours {
             let Some(wanted) = ours.wanted.map(|at| &self.wanted[at]) else { continue };
             if ours.name.trim_end_matches('_') != wanted.name {
-                let name = free_name(script.connection, wanted)?;
-                let edited = script.run(format!(
-                    "PRAGMA writable_schema = ON;\nUPDATE sqlite_schema SET name = {}, sql = {} WHERE type = 'index' AND name = {}",
-                    literal_text(&name),
-                    literal_text(&self.sql(wanted, &name)),
-                    literal_text(&ours.name)
-                ));
-                script.run("PRAGMA writable_schema = RESET").and(edited)?;
-                // Other connections read the schema again only after a real change to it.
-                script.run(
-                    "CREATE VIEW tablekeep_renamed AS SELECT 1;\nDROP VIEW tablekeep_renamed",
-                )?;
+                let name = free_name(script.connection, &wanted.name)?;
+                rename(script, &ours.name, &name, &self.sql(wanted, &name))?;
             }
         }
         Ok(())
@@ -140,7 +124,7 @@ impl<'a> Indexes<'a> {
 
     pub(super) fn create_missing(&self, script: &mut Script<'_>) -> Result<()> {
         for wanted in self.missing() {
-            match script.run(self.sql(wanted, &free_name(script.connection, wanted)?)) {
+            match script.run(self.sql(wanted, &free_name(script.connection, &wanted.name)?)) {
                 Err(Error::Duplicate(_)) => {
                     return Err(duplicates(script.connection, self.design, &wanted.index)?);
                 }
@@ -151,14 +135,50 @@ impl<'a> Indexes<'a> {
     }
 
     fn sql(&self, WantedIndex { index, .. }: &WantedIndex, name: &str) -> String {
-        let (start, table) =
-            (self.design.create_index(index.is_unique, name), quoted(self.design.table.name));
+        let (start, table) = (create_index(index.is_unique, name), quoted(self.design.table.name));
         format!("{start} ON {table} ({})", self.design.index_terms(index))
     }
 }
 
-fn free_name(connection: &Connection, wanted: &WantedIndex) -> Result<String> {
-    let mut name = wanted.name.clone();
+/// Renames our indexes on a table that had another name, since their own names start with that.
+pub(super) fn follow_table(script: &mut Script<'_>, old: &str, new: &str) -> Result<()> {
+    let sql = "SELECT name, sql FROM sqlite_schema WHERE type = 'index' AND tbl_name = ? COLLATE NOCASE AND sql NOT NULL";
+    let mut select = script.connection.prepare(sql)?;
+    let stored: Vec<(String, String)> =
+        select.query_map([new], |row| row.try_into())?.collect::<Result<_, _>>()?;
+    for (name, sql) in stored {
+        if [true, false].into_iter().any(|is_unique| is_ours(&sql, old, is_unique)) {
+            let renamed = free_name(script.connection, &format!("{new}{}", &name[old.len()..]))?;
+            rename(script, &name, &renamed, &sql.replacen(&quoted(&name), &quoted(&renamed), 1))?;
+        }
+    }
+    Ok(())
+}
+
+/// Whether `define` has made the index, as its name and the backticks show.
+fn is_ours(sql: &str, table: &str, is_unique: bool) -> bool {
+    sql.starts_with(
+        create_index(is_unique, &catalog::index_prefix(table, is_unique)).trim_end_matches('`'),
+    )
+}
+
+fn create_index(is_unique: bool, name: &str) -> String {
+    format!("CREATE {} {}", if is_unique { "UNIQUE INDEX" } else { "INDEX" }, quoted(name))
+}
+
+/// SQLite has no statement for this, and building the index again would cost a pass over the rows.
+fn rename(script: &mut Script<'_>, old: &str, new: &str, sql: &str) -> Result<()> {
+    let [old, new, sql] = [old, new, sql].map(literal_text);
+    let edited = script.run(format!(
+        "PRAGMA writable_schema = ON;\nUPDATE sqlite_schema SET name = {new}, sql = {sql} WHERE type = 'index' AND name = {old}"
+    ));
+    script.run("PRAGMA writable_schema = RESET").and(edited)?;
+    // Other connections read the schema again only after a real change to it.
+    script.run("CREATE VIEW tablekeep_renamed AS SELECT 1;\nDROP VIEW tablekeep_renamed")
+}
+
+fn free_name(connection: &Connection, wanted: &str) -> Result<String> {
+    let mut name = wanted.to_owned();
     while !catalog::definition(connection, &name)?.is_empty() {
         name.push('_');
     }

@@ -1,21 +1,22 @@
 //! All that changes a table: making it from its declaration, upgrading it and rebuilding it.
 
-mod changes;
-mod conversion;
 mod create;
 mod definition;
 pub(crate) mod design;
-mod history;
 mod indexes;
 mod merge;
 mod obstacles;
+mod older_calls;
 pub(crate) mod plan;
 pub(crate) mod rebuild;
+mod rollback;
+mod steps;
 mod unversioned;
 mod upgrade;
-mod versions;
 
 pub use create::Definitions;
 pub use definition::Definition;
 pub use design::OnDelete;
 pub(crate) use rebuild::rebuild;
+
+pub use steps::{FillValue, Step};

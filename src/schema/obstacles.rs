@@ -8,7 +8,7 @@ use crate::catalog;
 use crate::database::{cell_at, quoted};
 use crate::error::{Error, Result};
 use crate::record::types::{Kind, Misfit, SqlValue};
-use crate::record::{KEY, Table};
+use crate::record::{Column, KEY, Table};
 
 /// The first value in a column that the field at this position could not take. Nulls are passed over.
 pub(super) fn first_misfit(
@@ -27,23 +27,24 @@ pub(super) fn first_misfit(
     let mut select = connection.prepare(&sql)?;
     let mut rows = select.query([])?;
     while let Some(row) = rows.next()? {
-        let verdict = match cell_at(row, 1) {
-            ValueRef::Integer(whole)
-                if field.kind == Kind::Float && whole as f64 as i128 != whole.into() =>
-            {
-                Err("would be rounded".into())
-            }
-            value => (field.accepts)(value),
-        };
-        if let Err(misfit) = verdict {
-            return Ok(Some(in_row(table, cell_at(row, 0), position, misfit)));
+        if let Err(misfit) = require_fit(field, cell_at(row, 1)) {
+            let key = table.key_as_json(cell_at(row, 0));
+            return Ok(Some(format!("in row {key}, `{}` {misfit}", field.name)));
         }
     }
     Ok(None)
 }
 
-pub(super) fn in_row(table: &Table, key: ValueRef<'_>, position: usize, misfit: Misfit) -> String {
-    format!("in row {}, `{}` {misfit}", table.key_as_json(key), table.columns[position].name)
+/// Fails unless the field reads this value as it is.
+pub(super) fn require_fit(field: &Column, value: ValueRef<'_>) -> Result<(), Misfit> {
+    match value {
+        ValueRef::Integer(whole)
+            if field.kind == Kind::Float && whole as f64 as i128 != whole.into() =>
+        {
+            Err("would be rounded".into())
+        }
+        value => (field.accepts)(value),
+    }
 }
 
 /// The key, as JSON, of the first row that passes a test.

@@ -5,13 +5,15 @@ use std::cmp::Ordering;
 use rusqlite::Connection;
 
 use super::design::Design;
-use super::history::Tracer;
 use super::indexes::Indexes;
-use super::obstacles::first_misfit;
+use super::older_calls::translate;
+use super::rollback;
+use super::steps::column_plan::ColumnPlan;
+use super::steps::history;
 use super::unversioned::Growth;
 use super::upgrade::Upgrade;
 use crate::catalog;
-use crate::catalog::{Recorded, RecordedField, StoredColumn, has_name};
+use crate::catalog::{Recorded, RecordedField, StoredColumn};
 use crate::database::Script;
 use crate::error::Result;
 use crate::search::{SearchIndex, require_fts5};
@@ -22,6 +24,8 @@ pub(super) enum Plan {
     Grow(Growth),
     /// Only the search index has lost a part.
     Reindex,
+    /// The table is as it should be, and the file is to record the steps that led there.
+    NoteSteps(Recorded),
     Upgrade(Upgrade),
 }
 
@@ -36,10 +40,17 @@ impl Plan {
             return Ok(Self::Create);
         }
         let recorded = &Recorded::read(connection, design.table)?.unwrap_or_default();
+        if let Some(alteration) = history::alteration(design, recorded) {
+            return Err(design.table.misdeclared(alteration));
+        }
         let version = recorded.version;
         let refusal = match design.version.cmp(&version) {
             Ordering::Greater => {
-                let column_plan = Tracer { connection, design, recorded, stored }.column_plan()?;
+                let due = match design.older_calls.is_empty() {
+                    true => design.steps.iter().filter(|step| step.version > version).cloned().collect(),
+                    false => vec![translate::as_step(connection, design, recorded, stored)?],
+                };
+                let column_plan = ColumnPlan::of(design, &due, recorded, stored)?;
                 return Ok(Self::Upgrade(Upgrade::new(connection, design, column_plan, recorded)?));
             }
             Ordering::Equal if version == 0 => {
@@ -48,7 +59,7 @@ impl Plan {
             Ordering::Equal => difference(connection, design, recorded, stored)?.map(|difference| {
                 format!("{difference}, and the version is still {version}; raise it to `.version({})`", u64::from(version) + 1)
             }),
-            Ordering::Less => obstacle_to_rollback(connection, design, recorded, stored)?.map(|misfit| {
+            Ordering::Less => rollback::obstacle(connection, design, recorded, stored)?.map(|misfit| {
                 format!("the file is newer, at version {version}, and {misfit}; use the newer program")
             }),
         };
@@ -59,6 +70,15 @@ impl Plan {
             {
                 Ok(Self::Reindex)
             }
+            None if design.version == version
+                && recorded.steps.is_none()
+                && !design.steps.is_empty() =>
+            {
+                Ok(Self::NoteSteps(Recorded {
+                    steps: Some(design.recorded_steps()),
+                    ..recorded.clone()
+                }))
+            }
             None => Ok(Self::Nothing),
         }
     }
@@ -66,7 +86,7 @@ impl Plan {
     /// Foreign keys must be off.
     pub(super) fn run(&self, script: &mut Script<'_>, design: &Design) -> Result<()> {
         match self {
-            Self::Nothing => return Ok(()),
+            Self::Nothing | Self::NoteSteps(_) => return Ok(()),
             Self::Create => script.run(design.create_table())?,
             Self::Grow(growth) => {
                 growth.new.iter().try_for_each(|&at| script.run(design.add_column(at)))?
@@ -88,18 +108,30 @@ impl Plan {
         match self {
             Self::Nothing | Self::Reindex => None,
             Self::Grow(growth) => Some(growth.recorded.clone()),
-            Self::Create | Self::Upgrade(_) => Some(design.recorded()),
+            Self::NoteSteps(recorded) | Self::Upgrade(Upgrade { recorded, .. }) => {
+                Some(recorded.clone())
+            }
+            Self::Create => Some(design.recorded()),
         }
     }
 
     /// Whether the table works without it, so that a file that cannot be written still opens.
     pub(super) fn can_wait(&self) -> bool {
-        matches!(self, Self::Nothing | Self::Reindex | Self::Grow(Growth { is_urgent: false, .. }))
+        matches!(
+            self,
+            Self::Nothing
+                | Self::NoteSteps(_)
+                | Self::Reindex
+                | Self::Grow(Growth { is_urgent: false, .. })
+        )
     }
 
     /// Whether it changes more than the record.
     pub(super) fn changes_schema(&self) -> bool {
-        !matches!(self, Self::Nothing | Self::Grow(Growth { changes_schema: false, .. }))
+        !matches!(
+            self,
+            Self::Nothing | Self::NoteSteps(_) | Self::Grow(Growth { changes_schema: false, .. })
+        )
     }
 }
 
@@ -122,7 +154,7 @@ fn difference(
             }
             Some(old) if old.default != new.default => "has another default".into(),
             Some(old) if old.reference != new.reference => "has another reference".into(),
-            Some(old) if rescalings(old) < rescalings(new) => "has a new conversion".into(),
+            Some(old) if old.rescalings() < new.rescalings() => "has a new conversion".into(),
             Some(_) => return None,
         };
         Some(format!("the field `{}` {difference}", new.name))
@@ -140,44 +172,4 @@ fn difference(
         .or((declared.searched != recorded.searched).then(|| "other fields are searchable".into()))
         .or(lost.map(|lost| format!("the file has lost `{}`", design.in_words(&lost.index))))
         .or(catalog::mismatch(design.table, stored)))
-}
-
-/// Why an older program cannot use the table.
-fn obstacle_to_rollback(
-    connection: &Connection,
-    design: &Design,
-    recorded: &Recorded,
-    stored: &[StoredColumn],
-) -> Result<Option<String>> {
-    for (position, ours) in design.recorded().fields.iter().enumerate() {
-        let name = &ours.name;
-        let has_moved = |field: &RecordedField| {
-            let is_known = design
-                .table
-                .column_named(&field.name)
-                .is_some_and(|at| has_name(&design.history.former_names[at], name));
-            has_name(&field.renamed_from, name) && !is_known
-        };
-        let misfit = match recorded.field(name) {
-            None if catalog::find(stored, &design.table.columns[position]).is_none() => {
-                "is missing".into()
-            }
-            None => continue,
-            Some(_) if recorded.fields.iter().any(has_moved) => "has another meaning".into(),
-            Some(newer) if !newer.shape.covers(&ours.shape) => format!("is {}", newer.shape),
-            Some(newer) if rescalings(ours) < rescalings(newer) => "has been converted".into(),
-            Some(newer) if ours.shape.covers(&newer.shape) => continue,
-            Some(_) => match first_misfit(connection, design.table, position, name)? {
-                None => continue,
-                misfit => return Ok(misfit),
-            },
-        };
-        return Ok(Some(format!("the column `{name}` {misfit}")));
-    }
-    Ok(catalog::mismatch(design.table, stored))
-}
-
-/// How many conversions have changed what the values mean, and not their type.
-fn rescalings(field: &RecordedField) -> usize {
-    field.converted_from.iter().filter(|from| from.is_akin(&field.shape)).count()
 }

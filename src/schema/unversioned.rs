@@ -33,8 +33,8 @@ impl Growth {
         let table = design.table;
         let refuse = |problem: String| {
             Err(table.misdeclared(format!(
-                "{problem}; a table without a version only grows, so add `.version(2)` and say what is \
-                 `renamed`, `dropped` or `converted`, or use `Database::migrate`"
+                "{problem}; a table without a version only grows, so add `.version(2)`, or a `.step(2, …)` that \
+                 says what became of the old fields, or use `Database::migrate`"
             )))
         };
         if let Some(misfit) = catalog::mismatch(table, stored) {
@@ -142,7 +142,7 @@ fn change(
     })
 }
 
-fn has_default(
+pub(super) fn has_default(
     connection: &Connection,
     stored: &StoredColumn,
     declared: &Option<SqlValue>,
@@ -154,7 +154,11 @@ fn has_default(
     })
 }
 
-fn has_reference(connection: &Connection, design: &Design, position: usize) -> Result<bool> {
+pub(super) fn has_reference(
+    connection: &Connection,
+    design: &Design,
+    position: usize,
+) -> Result<bool> {
     let Some(declared) = &design.references[position] else { return Ok(true) };
     let table = design.table;
     Ok(catalog::foreign_keys(connection, table.name)?.iter().any(|key| {

@@ -2,14 +2,14 @@
 
 use rusqlite::{Connection, OptionalExtension};
 
-use super::conversion::Conversion;
 use super::design::{Design, literal};
-use super::history::{ColumnPlan, Origin};
 use super::indexes::Indexes;
 use super::merge;
 use super::merge::OwnClauses;
 use super::obstacles::{first_key, first_misfit, require_parents};
 use super::rebuild::{ColumnSource, rebuild};
+use super::steps::column_plan::{ColumnPlan, FieldPlan, Origin};
+use super::steps::conversion::Conversion;
 use crate::catalog;
 use crate::catalog::{Recorded, TableSql};
 use crate::database::{Script, quoted};
@@ -24,6 +24,10 @@ pub(super) struct Upgrade {
     own_clauses: Vec<OwnClauses>,
     /// Whether the search index has the text that the new table will have.
     keeps_search: bool,
+    /// Whether a seed would give the rows that it gave before.
+    keeps_seed: bool,
+    /// What the file is to record afterwards.
+    pub(super) recorded: Recorded,
 }
 
 impl Upgrade {
@@ -36,14 +40,15 @@ impl Upgrade {
         let table = design.table;
         let (sql, stored) =
             (catalog::definition(connection, table.name)?, catalog::columns(connection, table)?);
-        let key = column_plan.origins[KEY].as_ref().map(|origin| &*origin.name).unwrap_or_default();
+        let key =
+            column_plan.fields[KEY].origin.as_ref().map(|origin| &*origin.name).unwrap_or_default();
         let in_key: Vec<_> = stored.iter().filter(|column| column.in_primary_key).collect();
         if !matches!(in_key[..], [only] if only.name.eq_ignore_ascii_case(key) && only.holds(table.columns[KEY].kind))
         {
             return Err(table.misdeclared(format!(
                 "the key `{}` must be the PRIMARY KEY that the table has, and of its type; if only the name \
-                 is new, say `renamed`",
-                table.columns[KEY].name
+                 is new, say so with {}",
+table.columns[KEY].name, design.advice(".rename(…, …)", ".renamed(…, …)")
             )));
         }
         let clauses_of = |origin: &Origin| {
@@ -56,20 +61,30 @@ impl Upgrade {
                 reference: is_ours || recorded.is_some_and(|field| field.reference.is_some()),
             }
         };
-        let own_clauses = column_plan
-            .origins
+        let fields = &column_plan.fields;
+        let own_clauses = fields
             .iter()
-            .map(|origin| origin.as_ref().map(clauses_of).unwrap_or_default())
+            .map(|it| it.origin.as_ref().map(clauses_of).unwrap_or_default())
             .collect();
         let is_kept = |(&at, old): (&usize, &String)| {
-            column_plan.origins[at].as_ref().is_some_and(|origin| {
-                origin.name.eq_ignore_ascii_case(old) && origin.keeps_values(&table.columns[at])
-            })
+            fields[at].operations.is_empty()
+                && fields[at].origin.as_ref().is_some_and(|origin| {
+                    let has_no_nulls = origin.recorded.as_ref().is_some_and(|old| !old.is_optional);
+                    origin.name.eq_ignore_ascii_case(old)
+                        && (table.columns[at].nullable || has_no_nulls)
+                })
         };
         let keeps_search = design.searched.len() == recorded.searched.len()
             && design.searched.iter().zip(&recorded.searched).all(is_kept)
             && SearchIndex::missing(connection, recorded)?.is_none();
-        Ok(Self { column_plan, own_clauses, keeps_search })
+        let new = next_record(design, &column_plan, recorded);
+        let keeps_seed = fields.iter().zip(&new.fields).all(|(field, new)| {
+            field.unchanged().is_some_and(|old| {
+                (&old.name, &old.shape, old.is_optional, &old.default)
+                    == (&new.name, &new.shape, new.is_optional, &new.default)
+            })
+        });
+        Ok(Self { column_plan, own_clauses, keeps_search, keeps_seed, recorded: new })
     }
 
     /// Leaves the new indexes to be made.
@@ -87,10 +102,11 @@ impl Upgrade {
         self.require_values(connection, design)?;
 
         // Columns that only join the end need no pass over the rows.
-        let origins = &self.column_plan.origins;
-        let first_new = origins.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        let fields = &self.column_plan.fields;
+        let has_values = |field: &FieldPlan| field.origin.is_some() || !field.operations.is_empty();
+        let first_new = fields.iter().rposition(has_values).map_or(0, |last| last + 1);
         let mut addable =
-            (first_new..origins.len()).take_while(|&at| design.obstacle_to_adding(at).is_none());
+            (first_new..fields.len()).take_while(|&at| design.obstacle_to_adding(at).is_none());
         addable.try_for_each(|at| script.run(design.add_column(at)))?;
 
         let old = TableSql::parse(&catalog::definition(connection, table.name)?);
@@ -100,10 +116,10 @@ impl Upgrade {
         {
             return Err(self.still_used(design, at, "a constraint or a generated column"));
         }
-        let converts = origins.iter().flatten().any(|origin| origin.converter.is_some());
-        if converts || !merge::is_same(design, &old, &new) {
+        let changes_values = fields.iter().any(|field| !field.operations.is_empty());
+        if changes_values || !merge::is_same(design, &old, &new) {
             Indexes::compare(connection, design)?.drop_ours(script, false)?;
-            let conversion = Conversion::install(connection, design, origins)?;
+            let conversion = Conversion::install(connection, design, fields)?;
             let rebuilt = rebuild(script, table.name, &new, self.sources(design, &old));
             rebuilt.map_err(|error| conversion.explain(error))?;
         }
@@ -113,23 +129,22 @@ impl Upgrade {
         {
             index.attach(script)?;
         }
+        if !self.keeps_seed {
+            script.run(catalog::expire_seed(table.name))?;
+        }
         match catalog::mismatch(table, &catalog::columns(connection, table)?) {
-            Some(misfit) => {
-                Err(table.misdeclared(format!("{misfit}; name it in `renamed` or `dropped`")))
-            }
+            Some(misfit) => Err(table.misdeclared(format!("{misfit}; rename or drop it"))),
             None => Ok(()),
         }
     }
 
     /// Checks the foreign keys that the change can have broken, once every table has changed.
     pub(super) fn check_references(&self, connection: &Connection, design: &Design) -> Result<()> {
-        let (table, declared) = (design.table, design.recorded());
+        let table = design.table;
         let has_changed = |name: &str| {
             table.column_named(name).is_some_and(|at| {
-                let (new, origin) = (&declared.fields[at], self.column_plan.origins[at].as_ref());
-                let old =
-                    origin.filter(|it| it.converter.is_none()).and_then(|it| it.recorded.as_ref());
-                old.is_none_or(|old| {
+                let new = &self.recorded.fields[at];
+                self.column_plan.fields[at].unchanged().is_none_or(|old| {
                     old.reference != new.reference || old.is_optional && !new.is_optional
                 })
             })
@@ -169,9 +184,9 @@ impl Upgrade {
             .iter()
             .enumerate()
             .try_for_each(|(at, name)| rename(name, &marker(at)))?;
-        let names = self.column_plan.origins.iter().zip(table.columns);
+        let names = self.column_plan.fields.iter().zip(table.columns);
         let moves: Vec<(&str, &str)> = names
-            .filter_map(|(origin, new)| Some((&*origin.as_ref()?.name, new.name)))
+            .filter_map(|(field, new)| Some((&*field.origin.as_ref()?.name, new.name)))
             .filter(|(old, new)| old != new)
             .collect();
         let is_wanted = |name: &str| moves.iter().any(|(_, new)| new.eq_ignore_ascii_case(name));
@@ -205,30 +220,35 @@ impl Upgrade {
     /// Fails unless every row has a value for every field. A conversion checks its own.
     fn require_values(&self, connection: &Connection, design: &Design) -> Result<()> {
         let table = design.table;
-        for (position, (origin, column)) in
-            self.column_plan.origins.iter().zip(table.columns).enumerate()
+        for (position, (field, column)) in
+            self.column_plan.fields.iter().zip(table.columns).enumerate()
         {
-            let (name, recorded) =
-                (column.name, origin.as_ref().and_then(|origin| origin.recorded.as_ref()));
-            let converts = origin.as_ref().is_some_and(|origin| origin.converter.is_some());
-            let needs_values = !column.nullable && design.defaults[position].is_none();
-            if needs_values && !converts && recorded.is_none_or(|old| old.is_optional) {
+            if field.is_converted(column) {
+                continue;
+            }
+            let (name, origin) = (column.name, &field.origin);
+            let recorded = origin.as_ref().and_then(|origin| origin.recorded.as_ref());
+            let needs_values = !column.nullable
+                && design.defaults[position].is_none()
+                && field.operations.is_empty();
+            if needs_values && recorded.is_none_or(|old| old.is_optional) {
                 let test =
                     origin.as_ref().map_or("1".into(), |_| format!("{} IS NULL", quoted(name)));
                 if let Some(key) = first_key(connection, table, &test)? {
-                    return Err(table.misdeclared(format!("row {key} has no `{name}`; add `.default(|r| r.{name}, …)`, or make it an Option")));
+                    return Err(table.misdeclared(format!("row {key} has no `{name}`; add `.default(|r| r.{name}, …)`, `fill` it in a step, or make it an Option")));
                 }
             }
             let is_known =
                 recorded.is_some_and(|old| !old.is_adopted && (column.shape)().covers(&old.shape));
             if origin.is_some()
-                && !converts
                 && (column.is_opaque || !is_known)
                 && let Some(misfit) = first_misfit(connection, table, position, name)?
             {
-                return Err(
-                    table.misdeclared(format!("{misfit}; add `.converted(|r| r.{name}, |old| …)`"))
+                let advice = design.advice(
+                    &format!(".convert({name:?}, |old| …)"),
+                    &format!(".converted(|r| r.{name}, |old| …)"),
                 );
+                return Err(table.misdeclared(format!("{misfit}; add {advice}")));
             }
         }
         Ok(())
@@ -236,12 +256,13 @@ impl Upgrade {
 
     fn sources(&self, design: &Design, old: &TableSql) -> Vec<ColumnSource> {
         let (columns, mut sources) = (design.table.columns, Vec::new());
-        for (position, origin) in self.column_plan.origins.iter().enumerate() {
-            let (Some(origin), column) = (origin, &columns[position]) else { continue };
-            let mut value = match origin.converter.is_none() {
-                true => quoted(column.name),
-                false => Conversion::call(design.table, position),
+        for (position, (field, column)) in self.column_plan.fields.iter().zip(columns).enumerate() {
+            let input = match &field.input {
+                Some(stored) => quoted(&self.renamed(design, stored)),
+                None if field.operations.is_empty() => continue,
+                None => "NULL".into(),
             };
+            let mut value = field.sql(design.table, position, &input);
             if let Some(default) = design.defaults[position].as_ref().filter(|_| !column.nullable) {
                 value = format!("coalesce({value}, {})", literal(default));
             }
@@ -253,6 +274,33 @@ impl Upgrade {
         }
         sources
     }
+
+    /// What a stored column is called once [`rename`](Self::rename) has run.
+    fn renamed(&self, design: &Design, stored: &str) -> String {
+        let ColumnPlan { fields, dropped } = &self.column_plan;
+        let field =
+            fields.iter().position(|it| it.origin.as_ref().is_some_and(|it| it.name == stored));
+        (field.map(|position| design.table.columns[position].name.into()))
+            .or(dropped.iter().position(|name| name == stored).map(marker))
+            .unwrap_or_else(|| stored.into())
+    }
+}
+
+/// The design's record, with what only the old one knows of the time before steps.
+fn next_record(design: &Design, column_plan: &ColumnPlan, old: &Recorded) -> Recorded {
+    let mut new = design.recorded();
+    if design.steps.is_empty() {
+        new.steps.take_if(|_| old.version > 0 && old.steps.is_none());
+        return new;
+    }
+    new.dropped.clone_from(&old.dropped);
+    for (field, plan) in new.fields.iter_mut().zip(&column_plan.fields) {
+        if let Some(old) = plan.origin.as_ref().and_then(|origin| origin.recorded.as_ref()) {
+            field.renamed_from.clone_from(&old.renamed_from);
+            field.converted_from.clone_from(&old.converted_from);
+        }
+    }
+    new
 }
 
 fn marker(dropped: usize) -> String {

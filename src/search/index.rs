@@ -7,13 +7,14 @@
 use rusqlite::{Connection, OptionalExtension};
 
 use super::words::GAPS;
-use crate::catalog::{Recorded, plain};
+use crate::catalog::{Recorded, exists, plain};
 use crate::database::{Script, literal_text, quoted};
 use crate::error::Result;
 use crate::query::sql::search_index_part;
 use crate::record::Table;
 use crate::record::types::Kind;
 
+const TABLES: [&str; 2] = ["index", "keys"];
 const TRIGGERS: [&str; 3] = ["insert", "update", "delete"];
 
 /// The index that a table should have.
@@ -101,9 +102,32 @@ impl SearchIndex {
 
     pub(crate) fn drop(script: &mut Script<'_>, table: &str) -> Result<()> {
         Self::detach(script, table)?;
-        ["index", "keys"]
+        TABLES
             .iter()
             .try_for_each(|name| drop_part(script, "TABLE", &search_index_part(table, name)))
+    }
+
+    /// Moves the index of a table that had another name. If it lacked a trigger, it gets none, and
+    /// so is built anew.
+    pub(crate) fn follow_table(
+        script: &mut Script<'_>,
+        old: &str,
+        recorded: &Recorded,
+    ) -> Result<()> {
+        let mut was_attached = true;
+        for trigger in TRIGGERS {
+            was_attached &= exists(script.connection, &search_index_part(old, trigger))?;
+        }
+        Self::detach(script, old)?;
+        Self::drop(script, &recorded.name)?;
+        for part in TABLES {
+            let [old, new] = [old, &recorded.name].map(|table| search_index_part(table, part));
+            if exists(script.connection, &old)? {
+                script.run(format!("ALTER TABLE {} RENAME TO {}", quoted(&old), quoted(&new)))?;
+            }
+        }
+        let index = Self::of(script.connection, recorded)?.filter(|_| was_attached);
+        index.map_or(Ok(()), |index| index.attach(script))
     }
 
     fn tables(&self) -> Vec<String> {
@@ -205,12 +229,6 @@ fn drop_part(script: &mut Script<'_>, kind: &str, name: &str) -> Result<()> {
     } else {
         Ok(())
     }
-}
-
-fn exists(connection: &Connection, name: &str) -> Result<bool> {
-    Ok(connection
-        .prepare_cached("SELECT 1 FROM sqlite_schema WHERE name = ? COLLATE NOCASE")?
-        .exists([name])?)
 }
 
 pub(crate) fn require_fts5(connection: &Connection, table: &Table) -> Result<()> {

@@ -1,40 +1,67 @@
-//! What a declaration says of its table's earlier versions.
+//! One change to a table, as a step holds it.
 
+use std::fmt::Display;
 use std::sync::Arc;
 
 use rusqlite::types::ValueRef;
 
-use crate::error::Result;
-use crate::record::types::{Misfit, Shape, SqlValue};
+use crate::catalog::{RecordedChange, RecordedStep};
+use crate::record::types::{FieldType, Misfit, Shape, SqlValue};
 
-pub(super) struct History {
-    /// A list for each column.
-    pub(super) former_names: Vec<Vec<String>>,
-    /// A list for each column, the oldest first.
-    pub(super) converters: Vec<Vec<Converter>>,
-    pub(super) dropped: Vec<String>,
+/// The changes that one version has made, in order.
+#[derive(Clone)]
+pub(crate) struct NumberedStep {
+    pub(crate) version: u32,
+    pub(crate) changes: Vec<Change>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Change {
+    Rename { from: String, to: String },
+    Drop(String),
+    Convert(String, Converter),
+    Fill(String, SqlValue),
+    Derive { field: String, from: String, converter: Converter },
+    RenameTable { from: String, to: String },
 }
 
 type Convert = dyn Fn(ValueRef<'_>) -> Result<SqlValue, Misfit> + Send + Sync;
 
+/// A program's function from one stored value to another.
 #[derive(Clone)]
-pub(super) struct Converter {
-    pub(super) from: Shape,
-    pub(super) run: Arc<Convert>,
+pub(crate) struct Converter {
+    pub(crate) from: Shape,
+    /// Whether the function takes an `Option`. If not, a null stays null.
+    pub(crate) takes_null: bool,
+    pub(crate) run: Arc<Convert>,
 }
 
-impl History {
-    pub(super) fn new(width: usize) -> Self {
-        Self {
-            former_names: vec![Vec::new(); width],
-            converters: vec![Vec::new(); width],
-            dropped: Vec::new(),
-        }
+impl Converter {
+    pub(crate) fn new<Old: FieldType, New, E: Display>(
+        convert: impl Fn(Old) -> Result<New, E> + Send + Sync + 'static,
+        store: impl Fn(New) -> Result<SqlValue, Misfit> + Send + Sync + 'static,
+    ) -> Self {
+        let run = move |stored: ValueRef<'_>| match stored {
+            ValueRef::Null if !Old::NULLABLE => Ok(SqlValue::Null),
+            _ => store(
+                convert(Old::from_cell(stored)?)
+                    .map_err(|error| format!("cannot be converted: {error}"))?,
+            ),
+        };
+        Self { from: Old::shape(), takes_null: Old::NULLABLE, run: Arc::new(run) }
     }
+}
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.dropped.is_empty()
-            && self.former_names.iter().all(Vec::is_empty)
-            && self.converters.iter().all(Vec::is_empty)
+impl NumberedStep {
+    pub(crate) fn recorded(&self) -> RecordedStep {
+        let recorded = |change: &Change| match change.clone() {
+            Change::Rename { from, to } => RecordedChange::Rename { from, to },
+            Change::Drop(field) => RecordedChange::Drop(field),
+            Change::Convert(field, _) => RecordedChange::Convert(field),
+            Change::Fill(field, _) => RecordedChange::Fill(field),
+            Change::Derive { field, from, .. } => RecordedChange::Derive { field, from },
+            Change::RenameTable { from, to } => RecordedChange::RenameTable { from, to },
+        };
+        RecordedStep { version: self.version, changes: self.changes.iter().map(recorded).collect() }
     }
 }

@@ -1,4 +1,4 @@
-//! Runs a declaration's conversions inside the statement that copies the rows.
+//! Does a plan's operations inside the statement that copies the rows.
 
 use std::mem;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -10,85 +10,135 @@ use rusqlite::Error::InvalidQuery;
 use rusqlite::functions::{Context, FunctionFlags};
 use rusqlite::types::ValueRef;
 
-use super::changes::Converter;
-use super::design::Design;
-use super::history::Origin;
-use super::obstacles::in_row;
-use super::rebuild;
+use super::column_plan::{Action, FieldPlan, Operation};
 use crate::database::quoted;
 use crate::error::{Error, Result, message_of};
 use crate::record::types::{Misfit, SqlValue, owned};
-use crate::record::{KEY, Table};
+use crate::record::{Column, KEY, Table};
+use crate::schema::design::{Design, literal};
+use crate::schema::obstacles::require_fit;
+use crate::schema::rebuild;
 
 const FUNCTION: &str = "tablekeep_converted";
 
 /// The SQL function, which the connection has until this is dropped.
-pub(super) struct Conversion<'a> {
+pub(crate) struct Conversion<'a> {
     connection: &'a Connection,
-    table: &'static Table,
+    design: &'a Design,
+    fields: &'a [FieldPlan],
     progress: Arc<Mutex<Progress>>,
 }
 
 /// The latest value that was converted, which is where the statement stopped if it did.
 #[derive(Default)]
 struct Progress {
+    /// The row's key, and the field's position.
     place: Option<(SqlValue, usize)>,
-    misfit: Option<Misfit>,
+    failure: Option<Failure>,
+}
+
+struct Failure {
+    /// Which of the field's operations could not take its value. `None` if the field cannot take the last result.
+    operation: Option<usize>,
+    misfit: Misfit,
+}
+
+impl FieldPlan {
+    /// Whether its values pass through the function, which checks them. SQL does a plain `fill` alone.
+    pub(crate) fn is_converted(&self, column: &Column) -> bool {
+        self.operations.iter().any(|operation| match &operation.action {
+            Action::Convert(_) | Action::Fill(SqlValue::Null) => true,
+            Action::Fill(SqlValue::Text(text)) if text.contains('\0') => true,
+            Action::Fill(value) => require_fit(column, value.into()).is_err(),
+        })
+    }
+
+    /// The SQL for the field's value, from the SQL for its input.
+    pub(crate) fn sql(&self, table: &Table, position: usize, input: &str) -> String {
+        match self.operations.first() {
+            None => input.into(),
+            Some(Operation { action: Action::Fill(value), .. })
+                if !self.is_converted(&table.columns[position]) =>
+            {
+                format!("coalesce({input}, {})", literal(value))
+            }
+            Some(_) => {
+                format!("{FUNCTION}({position}, {}, {input})", quoted(table.columns[KEY].name))
+            }
+        }
+    }
 }
 
 impl<'a> Conversion<'a> {
-    pub(super) fn install(
+    pub(crate) fn install(
         connection: &'a Connection,
-        design: &Design,
-        origins: &[Option<Origin>],
+        design: &'a Design,
+        fields: &'a [FieldPlan],
     ) -> Result<Self> {
-        let (table, progress) = (design.table, Arc::<Mutex<Progress>>::default());
-        let field = |(position, origin): (usize, &Option<Origin>)| {
-            let may_be_null =
-                table.columns[position].nullable || design.defaults[position].is_some();
-            Some((origin.as_ref()?.converter.clone()?, may_be_null))
-        };
-        let (fields, noted): (Vec<_>, _) =
-            (origins.iter().enumerate().map(field).collect(), Arc::clone(&progress));
+        let (columns, progress) = (design.table.columns, Arc::<Mutex<Progress>>::default());
+        let has_default: Vec<_> = design.defaults.iter().map(Option::is_some).collect();
+        let (plans, noted) = (fields.to_vec(), Arc::clone(&progress));
         let convert = move |call: &mut Context<'_>| {
             let position = usize::from(call.get::<u16>(0)?);
-            let Some(Some((converter, may_be_null))) = fields.get(position) else {
-                return Err(InvalidQuery);
-            };
-            let outcome = converted(converter, call.get_raw(2), *may_be_null);
-            let place = Some((owned(call.get_raw(1)), position));
-            *noted.lock() = Progress { place, misfit: outcome.as_ref().err().cloned() };
-            outcome.map_err(|_| InvalidQuery)
+            let (plan, column) =
+                plans.get(position).zip(columns.get(position)).ok_or(InvalidQuery)?;
+            let outcome = operate(&plan.operations, call.get_raw(2)).and_then(|value| {
+                let verdict = match value {
+                    SqlValue::Null if column.nullable || has_default[position] => Ok(()),
+                    SqlValue::Null => {
+                        Err("is null; `fill` it, give it a `default`, or convert an Option".into())
+                    }
+                    _ => require_fit(column, (&value).into()),
+                };
+                verdict.map(|()| value).map_err(|misfit| Failure { operation: None, misfit })
+            });
+            let mut progress = noted.lock();
+            progress.place = Some((owned(call.get_raw(1)), position));
+            outcome.map_err(|failure| {
+                progress.failure = Some(failure);
+                InvalidQuery
+            })
         };
         let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DIRECTONLY;
         connection.create_scalar_function(FUNCTION, 3, flags, convert)?;
-        Ok(Self { connection, table, progress })
+        Ok(Self { connection, design, fields, progress })
     }
 
-    /// The SQL for a field's converted value.
-    pub(super) fn call(table: &Table, position: usize) -> String {
-        let [key, value] = [KEY, position].map(|at| quoted(table.columns[at].name));
-        format!("{FUNCTION}({position}, {key}, {value})")
-    }
-
-    /// Names the row whose conversion has stopped the statement, if one has.
-    pub(super) fn explain(&self, error: Error) -> Error {
-        let Progress { place: Some((key, position)), misfit } =
+    /// Names the step, the row and the field that have stopped the statement, if a conversion has.
+    pub(crate) fn explain(&self, error: Error) -> Error {
+        let table = self.design.table;
+        let Progress { place: Some((key, position)), failure } =
             mem::take(&mut *self.progress.lock())
         else {
             return error;
         };
-        let misfit = match (misfit, &error) {
-            (Some(misfit), _) => misfit,
+        let Failure { operation, misfit } = match (failure, &error) {
+            (Some(failure), _) => failure,
             (None, Error::Constraint(cause) | Error::Duplicate(cause)) if is_of_copy(cause) => {
-                format!(
-                    "would break a rule of the table: {}",
-                    cause.to_string().replace(rebuild::NEW, self.table.name)
-                )
+                let cause = cause.to_string().replace(rebuild::NEW, table.name);
+                Failure {
+                    operation: None,
+                    misfit: format!("would break a rule of the table: {cause}"),
+                }
             }
             (None, _) => return error,
         };
-        self.table.misdeclared(in_row(self.table, (&key).into(), position, misfit))
+        let operations = &self.fields[position].operations;
+        let Some(Operation { version, reads, writes, .. }) =
+            operation.map_or(operations.last(), |at| operations.get(at))
+        else {
+            return error;
+        };
+        let step = match reads == writes {
+            _ if self.design.steps.is_empty() => String::new(),
+            true => format!("step {version}: "),
+            false => format!("step {version}, deriving `{writes}`: "),
+        };
+        let field = if operation.is_some() { reads } else { table.columns[position].name };
+        table.misdeclared(format!(
+            "{step}in row {}, `{field}` {misfit}",
+            table.key_as_json((&key).into())
+        ))
     }
 }
 
@@ -104,16 +154,26 @@ fn is_of_copy(cause: &rusqlite::Error) -> bool {
     message_of(cause).starts_with("CHECK") || message_of(cause).contains(rebuild::NEW)
 }
 
-fn converted(
-    converter: &Converter,
-    stored: ValueRef<'_>,
-    may_be_null: bool,
-) -> Result<SqlValue, Misfit> {
-    match catch_unwind(AssertUnwindSafe(|| (converter.run)(stored))) {
-        Err(_) => Err("has made its conversion panic".into()),
-        Ok(Ok(SqlValue::Null)) if !may_be_null => {
-            Err("is null; give it a `default`, or convert an Option".into())
-        }
-        Ok(outcome) => outcome,
+fn operate(operations: &[Operation], stored: ValueRef<'_>) -> Result<SqlValue, Failure> {
+    let mut result: Option<SqlValue> = None;
+    for (at, Operation { action, reads, refuses_null, .. }) in operations.iter().enumerate() {
+        let outcome = match (action, result.as_ref().map_or(stored, ValueRef::from)) {
+            (Action::Fill(value), ValueRef::Null) => Ok(value.clone()),
+            (Action::Fill(_), _) => continue,
+            (Action::Convert(converter), ValueRef::Null)
+                if *refuses_null && !converter.takes_null =>
+            {
+                Err(format!(
+                    "has no value, and `default` applies only after the last step; put `.fill({reads:?}, …)` before \
+                 the conversion, or, if the step has shipped, have its function take an Option"
+                ))
+            }
+            (Action::Convert(converter), value) => {
+                catch_unwind(AssertUnwindSafe(|| (converter.run)(value)))
+                    .unwrap_or_else(|_| Err("has made its conversion panic".into()))
+            }
+        };
+        result = Some(outcome.map_err(|misfit| Failure { operation: Some(at), misfit })?);
     }
+    Ok(result.unwrap_or_else(|| owned(stored)))
 }
