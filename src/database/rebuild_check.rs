@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use rusqlite::OptionalExtension;
+use rusqlite::types::Value;
 
 use super::connection::PooledConnection;
 use super::quoting::quoted;
@@ -16,54 +17,61 @@ use crate::error::{Error, Result};
 #[derive(Debug, Clone)]
 struct Cascade {
     child: String,
+    /// Its number among the child's, which a renamed column does not change.
+    id: i64,
     column: String,
     parent: String,
-    /// The parent's row in `sqlite_schema`. A table that is made anew has another.
+    /// The parent's row in `sqlite_schema`. A table that is made beside the old one has another.
     parent_entry: i64,
-}
-
-impl Cascade {
-    fn has_children(&self, connection: &PooledConnection) -> Result<bool> {
-        let (child, column) = (quoted(&self.child), quoted(&self.column));
-        let select = format!("SELECT 1 FROM main.{child} WHERE {column} IS NOT NULL");
-        Ok(connection.prepare_cached(&select)?.exists([])?)
-    }
 }
 
 /// The state before a program's own SQL has run.
 #[derive(Debug)]
 pub(super) struct RebuildCheck {
     schema_version: i64,
-    /// Those by which a row refers to the parent.
-    cascades: Vec<Cascade>,
+    /// For each child that has rows, a key that one of the first refers to, or null. A cascade
+    /// takes all of them, so one is enough to show it.
+    samples: Vec<(Cascade, Value)>,
 }
 
 impl RebuildCheck {
     pub(super) fn before(connection: &PooledConnection) -> Result<Self> {
-        let mut cascades = Vec::new();
+        let mut samples = Vec::new();
         for cascade in connection.remembered::<Self, _>(|| all_cascades(connection))?.iter() {
-            if cascade.has_children(connection)? {
-                cascades.push(cascade.clone());
+            let (child, column) = (quoted(&cascade.child), quoted(&cascade.column));
+            let select = format!(
+                "SELECT count(*) > 0, max(key) FROM (SELECT {column} AS key FROM main.{child} LIMIT 16)"
+            );
+            if let (true, sample) =
+                connection.prepare_cached(&select)?.query_row([], |row| row.try_into())?
+            {
+                samples.push((cascade.clone(), sample));
             }
         }
-        Ok(Self { schema_version: connection.schema_version()?, cascades })
+        Ok(Self { schema_version: connection.schema_version()?, samples })
     }
 
     pub(super) fn after(&self, connection: &PooledConnection) -> Result<()> {
-        if self.cascades.is_empty() || connection.schema_version()? == self.schema_version {
+        if self.samples.is_empty() || connection.schema_version()? == self.schema_version {
             return Ok(());
         }
-        for cascade @ Cascade { child, parent, parent_entry, .. } in &self.cascades {
-            let entry = "SELECT rowid FROM main.sqlite_schema WHERE type = 'table' AND name = ? COLLATE NOCASE";
-            let entry: Option<i64> =
-                connection.query_row(entry, [parent], |row| row.get(0)).optional()?;
-            if entry.is_none_or(|entry| entry == *parent_entry) {
-                continue;
-            }
-            // If this fails, the program has dropped or renamed the child itself.
-            if let Ok(false) = cascade.has_children(connection) {
+        for (Cascade { child, id, parent, parent_entry, .. }, sample) in &self.samples {
+            let rebuilt = "SELECT key.`from` FROM main.sqlite_schema AS it, pragma_foreign_key_list(?1, 'main') AS key
+                WHERE it.type = 'table' AND it.name = ?2 COLLATE NOCASE AND it.rowid <> ?3 AND (key.id, key.seq) = (?4, 0)";
+            let column: Option<String> = connection
+                .query_row(rebuilt, (child, parent, parent_entry, id), |row| row.get(0))
+                .optional()?;
+            let Some(column) = column else { continue };
+            // A parent that has been made anew and left empty was meant to take its children along.
+            let is_lost = format!(
+                "SELECT 1 FROM main.{} WHERE NOT EXISTS (SELECT 1 FROM main.{} AS c WHERE c.{2} = coalesce(?, c.{2}))",
+                quoted(parent),
+                quoted(child),
+                quoted(&column)
+            );
+            if connection.prepare(&is_lost)?.exists([sample])? {
                 let loss = format!(
-                    "rebuilding `{parent}` has deleted or changed the rows of `{child}` that refer to it, so the \
+                    "rebuilding `{parent}` deletes or changes the rows of `{child}` that refer to it, so the \
                      transaction is rolled back; change a declared table through its definition, or any other in \
                      `Database::migrate`, after `PRAGMA foreign_keys = OFF`"
                 );
@@ -75,13 +83,13 @@ impl RebuildCheck {
 }
 
 fn all_cascades(connection: &PooledConnection) -> Result<Arc<[Cascade]>> {
-    let select = "SELECT child.name, key.`from`, parent.name, parent.rowid
+    let select = "SELECT child.name, key.id, key.`from`, parent.name, parent.rowid
         FROM main.sqlite_schema AS child, pragma_foreign_key_list(child.name, 'main') AS key
         JOIN main.sqlite_schema AS parent ON parent.type = 'table' AND parent.name = key.`table` COLLATE NOCASE
         WHERE child.type = 'table' AND key.seq = 0 AND key.on_delete IN ('CASCADE', 'SET NULL', 'SET DEFAULT')";
     let cascade = |row: &rusqlite::Row<'_>| {
-        let (child, column, parent, parent_entry) = row.try_into()?;
-        Ok(Cascade { child, column, parent, parent_entry })
+        let (child, id, column, parent, parent_entry) = row.try_into()?;
+        Ok(Cascade { child, id, column, parent, parent_entry })
     };
     Ok(connection.prepare(select)?.query_map([], cascade)?.collect::<Result<_, _>>()?)
 }

@@ -57,7 +57,8 @@ impl Transaction<'_> {
     /// The connection, for your own SQL. Leave `COMMIT` and `ROLLBACK` to the transaction.
     ///
     /// Rebuild no table here. Foreign keys are on, so dropping the old table would cascade to the
-    /// rows that refer to it. If it has, the transaction rolls back and gives [`Error::Migration`].
+    /// rows that refer to it. If SQLite's usual rebuild has done that to rows from before the
+    /// transaction, it rolls back and gives [`Error::Migration`]. Other ways may go unnoticed.
     ///
     /// ```
     #[doc = include_str!("../collection/example.txt")]

@@ -149,18 +149,23 @@ fn a_rebuild_that_takes_the_children_along_is_rolled_back() {
     let with_children_put_back = format!(
         "CREATE TEMP TABLE kept AS SELECT * FROM members; {usual}; DELETE FROM members; INSERT INTO members SELECT * FROM kept"
     );
+    let then_a_new_child = format!("{usual}; INSERT INTO members VALUES (2)");
+    let then_a_new_name = format!("{usual}; ALTER TABLE members RENAME team TO side");
     for action in ["CASCADE", "SET NULL"] {
         let db = TestDb::new();
         db.sql(&format!(
-            "CREATE TABLE teams (id INTEGER PRIMARY KEY); INSERT INTO teams VALUES (1);
+            "CREATE TABLE teams (id INTEGER PRIMARY KEY); INSERT INTO teams VALUES (1), (2);
              CREATE TABLE members (team REFERENCES teams ON DELETE {action}); INSERT INTO members VALUES (1)"
         ));
         let run = |sql: &str| db.transaction(|tx| Ok(tx.connection().execute_batch(sql)?));
-        for rebuild in [usual, by_renaming] {
+        for rebuild in [usual, by_renaming, &then_a_new_child, &then_a_new_name] {
             assert_err!(run(rebuild), Error::Migration(_));
         }
         run(&with_children_put_back).unwrap();
         assert_eq!(db.value::<i64>("SELECT count(team) FROM members"), 1);
+        let emptied = db.copy();
+        let anew = "DROP TABLE teams; CREATE TABLE other (id); CREATE TABLE teams (id INTEGER PRIMARY KEY)";
+        emptied.transaction(|tx| Ok(tx.connection().execute_batch(anew)?)).unwrap();
         run("ALTER TABLE teams ADD COLUMN colour; DELETE FROM teams").unwrap();
         run(usual).unwrap();
     }
