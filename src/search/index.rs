@@ -89,6 +89,16 @@ impl SearchIndex {
         self.attach(script)
     }
 
+    /// Removes the words of deleted rows, which FTS5 keeps until it next merges their segments.
+    pub(crate) fn purge(&self, connection: &Connection) -> Result<()> {
+        if exists(connection, &search_index_part(&self.table, "index"))? {
+            let index = self.name("index");
+            connection
+                .execute_batch(&format!("INSERT INTO {index} ({index}) VALUES ('optimize')"))?;
+        }
+        Ok(())
+    }
+
     pub(crate) fn attach(&self, script: &mut Script<'_>) -> Result<()> {
         self.triggers().into_iter().try_for_each(|sql| script.run(sql))
     }

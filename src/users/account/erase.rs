@@ -5,10 +5,12 @@ use rusqlite::types::ValueRef;
 use super::email::normalize;
 use super::table::USERS;
 use super::user::User;
+use crate::catalog::Recorded;
 use crate::collection::Collection;
 use crate::database::PooledConnection;
 use crate::error::Result;
 use crate::record::KEY;
+use crate::search::SearchIndex;
 use crate::users::credentials::{self, Cause, Owner};
 use crate::users::login::throttle;
 use crate::users::safeguards::ACCOUNT_DATA;
@@ -52,7 +54,7 @@ impl Collection<User> {
             }
             // Last, since each of the above records events.
             connection.execute("DELETE FROM tablekeep_events WHERE user = ?", [id])?;
-            forget_samples(connection)
+            forget_deleted_rows(connection)
         })?;
         self.source.vacuum()
     }
@@ -64,12 +66,14 @@ fn was_deleted(connection: &PooledConnection, id: i64) -> Result<bool> {
     Ok(connection.prepare(select)?.exists([id])?)
 }
 
-/// `ANALYZE` keeps sample entries of each index, such as addresses.
-fn forget_samples(connection: &PooledConnection) -> Result<()> {
+/// Removes what the file keeps of deleted rows, of the program's tables too, outside its free space.
+fn forget_deleted_rows(connection: &PooledConnection) -> Result<()> {
+    // `ANALYZE` keeps sample entries of each index, such as addresses.
     if connection.table_exists(None, "sqlite_stat4")? {
-        connection.execute_batch(
-            "DELETE FROM sqlite_stat4 WHERE lower(tbl) = 'users' OR tbl GLOB 'tablekeep_*'",
-        )?;
+        connection.execute_batch("DELETE FROM sqlite_stat4")?;
+    }
+    for record in Recorded::all(connection)? {
+        SearchIndex::of(connection, &record)?.map_or(Ok(()), |index| index.purge(connection))?;
     }
     Ok(())
 }

@@ -4,8 +4,16 @@ use tablekeep::*;
 
 use crate::support::*;
 
-const TRACES: [&str; 7] =
-    ["Zuleika", "Dobson", "zuleika@", "former@", "Her laptop", "Her script", "203.0.113.77"];
+const TRACES: [&str; 8] = [
+    "Zuleika",
+    "Dobson",
+    "zuleika@",
+    "former@",
+    "Her laptop",
+    "Her script",
+    "203.0.113.77",
+    "quixotic",
+];
 
 /// Gives her an account with a past, among others.
 fn zuleika(db: &TestDb) -> i64 {
@@ -20,6 +28,15 @@ fn zuleika(db: &TestDb) -> i64 {
     users.mark_email_confirmed(id).unwrap();
     let ended = users.sessions().start(&user, "Her laptop").unwrap();
     users.sessions().end(ended.expose()).unwrap();
+    record! { struct Profile in "profiles" { #[key] id: i64, owner: i64, text: String } }
+    let profiles = Collection::<Profile>::define(db).unique(|p| p.text).searchable(|p| p.text);
+    let profiles = profiles.references(&users, |p| p.owner, OnDelete::Cascade).create().unwrap();
+    profiles.add(Profile { id: 1, owner: 1, text: "Hello".into() }).unwrap();
+    profiles.add(Profile { id: 2, owner: id, text: "quixotic".into() }).unwrap();
+    db.sql(&format!("UPDATE users SET active = 0 WHERE id = {id}"));
+    assert!(users.request_password_reset("zuleika@example.com").unwrap().is_none());
+    users.enable(id).unwrap();
+    let user = users.attempt_login("zuleika@example.com", PASSWORD).unwrap();
     let _ = users.sessions().start(&user, "Her laptop").unwrap();
     let _ = users.api_keys().issue(&user, "Her script", ["read"], None).unwrap();
     let _ = users.request_password_reset("zuleika@example.com").unwrap();

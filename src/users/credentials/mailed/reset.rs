@@ -73,15 +73,17 @@ impl Collection<User> {
         connection: &PooledConnection,
         address: &str,
     ) -> Result<Option<MailToken>> {
-        let user = self.find_on(connection, EMAIL, address.into())?.filter(User::active);
-        let to = user.as_ref().map_or(address, User::email);
-        let mail = self.issue(connection, TokenPurpose::Reset, user.as_ref().map(User::id), to)?;
+        let user = self.find_on(connection, EMAIL, address.into())?;
+        // The event names a disabled account too, so that erasing that account finds it.
         events::record(
             connection,
             user.as_ref().map(User::id),
             AccountEventKind::ResetRequested,
             None,
         )?;
+        let user = user.filter(User::active);
+        let to = user.as_ref().map_or(address, User::email);
+        let mail = self.issue(connection, TokenPurpose::Reset, user.as_ref().map(User::id), to)?;
         Ok(user.map(|_| mail))
     }
 }
