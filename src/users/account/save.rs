@@ -24,6 +24,7 @@ impl<S: Source> Collection<User, S> {
     /// does not renew it. A copy from `find` may change anything, so decide first who is asking.
     ///
     /// If this is within a transaction that rolls back, the copy keeps its edits for the next try.
+    /// It does not notice a `ROLLBACK TO` in your own SQL.
     /// A new password is hashed again if the policy's cost is not 12. Within a transaction that
     /// holds up other writers, so save it outside one where you can.
     ///

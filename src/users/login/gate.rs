@@ -113,7 +113,9 @@ impl User {
             Evidence::Login { password_given, has_code, .. } => {
                 self.logged_in(connection, password_given, has_code)
             }
-            Evidence::Session { .. } => self.logged_in(connection, None, false),
+            // A live session has passed any second factor.
+            Evidence::Session { .. } => self.logged_in(connection, None, true),
+            Evidence::UnspentToken { .. } => self.logged_in(connection, None, false),
             other => Ok(self.with_evidence(other)),
         }
     }
@@ -153,7 +155,14 @@ fn standing(
         Evidence::Login { stamp: then, has_code, .. } if then == stamp(connection, stored.id)? => {
             Standing::Holds { covers_factor: has_code }
         }
-        Evidence::Login { .. } | Evidence::Session { .. } => Standing::Ended,
+        Evidence::UnspentToken { digest_start }
+            if is_unspent(connection, stored, digest_start)? =>
+        {
+            Standing::Holds { covers_factor: false }
+        }
+        Evidence::Login { .. } | Evidence::UnspentToken { .. } | Evidence::Session { .. } => {
+            Standing::Ended
+        }
     })
 }
 
@@ -165,13 +174,24 @@ fn stamp(connection: &PooledConnection, user_id: i64) -> Result<i64> {
 }
 
 fn is_live(connection: &PooledConnection, user: &User, session: i64, ends: i64) -> Result<bool> {
-    let select = "SELECT (SELECT hash_end FROM tablekeep_session_seals WHERE id = ?1)
-        FROM tablekeep_sessions WHERE id = ?1 AND user_id = ?2";
+    let select = "SELECT (SELECT hash_end FROM tablekeep_session_seals WHERE id = ?1) FROM tablekeep_sessions
+        WHERE id = ?1 AND user_id = ?2 AND ?3 < min(expires_us, max(?4, used_us + idle_us))";
     let is_sealed = connection
         .prepare_cached(select)?
-        .query_row([session, user.id], |row| Ok(Seal::of(&user.password).matches(row.get_ref(0)?)))
+        .query_row([session, user.id, connection.shared.now(), ends], |row| {
+            Ok(Seal::of(&user.password).matches(row.get_ref(0)?))
+        })
         .optional()?;
-    Ok(is_sealed == Some(true) && connection.shared.now() < ends)
+    Ok(is_sealed == Some(true))
+}
+
+fn is_unspent(connection: &PooledConnection, user: &User, digest_start: [u8; 16]) -> Result<bool> {
+    let select = "SELECT 1 FROM tablekeep_tokens WHERE user_id = ? AND substr(digest, 1, 16) = ? AND expires_us > ?";
+    Ok(connection.prepare_cached(select)?.exists((
+        user.id,
+        digest_start,
+        connection.shared.now(),
+    ))?)
 }
 
 /// A refusal after this rolls the write back, and so leaves it unspent.

@@ -16,7 +16,7 @@ pub(crate) struct Proof {
 pub(crate) enum Evidence {
     /// The program has read the copy, and answers for who holds it.
     None,
-    /// A password or a mailed token.
+    /// A password, or a mailed token that has been spent.
     Login {
         /// The account's stamp at that time.
         stamp: i64,
@@ -24,8 +24,14 @@ pub(crate) enum Evidence {
         /// Whether a code of the second factor was given too.
         has_code: bool,
     },
+    /// A mailed token that has only been looked at. It counts for as long as the token does.
+    UnspentToken { digest_start: [u8; 16] },
     /// The token of this session.
-    Session { id: i64, ends: i64 },
+    Session {
+        id: i64,
+        /// As it was then. The file may not have that use yet, or may have later ones.
+        ends: i64,
+    },
     /// It opens only what its scopes name.
     ApiKey,
 }

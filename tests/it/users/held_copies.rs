@@ -140,3 +140,27 @@ fn a_save_that_has_committed_is_not_made_again() {
     users.save(&mut copy).unwrap();
     assert_eq!(copy.name(), "Ada");
 }
+
+#[test]
+fn a_peeked_copy_ends_with_its_link() {
+    let (_db, users) = TestDb::with_ada();
+    let mail = users.request_password_reset(ADA).unwrap().unwrap();
+    let (_, copy) = users.peek_token(mail.expose()).unwrap();
+    assert!(users.sessions().start(&copy, "").is_ok());
+    let mut owner = users.find(1).unwrap().unwrap();
+    owner.set_email("safe@example.com");
+    users.save(&mut owner).unwrap();
+    assert_eq!(powers(&users, &copy), [false; 4]);
+}
+
+#[test]
+fn a_copy_counts_for_as_long_as_later_uses_keep_its_session_alive() {
+    let (db, users) = TestDb::with_ada();
+    let users = users.with_policy(quick().lifetimes(Lifetimes::default().idle(30 * MINUTE)));
+    let (token, copy) = signed_in(&users);
+    for _ in 0..4 {
+        db.advance_clock(10 * MINUTE);
+        assert!(is_signed_in(&users, &token));
+    }
+    assert_eq!(powers(&users, &copy), [true; 4]);
+}

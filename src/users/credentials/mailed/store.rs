@@ -12,6 +12,7 @@ use crate::record::types::SqlValue;
 use crate::users::account::user::User;
 use crate::users::credentials::token;
 use crate::users::credentials::token::Token;
+use crate::users::login::proof::Evidence;
 use crate::users::login::throttle;
 use crate::users::passwords::Seal;
 use crate::users::safeguards;
@@ -58,7 +59,8 @@ impl Collection<User> {
     pub fn peek_token(&self, token: &str) -> Result<(TokenPurpose, User)> {
         let valid = self
             .reading(|connection| connection.snapshot(|| self.look_up(connection, FIND, token)))?;
-        Ok((valid.purpose, valid.user))
+        let digest_start = token::digest(token).first_chunk().copied().unwrap_or_default();
+        Ok((valid.purpose, valid.user.with_evidence(Evidence::UnspentToken { digest_start })))
     }
 
     /// An error after this rolls the write back, and so leaves the token unspent.
