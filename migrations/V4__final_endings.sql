@@ -54,6 +54,12 @@ CREATE TRIGGER tablekeep_proof_comes AFTER INSERT ON users BEGIN
     DELETE FROM tablekeep_never_confirmed WHERE user_id = new.id;
 END;
 
+-- A REPLACE disables an account without an update or a delete that a trigger sees.
+CREATE TRIGGER tablekeep_proof_comes_disabled AFTER INSERT ON users WHEN NOT new.active BEGIN
+    DELETE FROM tablekeep_login_stamps WHERE user_id = new.id;
+    INSERT INTO tablekeep_login_stamps VALUES (new.id, random());
+END;
+
 CREATE TRIGGER tablekeep_proof_gains_factor AFTER INSERT ON tablekeep_factors BEGIN
     DELETE FROM tablekeep_given_up_sessions WHERE user_id = new.user_id;
     DELETE FROM tablekeep_login_stamps WHERE user_id = new.user_id;

@@ -164,3 +164,13 @@ fn a_copy_counts_for_as_long_as_later_uses_keep_its_session_alive() {
     }
     assert_eq!(powers(&users, &copy), [true; 4]);
 }
+
+#[test]
+fn disabling_by_replace_ends_a_login_for_good() {
+    let (db, users) = TestDb::with_ada();
+    let copy = users.attempt_login(ADA, PASSWORD).unwrap();
+    for active in [0, 1] {
+        db.sql(&format!("REPLACE INTO users SELECT id, name, email, password_hash, {active}, created_at FROM users"));
+        assert_eq!(powers(&users, &copy), [false; 4]);
+    }
+}
