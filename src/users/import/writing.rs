@@ -94,14 +94,19 @@ impl WriteHooks for AccountImport {
         let keeps_password = new_hash.is_none() && hash != NO_PASSWORD;
         if updates && vouches && keeps_password {
             let is_confirmed = "SELECT 1 FROM tablekeep_confirmations WHERE user_id = ?";
-            if !connection.prepare_cached(is_confirmed)?.exists([key.as_i64().ok()])? {
-                let cause = "has an unconfirmed account here, whose password a stranger may have \
+            if has_other_address
+                || !connection.prepare_cached(is_confirmed)?.exists([key.as_i64().ok()])?
+            {
+                let cause = "would be confirmed for a stored account whose password a stranger may have \
                              chosen; delete that account, or remove its password";
                 return Err(record.refuse(ImportError::new(cause).in_field("email")));
             }
         }
         if updates && new_hash.is_some_and(|new| new != hash) {
             self.counts.passwords_replaced += 1;
+            // It is no longer just a sign-up, and nobody knows what the other system had confirmed.
+            let forget = "DELETE FROM tablekeep_never_confirmed WHERE user_id = ?";
+            connection.prepare_cached(forget)?.execute([key.as_i64().ok()])?;
         }
         if updates && !is_active && record.value(ACTIVE) == Some(ValueRef::Integer(1)) {
             self.counts.enabled_again += 1;

@@ -178,3 +178,15 @@ fn a_text_id_is_reported_and_read_as_nothing_else() {
     let error = db.users().import(csv.as_bytes(), ImportOptions::new().strict(true)).unwrap_err();
     assert_contains(error, "`id`");
 }
+
+#[test]
+fn an_update_leaves_no_sign_up_half_its_own() {
+    let (_db, users) = TestDb::with_ada();
+
+    users.import(format!("email,password_hash\n{ADA},{HASH}\n").as_bytes(), updating()).unwrap();
+    assert!(users.never_confirmed().is_empty().unwrap());
+
+    users.mark_email_confirmed(1).unwrap();
+    let moved = "id,email,email_confirmed\n1,owner@example.com,true\n";
+    assert_contains(users.import(moved.as_bytes(), updating()).unwrap_err(), "a stranger");
+}
