@@ -71,6 +71,12 @@ fn refuse_half_a_rebuild(connection: &Connection) -> Result<()> {
              deleted, add their ids to `tablekeep_deleted_users`"
         )))
     };
+    let is_empty = !connection.prepare("SELECT 1 FROM users")?.exists([])?;
+    // Beside accounts that are there, only those that have left a trace count. The other table may be the program's.
+    let is_waiting = match is_empty {
+        true => "id NOT IN (SELECT id FROM tablekeep_deleted_users)".into(),
+        false => format!("id IN ({missing})"),
+    };
     let mut copies = connection.prepare(
         "SELECT name FROM main.sqlite_schema AS it WHERE type = 'table' AND rootpage > 0 AND 2 =
          (SELECT count(*) FROM pragma_table_info(it.name, 'main') WHERE lower(name) IN ('id', 'password_hash'))",
@@ -78,15 +84,13 @@ fn refuse_half_a_rebuild(connection: &Connection) -> Result<()> {
     for copy in copies.query_map([], |row| row.get::<_, String>(0))? {
         let copy = copy?;
         if connection
-            .prepare(&format!("SELECT 1 FROM {} WHERE id IN ({missing})", quoted(&copy)))?
+            .prepare(&format!("SELECT 1 FROM {} WHERE {is_waiting}", quoted(&copy)))?
             .exists([])?
         {
             return refuse(format!("`{copy}` has accounts that `users` lacks"));
         }
     }
-    if !connection.prepare("SELECT 1 FROM users")?.exists([])?
-        && connection.prepare(&missing)?.exists([])?
-    {
+    if is_empty && connection.prepare(&missing)?.exists([])? {
         return refuse("`users` has lost all its accounts".into());
     }
     Ok(())

@@ -190,9 +190,13 @@ fn a_repair_waits_for_a_rebuild_to_copy_its_rows() {
         assert_contains(db.repair().unwrap_err(), "a rebuild seems to be under way");
         assert_eq!(db.value::<i64>("SELECT count(*) FROM tablekeep_roles"), 1);
 
-        db.sql("INSERT INTO tablekeep_deleted_users VALUES (1)");
+        db.sql("INSERT INTO tablekeep_deleted_users SELECT 1 UNION SELECT 2 EXCEPT SELECT id FROM users");
         assert!(db.repair().unwrap().signed_everyone_out);
     }
+    let without_a_trace = TestDb::new();
+    import(&without_a_trace.users(), account(2)).unwrap();
+    without_a_trace.sql(start);
+    assert_contains(without_a_trace.repair().unwrap_err(), "`users_old` has accounts");
 }
 
 #[cfg(feature = "second-factor")]
