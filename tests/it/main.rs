@@ -104,9 +104,12 @@ mod storage {
 mod versions {
     mod every_pair;
     mod history;
+    mod moving_to_steps;
     mod own_additions;
     mod processes;
     mod refusals;
+    mod renamed_tables;
+    mod steps;
 }
 mod users {
     mod account;
