@@ -48,7 +48,7 @@ fn main() -> Result<()> {
     {
         return match job.parse() {
             Ok(count) => own_tables::add_all(database.as_ref(), count),
-            Err(_) if job == versions::JOB => versions::convert(database.as_ref()),
+            Err(_) if job == versions::JOB => versions::five_steps(database.as_ref()),
             Err(_) => bulk::child(job, database.as_ref(), json.as_ref()),
         };
     }
