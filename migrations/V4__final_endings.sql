@@ -4,11 +4,12 @@
 -- stamp of the row without a user, or else 0. Stamps are random, so none comes back.
 CREATE TABLE tablekeep_login_stamps (user_id INTEGER UNIQUE, stamp INTEGER NOT NULL) STRICT;
 
--- The last rehash of each account, so that a login from before it still holds.
+-- The seals that an account's present password has had before, so that a login outlasts a rehash.
 CREATE TABLE tablekeep_former_seals (
-    user_id INTEGER PRIMARY KEY,
+    user_id INTEGER NOT NULL,
     former_hash_end TEXT NOT NULL,
-    hash_end TEXT NOT NULL
+    hash_end TEXT NOT NULL,
+    PRIMARY KEY (user_id, former_hash_end)
 ) STRICT;
 
 -- Sessions that their holders have just ended. Each may be replaced by one new session.
@@ -31,7 +32,8 @@ CREATE TRIGGER tablekeep_proof_changes BEFORE UPDATE ON users
 WHEN new.id <> old.id OR new.active IS NOT old.active
 OR new.password_hash <> old.password_hash AND old.id NOT IN (SELECT user_id FROM tablekeep_rehashing) BEGIN
     DELETE FROM tablekeep_given_up_sessions WHERE user_id = old.id;
-    DELETE FROM tablekeep_former_seals WHERE user_id = old.id;
+    DELETE FROM tablekeep_former_seals
+    WHERE user_id = old.id AND (new.id <> old.id OR new.password_hash <> old.password_hash);
     DELETE FROM tablekeep_login_stamps WHERE user_id = old.id;
     INSERT INTO tablekeep_login_stamps VALUES (old.id, random());
 END;

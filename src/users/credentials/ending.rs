@@ -68,7 +68,8 @@ pub(crate) fn reseal(connection: &Connection, user_id: i64, former: Seal, new: S
                 "tablekeep_token_seals",
                 "digest IN (SELECT digest FROM tablekeep_tokens WHERE user_id = ?1)",
             ),
-            Store::Stamp => "REPLACE INTO tablekeep_former_seals VALUES (?1, ?2, ?3)".into(),
+            Store::Stamp => "REPLACE INTO tablekeep_former_seals SELECT ?1, ?2, ?3 UNION
+                SELECT ?1, former_hash_end, ?3 FROM tablekeep_former_seals WHERE user_id = ?1 AND hash_end = ?2".into(),
             Store::Unsealed(_) | Store::ByAddress(_) => continue,
         };
         connection.execute(&sql, (user_id, former, new))?;
