@@ -127,6 +127,8 @@ mod users {
     mod mailed_tokens;
     mod model;
     #[cfg(feature = "second-factor")]
+    mod model_held;
+    #[cfg(feature = "second-factor")]
     mod model_with_factor;
     mod names;
     mod padded_passwords;
