@@ -107,6 +107,7 @@ mod versions {
     mod moving_to_steps;
     mod own_additions;
     mod processes;
+    mod random_histories;
     mod refusals;
     mod renamed_tables;
     mod steps;
