@@ -34,17 +34,19 @@ pub(super) fn due(
         )))
     };
     let mut past = recorded.map_or(Vec::new(), |field| field.converted_from.clone());
+    let stored = recorded.map(|field| &field.shape);
+    // The line of a conversion within an enum has another type whenever the enum has.
+    let is_same = |from: &Shape, it: &Converter| {
+        *from == it.from || Some(from) == stored && is_same_enum(from, &it.from)
+    };
     let is_new = |it: &&Converter| {
-        past.iter()
-            .position(|from| is_same_type(from, &it.from))
-            .map(|at| past.remove(at))
-            .is_none()
+        past.iter().position(|from| is_same(from, it)).map(|at| past.remove(at)).is_none()
     };
     let new: Vec<&Converter> = all.iter().filter(is_new).collect();
     let readable: Vec<&Converter> =
         new.iter().copied().filter(|it| column.holds(it.from.kind())).collect();
 
-    let Some(RecordedField { shape: stored, .. }) = recorded else {
+    let Some(stored) = stored else {
         // The table is older than its record, so it has had none. But text may be JSON already.
         let Some(&first) = readable.first() else { return Ok(None) };
         let has_values =
@@ -56,9 +58,12 @@ pub(super) fn due(
         return if may_be_done { in_doubt() } else { Ok(Some(first.clone())) };
     };
     let declared = (field.shape)();
+    let is_adopted = recorded.is_some_and(|field| field.is_adopted);
     let is_enum = matches!(stored, Shape::Enum { .. });
     let reads_as_text = |it: &Converter| {
-        it.from == Shape::Text && column.holds(Kind::Text) && (is_enum || *stored != declared)
+        it.from == Shape::Text
+            && column.holds(Kind::Text)
+            && (*stored != declared || is_enum && !is_adopted)
     };
     if let Some(&first) = new.iter().find(|it| it.from.is_akin(stored) || reads_as_text(it)) {
         let has_rival = first.from != *stored && new.iter().any(|it| it.from == *stored);
@@ -81,14 +86,14 @@ pub(super) fn due(
     }
 }
 
-/// An enum stays the same type when it gains or loses a variant.
-fn is_same_type(one: &Shape, other: &Shape) -> bool {
+/// Whether they differ only in that an enum has gained or lost variants.
+fn is_same_enum(one: &Shape, other: &Shape) -> bool {
     match (one, other) {
         (Shape::Enum { .. }, _) => one.is_akin(other),
         (Shape::List { item: one, .. }, Shape::List { item: other, .. }) => {
-            is_same_type(one, other)
+            is_same_enum(one, other)
         }
-        _ => one == other,
+        _ => false,
     }
 }
 

@@ -250,3 +250,15 @@ fn seeded_rows_end_as_in_a_fresh_file() {
     }
     assert_eq!(start(&db, 5).0, 0, "a version that changes no field leaves edited rows alone");
 }
+
+#[test]
+fn a_conversion_from_a_larger_enum_is_not_taken_for_an_earlier_one() {
+    field_type! { enum Two { Low, High } }
+    field_type! { enum Three { Low, High, Top } }
+    record! { struct Row in "t" { #[key] id: i64, level: Three } }
+    let db = TestDb::new();
+    let define = |version| Collection::<Row>::define(&db).version(version);
+    define(2).converted(|t| t.level, |_: Two| Ok::<_, Infallible>(Three::Low)).create().unwrap();
+    let later = define(3).converted(|t| t.level, |_: Three| Ok::<_, Infallible>(Three::Top));
+    assert_refused(&db, later, "nothing says which conversions");
+}
