@@ -48,9 +48,13 @@ pub(crate) fn renamed_by_sql(
         for table in
             tables.iter().filter(|table| !records.iter().any(|record| is_its(record, table)))
         {
-            // `ALTER TABLE` writes the new name in double quotes.
-            if definition(connection, table)?.starts_with("CREATE TABLE \"")
-                && (has_fields(connection, table, record)? || has_parts(connection, table, record)?)
+            // `ALTER TABLE` writes the new name in double quotes, and `define` writes backticks.
+            let sql = definition(connection, table)?;
+            let may_be_its =
+                sql.contains('`') || record.fields.iter().all(|field| field.is_adopted);
+            if sql.starts_with("CREATE TABLE \"")
+                && (may_be_its && has_fields(connection, table, record)?
+                    || has_parts(connection, table, record)?)
             {
                 renamed.push(RenamedTable { from: record.name.clone(), to: table.clone() });
             }

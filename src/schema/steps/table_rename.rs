@@ -57,11 +57,28 @@ impl TableRename {
                 by_sql.iter().find(|it| names().any(|name| name.eq_ignore_ascii_case(&it.from)));
             return lost.map_or(Ok(None), |lost| refuse(lost.to_string()));
         };
+        // A step that is due may say what SQL has already done.
+        let left_behind =
+            renames.iter().rev().filter(|it| version(stored) < it.version && it.from != stored);
+        for former in left_behind.filter_map(|it| record(it.from)) {
+            if exists(&former.name)? {
+                continue;
+            } else if record(stored).is_none() {
+                return Ok(Some(Self { stored: stored.into(), recorded: former.name.clone() }));
+            }
+            return refuse(format!(
+                "the file has one table, `{stored}`, and records of both that and `{}`; delete the row of \
+                 `tablekeep_tables` that is out of date",
+                former.name
+            ));
+        }
         let mut formers = by_sql.iter().filter(|it| it.to.eq_ignore_ascii_case(stored));
         let recorded = match (formers.next(), formers.next()) {
             (Some(one), Some(_)) => return refuse(one.to_string()),
             (Some(RenamedTable { from, .. }), None) => from,
-            (None, _) => stored,
+            (None, _) => {
+                record(stored).filter(|_| stored != name).map_or(stored, |record| &record.name)
+            }
         };
         Ok((stored != name || recorded != name)
             .then(|| Self { stored: stored.into(), recorded: recorded.into() }))

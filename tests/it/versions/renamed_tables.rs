@@ -42,7 +42,7 @@ macro_rules! definitions {
 
 fn renamed(db: &Database) -> (Definition<Note>, Definition<Issue>) {
     let (notes, issues) = definitions!(Issue, db);
-    (notes, issues.step(3, |s| s.rename_table("tickets", "issues")))
+    (notes, issues.step(3, |s| s.rename_table("Tickets", "issues")))
 }
 
 fn fill<R: Editable>(db: &TestDb, table: Collection<R>, name: &str) {
@@ -98,7 +98,7 @@ fn a_table_that_sql_has_renamed_is_named_and_then_followed() {
 #[test]
 fn a_dropped_table_is_not_taken_for_a_renamed_one() {
     let db = tickets();
-    db.sql("DROP TABLE tickets; CREATE TABLE lookalike (id, title, cents, parent)");
+    db.sql(r#"DROP TABLE tickets; CREATE TABLE "lookalike" (id, title, cents, parent)"#);
     assert_eq!(db.check().unwrap().problems, [""; 0]);
     assert!(db.create_all(definitions!(Ticket, &db)).unwrap().1.is_empty().unwrap());
 }
@@ -107,5 +107,29 @@ fn a_dropped_table_is_not_taken_for_a_renamed_one() {
 fn a_renaming_is_refused_if_the_file_has_both_tables() {
     let db = tickets();
     db.sql("CREATE TABLE issues (id INTEGER PRIMARY KEY)");
-    assert_contains(db.create_all(renamed(&db)).unwrap_err(), "has both `tickets` and `issues`");
+    assert_contains(db.create_all(renamed(&db)).unwrap_err(), "has both `Tickets` and `issues`");
+}
+
+#[test]
+fn a_step_finds_the_version_of_a_table_that_sql_has_changed_beyond_recognition() {
+    record! { struct Old in "old" { #[key] id: i64, amount: i64 } }
+    record! { struct New in "new" { #[key] id: i64, cents: i64 } }
+    let in_cents = |s: Step| s.convert("amount", |old: i64| Ok::<_, Infallible>(old * 100));
+    let db = TestDb::new();
+    Collection::<Old>::define(&db)
+        .step(2, in_cents)
+        .create()
+        .unwrap()
+        .add(Old { id: 1, amount: 500 })
+        .unwrap();
+    db.sql("ALTER TABLE old RENAME TO new; ALTER TABLE new RENAME id TO number");
+    let new = |db: &Database| {
+        let renames =
+            |s: Step| s.rename_table("old", "new").rename("amount", "cents").rename("number", "id");
+        Collection::<New>::define(db).step(2, in_cents).step(3, renames).create()
+    };
+    let with_stale_record = db.copy();
+    with_stale_record.sql("INSERT INTO tablekeep_tables VALUES ('new', 0, '{}')");
+    assert_contains(new(&with_stale_record).unwrap_err(), "records of both");
+    assert_eq!(new(&db).unwrap().sum(|t| t.cents).unwrap(), 500);
 }
