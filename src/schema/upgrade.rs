@@ -80,8 +80,9 @@ table.columns[KEY].name, design.advice(".rename(…, …)", ".renamed(…, …)"
         let new = next_record(design, &column_plan, recorded);
         let keeps_seed = fields.iter().zip(&new.fields).all(|(field, new)| {
             field.unchanged().is_some_and(|old| {
-                (&old.name, &old.shape, old.is_optional, &old.default)
-                    == (&new.name, &new.shape, new.is_optional, &new.default)
+                new.shape.covers(&old.shape)
+                    && (&old.name, old.is_optional, &old.default)
+                        == (&new.name, new.is_optional, &new.default)
             })
         });
         Ok(Self { column_plan, own_clauses, keeps_search, keeps_seed, recorded: new })

@@ -91,7 +91,12 @@ impl<R: Editable, S: Source> Collection<R, S> {
         let stored = self.reading(|connection| catalog::columns(connection, R::table()))?;
         let field = |column: &Column| {
             let default = catalog::find(&stored, column).and_then(|it| it.default.as_deref());
-            serde_json::json!([(column.shape)(), column.nullable, column.aliases, default])
+            serde_json::json!([
+                format!("{:?}", column.kind),
+                column.nullable,
+                column.aliases,
+                default
+            ])
         };
         let fields = serde_json::Value::from_iter(R::table().columns.iter().map(field));
         Ok(format!(" {}", hex::encode(&Sha256::digest(fields.to_string()))))

@@ -262,3 +262,14 @@ fn a_conversion_from_a_larger_enum_is_not_taken_for_an_earlier_one() {
     let later = define(3).converted(|t| t.level, |_: Three| Ok::<_, Infallible>(Three::Top));
     assert_refused(&db, later, "nothing says which conversions");
 }
+
+#[test]
+fn a_wider_number_does_not_make_a_seed_overwrite_an_edit() {
+    record! { struct Narrow in "t" { #[key] id: i64, place: Option<String>, cents: i32 } }
+    const SEED: &str = r#"[{"id": 1, "cents": 5}]"#;
+    let db = TestDb::new();
+    Collection::<Narrow>::define(&db).create().unwrap().seed(SEED).unwrap();
+    db.sql("UPDATE t SET cents = 6");
+    Collection::<Old>::define(&db).version(2).create().unwrap().seed(SEED).unwrap();
+    assert_eq!(db.value::<i64>("SELECT cents FROM t"), 6);
+}
