@@ -121,7 +121,7 @@ table.columns[KEY].name, design.advice(".rename(…, …)", ".renamed(…, …)"
         if changes_values || !merge::is_same(design, &old, &new) {
             Indexes::compare(connection, design)?.drop_ours(script, false)?;
             let conversion = Conversion::install(connection, design, fields)?;
-            let rebuilt = rebuild(script, table.name, &new, self.sources(design, &old));
+            let rebuilt = rebuild(script, table.name, &new, self.sources(design, &old, &new));
             rebuilt.map_err(|error| conversion.explain(error))?;
         }
         Indexes::compare(connection, design)?.rename_ours(script)?;
@@ -255,7 +255,8 @@ table.columns[KEY].name, design.advice(".rename(…, …)", ".renamed(…, …)"
         Ok(())
     }
 
-    fn sources(&self, design: &Design, old: &TableSql) -> Vec<ColumnSource> {
+    fn sources(&self, design: &Design, old: &TableSql, new: &TableSql) -> Vec<ColumnSource> {
+        let has_own_rules = !merge::is_same(design, new, &TableSql::parse(&design.create_table()));
         let (columns, mut sources) = (design.table.columns, Vec::new());
         for (position, (field, column)) in self.column_plan.fields.iter().zip(columns).enumerate() {
             let input = match &field.input {
@@ -263,7 +264,7 @@ table.columns[KEY].name, design.advice(".rename(…, …)", ".renamed(…, …)"
                 None if field.operations.is_empty() => continue,
                 None => "NULL".into(),
             };
-            let mut value = field.sql(design.table, position, &input);
+            let mut value = field.sql(design.table, position, &input, has_own_rules);
             if let Some(default) = design.defaults[position].as_ref().filter(|_| !column.nullable) {
                 value = format!("coalesce({value}, {})", literal(default));
             }

@@ -11,6 +11,7 @@ use rusqlite::functions::{Context, FunctionFlags};
 use rusqlite::types::ValueRef;
 
 use super::column_plan::{Action, FieldPlan, Operation};
+use crate::catalog;
 use crate::database::quoted;
 use crate::error::{Error, Result, message_of};
 use crate::record::types::{Misfit, SqlValue, owned};
@@ -53,12 +54,19 @@ impl FieldPlan {
         })
     }
 
-    /// The SQL for the field's value, from the SQL for its input.
-    pub(crate) fn sql(&self, table: &Table, position: usize, input: &str) -> String {
+    /// The SQL for the field's value, from the SQL for its input. Only the function can say which
+    /// row has broken one of the program's own rules.
+    pub(crate) fn sql(
+        &self,
+        table: &Table,
+        position: usize,
+        input: &str,
+        has_own_rules: bool,
+    ) -> String {
         match self.operations.first() {
             None => input.into(),
             Some(Operation { action: Action::Fill(value), .. })
-                if !self.is_converted(&table.columns[position]) =>
+                if !has_own_rules && !self.is_converted(&table.columns[position]) =>
             {
                 format!("coalesce({input}, {})", literal(value))
             }
@@ -107,7 +115,7 @@ impl<'a> Conversion<'a> {
     /// Names the step, the row and the field that have stopped the statement, if a conversion has.
     pub(crate) fn explain(&self, error: Error) -> Error {
         let table = self.design.table;
-        let Progress { place: Some((key, position)), failure } =
+        let Progress { place: Some((key, mut position)), failure } =
             mem::take(&mut *self.progress.lock())
         else {
             return error;
@@ -116,6 +124,10 @@ impl<'a> Conversion<'a> {
             (Some(failure), _) => failure,
             (None, Error::Constraint(cause) | Error::Duplicate(cause)) if is_of_copy(cause) => {
                 let cause = cause.to_string().replace(rebuild::NEW, table.name);
+                // A rule is checked once the whole row is converted, so it may be about any field.
+                let mut named = catalog::words(&cause).filter_map(|word| table.column_named(word));
+                position =
+                    named.find(|&at| !self.fields[at].operations.is_empty()).unwrap_or(position);
                 Failure {
                     operation: None,
                     misfit: format!("would break a rule of the table: {cause}"),

@@ -273,3 +273,16 @@ fn a_wider_number_does_not_make_a_seed_overwrite_an_edit() {
     Collection::<Old>::define(&db).version(2).create().unwrap().seed(SEED).unwrap();
     assert_eq!(db.value::<i64>("SELECT cents FROM t"), 6);
 }
+
+#[test]
+fn a_broken_rule_of_the_programs_own_is_laid_at_its_step() {
+    let db = TestDb::new();
+    db.sql("CREATE TABLE t (id INTEGER PRIMARY KEY, place TEXT CHECK (place <> ''), cents INTEGER NOT NULL);
+            INSERT INTO t VALUES (1, 'Yard', 5), (2, NULL, 7)");
+    let blank = Collection::<Old>::define(&db).step(2, |s| s.fill("place", ""));
+    assert_refused(
+        &db,
+        blank.step(3, |s| s.convert("cents", times(2))),
+        "step 2: in row 2, `place` would break a rule",
+    );
+}
