@@ -143,6 +143,8 @@ fn difference(
     stored: &[StoredColumn],
 ) -> Result<Option<String>> {
     let declared = design.recorded();
+    // Then this is the program as it was before it moved to steps.
+    let has_steps = recorded.steps.as_ref().is_some_and(|steps| !steps.is_empty());
     let of_field = |new: &RecordedField| {
         let difference = match recorded.field(&new.name) {
             None => "is new".into(),
@@ -153,8 +155,13 @@ fn difference(
                 "has gained or lost its Option".into()
             }
             Some(old) if old.default != new.default => "has another default".into(),
-            Some(old) if old.reference != new.reference => "has another reference".into(),
-            Some(old) if old.rescalings() < new.rescalings() => "has a new conversion".into(),
+            Some(old) if old.reference != new.reference => format!(
+                "has the reference `{}` in the file (if that table is being renamed, create it before this one)",
+                old.reference.as_deref().unwrap_or("none")
+            ),
+            Some(old) if !has_steps && old.rescalings() < new.rescalings() => {
+                "has a new conversion".into()
+            }
             Some(_) => return None,
         };
         Some(format!("the field `{}` {difference}", new.name))

@@ -174,22 +174,22 @@ impl Replay<'_> {
 
     /// Fails for a column that is neither a field, nor dropped, nor the program's own.
     fn require_all_placed(&self) -> Result<()> {
-        let Design { table, version, .. } = self.design;
+        let (design, table) = (self.design, self.design.table);
         for ReplayedColumn { name, last_step, plan } in &self.columns {
             let Some(name) = name.as_ref().filter(|name| table.column_named(name).is_none()) else {
                 continue;
             };
-            let advice = format!(
-                "keep its values with `.step({version}, |s| s.rename({name:?}, \"new_name\"))`, or give them up with {}",
-                self.design.advice(&format!(".drop({name:?})"), &format!(".dropped({name:?})"))
-            );
             if let Some(step) = last_step {
                 return Err(self.refusal(format!(
                     "step {step} names `{name}`, which is no field, and which no later step renames or drops"
                 )));
             } else if plan.origin.as_ref().is_some_and(|origin| origin.recorded.is_some()) {
                 return Err(
-                    self.refusal(format!("the field `{name}` is no longer declared; {advice}"))
+                    self.refusal(format!(
+                    "the field `{name}` is no longer declared; keep its values with {}, or give them up with {}",
+                    design.advice(&format!(".rename({name:?}, …)"), &format!(".renamed(…, {name:?})")),
+                    design.advice(&format!(".drop({name:?})"), &format!(".dropped({name:?})"))
+                ))
                 );
             }
         }

@@ -35,6 +35,14 @@ fn each_version_moves_to_steps() {
         let skipping = db.copy();
         let issue = |points| [Issue { id: 1, description: "None yet".into(), points }];
         assert_eq!(with_steps(&db).create().unwrap().to_vec().unwrap(), issue(3));
+        let before_the_move = Collection::<Issue>::define(&db)
+            .version(3)
+            .converted(|i| i.points, |old: String| old.parse::<u32>());
+        before_the_move
+            .default(|i| i.description, "None yet")
+            .index(|i| i.points)
+            .create()
+            .unwrap();
         let late = with_steps(&db).step(1, |s| s.drop("colour"));
         assert_contains(late.create().unwrap_err(), "step 1 is new");
         for db in [db, skipping] {
