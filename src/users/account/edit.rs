@@ -59,7 +59,7 @@ impl<S: Source> Collection<User, S> {
     /// ```
     ///
     /// # Errors
-    /// [`Error::NotFound`], or a [storage error](Error).
+    /// [`Error::NotFound`], or a [storage error](crate::Error).
     pub fn remove_password(&self, id: i64) -> Result<()> {
         self.writing(|connection| {
             self.update_on(
