@@ -14,13 +14,13 @@ use super::shape::Shape;
 /// | `i8` to `i64`, `u8` to `u64` (up to `i64::MAX`) | `INTEGER` |
 /// | `f32`, `f64` (finite) | `REAL` |
 /// | `bool` | `INTEGER`, 0 or 1 |
-/// | [`Timestamp`] | `TEXT`, RFC 3339 in UTC |
-/// | [`Date`] | `TEXT`, as `2021-03-04` |
-/// | [`Bytes`] | `BLOB` |
-/// | [`Text<T>`] of any type with `Display` and `FromStr` | `TEXT` |
+/// | [`Timestamp`](crate::Timestamp) | `TEXT`, RFC 3339 in UTC |
+/// | [`Date`](crate::Date) | `TEXT`, as `2021-03-04` |
+/// | [`Bytes`](crate::Bytes) | `BLOB` |
+/// | [`Text<T>`](crate::Text) of any type with `Display` and `FromStr` | `TEXT` |
 /// | your newtype or plain enum, by [`field_type!`](crate::field_type) | its inner type's, or `TEXT` |
 /// | `Vec<T>` of any of these | `TEXT`, a JSON array |
-/// | [`Json<T>`] of any serde type | `TEXT`, JSON |
+/// | [`Json<T>`](crate::Json) of any serde type | `TEXT`, JSON |
 /// | `Option<T>` | the same, without `NOT NULL` |
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be stored in a field",

@@ -28,7 +28,7 @@ impl Collection<User> {
     /// ```
     ///
     /// # Errors
-    /// [`Error::NotFound`], or those that [`create_user`](Self::create_user) has for a password.
+    /// [`Error::NotFound`](crate::Error::NotFound), or those that [`create_user`](Self::create_user) has for a password.
     pub fn set_password(&self, id: i64, password: &str) -> Result<()> {
         self.source.refuse_inside_transaction()?;
         let password =
@@ -59,7 +59,7 @@ impl<S: Source> Collection<User, S> {
     /// ```
     ///
     /// # Errors
-    /// [`Error::NotFound`], or a [storage error](crate::Error).
+    /// [`Error::NotFound`](crate::Error::NotFound), or a [storage error](crate::Error).
     pub fn remove_password(&self, id: i64) -> Result<()> {
         self.writing(|connection| {
             self.update_on(
@@ -82,7 +82,7 @@ impl<S: Source> Collection<User, S> {
     /// ```
     ///
     /// # Errors
-    /// [`Error::NotFound`], or a [storage error](Error).
+    /// [`Error::NotFound`](crate::Error::NotFound), or a [storage error](crate::Error).
     pub fn disable(&self, id: i64) -> Result<()> {
         self.set_active(id, false)
     }
@@ -98,7 +98,7 @@ impl<S: Source> Collection<User, S> {
     /// ```
     ///
     /// # Errors
-    /// [`Error::NotFound`], or a [storage error](Error).
+    /// [`Error::NotFound`](crate::Error::NotFound), or a [storage error](crate::Error).
     pub fn enable(&self, id: i64) -> Result<()> {
         self.set_active(id, true)
     }
@@ -115,7 +115,7 @@ impl<S: Source> Collection<User, S> {
     /// ```
     ///
     /// # Errors
-    /// [`Error::NotFound`], or a [storage error](Error).
+    /// [`Error::NotFound`](crate::Error::NotFound), or a [storage error](crate::Error).
     pub fn unlock(&self, id: i64) -> Result<()> {
         self.writing(|connection| {
             self.unlock_on(connection, id)?;
