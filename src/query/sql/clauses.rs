@@ -32,13 +32,13 @@ impl Sql {
         Ok(self)
     }
 
-    /// Writes a subquery, in which columns need no qualifier.
+    /// Writes a subquery, in which the table goes by its own name.
     pub(super) fn nested(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let outer = (self.table, std::mem::take(&mut self.qualifier));
+        let outer = (self.table, std::mem::take(&mut self.alias));
         self.depth += 1;
         write(self)?;
         self.depth -= 1;
-        (self.table, self.qualifier) = outer;
+        (self.table, self.alias) = outer;
         Ok(())
     }
 
@@ -127,7 +127,7 @@ impl Sql {
     /// A column in the form in which its values compare rightly.
     pub(super) fn comparable(&mut self, position: usize) -> &mut Self {
         let column = &self.table.columns[position];
-        match comparable::expression(column, self.qualifier) {
+        match comparable::expression(column, &self.qualifier()) {
             Some(expression) => self.push(&expression),
             // Another tool may have written spaces into it.
             None if column.kind == Kind::Json => self.push("json(").column(position).push(")"),

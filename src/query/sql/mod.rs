@@ -35,8 +35,8 @@ pub(crate) enum Parameter {
 /// A statement and the values of its last parameters. Any before those are given to `prepare`.
 pub(crate) struct Sql {
     table: &'static Table,
-    /// What stands before each column's name, in a join.
-    qualifier: &'static str,
+    /// The table's alias in a join, with its dot.
+    alias: &'static str,
     /// How many subqueries are open.
     depth: usize,
     pub(crate) text: Cow<'static, str>,
@@ -63,11 +63,11 @@ impl Sql {
 
     fn written(table: &'static Table, text: Cow<'static, str>) -> Self {
         let (parameters, others, searched) = Default::default();
-        Self { table, qualifier: "", depth: 0, text, parameters, others, searched }
+        Self { table, alias: "", depth: 0, text, parameters, others, searched }
     }
 
-    fn about(&mut self, table: &'static Table, qualifier: &'static str) -> &mut Self {
-        (self.table, self.qualifier) = (table, qualifier);
+    fn about(&mut self, table: &'static Table, alias: &'static str) -> &mut Self {
+        (self.table, self.alias) = (table, alias);
         self
     }
 
@@ -84,7 +84,15 @@ impl Sql {
 
     fn column(&mut self, position: usize) -> &mut Self {
         let name = self.table.columns[position].name;
-        self.push(self.qualifier).name(name)
+        self.push(&self.qualifier()).name(name)
+    }
+
+    /// In a subquery, SQLite would take a bare name that the table has lost for the outer table's.
+    fn qualifier(&self) -> Cow<'static, str> {
+        match self.alias {
+            "" if self.depth > 0 => (quoted(self.table.name) + ".").into(),
+            alias => alias.into(),
+        }
     }
 
     fn name(&mut self, name: &'static str) -> &mut Self {

@@ -84,7 +84,7 @@ impl Sql {
         (link, theirs): (&Link, usize),
         (left, ours): (&'static Table, usize),
     ) -> Result<&mut Self> {
-        let (table, qualifier) = (self.table, self.qualifier);
+        let (table, qualifier) = (self.table, self.alias);
         self.name(table.name).push(" AS ").push(qualifier.trim_end_matches('.')).push(word);
         self.column(theirs).push(" = ").about(left, "l.").column(ours);
         self.about(table, qualifier).keeping_to(" AND ", &link.view.query)

@@ -119,3 +119,19 @@ fn ranked_searches_find_what_a_model_in_memory_does() {
         }
     });
 }
+
+#[test]
+fn a_column_that_a_subquery_has_lost_is_not_taken_from_the_outer_table() {
+    use tablekeep::{Collection, record};
+    record! { struct Member in "members" { #[key] id: i64, team: i64 } }
+    record! { struct Issue in "issues" { #[key] id: i64, team: i64 } }
+    let db = TestDb::new();
+    let (members, issues) = db
+        .create_all((Collection::<Member>::define(&db), Collection::<Issue>::define(&db)))
+        .unwrap();
+    db.sql("INSERT INTO members VALUES (1, 1); INSERT INTO issues VALUES (1, 1), (2, 2)");
+    let ours = issues.filter(|i| i.team.is_among(&members.select(|m| m.team)));
+    assert_eq!(ours.len().unwrap(), 1);
+    db.shell().execute_batch("ALTER TABLE members RENAME team TO side").unwrap();
+    assert_contains(format!("{:?}", ours.len().unwrap_err()), "no such column: members.team");
+}
