@@ -21,7 +21,8 @@ pub(super) fn write(table: &Table, order: &[Sort], row: &[SqlValue]) -> String {
         SqlValue::Integer(integer) => Tree::from(*integer),
         SqlValue::Real(float) => Tree::from(*float),
         SqlValue::Text(text) => Tree::from(text.as_str()),
-        SqlValue::Null | SqlValue::Blob(_) => Tree::Null,
+        SqlValue::Blob(bytes) => Tree::from([URL_SAFE_NO_PAD.encode(bytes)]),
+        SqlValue::Null => Tree::Null,
     };
     let mut bytes = Tree::from_iter(order.iter().map(value)).to_string().into_bytes();
     bytes.extend(checksum(table, order, &bytes));
@@ -40,6 +41,9 @@ pub(super) fn read(table: &Table, order: &[Sort], cursor: &str) -> Result<Vec<Sq
             row[sort.position] = match value {
                 Tree::Null => SqlValue::Null,
                 Tree::String(text) => SqlValue::Text(text.clone()),
+                Tree::Array(blob) => {
+                    SqlValue::Blob(URL_SAFE_NO_PAD.decode(blob.first()?.as_str()?).ok()?)
+                }
                 number => number
                     .as_i64()
                     .map(SqlValue::Integer)

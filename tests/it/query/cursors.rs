@@ -50,3 +50,18 @@ fn a_cursor_widens_no_view() {
     let late = elements.cursor(&element(100)).unwrap();
     assert_eq!(symbols(&elements.after_cursor(&late).after_cursor(&early).limit(1)), "He");
 }
+
+#[test]
+fn a_cursor_on_bytes_leads_through_every_row() {
+    record! { struct File in "files" { #[key] id: i64, digest: Option<Bytes> } }
+    let db = TestDb::new();
+    let files = Collection::<File>::define(&db).create().unwrap();
+    db.sql("INSERT INTO files VALUES (1, x'ff'), (2, NULL), (3, x''), (4, x'00'), (5, x'00')");
+    let first = files.order_by(|_| "digest:asc".parse().unwrap()).limit(1);
+    let (mut page, mut ids) = (first.clone(), Vec::new());
+    while let Some(file) = page.get(0).unwrap() {
+        page = first.after_cursor(&first.cursor(&file).unwrap());
+        ids.push(file.id);
+    }
+    assert_eq!(ids, [3, 4, 5, 1, 2]);
+}
