@@ -67,6 +67,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
 
     /// Like [`seed`](Self::seed), and also deletes the rows that an earlier seed has added and this
     /// JSON no longer has. Rows that came in any other way stay, even if a seed has updated them.
+    /// So do those outside this view.
     ///
     /// **A cascade from another table still runs.** If that table refers to this one with
     /// [`OnDelete::Cascade`](crate::OnDelete::Cascade), its rows go with a pruned row, whoever has
@@ -103,8 +104,12 @@ impl<R: Editable, S: Source> Collection<R, S> {
     }
 
     fn seed_latest(&self, json: &[u8], prunes: bool) -> Result<ImportReport> {
-        let digest = hex::encode(&Self::hasher().chain_update(json).finalize())
-            + if prunes { " pruned" } else { "" };
+        let pruning = match prunes {
+            true if self.query.is_whole_table() => " pruned",
+            true => " pruned in a view",
+            false => "",
+        };
+        let digest = hex::encode(&Self::hasher().chain_update(json).finalize()) + pruning;
         let mut rows = SeededRows(R::table());
         let log = SeedLog {
             source: LATEST_SEED,
@@ -121,7 +126,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
             let quirks = Self::quirks(connection)?;
             rows.watch(connection)?;
             if prunes {
-                write_and_prune(connection, pending, rows, quirks)
+                write_and_prune(connection, pending, rows, &self.query, quirks)
             } else {
                 write_with_swaps(connection, pending, &mut rows, &[])
             }

@@ -12,6 +12,7 @@ use crate::collection::constraint_errors::{Attempted, cancelled_by_trigger, name
 use crate::collection::highest_key;
 use crate::database::{PooledConnection, cell_at, quoted};
 use crate::error::{Error, Result, naming_fields};
+use crate::query::Query;
 use crate::query::sql::{Sql, TableQuirks};
 use crate::record::types::SqlValue;
 use crate::record::{KEY, Table};
@@ -24,11 +25,12 @@ pub(super) fn write_and_prune(
     connection: &PooledConnection,
     pending: &mut Pending<'_>,
     mut rows: SeededRows,
+    view: &Query,
     quirks: TableQuirks,
 ) -> Result<ImportReport> {
     let table = rows.0;
     let kept = rows_in_seed(connection, pending, table)?;
-    let outdated = Outdated::find(connection, table, &kept)?;
+    let outdated = Outdated::find(connection, table, view, &kept)?;
     // Rows go first, which frees their unique values, unless the seed may yet move others off them.
     let report = if quirks.refers_to_itself {
         outdated.refuse_children(&kept)?;
@@ -73,14 +75,27 @@ struct Outdated<'a> {
 }
 
 impl<'a> Outdated<'a> {
-    fn find(connection: &'a PooledConnection, table: &'static Table, kept: &Keys) -> Result<Self> {
+    fn find(
+        connection: &'a PooledConnection,
+        table: &'static Table,
+        view: &Query,
+        kept: &Keys,
+    ) -> Result<Self> {
         let (name, key) = (quoted(table.name), quoted(table.columns[KEY].name));
         let mut select = connection.prepare(&format!(
             "SELECT {key} FROM {name} WHERE {key} NOT IN rarray(?2)
              AND {key} IN (SELECT row_key FROM tablekeep_seeded_rows WHERE table_name = ?1)"
         ))?;
         let keys = select.query_map((table.name, kept), |row| row.get(0))?;
-        Ok(Self { connection, table, keys: Rc::new(keys.collect::<Result<_, _>>()?) })
+        let mut in_view = Vec::new();
+        Sql::at_keys(table, view, keys.collect::<Result<_, _>>()?)?.for_each_row(
+            connection,
+            |row| {
+                in_view.push(row.get(KEY)?);
+                Ok(())
+            },
+        )?;
+        Ok(Self { connection, table, keys: Rc::new(in_view) })
     }
 
     /// Fails if a row of the same table that stays refers to one that goes, since a foreign key's

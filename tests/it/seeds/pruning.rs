@@ -70,3 +70,15 @@ fn a_cascade_may_not_come_back_through_another_table() {
     assert_contains(folders.seed_and_prune("[]").unwrap_err(), "through another table");
     assert_eq!(folders.len().unwrap(), 2);
 }
+
+#[test]
+fn pruning_through_a_view_leaves_the_rows_outside_it() {
+    record! { struct Plan in "plans" { #[key] id: i64, team: i64 } }
+    let db = TestDb::new();
+    let plans = Collection::<Plan>::define(&db).create().unwrap();
+    plans.seed(r#"[{"id": 1, "team": 1}, {"id": 2, "team": 1}, {"id": 3, "team": 2}]"#).unwrap();
+    let shorter = r#"[{"id": 1, "team": 1}]"#;
+    assert_eq!(plans.filter(|p| p.team.eq(1)).seed_and_prune(shorter).unwrap().removed, 1);
+    assert!(plans.find(3).unwrap().is_some());
+    assert_eq!(plans.seed_and_prune(shorter).unwrap().removed, 1);
+}
