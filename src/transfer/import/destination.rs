@@ -11,6 +11,7 @@ use crate::database::PooledConnection;
 use crate::error::{Error, ImportError, Result};
 use crate::query::Query;
 use crate::query::sql::{Sql, TableQuirks};
+use crate::record::types::Shape;
 use crate::record::types::SqlValue;
 use crate::record::{Column, KEY, Table, UniqueKey};
 
@@ -119,6 +120,12 @@ impl Destination {
         let names =
             self.uniques[unique].0.iter().map(|part| self.table.columns[part.position].name);
         ImportError::new(cause).in_field(&names.collect::<Vec<_>>().join(", "))
+    }
+
+    /// Whether an upload may not choose this key. New keys go on from the highest, for every view.
+    pub(super) fn reserves(&self, key: ValueRef<'_>) -> bool {
+        let (Some(_), ValueRef::Integer(key)) = (&self.view, key) else { return false };
+        matches!((self.table.columns[KEY].shape)(), Shape::Integer { max, .. } if key > max - max / 16)
     }
 
     /// Moves on to the next key, if the key's type has one.

@@ -299,3 +299,18 @@ fn a_file_cannot_widen_the_view_that_it_keeps_to() {
     );
     assert_err!(outcome, Error::InvalidQuery { .. });
 }
+
+#[test]
+fn an_upload_cannot_use_up_everyones_keys() {
+    let (_db, issues) = two_teams();
+    let ours = issues.filter(|i| i.team.eq(1));
+    let upload = |id: i64| {
+        ours.import(
+            format!("id,team,slug\n{id},1,s{id}\n").as_bytes(),
+            ImportOptions::new().within_view(true),
+        )
+    };
+    assert_contains(upload(i64::MAX).unwrap_err(), "too high");
+    assert_contains(upload(i64::MAX - 1_000_000).unwrap_err(), "too high");
+    assert_eq!(upload(1 << 62).unwrap().added, 1);
+}

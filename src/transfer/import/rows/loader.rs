@@ -164,6 +164,7 @@ impl<'a> Loader<'a> {
         let (mut keys, mut last_key) = (Vec::with_capacity(BATCH), self.last_key);
         for record in batch {
             if self.lacked_by(record).is_none()
+                && !record.cells[KEY].is_some_and(|key| self.destination.reserves(key))
                 && self.hooks.objection(self.connection, record)?.is_none()
             {
                 keys.extend(record.cells[KEY].or_else(|| self.destination.next_key(&mut last_key)));
@@ -218,6 +219,12 @@ impl<'a> Loader<'a> {
         if let Some(objection) = self.hooks.objection(self.connection, record)? {
             self.report.skipped += 1;
             return if skips { Ok(()) } else { Err(record.refuse(objection)) };
+        }
+        if key.is_some_and(|key| destination.reserves(key)) {
+            return Err(record.refuse(
+                destination
+                    .about(KEY, "is too high, and would leave too few keys for later records"),
+            ));
         }
         let key = key.or_else(|| destination.next_key(&mut self.last_key));
         let key =
