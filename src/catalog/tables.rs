@@ -9,7 +9,8 @@ use crate::error::Result;
 pub(super) const HOSTS_TABLES: &str = "
     SELECT name FROM main.sqlite_schema WHERE type = 'table' AND rootpage > 0
     AND lower(name) NOT IN ('users', 'elements')
-    AND lower(name) NOT GLOB 'tablekeep_*' AND name NOT GLOB 'sqlite_*' ORDER BY name";
+    AND lower(name) NOT GLOB 'tablekeep_*' AND name NOT GLOB 'sqlite_*'
+    AND name NOT GLOB '_litestream_*' ORDER BY name";
 
 /// One of your tables, from [`Database::tables`].
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -39,7 +40,7 @@ pub struct FieldInfo {
 
 impl Database {
     /// Lists your tables by name, whether `define` or SQL made them. It leaves out tablekeep's own,
-    /// and virtual tables.
+    /// Litestream's, and virtual tables.
     ///
     /// ```
     /// # let db = tablekeep::Database::in_memory()?;

@@ -33,6 +33,8 @@ fn with_tasks() -> (Shell, Connection) {
 fn tables_are_listed_with_version_fields_and_rows() {
     let (shell, file) = with_tasks();
     file.execute_batch("CREATE TABLE \"z`\x1b[2J\" (\"x\x1b\" TEXT)").unwrap();
+    file.execute_batch("CREATE TABLE _litestream_seq (id); CREATE TABLE _litestream_lock (id)")
+        .unwrap();
     let listed = shell.run("tables --format json").json();
     assert_eq!(
         [&listed[0]["name"], &listed[0]["version"], &listed[0]["rows"]],
