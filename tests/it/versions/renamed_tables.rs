@@ -98,7 +98,7 @@ fn a_table_that_sql_has_renamed_is_named_and_then_followed() {
 #[test]
 fn a_dropped_table_is_not_taken_for_a_renamed_one() {
     let db = tickets();
-    db.sql(r#"DROP TABLE tickets; CREATE TABLE "lookalike" (id, title, cents, parent)"#);
+    db.sql(r#"DELETE FROM notes; DROP TABLE tickets; CREATE TABLE "lookalike" (id, title, cents, parent)"#);
     assert_eq!(db.check().unwrap().problems, [""; 0]);
     assert!(db.create_all(definitions!(Ticket, &db)).unwrap().1.is_empty().unwrap());
 }
