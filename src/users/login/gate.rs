@@ -113,9 +113,9 @@ impl User {
             Evidence::Login { password_given, has_code, .. } => {
                 self.logged_in(connection, password_given, has_code)
             }
-            // A live session has passed any second factor.
-            Evidence::Session { .. } => self.logged_in(connection, None, true),
-            Evidence::UnspentToken { .. } => self.logged_in(connection, None, false),
+            Evidence::Session { .. } | Evidence::UnspentToken { .. } => {
+                self.logged_in(connection, None, false)
+            }
             other => Ok(self.with_evidence(other)),
         }
     }
