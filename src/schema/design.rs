@@ -6,7 +6,7 @@ use super::older_calls::lines::Lines;
 use super::steps::change::{Change, NumberedStep};
 use crate::catalog::{Recorded, RecordedField, RecordedStep};
 use crate::database::{literal_text, quoted};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::query::sql::comparable;
 use crate::record::types::{Kind, SqlValue};
 use crate::record::{KEY, KeyPart, Table};
@@ -156,6 +156,13 @@ impl Design {
             _ => None,
         });
         renames.collect()
+    }
+
+    pub(super) fn refuse_converted_key(&self) -> Error {
+        let key = self.table.columns[KEY].name;
+        self.table.misdeclared(format!(
+            "the key `{key}` cannot be converted, since other rows may hold it"
+        ))
     }
 
     /// What to write, for an error: a change in a step, or else the older call that does the same.

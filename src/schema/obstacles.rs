@@ -47,6 +47,11 @@ pub(super) fn require_fit(field: &Column, value: ValueRef<'_>) -> Result<(), Mis
     }
 }
 
+pub(super) fn is_all_null(connection: &Connection, table: &Table, column: &str) -> Result<bool> {
+    let sql = format!("SELECT 1 FROM {} WHERE {} NOT NULL", quoted(table.name), quoted(column));
+    Ok(!connection.prepare(&sql)?.exists([])?)
+}
+
 /// The key, as JSON, of the first row that passes a test.
 pub(super) fn first_key(
     connection: &Connection,

@@ -9,12 +9,11 @@ use rusqlite::Connection;
 use rusqlite::types::ValueRef;
 
 use crate::catalog::{RecordedField, StoredColumn};
-use crate::database::quoted;
 use crate::error::Result;
 use crate::record::Column;
 use crate::record::types::{Kind, Shape, owned};
 use crate::schema::design::Design;
-use crate::schema::obstacles::first_misfit;
+use crate::schema::obstacles::{first_misfit, is_all_null};
 use crate::schema::steps::change::Converter;
 
 pub(super) fn due(
@@ -49,11 +48,9 @@ pub(super) fn due(
     let Some(stored) = stored else {
         // The table is older than its record, so it has had none. But text may be JSON already.
         let Some(&first) = readable.first() else { return Ok(None) };
-        let has_values =
-            format!("SELECT 1 FROM {} WHERE {} NOT NULL", quoted(table.name), quoted(name));
         let may_be_done = field.kind == Kind::Json
             && first.from.kind() != Kind::Json
-            && connection.prepare(&has_values)?.exists([])?
+            && !is_all_null(connection, table, name)?
             && first_misfit(connection, table, position, name)?.is_none();
         return if may_be_done { in_doubt() } else { Ok(Some(first.clone())) };
     };

@@ -5,10 +5,10 @@ use rusqlite::Connection;
 use super::columns::{Destination, destination};
 use super::conversions;
 use crate::catalog::{Recorded, StoredColumn};
-use crate::database::quoted;
 use crate::error::Result;
 use crate::record::KEY;
 use crate::schema::design::Design;
+use crate::schema::obstacles::is_all_null;
 use crate::schema::steps::change::{Change, NumberedStep};
 
 pub(crate) fn validate(design: &Design) -> Result<()> {
@@ -16,14 +16,11 @@ pub(crate) fn validate(design: &Design) -> Result<()> {
     let fault = if older_calls.is_empty() {
         return Ok(());
     } else if !design.steps.is_empty() {
-        "`renamed`, `dropped` and `converted` cannot stand beside steps; write each of them as a step".into()
+        "`renamed`, `dropped` and `converted` cannot stand beside steps; write each of them as a step"
     } else if design.version == 0 {
-        "`renamed`, `dropped` and `converted` need a version; add `.version(2)`".into()
+        "`renamed`, `dropped` and `converted` need a version; add `.version(2)`"
     } else if !older_calls.converters[KEY].is_empty() {
-        format!(
-            "the key `{}` cannot be converted, since other rows may hold it",
-            table.columns[KEY].name
-        )
+        return Err(design.refuse_converted_key());
     } else {
         return Ok(());
     };
@@ -57,7 +54,7 @@ pub(crate) fn as_step(
                 [added, former]
                     if table.column_named(&added.name) == Some(position)
                         && table.column_named(&former.name).is_none()
-                        && is_all_null(connection, table.name, &added.name)? =>
+                        && is_all_null(connection, table, &added.name)? =>
                 {
                     first.push(Change::Drop(added.name.clone()));
                     former
@@ -78,9 +75,4 @@ pub(crate) fn as_step(
         last.extend(converter.map(|converter| Change::Convert(field.name.into(), converter)));
     }
     Ok(NumberedStep { version: design.version, changes: [first, last].concat() })
-}
-
-fn is_all_null(connection: &Connection, table: &str, column: &str) -> Result<bool> {
-    let sql = format!("SELECT 1 FROM {} WHERE {} NOT NULL", quoted(table), quoted(column));
-    Ok(!connection.prepare(&sql)?.exists([])?)
 }

@@ -84,10 +84,7 @@ impl ColumnPlan {
         let field = |position: usize| replay.field(position, recorded.version);
         let fields: Vec<_> = (0..design.table.columns.len()).map(field).collect();
         if !fields[KEY].operations.is_empty() {
-            let key = design.table.columns[KEY].name;
-            return Err(design.table.misdeclared(format!(
-                "the key `{key}` cannot be converted, since other rows may hold it"
-            )));
+            return Err(design.refuse_converted_key());
         }
         let dropped = replay.columns.into_iter().filter(|column| column.name.is_none());
         Ok(Self { fields, dropped: dropped.filter_map(|it| Some(it.plan.origin?.name)).collect() })
