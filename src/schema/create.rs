@@ -84,8 +84,8 @@ impl Database {
             self.reading(|connection| connection.snapshot(|| plans(connection, &designs)))?;
         if needed.as_ref().is_none_or(|plans| plans.iter().any(Plan::changes_schema)) {
             match self.restructure(|connection| carry_out(connection, &designs)) {
-                Err(Error::ReadOnly)
-                    if needed.is_some_and(|plans| plans.iter().all(Plan::can_wait)) => {}
+                Err(Error::ReadOnly | Error::Busy)
+                    if needed.as_ref().is_some_and(|plans| plans.iter().all(Plan::can_wait)) => {}
                 outcome => outcome?,
             }
         } else if needed.iter().flatten().any(|plan| !matches!(plan, Plan::Nothing)) {

@@ -9,6 +9,7 @@ use crate::catalog::plain;
 use crate::database::{Script, literal_text, quoted};
 use crate::error::{Error, Result};
 use crate::query::sql::comparable;
+use crate::record::types::Kind;
 use crate::record::{KEY, KeyPart};
 
 /// An index that a fresh table has.
@@ -46,8 +47,14 @@ impl<'a> Indexes<'a> {
                 index.is_unique
                     || comparable::expression(&table.columns[part.position], "").is_none()
             };
+            let is_declared = design.indexes.iter().any(|declared| declared.parts == index.parts);
             IndexUse {
-                terms: index.parts.iter().take_while(is_plain).map(as_compared).collect(),
+                terms: index
+                    .parts
+                    .iter()
+                    .map(|part| as_compared(part).filter(|_| is_plain(part)))
+                    .collect(),
+                is_for_key_order: is_declared && table.columns[KEY].kind == Kind::Integer,
                 is_unique: index.is_unique,
                 sql: plain(&format!("({})", design.index_terms(index))),
                 is_plain: !design.has_expression(index),
@@ -74,8 +81,13 @@ impl<'a> Indexes<'a> {
             let parts = stored.parts.iter().zip(stored.collations);
             let terms =
                 parts.map(|(part, collation)| Some((part.as_ref()?.position, collation))).collect();
-            let has =
-                IndexUse { terms, is_unique: stored.is_unique, sql: plain(&sql), is_plain: true };
+            let has = IndexUse {
+                terms,
+                is_unique: stored.is_unique,
+                sql: plain(&sql),
+                is_plain: true,
+                is_for_key_order: false,
+            };
             if is_ours(&sql, table.name, has.is_unique) {
                 let is_same =
                     |it: &IndexUse| it.is_unique == has.is_unique && has.sql.ends_with(&it.sql);
@@ -194,6 +206,8 @@ struct IndexUse {
     sql: String,
     /// Whether `terms` has all that matters. Expressions can only be compared as SQL.
     is_plain: bool,
+    /// Whether it is wanted also because its ties are in the order of the key, as a wider one's are not.
+    is_for_key_order: bool,
 }
 
 impl IndexUse {
@@ -201,7 +215,12 @@ impl IndexUse {
     fn serves(&self, wanted: &Self) -> bool {
         match wanted {
             Self { is_unique: true, terms, .. } => self.is_unique && self.terms == *terms,
-            Self { is_plain: true, terms, .. } => self.terms.starts_with(terms),
+            Self { is_plain: true, terms, is_for_key_order, .. } => {
+                match self.terms.strip_prefix(&terms[..]) {
+                    Some([] | [Some((KEY, _)), ..]) => true,
+                    further => further.is_some() && !is_for_key_order,
+                }
+            }
             Self { sql, .. } => self.sql.contains(sql),
         }
     }

@@ -22,7 +22,7 @@ pub(super) enum Plan {
     Nothing,
     Create,
     Grow(Growth),
-    /// Only the search index has lost a part.
+    /// Only an index is missing, or a part of the search index.
     Reindex,
     /// The table is as it should be, and the file is to record the steps that led there.
     NoteSteps(Recorded),
@@ -66,7 +66,8 @@ impl Plan {
         match refusal {
             Some(reason) => Err(design.table.misdeclared(reason)),
             None if design.version == version
-                && SearchIndex::missing(connection, recorded)?.is_some() =>
+                && (Indexes::compare(connection, design)?.missing().next().is_some()
+                    || SearchIndex::missing(connection, recorded)?.is_some()) =>
             {
                 Ok(Self::Reindex)
             }
@@ -115,7 +116,7 @@ impl Plan {
         }
     }
 
-    /// Whether the table works without it, so that a file that cannot be written still opens.
+    /// Whether the table works without it, so that a file that cannot be written just now still opens.
     pub(super) fn can_wait(&self) -> bool {
         matches!(
             self,
