@@ -2,8 +2,13 @@
 
 use rusqlite::Connection;
 
-use super::objects::rows;
+use super::columns::collation;
+use super::objects::{definition, rows};
+use super::table_sql::{index_terms, plain};
 use crate::error::Result;
+use crate::query::indexes::{TableIndexes, UsableIndex};
+use crate::query::sql::comparable;
+use crate::record::types::Kind;
 use crate::record::{KEY, KeyPart, Table, UniqueKey};
 
 pub(crate) struct StoredIndex {
@@ -49,6 +54,32 @@ pub(crate) fn indexes(connection: &Connection, table: &Table) -> Result<Vec<Stor
         (index.parts, index.collations) = parts.into_iter().unzip();
     }
     Ok(indexes)
+}
+
+/// What queries can count on.
+pub(crate) fn usable_indexes(connection: &Connection, table: &Table) -> Result<TableIndexes> {
+    let positions = || 0..table.columns.len();
+    let collations: Vec<_> = positions().map(|at| collation(connection, table, at)).collect();
+    let mut usable = Vec::new();
+    for index in indexes(connection, table)?.into_iter().filter(|index| !index.is_partial) {
+        let terms = index_terms(&definition(connection, &index.name)?);
+        let field = |at: usize| match index.parts[at] {
+            _ if terms.get(at).is_some_and(|term| term.ends_with(" desc")) => None,
+            Some(KeyPart { position, .. }) => (index.collations[at] == collations[position]
+                && !comparable::has_expression(&table.columns[position]))
+            .then_some(position),
+            None => positions().find(|&position| {
+                comparable::indexed(&table.columns[position])
+                    .is_some_and(|sql| terms.get(at) == Some(&plain(&sql)))
+            }),
+        };
+        let mut fields: Vec<_> = (0..index.parts.len()).map_while(field).collect();
+        if fields.len() == index.parts.len() && table.columns[KEY].kind == Kind::Integer {
+            fields.push(KEY);
+        }
+        usable.push(UsableIndex { name: index.name, fields });
+    }
+    Ok(TableIndexes { indexes: usable, collations })
 }
 
 /// The primary key, then each unique index that covers every row and only declared columns.

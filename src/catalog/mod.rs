@@ -15,7 +15,7 @@ mod verify;
 
 pub(crate) use columns::{StoredColumn, collation, columns, find, key_column};
 pub(crate) use foreign_keys::{ForeignKey, foreign_keys};
-pub(crate) use indexes::{StoredIndex, indexes, unique_key_on, unique_keys};
+pub(crate) use indexes::{StoredIndex, indexes, unique_key_on, unique_keys, usable_indexes};
 pub(crate) use names::has_name;
 pub(crate) use objects::{definition, words};
 pub(crate) use recorded::{Recorded, RecordedField};

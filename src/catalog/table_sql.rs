@@ -167,6 +167,13 @@ pub(crate) fn plain(sql: &str) -> String {
     tokens(sql).into_iter().map(token).collect::<Vec<_>>().join(" ")
 }
 
+/// Each term of a `CREATE INDEX`, made [`plain`].
+pub(super) fn index_terms(sql: &str) -> Vec<String> {
+    let brackets = tokens(sql).into_iter().find(|token| token.starts_with('('));
+    let terms = tokens(brackets.map_or("", inside));
+    terms.split(|&token| token == ",").map(|term| plain(&term.join(" "))).collect()
+}
+
 /// A table's SQL with `issues.points` as `points`, so that its CHECKs hold under any name.
 pub(crate) fn without_qualifiers(sql: &str) -> String {
     let (mut kept, mut last_name, mut rest) = (String::new(), 0, sql);

@@ -3,7 +3,7 @@
 use super::Collection;
 use crate::database::{Source, cell_at, count_at};
 use crate::error::{Error, Result};
-use crate::query::sql::{ExtraColumn, Sql};
+use crate::query::sql::ExtraColumn;
 use crate::query::{Field, Measure, Measures, Ordered, TOO_LARGE, Total, Totals};
 use crate::record::types::{Codec, FieldType, Number};
 use crate::record::{KEY, Record};
@@ -136,15 +136,19 @@ impl<R: Record, S: Source> Collection<R, S> {
 
     fn total<T>(&self, total: &Total<R, T>) -> Result<T> {
         let measures = total.measures()?;
-        let sql = Sql::totals(R::table(), &self.query, &measures, ExtraColumn::Nothing)?;
-        let outcome = self.one_row(&sql, |row| total.read(row, &measures, &mut 0));
+        let outcome = self.one_row(
+            |sql| sql.totals(&self.query, &measures, ExtraColumn::Nothing),
+            |row| total.read(row, &measures, &mut 0),
+        );
         outcome.map_err(|error| naming_overflow::<R>(error, &measures))
     }
 
     fn extreme<T: Codec>(&self, function: &'static str, position: usize) -> Result<T> {
         let measures = [Measure { function, position }];
-        let sql = Sql::totals(R::table(), &self.query, &measures, ExtraColumn::Extreme(position))?;
-        self.one_row(&sql, |row| value_after::<R, T>(&measures, row, position))
+        self.one_row(
+            |sql| sql.totals(&self.query, &measures, ExtraColumn::Extreme(position)),
+            |row| value_after::<R, T>(&measures, row, position),
+        )
     }
 
     fn measure(
@@ -153,8 +157,11 @@ impl<R: Record, S: Source> Collection<R, S> {
         extra: ExtraColumn,
         visit: &mut dyn FnMut(&rusqlite::Row<'_>) -> Result<()>,
     ) -> Result<()> {
-        let sql = Sql::totals(R::table(), &self.query, measures, extra)?;
-        let outcome = self.reading(|connection| sql.for_each_row(connection, visit));
+        let outcome = self.reading(|connection| {
+            Self::statement(connection)
+                .totals(&self.query, measures, extra)?
+                .for_each_row(connection, visit)
+        });
         if measures.len() > 1 && outcome.as_ref().is_err_and(is_overflow) {
             // SQLite does not say which sum it was.
             measures.chunks(1).try_for_each(|one| self.measure(one, extra, &mut |_| Ok(())))?;

@@ -7,7 +7,6 @@ use super::{Collection, highest_key};
 use crate::database::{PooledConnection, Source};
 use crate::error::Result;
 use crate::query::Operand;
-use crate::query::sql::Sql;
 use crate::record::{KEY, Record};
 
 /// Deleting.
@@ -32,7 +31,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     }
 
     pub(crate) fn delete_on(&self, connection: &PooledConnection, key: ValueRef<'_>) -> Result<()> {
-        let sql = Sql::delete(R::table(), &self.query)?;
+        let sql = Self::statement(connection).delete(&self.query)?;
         R::allow_deleting(connection)?;
         highest_key::remember(connection, R::table(), Self::quirks(connection)?)?;
         let count = Self::execute(connection, &sql, &[key], Attempted::Delete(Some(key)))?;
@@ -52,8 +51,8 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// [`Constraint`](crate::Error::Constraint) if a foreign key still needs one, or another
     /// [storage error](crate::Error).
     pub fn delete_all(&self) -> Result<usize> {
-        let sql = Sql::delete_all(R::table(), &self.query)?;
         self.writing(|connection| {
+            let sql = Self::statement(connection).delete_all(&self.query)?;
             R::allow_deleting(connection)?;
             let quirks = Self::quirks(connection)?;
             highest_key::remember(connection, R::table(), quirks)?;

@@ -55,16 +55,16 @@ impl<R: Record, S: Source> Iter<R, S> {
         let mut query = self.view.query.clone();
         if query.resumes_cheaply() {
             query.last_key =
-                Some(self.view.one_row(&Sql::last_key(R::table()), |row| Ok(row.get(0)?))?);
+                Some(self.view.one_row(|_| Ok(Sql::last_key(R::table())), |row| Ok(row.get(0)?))?);
             return Ok(State::Paging(query));
         }
-        let sql = Sql::select(R::table(), &query, &[])?;
-        Ok(State::Replaying(self.spooled(&sql, R::table().columns.len())?))
+        Ok(State::Replaying(self.spooled(|sql| sql.select(&query, &[]), R::table().columns.len())?))
     }
 
     fn read_batch(&mut self, mut rest: Query) -> Result<State> {
-        let (sql, mut last_key) = (Sql::select(R::table(), &rest.slice(0, BATCH), &[])?, None);
+        let mut last_key = None;
         let has_sorted = self.view.reading(|connection| {
+            let sql = Sql::about(R::table(), connection).select(&rest.slice(0, BATCH), &[])?;
             let mut statement = sql.prepare(connection, &[])?;
             statement.reset_status(StatementStatus::Sort);
             let mut rows = statement.raw_query();
@@ -84,7 +84,7 @@ impl<R: Record, S: Source> Iter<R, S> {
         if !has_sorted {
             return Ok(State::Paging(rest));
         }
-        Ok(State::Fetching(self.spooled(&Sql::keys(R::table(), &rest)?, 1)?))
+        Ok(State::Fetching(self.spooled(|sql| sql.keys(&rest), 1)?))
     }
 
     fn fetch_batch(&mut self, mut keys: Spool) -> Result<State> {
@@ -93,8 +93,9 @@ impl<R: Record, S: Source> Iter<R, S> {
         if batch.is_empty() {
             return Ok(State::Finished);
         }
-        let sql = Sql::at_keys(R::table(), &self.view.query.unpaged(), batch)?;
         self.view.reading(|connection| {
+            let sql =
+                Sql::about(R::table(), connection).at_keys(&self.view.query.unpaged(), batch)?;
             sql.for_each_row(connection, |row| {
                 self.ready.push_back(decode(|position| cell_at(row, position)));
                 Ok(())
@@ -103,10 +104,14 @@ impl<R: Record, S: Source> Iter<R, S> {
         Ok(State::Fetching(keys))
     }
 
-    fn spooled(&self, sql: &Sql, width: usize) -> Result<Spool> {
+    fn spooled(
+        &self,
+        write: impl FnOnce(Sql<'_>) -> Result<Sql<'_>>,
+        width: usize,
+    ) -> Result<Spool> {
         let mut spool = SpoolWriter::default();
         self.view.reading(|connection| {
-            sql.for_each_row(connection, |row| {
+            write(Sql::about(R::table(), connection))?.for_each_row(connection, |row| {
                 spool.push((0..width).map(|position| Some(cell_at(row, position))))
             })
         })?;

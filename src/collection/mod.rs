@@ -23,7 +23,7 @@ use std::fmt;
 use crate::catalog;
 use crate::database::{CommitMode, Database, PooledConnection, Source, Transaction};
 use crate::error::{Error, Result};
-use crate::query::sql::TableQuirks;
+use crate::query::sql::{Sql, TableQuirks};
 use crate::query::{Condition, Filter, Node, Order, Predecessor, Query, Value};
 use crate::record::types::SqlValue;
 use crate::record::{Record, encode};
@@ -224,7 +224,7 @@ impl<R: Record, S: Source> Collection<R, S> {
         self.view(Query::default())
     }
 
-    /// The records whose keys a statement selects, given any value that it takes.
+    /// The records whose keys a statement selects `AS key`, given any value that it takes.
     pub(crate) fn among(&self, select_keys: &'static str, value: Option<SqlValue>) -> Self {
         self.view(self.query.and(Condition::leaf(Node::KeyIn(select_keys, value))))
     }
@@ -258,7 +258,12 @@ impl<R: Record, S: Source> Collection<R, S> {
 
     /// Fails unless the table fits its declaration.
     pub(crate) fn quirks(connection: &PooledConnection) -> Result<TableQuirks> {
-        connection.remembered::<R, _>(|| catalog::verify(connection, R::table()))
+        connection.remembered_of(R::table(), || catalog::verify(connection, R::table()))
+    }
+
+    /// A statement to write about the table.
+    pub(crate) fn statement(connection: &PooledConnection) -> Sql<'_> {
+        Sql::about(R::table(), connection)
     }
 
     fn view(&self, query: Query) -> Self {

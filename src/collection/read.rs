@@ -6,6 +6,7 @@ use super::Collection;
 use super::iter::Iter;
 use crate::database::{PooledConnection, Source, cell_at, count_at};
 use crate::error::Result;
+use crate::query::indexes::{IndexSource, NoIndexes};
 use crate::query::sql::Sql;
 use crate::query::{Operand, Query, ToSqlValue};
 use crate::record::types::SqlValue;
@@ -55,13 +56,15 @@ impl<R: Record, S: Source> Collection<R, S> {
         });
         let mut found: Vec<Option<R>> = keys.iter().map(|_| None).collect();
         let (places, keys): (Vec<usize>, _) = keys.into_iter().unzip();
-        let sql = Sql::at_keys(R::table(), &self.query, keys)?;
         self.reading(|connection| {
-            sql.for_each_row(connection, |row| {
-                let place = places[count_at(row, R::table().columns.len())? - 1];
-                found[place] = Some(decode(|position| cell_at(row, position))?);
-                Ok(())
-            })
+            Self::statement(connection).at_keys(&self.query, keys)?.for_each_row(
+                connection,
+                |row| {
+                    let place = places[count_at(row, R::table().columns.len())? - 1];
+                    found[place] = Some(decode(|position| cell_at(row, position))?);
+                    Ok(())
+                },
+            )
         })?;
         Ok(found)
     }
@@ -155,7 +158,11 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Errors
     /// [`Error::InvalidQuery`](crate::Error::InvalidQuery).
     pub fn sql(&self) -> Result<String> {
-        Ok(Sql::select(R::table(), &self.query, &[])?.with_plain_values())
+        let write = |file: &dyn IndexSource| {
+            Ok(Sql::about(R::table(), file).select(&self.query, &[])?.with_plain_values())
+        };
+        // It may name an index. Where the file cannot be read, it names none.
+        self.source.reading(|connection| write(connection)).or_else(|_| write(&NoIndexes))
     }
 
     /// SQLite's plan for [`sql`](Self::sql), a step a line. The wording is SQLite's, and may change.
@@ -169,12 +176,12 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Errors
     /// A [storage error](crate::Error).
     pub fn plan(&self) -> Result<String> {
-        let mut sql = Sql::select(R::table(), &self.query, &[])?;
-        sql.text.to_mut().insert_str(0, "EXPLAIN QUERY PLAN ");
         self.reading(|connection| {
             // EXPLAIN never looks at the file, so make the connection notice any new index first.
             connection.execute_batch("SELECT 1 FROM sqlite_schema LIMIT 1")?;
             connection.forget();
+            let mut sql = Self::statement(connection).select(&self.query, &[])?;
+            sql.text.to_mut().insert_str(0, "EXPLAIN QUERY PLAN ");
             let mut statement = sql.prepare(connection, &[])?;
             let steps = statement.raw_query().mapped(|row| row.get("detail"));
             let steps = steps.collect::<rusqlite::Result<Vec<String>>>();
@@ -195,8 +202,9 @@ impl<R: Record, S: Source> Collection<R, S> {
         position: usize,
         value: ValueRef<'_>,
     ) -> Result<Option<R>> {
-        let mut statement =
-            Sql::find(R::table(), &self.query, position)?.prepare(connection, &[value])?;
+        let mut statement = Self::statement(connection)
+            .find(&self.query, position)?
+            .prepare(connection, &[value])?;
         first_record(&mut statement)
     }
 
@@ -206,13 +214,14 @@ impl<R: Record, S: Source> Collection<R, S> {
         query: &Query,
         visit: impl FnMut(&rusqlite::Row<'_>) -> Result<()>,
     ) -> Result<()> {
-        let sql = Sql::select(R::table(), query, &[])?;
-        self.reading(|connection| sql.for_each_row(connection, visit))
+        self.reading(|connection| {
+            Self::statement(connection).select(query, &[])?.for_each_row(connection, visit)
+        })
     }
 
     pub(super) fn count_on(&self, connection: &PooledConnection, query: &Query) -> Result<usize> {
         let mut count = 0;
-        Sql::count(R::table(), query)?.for_each_row(connection, |row| {
+        Self::statement(connection).count(query)?.for_each_row(connection, |row| {
             count = count_at(row, 0)?;
             Ok(())
         })?;
@@ -221,11 +230,11 @@ impl<R: Record, S: Source> Collection<R, S> {
 
     pub(super) fn one_row<T>(
         &self,
-        sql: &Sql,
+        write: impl FnOnce(Sql<'_>) -> Result<Sql<'_>>,
         read: impl FnOnce(&rusqlite::Row<'_>) -> Result<T>,
     ) -> Result<T> {
         self.reading(|connection| {
-            let mut statement = sql.prepare(connection, &[])?;
+            let mut statement = write(Self::statement(connection))?.prepare(connection, &[])?;
             let mut rows = statement.raw_query();
             read(rows.next()?.ok_or(rusqlite::Error::QueryReturnedNoRows)?)
         })

@@ -1,15 +1,27 @@
 //! Running the statements that `query::sql` has written.
 
+use std::sync::Arc;
+
 use rusqlite::CachedStatement;
 use rusqlite::types::ValueRef;
 
 use crate::database::{PooledConnection, bind};
 use crate::error::{Error, Result};
 use crate::query::OtherView;
+use crate::query::indexes::{IndexSource, TableIndexes};
 use crate::query::sql::{Parameter, Sql};
+use crate::record::Table;
 use crate::{catalog, search};
 
-impl Sql {
+impl IndexSource for PooledConnection {
+    fn indexes_of(&self, table: &'static Table) -> Result<Arc<TableIndexes>> {
+        // A statement may name an index, which another process must not drop before it runs.
+        self.pin_schema()?;
+        self.remembered_of(table, || catalog::usable_indexes(self, table).map(Arc::new))
+    }
+}
+
+impl Sql<'_> {
     /// Prepares the statement and binds `leading`, then its own values.
     pub(crate) fn prepare<'c>(
         &self,
@@ -56,11 +68,11 @@ fn verify(connection: &PooledConnection, view: &OtherView) -> Result<()> {
     if view.database != connection.shared.identity() {
         return Err(Error::invalid_query("the two views are of different databases"));
     }
-    connection.remembered_of(view.record, || catalog::verify(connection, view.table)).map(drop)
+    connection.remembered_of(view.table, || catalog::verify(connection, view.table)).map(drop)
 }
 
 /// Whether the file has a partial index or samples of its values, which only seen values can use.
 fn plans_by_values(connection: &PooledConnection) -> Result<bool> {
     let sql = "SELECT 1 FROM sqlite_schema WHERE name = 'sqlite_stat4' OR type = 'index' AND sql LIKE '%)%where%'";
-    connection.remembered::<Sql, _>(|| Ok(connection.prepare(sql)?.exists([])?))
+    connection.remembered::<Parameter, _>(|| Ok(connection.prepare(sql)?.exists([])?))
 }

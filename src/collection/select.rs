@@ -1,6 +1,5 @@
 //! A view as a part of another view's statement.
 
-use std::any::TypeId;
 use std::sync::Arc;
 
 use super::Collection;
@@ -15,7 +14,6 @@ impl OtherView {
             table: R::table(),
             query: view.query.clone(),
             database: view.source.shared().identity(),
-            record: TypeId::of::<R>(),
         })
     }
 }

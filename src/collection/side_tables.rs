@@ -6,7 +6,6 @@ use rusqlite::types::ValueRef;
 use super::Collection;
 use crate::database::{PooledConnection, Source, cell_at};
 use crate::error::Result;
-use crate::query::sql::Sql;
 use crate::record::{Record, SideTable, decode};
 
 impl<R: Record, S: Source> Collection<R, S> {
@@ -19,7 +18,8 @@ impl<R: Record, S: Source> Collection<R, S> {
         (by, value): (&str, ValueRef<'_>),
         read: impl Fn(R, &Row<'_>, usize) -> Result<T>,
     ) -> Result<Vec<T>> {
-        let mut statement = Sql::side_rows(R::table(), &self.query, side_table, by)?
+        let mut statement = Self::statement(connection)
+            .side_rows(&self.query, side_table, by)?
             .prepare(connection, &[value])?;
         let record = |row: &Row<'_>| decode(|position| cell_at(row, position));
         statement

@@ -7,7 +7,6 @@ use super::constraint_errors::Attempted;
 use crate::database::{PooledConnection, Source, cell_at};
 use crate::error::{Error, Result};
 use crate::query::Change;
-use crate::query::sql::Sql;
 use crate::record::Editable;
 use crate::record::types::SqlValue;
 
@@ -54,8 +53,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
             increases
                 .iter()
                 .try_for_each(|(at, amount)| self.require_room(connection, *at, amount))?;
-            let sql = Sql::update_all(
-                R::table(),
+            let sql = Self::statement(connection).update_all(
                 Self::quirks(connection)?,
                 &self.query,
                 set,
@@ -73,7 +71,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
         amount: &SqlValue,
     ) -> Result<()> {
         let (table, column) = (R::table(), &R::table().columns[position]);
-        Sql::values(table, &self.query, position)?.for_each_row(connection, |row| {
+        Self::statement(connection).values(&self.query, position)?.for_each_row(connection, |row| {
             let (key, stored) = (cell_at(row, 0), cell_at(row, 1));
             (column.accepts)(stored).map_err(|why| table.unreadable(key, position, why))?;
             let sum = match (stored, amount) {

@@ -130,14 +130,18 @@ impl<R: Record, S: Source> Collection<R, S> {
     ) -> Result<()> {
         let (positions, mut values): (Vec<_>, Vec<_>) = changes.iter().copied().unzip();
         values.push(key);
-        let sql = Sql::update(R::table(), Self::quirks(connection)?, &self.query, &positions)?;
+        let sql = Self::statement(connection).update(
+            Self::quirks(connection)?,
+            &self.query,
+            &positions,
+        )?;
         let count = Self::execute(connection, &sql, &values, Attempted::Write(changes))?;
         self.require_changed(connection, key, count)
     }
 
     pub(super) fn execute(
         connection: &PooledConnection,
-        sql: &Sql,
+        sql: &Sql<'_>,
         values: &[ValueRef<'_>],
         attempted: Attempted<'_>,
     ) -> Result<usize> {
@@ -155,7 +159,8 @@ impl<R: Record, S: Source> Collection<R, S> {
         if count > 0 {
             return Ok(());
         }
-        let mut find = Sql::find(R::table(), &self.query, KEY)?.prepare(connection, &[key])?;
+        let mut find =
+            Self::statement(connection).find(&self.query, KEY)?.prepare(connection, &[key])?;
         let is_there = find.raw_query().next()?.is_some();
         Err(if is_there { cancelled_by_trigger() } else { R::table().not_found(key) })
     }

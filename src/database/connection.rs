@@ -36,13 +36,21 @@ pub(super) struct FileState {
     pub(super) has_log: bool,
 }
 
+/// What a finding is about.
+#[derive(Debug, PartialEq, Eq)]
+enum Subject {
+    Type(TypeId),
+    /// By its address.
+    Static(usize),
+}
+
 /// A connection that remembers what it has found out about tables, until the schema changes.
 #[derive(Debug)]
 pub struct PooledConnection {
     pub(super) inner: Connection,
     pub(crate) shared: Arc<Shared>,
     pub(super) unlocked_state: Option<FileState>,
-    findings: RefCell<Vec<(TypeId, Box<dyn Any + Send>)>>,
+    findings: RefCell<Vec<(Subject, Box<dyn Any + Send>)>>,
     /// How many changes the handle had made, and the file's version, when those were found.
     found_after: Cell<u64>,
     schema_version: Cell<i64>,
@@ -78,23 +86,33 @@ impl PooledConnection {
         &self,
         examine: impl FnOnce() -> Result<F>,
     ) -> Result<F> {
-        self.remembered_of(TypeId::of::<T>(), examine)
+        self.finding(Subject::Type(TypeId::of::<T>()), examine)
     }
 
-    /// The same, for a type that is known only at run time.
-    pub(crate) fn remembered_of<F: Clone + Send + 'static>(
+    /// The same about a static, such as a table's declaration. It has one finding of each type.
+    pub(crate) fn remembered_of<S, F: Clone + Send + 'static>(
         &self,
-        subject: TypeId,
+        subject: &'static S,
+        examine: impl FnOnce() -> Result<F>,
+    ) -> Result<F> {
+        self.finding(Subject::Static(std::ptr::from_ref(subject).addr()), examine)
+    }
+
+    fn finding<F: Clone + Send + 'static>(
+        &self,
+        subject: Subject,
         examine: impl FnOnce() -> Result<F>,
     ) -> Result<F> {
         let changes = self.shared.schema_changes();
         if self.found_after.replace(changes) != changes {
             self.forget();
         }
-        if let Some((_, found)) = self.findings.borrow().iter().find(|(of, _)| *of == subject)
-            && let Some(found) = found.downcast_ref::<F>()
-        {
-            return Ok(found.clone());
+        for (of, found) in self.findings.borrow().iter() {
+            if *of == subject
+                && let Some(found) = found.downcast_ref::<F>()
+            {
+                return Ok(found.clone());
+            }
         }
         let found = examine()?;
         self.findings.borrow_mut().push((subject, Box::new(found.clone())));
@@ -108,6 +126,31 @@ impl PooledConnection {
             self.forget();
         }
         Ok(())
+    }
+
+    /// Makes sure that what is remembered stays true of the file, until the pool has this back.
+    pub(crate) fn pin_schema(&self) -> Result<()> {
+        if self.is_autocommit() && self.shared.path.is_some() {
+            self.run("BEGIN")?;
+        }
+        self.notice_schema_change()
+    }
+
+    /// Runs a reader's work, and then ends any snapshot that `pin_schema` has begun.
+    pub(super) fn unpinning<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
+        struct Unpin<'a>(&'a PooledConnection);
+
+        impl Drop for Unpin<'_> {
+            fn drop(&mut self) {
+                if !self.0.is_autocommit() {
+                    // A connection broken enough to fail here fails its next call too.
+                    let _ = self.0.run("ROLLBACK");
+                }
+            }
+        }
+
+        let _unpin = Unpin(self);
+        work(self)
     }
 
     pub(super) fn schema_version(&self) -> Result<i64> {

@@ -39,8 +39,10 @@ impl Pool {
         self.writer.show_earlier_writes();
         let mut free = self.free_reader();
         match free.as_deref_mut().unwrap_or(&mut None) {
-            Some(connection) if !self.connector.is_outdated(connection) => work(connection),
-            slot => work(slot.insert(self.connector.connect_reader()?)),
+            Some(connection) if !self.connector.is_outdated(connection) => {
+                connection.unpinning(work)
+            }
+            slot => slot.insert(self.connector.connect_reader()?).unpinning(work),
         }
     }
 

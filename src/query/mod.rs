@@ -7,6 +7,7 @@ mod cursor;
 pub(crate) mod field;
 mod filter;
 mod indexed;
+pub(crate) mod indexes;
 mod operand;
 mod selection;
 mod sort;

@@ -1,6 +1,5 @@
 //! What a view selects, as a tree: a query has a condition, and a condition may hold further queries.
 
-use std::any::TypeId;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -22,7 +21,7 @@ const SUBQUERY_NESTING: usize = 5;
 pub(crate) enum Node {
     Test(usize, Test<SqlValue>),
     EqualIgnoringCase(usize, SqlValue),
-    /// The key is among those that this statement, which may take one value, selects.
+    /// The key is among those that this statement selects `AS key`. It may take one value.
     KeyIn(&'static str, Option<SqlValue>),
     All(Vec<Condition>),
     Any(Vec<Condition>),
@@ -40,7 +39,7 @@ pub(crate) enum Node {
 #[derive(Debug, Clone)]
 pub(crate) struct Condition {
     pub(super) node: Arc<Node>,
-    tests: usize,
+    pub(super) tests: usize,
     nesting: usize,
 }
 
@@ -107,10 +106,6 @@ impl Condition {
         Self::new(Node::Not(self), tests, nesting)
     }
 
-    pub(super) fn fits_below(&self, subqueries: usize) -> bool {
-        self.nesting + subqueries * SUBQUERY_NESTING <= DEEPEST_NESTING
-    }
-
     pub(super) fn builds_a_list(&self) -> bool {
         match &*self.node {
             Node::Test(_, Test::IsIn(_)) | Node::Within(_) | Node::Among(..) | Node::KeyIn(..) => {
@@ -172,6 +167,8 @@ pub(crate) struct Query {
     pub(crate) limit: Option<usize>,
     /// The highest key to select, which keeps an iteration from chasing rows that it adds.
     pub(crate) last_key: Option<SqlValue>,
+    /// A field that holds the keys of some parents, by which the rows are to be looked up.
+    pub(super) link: Option<usize>,
 }
 
 impl Query {
@@ -242,13 +239,18 @@ impl Query {
         if !query.is_ranked() {
             query.order.insert(0, Sort { position, descending: false });
         }
-        query
+        Self { link: Some(position), ..query }
     }
 
     /// At most `count` of this query's rows, from its row `skip` on.
     pub(crate) fn slice(&self, skip: usize, count: usize) -> Self {
         let limit = self.limit.map_or(count, |limit| limit.saturating_sub(skip).min(count));
         Self { offset: self.offset.saturating_add(skip), limit: Some(limit), ..self.clone() }
+    }
+
+    /// How many rows there are up to the end of the page, at most.
+    pub(super) fn end(&self) -> usize {
+        self.limit.unwrap_or(usize::MAX).saturating_add(self.offset)
     }
 
     /// Whether this can be run again from a later key without building a list each time.
@@ -258,9 +260,18 @@ impl Query {
             && !self.condition.as_ref().is_some_and(Condition::builds_a_list)
     }
 
-    /// Whether its filter may be written once for each stretch of a page, `depth` subqueries down.
-    pub(super) fn may_be_repeated(&self, depth: usize) -> bool {
-        depth < 2 && self.condition.as_ref().is_none_or(|filter| filter.fits_below(depth + 1))
+    /// Whether its filter leaves SQLite's parser room for this many subqueries around it.
+    pub(super) fn fits_below(&self, subqueries: usize) -> bool {
+        let nesting = self.condition.as_ref().map_or(0, |filter| filter.nesting);
+        nesting + subqueries * SUBQUERY_NESTING <= DEEPEST_NESTING
+    }
+
+    /// The conditions that a row must all meet.
+    pub(super) fn parts(&self) -> &[Condition] {
+        match self.condition.as_ref().map(|filter| &*filter.node) {
+            Some(Node::All(parts)) => parts,
+            _ => self.condition.as_slice(),
+        }
     }
 
     /// The rows that pass its filter, on any page.
@@ -302,6 +313,4 @@ pub(crate) struct OtherView {
     pub(crate) table: &'static Table,
     pub(crate) query: Query,
     pub(crate) database: Identity,
-    /// Of its record type, under which a connection remembers that the table fits.
-    pub(crate) record: TypeId,
 }

@@ -236,7 +236,7 @@ impl Design {
 
     pub(super) fn has_expression(&self, index: &Index) -> bool {
         let mut columns = index.parts.iter().map(|part| &self.table.columns[part.position]);
-        !index.is_unique && columns.any(|column| comparable::expression(column, "").is_some())
+        !index.is_unique && columns.any(comparable::has_expression)
     }
 
     pub(super) fn index_name(&self, index: &Index) -> String {
@@ -262,7 +262,7 @@ impl Design {
     pub(super) fn index_terms(&self, index: &Index) -> String {
         let term = |part: &KeyPart| {
             let column = &self.table.columns[part.position];
-            match comparable::expression(column, "").filter(|_| !index.is_unique) {
+            match comparable::indexed(column).filter(|_| !index.is_unique) {
                 Some(expression) => expression,
                 None if part.ignores_case => quoted(column.name) + " COLLATE NOCASE",
                 None => quoted(column.name),

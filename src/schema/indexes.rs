@@ -43,9 +43,8 @@ impl<'a> Indexes<'a> {
             false => Some((part.position, own_collation(part.position))),
         };
         let use_of = |index: &Index| {
-            let is_plain = |part: &&KeyPart| {
-                index.is_unique
-                    || comparable::expression(&table.columns[part.position], "").is_none()
+            let is_plain = |part: &KeyPart| {
+                index.is_unique || !comparable::has_expression(&table.columns[part.position])
             };
             let is_declared = design.indexes.iter().any(|declared| declared.parts == index.parts);
             IndexUse {

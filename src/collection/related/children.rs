@@ -29,7 +29,8 @@ pub(super) fn fill(
     for (link, item) in links.iter().zip(1..).filter(|(it, _)| it.relation == Relation::Children) {
         // One parent's children mostly come together.
         let mut last = 0;
-        Sql::children(link, keys.to_vec())?.for_each_row(connection, |child| {
+        let sql = Sql::about(link.view.table, connection).children(link, keys.to_vec())?;
+        sql.for_each_row(connection, |child| {
             let parent = cell_at(child, link.position);
             if keys.get(last).map(ValueRef::from) != Some(parent) {
                 let in_any_case = || keys.iter().position(|key| differs_in_case(key, parent));

@@ -190,11 +190,11 @@ impl<L: Record, Row: RelatedRow, S: Source> Related<L, Row, S> {
     /// A [storage error](Error).
     pub fn to_vec(&self) -> Result<Vec<Row>> {
         let links = self.links.as_ref().map_err(Error::invalid_query)?;
-        let sql = Sql::related(L::table(), &self.left.query, links)?;
         let has_children = links.iter().any(|link| link.relation == Relation::Children);
         self.left.reading(|connection| {
             let read = || {
                 let (mut rows, mut keys) = (Vec::new(), Vec::new());
+                let sql = Sql::about(L::table(), connection).related(&self.left.query, links)?;
                 sql.for_each_row(connection, |row| {
                     rows.push(Row::read(row)?);
                     keys.extend(has_children.then(|| owned(cell_at(row, KEY))));

@@ -9,15 +9,25 @@ use crate::record::Column;
 use crate::record::types::f32::{nearest_f32, nearest_f32_in_sql};
 use crate::record::types::{Kind, SqlValue, owned};
 
+pub(crate) fn has_expression(column: &Column) -> bool {
+    column.kind == Kind::Time
+        || column.kind == Kind::Float && column.is_f32
+        || column.kind == Kind::Text && column.is_ranked
+}
+
 /// What stands for the column in comparisons, orders and indexes, unless the column itself does.
-pub(crate) fn expression(column: &Column, qualifier: &str) -> Option<String> {
-    let name = || [qualifier, &quoted(column.name)].concat();
-    match column.kind {
-        Kind::Time => Some(time_in_utc(&name())),
-        Kind::Float if column.is_f32 => Some(nearest_f32_in_sql(&name())),
-        Kind::Text if column.is_ranked => Some(rank(&name(), column.variants)),
-        _ => None,
-    }
+/// `name` is the column as the statement writes it.
+pub(super) fn expression(column: &Column, name: &str) -> Option<String> {
+    has_expression(column).then(|| match column.kind {
+        Kind::Time => time_in_utc(name),
+        Kind::Float => nearest_f32_in_sql(name),
+        _ => rank(name, column.variants),
+    })
+}
+
+/// [`expression`] as an index has it.
+pub(crate) fn indexed(column: &Column) -> Option<String> {
+    expression(column, &quoted(column.name))
 }
 
 /// What [`expression`] gives for a value as we store it.

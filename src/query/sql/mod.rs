@@ -1,7 +1,8 @@
 //! The one place that writes a collection's SQL. Names come from a `Table`; values are bound.
 
-mod clauses;
 pub(crate) mod comparable;
+mod comparisons;
+mod filters;
 mod paging;
 mod quirks;
 mod relations;
@@ -13,8 +14,10 @@ use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::indexes::IndexSource;
 use super::tree::OtherView;
 use crate::database::quoted;
+use crate::error::Result;
 use crate::record::Table;
 use crate::record::types::SqlValue;
 
@@ -32,11 +35,23 @@ pub(crate) enum Parameter {
     Many(Rc<Vec<SqlValue>>),
 }
 
-/// A statement and the values of its last parameters. Any before those are given to `prepare`.
-pub(crate) struct Sql {
+/// A table as a statement names it.
+#[derive(Clone, Copy)]
+struct Named {
     table: &'static Table,
-    /// The table's alias in a join, with its dot.
-    alias: &'static str,
+    /// Where its own name is taken, it goes by `tablekeep_` and this number.
+    alias: Option<usize>,
+}
+
+/// A statement and the values of its last parameters. Any before those are given to `prepare`.
+pub(crate) struct Sql<'a> {
+    file: &'a dyn IndexSource,
+    /// The table that the statement is about.
+    main: &'static Table,
+    /// The table whose columns are being written.
+    current: Named,
+    /// The further names that stand for a table at this point.
+    names: Vec<&'static str>,
     /// How many subqueries are open.
     depth: usize,
     pub(crate) text: Cow<'static, str>,
@@ -46,7 +61,14 @@ pub(crate) struct Sql {
     pub(crate) searched: Vec<&'static Table>,
 }
 
-impl Sql {
+impl<'a> Sql<'a> {
+    /// An empty statement, which one call in `statements`, `relations` or `totals` then writes.
+    pub(crate) fn about(table: &'static Table, file: &'a dyn IndexSource) -> Self {
+        let (names, text, parameters, others, searched) = Default::default();
+        let current = Named { table, alias: None };
+        Self { file, main: table, current, names, depth: 0, text, parameters, others, searched }
+    }
+
     pub(crate) fn has_subquery_on(&self, table: &Table) -> bool {
         self.others.iter().any(|view| view.table.name.eq_ignore_ascii_case(table.name))
     }
@@ -55,47 +77,74 @@ impl Sql {
         self.text.replace(OPAQUE, "?")
     }
 
-    fn new(table: &'static Table, start: &str) -> Self {
-        let mut text = String::with_capacity(start.len() + 512);
-        text.push_str(start);
-        Self::written(table, text.into())
+    fn start(&mut self, text: &str) -> &mut Self {
+        self.text.to_mut().reserve(512);
+        self.push(text)
     }
 
-    fn written(table: &'static Table, text: Cow<'static, str>) -> Self {
-        let (parameters, others, searched) = Default::default();
-        Self { table, alias: "", depth: 0, text, parameters, others, searched }
+    /// Gives a further table a name that hides no other.
+    fn introduce(&mut self, view: &Arc<OtherView>) -> Named {
+        let is_same = |name: &&str| name.eq_ignore_ascii_case(view.table.name);
+        let is_taken = is_same(&self.main.name) || self.names.iter().any(is_same);
+        self.names.push(view.table.name);
+        self.others.push(view.clone());
+        Named { table: view.table, alias: is_taken.then_some(self.names.len()) }
     }
 
-    fn about(&mut self, table: &'static Table, alias: &'static str) -> &mut Self {
-        (self.table, self.alias) = (table, alias);
+    fn turn_to(&mut self, table: Named) -> &mut Self {
+        self.current = table;
         self
+    }
+
+    /// Writes a subquery in its brackets. The tables that it introduces end with it.
+    fn subquery(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<&mut Self> {
+        let (outer, names) = (self.current, self.names.len());
+        self.depth += 1;
+        write(self.push("("))?;
+        self.depth -= 1;
+        self.names.truncate(names);
+        Ok(self.turn_to(outer).push(")"))
+    }
+
+    /// The current table, as it stands after `FROM`.
+    fn table(&mut self) -> &mut Self {
+        self.name(self.current.table.name);
+        if self.current.alias.is_some() { self.push(" AS ").table_name() } else { self }
+    }
+
+    fn table_name(&mut self) -> &mut Self {
+        match self.current.alias {
+            Some(number) => self.push(&format!("tablekeep_{number}")),
+            None => self.name(self.current.table.name),
+        }
     }
 
     fn all_columns(&mut self) -> &mut Self {
-        self.columns(0..self.table.columns.len(), "")
+        self.list(0..self.current.table.columns.len(), Self::column)
     }
 
-    fn columns(&mut self, positions: impl Iterator<Item = usize>, suffix: &str) -> &mut Self {
-        for (index, position) in positions.enumerate() {
-            self.push(if index == 0 { "" } else { ", " }).column(position).push(suffix);
+    fn list<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        write: impl Fn(&mut Self, T) -> &mut Self,
+    ) -> &mut Self {
+        for (index, item) in items.into_iter().enumerate() {
+            write(self.push(if index == 0 { "" } else { ", " }), item);
         }
         self
     }
 
+    /// Always with its table, or SQLite would take a column that the table has lost for another's.
     fn column(&mut self, position: usize) -> &mut Self {
-        let name = self.table.columns[position].name;
-        self.push(&self.qualifier()).name(name)
+        self.table_name().push(".").column_to_write(position)
     }
 
-    /// In a subquery, SQLite would take a bare name that the table has lost for the outer table's.
-    fn qualifier(&self) -> Cow<'static, str> {
-        match self.alias {
-            "" if self.depth > 0 => (quoted(self.table.name) + ".").into(),
-            alias => alias.into(),
-        }
+    /// For the lists of `INSERT` and `SET`, which take no table.
+    fn column_to_write(&mut self, position: usize) -> &mut Self {
+        self.name(self.current.table.columns[position].name)
     }
 
-    fn name(&mut self, name: &'static str) -> &mut Self {
+    fn name(&mut self, name: &str) -> &mut Self {
         if name.contains('`') {
             self.push(&quoted(name))
         } else {

@@ -1,17 +1,25 @@
-//! A view's `SELECT`, written so that an index finds where its page starts.
+//! A view's `SELECT`, written so that an index finds where its page starts, and where it ends.
 //!
 //! The rows after a given one are a few stretches: those that tie with it, those with a later
 //! value, and the nulls. An index can seek each of these, but not their disjunction.
+//!
+//! Under a list, as from `is_in`, SQLite reads the rows of each value in turn. It leaves a value as
+//! soon as its rows come too late for the page, but only in an index that has the whole order. For
+//! any other order, a subquery first finds the last value on the page.
 
 use super::Sql;
+use super::filters::Route;
 use crate::error::Result;
+use crate::query::indexes::IndexForList;
 use crate::query::sort::Sort;
 use crate::query::tree::Query;
 use crate::record::KEY;
-use crate::record::types::SqlValue;
+use crate::record::types::{Kind, SqlValue};
 
 /// Without an index each stretch is a scan, so a longer order is tested in one.
 const MOST_STRETCHES: usize = 7;
+/// A filter is repeated only up to this many values in all, far below SQLite's 32,766.
+const MOST_REPEATED_VALUES: usize = 4000;
 
 /// The rows that tie with the page's predecessor in some sorts, and come later in the next.
 #[derive(Clone, Copy)]
@@ -19,50 +27,78 @@ struct Stretch<'a> {
     predecessor: &'a [SqlValue],
     ties: &'a [Sort],
     sort: Sort,
-    /// Whether they come later by being null.
-    is_null: bool,
+    later: Later,
 }
 
-impl Sql {
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Later {
+    ByValue,
+    ByBeingNull,
+    /// On the first page, every value is.
+    ByHavingAValue,
+}
+
+/// One `SELECT` of a view's rows.
+#[derive(Clone, Copy)]
+struct Select<'a> {
+    query: &'a Query,
+    /// The rows are in any of these. `None` is all rows.
+    stretches: Option<&'a [Stretch<'a>]>,
+    index: Option<&'a IndexForList>,
+    is_ranked: bool,
+}
+
+type Columns<'a, 'f> = &'a dyn Fn(&mut Sql<'f>);
+
+impl<'f> Sql<'f> {
     /// Writes a whole `SELECT` of the query's rows, with the columns that `what` writes.
     pub(super) fn select_rows(
         &mut self,
         query: &Query,
         is_ordered: bool,
-        what: &dyn Fn(&mut Self),
-    ) -> Result<&mut Self> {
-        let order = query.total_order();
-        let predecessor = query.predecessor(self.table)?;
-        let stretches = predecessor.as_ref().map(|row| self.stretches(&order, row));
-        let order = if is_ordered { &order[..] } else { &[] };
-        match stretches.as_deref() {
+        what: Columns<'_, 'f>,
+    ) -> Result<()> {
+        let total_order = query.total_order();
+        let order = if is_ordered { &total_order[..] } else { &[] };
+        let predecessor = query.predecessor(self.current.table)?;
+        let index = self.index_for_list(query, order)?;
+        let stretches = match (&predecessor, &index) {
+            (Some(row), _) => Some(self.stretches_after(&total_order, row)),
+            (None, Some(index)) if !self.has_order(index, order, 0) => {
+                Some(self.stretches_of_all(order[0]))
+            }
+            (None, _) => None,
+        };
+        let is_ranked = is_ordered && query.is_ranked();
+        let select =
+            Select { query, stretches: stretches.as_deref(), index: index.as_ref(), is_ranked };
+        match select.stretches {
+            Some([only]) => self.select_stretch(select, only, order, what)?,
             Some(stretches @ [_, _, ..])
-                if stretches.len() <= MOST_STRETCHES && query.may_be_repeated(self.depth) =>
+                if stretches.len() <= MOST_STRETCHES
+                    && self.may_repeat(query, stretches.len(), 1) =>
             {
                 // SQLite runs the parts in turn, and stops at the limit. A part's own limit is what
                 // makes it keep its order.
-                let most = query.limit.unwrap_or(usize::MAX).saturating_add(query.offset);
-                for (index, stretch) in stretches.iter().enumerate() {
-                    self.push(if index == 0 { "" } else { " UNION ALL " }).push("SELECT * FROM (");
-                    self.nested(|sql| sql.select_among(query, Some(&[*stretch]), false, what))?;
-                    self.order_within(stretch, order).limit(most).push(")");
+                for (number, stretch) in stretches.iter().enumerate() {
+                    self.push(if number == 0 { "" } else { " UNION ALL " }).push("SELECT * FROM ");
+                    self.subquery(|sql| {
+                        sql.select_stretch(select, stretch, order, what)?;
+                        sql.limit(query.end());
+                        Ok(())
+                    })?;
                 }
             }
-            stretches => {
-                let is_ranked = is_ordered && query.is_ranked();
-                self.select_among(query, stretches, is_ranked, what)?;
-                match stretches {
-                    // FTS5 sorts by this alone, so that only the rows of the page are looked up.
-                    _ if is_ranked => self.push(" ORDER BY tablekeep_rank"),
-                    Some([only]) => self.order_within(only, order),
-                    _ => self.order_by(order, false),
-                };
+            _ if is_ranked => {
+                // FTS5 sorts by this alone, so that only the rows of the page are looked up.
+                self.select_from_where(select, what)?.push(" ORDER BY tablekeep_rank");
             }
+            _ => _ = self.select_from_where(select, what)?.order_by(order, false),
         }
         if query.limit.is_some() || query.offset > 0 {
             self.limit(query.limit.unwrap_or(usize::MAX)).push(" OFFSET ").count_of(query.offset);
         }
-        Ok(self)
+        Ok(())
     }
 
     /// `leads_with_values` says that the first sort's column is known not to be null.
@@ -78,66 +114,169 @@ impl Sql {
     }
 
     pub(super) fn nulls_last(&mut self, position: usize) {
-        self.push(if self.table.columns[position].nullable { " NULLS LAST" } else { "" });
+        self.push(if self.is_nullable(position) { " NULLS LAST" } else { "" });
     }
 
-    /// Leaves out what is the same all through the stretch, which SQLite may not see for itself.
-    fn order_within(&mut self, stretch: &Stretch<'_>, order: &[Sort]) -> &mut Self {
-        let settled = stretch.ties.len() + usize::from(stretch.is_null);
-        self.order_by(order.get(settled..).unwrap_or_default(), !stretch.is_null)
+    fn is_nullable(&self, position: usize) -> bool {
+        self.current.table.columns[position].nullable
     }
 
-    fn stretches<'a>(&self, order: &'a [Sort], predecessor: &'a [SqlValue]) -> Vec<Stretch<'a>> {
+    /// Whether the filter may be written `times` times, this many subqueries further down.
+    fn may_repeat(&self, query: &Query, times: usize, subqueries: usize) -> bool {
+        let values = query.condition.as_ref().map_or(0, |filter| 2 * filter.tests);
+        self.depth < 2
+            && query.fits_below(self.depth + subqueries)
+            && self.parameters.len() + times * values <= MOST_REPEATED_VALUES
+    }
+
+    fn index_for_list(&self, query: &Query, order: &[Sort]) -> Result<Option<IndexForList>> {
+        let is_candidate = query.limit.is_some()
+            && query.search.is_none()
+            && query.has_list()
+            && self.may_repeat(query, 2 * MOST_STRETCHES, 3);
+        if !is_candidate || order.is_empty() {
+            return Ok(None);
+        }
+        Ok(self.file.indexes_of(self.current.table)?.for_list(query, order))
+    }
+
+    /// Whether the index has the rows that tie in the first `settled` sorts in the order of the rest.
+    fn has_order(&self, index: &IndexForList, order: &[Sort], settled: usize) -> bool {
+        let [first, rest @ ..] = &order[settled..] else { return true };
+        // An index has nulls first, which SQLite makes up for only in the first sort.
+        let follows = |sort: &Sort| {
+            sort.descending == first.descending
+                && (sort.descending || !self.is_nullable(sort.position))
+        };
+        index.sorts == order.len() && rest.iter().all(follows)
+    }
+
+    fn stretches_after<'a>(
+        &self,
+        order: &'a [Sort],
+        predecessor: &'a [SqlValue],
+    ) -> Vec<Stretch<'a>> {
         let mut stretches = Vec::new();
         for (tied, &sort) in order.iter().enumerate().rev() {
             // Nulls come last, so nothing is later than one and it is later than any value.
             if predecessor[sort.position] != SqlValue::Null {
-                let later = Stretch { predecessor, ties: &order[..tied], sort, is_null: false };
-                stretches.push(later);
-                if self.table.columns[sort.position].nullable {
-                    stretches.push(Stretch { is_null: true, ..later });
+                let values =
+                    Stretch { predecessor, ties: &order[..tied], sort, later: Later::ByValue };
+                stretches.push(values);
+                if self.is_nullable(sort.position) {
+                    stretches.push(Stretch { later: Later::ByBeingNull, ..values });
                 }
             }
         }
         stretches
     }
 
-    fn select_among(
+    fn stretches_of_all(&self, sort: Sort) -> Vec<Stretch<'static>> {
+        let values = Stretch { predecessor: &[], ties: &[], sort, later: Later::ByHavingAValue };
+        // Text that is no time compares as null, and its row must be reported rather than left out.
+        let has_nulls = self.is_nullable(sort.position)
+            || self.current.table.columns[sort.position].kind == Kind::Time;
+        let nulls = has_nulls.then_some(Stretch { later: Later::ByBeingNull, ..values });
+        [values].into_iter().chain(nulls).collect()
+    }
+
+    fn select_stretch(
         &mut self,
-        query: &Query,
-        stretches: Option<&[Stretch<'_>]>,
-        is_ranked: bool,
-        what: &dyn Fn(&mut Self),
+        select: Select<'_>,
+        stretch: &Stretch<'_>,
+        order: &[Sort],
+        what: Columns<'_, 'f>,
     ) -> Result<()> {
-        let table = self.table.name;
+        let select = Select { stretches: Some(std::slice::from_ref(stretch)), ..select };
+        // The order leaves out what is the same all through the stretch, which SQLite may not see.
+        let leads_with_values = stretch.later != Later::ByBeingNull;
+        let settled = order.len().min(stretch.ties.len() + usize::from(!leads_with_values));
+        match (select.index, order.get(settled)) {
+            (Some(index), Some(&first))
+                if index.sorts > settled
+                    && !self.has_order(index, order, settled)
+                    && (leads_with_values || !self.is_nullable(first.position)) =>
+            {
+                self.select_up_to_last_value(select, first, what)?
+            }
+            _ => self.select_from_where(select, what)?,
+        }
+        .order_by(&order[settled..], leads_with_values);
+        Ok(())
+    }
+
+    fn select_up_to_last_value(
+        &mut self,
+        select: Select<'_>,
+        sort: Sort,
+        what: Columns<'_, 'f>,
+    ) -> Result<&mut Self> {
+        self.select_from(select, what).push(" WHERE ").comparable(sort.position);
+        self.push(if sort.descending { " >= " } else { " <= " }).subquery(|sql| {
+            sql.push(if sort.descending { "SELECT min" } else { "SELECT max" });
+            sql.push("(tablekeep_value) FROM ").subquery(|sql| {
+                let value =
+                    |sql: &mut Self| _ = sql.comparable(sort.position).push(" AS tablekeep_value");
+                sql.select_from_where(select, &value)?
+                    .order_by(&[sort], true)
+                    .limit(select.query.end());
+                Ok(())
+            })?;
+            Ok(())
+        })?;
+        self.conditions(" AND ", select)
+    }
+
+    fn select_from_where(
+        &mut self,
+        select: Select<'_>,
+        what: Columns<'_, 'f>,
+    ) -> Result<&mut Self> {
+        self.select_from(select, what).conditions(" WHERE ", select)
+    }
+
+    fn select_from(&mut self, select: Select<'_>, what: Columns<'_, 'f>) -> &mut Self {
         what(self.push("SELECT "));
-        match &query.search {
-            Some(phrases) if is_ranked => self.push(" FROM ").ranked_hits(phrases),
-            _ => self.push(" FROM ").name(table),
-        };
-        let mut word = " WHERE ";
-        let mut next_word = || std::mem::replace(&mut word, " AND ");
+        self.push(" FROM ");
+        match (&select.query.search, select.index) {
+            (Some(phrases), _) if select.is_ranked => self.ranked_hits(phrases),
+            (_, Some(index)) => self.table().push(" INDEXED BY ").name(&index.name),
+            _ => self.table(),
+        }
+    }
+
+    fn conditions(&mut self, mut word: &str, select: Select<'_>) -> Result<&mut Self> {
+        let (query, mut next_word) = (select.query, || std::mem::replace(&mut word, " AND "));
         // Of two bounds on one column, SQLite seeks by the first.
-        if let Some(stretches) = stretches {
+        if let Some(stretches) = select.stretches {
             self.push(next_word()).push(if stretches.is_empty() { "(0" } else { "(" });
             for (index, stretch) in stretches.iter().enumerate() {
                 self.push(if index == 0 { "" } else { " OR " }).stretch(stretch);
             }
             self.push(")");
         }
-        if let Some(condition) = &query.condition {
-            self.push(next_word()).condition(condition)?;
-        }
-        if let Some(phrases) = query.search.as_ref().filter(|_| !is_ranked) {
-            self.push(next_word()).is_hit(phrases);
+        let mut filter_and_search = |sql: &mut Self, route: Route<'_>| {
+            if query.condition.is_some() {
+                sql.filter(next_word(), query, route)?;
+            }
+            if let Some(phrases) = query.search.as_ref().filter(|_| !select.is_ranked) {
+                sql.push(next_word()).is_hit(phrases, route);
+            }
+            Ok(())
+        };
+        match query.link {
+            Some(link) if query.parts().len() > 1 || query.search.is_some() => {
+                self.by_link(link, query, filter_and_search)?;
+            }
+            _ => filter_and_search(self, Route::Any)?,
         }
         if let Some(key) = &query.last_key {
             self.push(next_word()).column(KEY).push(" <= ").value(key.clone());
         }
-        Ok(())
+        Ok(self)
     }
 
-    fn stretch(&mut self, &Stretch { predecessor, ties, sort, is_null }: &Stretch<'_>) {
+    fn stretch(&mut self, &Stretch { predecessor, ties, sort, later }: &Stretch<'_>) {
         for &tie in ties {
             self.comparable(tie.position);
             match predecessor[tie.position] {
@@ -147,12 +286,14 @@ impl Sql {
             .push(" AND ");
         }
         self.comparable(sort.position);
-        if is_null {
-            self.push(" IS NULL");
-        } else {
-            self.push(if sort.descending { " < " } else { " > " });
-            self.operand(sort.position, &predecessor[sort.position]);
-        }
+        match later {
+            Later::ByValue => {
+                self.push(if sort.descending { " < " } else { " > " });
+                self.operand(sort.position, &predecessor[sort.position])
+            }
+            Later::ByBeingNull => self.push(" IS NULL"),
+            Later::ByHavingAValue => self.push(" IS NOT NULL"),
+        };
     }
 
     fn limit(&mut self, count: usize) -> &mut Self {

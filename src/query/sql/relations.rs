@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Sql;
+use super::filters::{BY_KEY, Route};
+use super::{Named, Sql};
 use crate::error::Result;
 use crate::query::tree::{OtherView, Query};
+use crate::record::KEY;
 use crate::record::types::SqlValue;
-use crate::record::{KEY, Table};
-
-const QUALIFIERS: [&str; 7] = ["r1.", "r2.", "r3.", "r4.", "r5.", "r6.", "r7."];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Relation {
@@ -25,68 +24,63 @@ pub(crate) struct Link {
     pub(crate) position: usize,
 }
 
-impl Sql {
+impl Sql<'_> {
     /// Selects the columns of each left row, and then each partner's and each count.
-    pub(crate) fn related(left: &'static Table, query: &Query, links: &[Link]) -> Result<Self> {
-        let mut sql = Self::new(left, "SELECT ");
-        sql.others.extend(links.iter().map(|link| link.view.clone()));
-        sql.about(left, "l.").all_columns();
-        for (link, qualifier) in links.iter().zip(QUALIFIERS) {
-            sql.about(link.view.table, qualifier);
+    pub(crate) fn related(mut self, query: &Query, links: &[Link]) -> Result<Self> {
+        let left = self.current;
+        let linked: Vec<_> = links.iter().map(|link| (link, self.introduce(&link.view))).collect();
+        self.start("SELECT ").all_columns();
+        for &(link, other) in &linked {
             match link.relation {
-                Relation::Partner | Relation::OptionalPartner => sql.push(", ").all_columns(),
-                Relation::Count => sql
-                    .push(", (SELECT count(*) FROM ")
-                    .linked(" WHERE ", (link, link.position), (left, KEY))?
-                    .push(")"),
-                Relation::Children => &mut sql,
-            };
+                Relation::Partner | Relation::OptionalPartner => {
+                    self.turn_to(other).push(", ").all_columns();
+                }
+                Relation::Count => {
+                    _ = self.push(", ").subquery(|sql| sql.count_of_children(left, link, other))?
+                }
+                Relation::Children => {}
+            }
         }
 
         // A page is cut first, so that only its rows are joined and counted. SQLite keeps the order
         // of a subquery that has an offset, and `CROSS` keeps that subquery in the outer loop.
         let is_cut_first = query.is_page() || query.is_ranked();
+        self.turn_to(left).push(" FROM ");
         if is_cut_first {
-            sql.about(left, "").push(" FROM (").nested(|sql| {
-                sql.select_rows(&query.slice(0, usize::MAX), true, &|sql| _ = sql.all_columns())
-                    .map(drop)
-            })?;
-            sql.push(") AS l");
-        } else {
-            sql.push(" FROM ").name(left.name).push(" AS l");
+            let page = query.slice(0, usize::MAX);
+            self.subquery(|sql| sql.select_rows(&page, true, &|sql| _ = sql.all_columns()))?
+                .push(" AS ");
         }
-        for (link, qualifier) in links.iter().zip(QUALIFIERS) {
-            sql.about(link.view.table, qualifier).push(match link.relation {
+        self.table_name();
+        for &(link, other) in &linked {
+            self.turn_to(other).push(match link.relation {
                 Relation::Partner if is_cut_first => " CROSS JOIN ",
                 Relation::Partner => " JOIN ",
                 Relation::OptionalPartner => " LEFT JOIN ",
                 Relation::Count | Relation::Children => continue,
             });
-            sql.linked(" ON ", (link, KEY), (left, link.position))?;
+            self.table().push(" ON ").column(KEY).push(" = ").turn_to(left).column(link.position);
+            let route = if is_cut_first { BY_KEY } else { Route::Any };
+            self.turn_to(other).keeping_to(" AND ", &link.view.query, route)?;
         }
         if !is_cut_first {
-            sql.about(left, "l.")
-                .keeping_to(" WHERE ", query)?
-                .order_by(&query.total_order(), false);
+            self.turn_to(left).keeping_to(" WHERE ", query, Route::Any)?;
+            self.order_by(&query.total_order(), false);
         }
-        Ok(sql)
+        Ok(self)
     }
 
     /// Selects the children of the records that have these keys.
-    pub(crate) fn children(link: &Link, keys: Vec<SqlValue>) -> Result<Self> {
-        Self::select(link.view.table, &link.view.query.grouped_under(link.position, keys), &[])
+    pub(crate) fn children(self, link: &Link, keys: Vec<SqlValue>) -> Result<Self> {
+        self.select(&link.view.query.grouped_under(link.position, keys), &[])
     }
 
-    /// Writes the linked table with its alias, and after `word` what its rows must meet.
-    fn linked(
-        &mut self,
-        word: &str,
-        (link, theirs): (&Link, usize),
-        (left, ours): (&'static Table, usize),
-    ) -> Result<&mut Self> {
-        let (table, qualifier) = (self.table, self.alias);
-        self.name(table.name).push(" AS ").push(qualifier.trim_end_matches('.')).push(word);
-        self.column(theirs).push(" = ").about(left, "l.").column(ours);
-        self.about(table, qualifier).keeping_to(" AND ", &link.view.query)
+    fn count_of_children(&mut self, parent: Named, link: &Link, children: Named) -> Result<()> {
+        let query = &link.view.query;
+        self.turn_to(children).push("SELECT count(*) FROM ").table().push(" WHERE ");
+        self.column(link.position).push(" = ").turn_to(parent).column(KEY).turn_to(children);
+        self.by_link(link.position, query, |sql, route| {
+            sql.keeping_to(" AND ", query, route).map(drop)
+        })
     }
 }

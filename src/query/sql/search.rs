@@ -1,25 +1,29 @@
 //! The clauses that ask a table's full-text index.
 
 use super::Sql;
+use super::filters::Route;
 use crate::database::quoted;
 use crate::record::KEY;
 use crate::record::types::{Kind, SqlValue};
 
-impl Sql {
+impl Sql<'_> {
     /// Tests that a row has the words.
-    pub(super) fn is_hit(&mut self, phrases: &str) -> &mut Self {
-        self.column(KEY).push(" IN (SELECT ").hits(phrases).push(")")
+    pub(super) fn is_hit(&mut self, phrases: &str, route: Route<'_>) -> &mut Self {
+        self.push(if matches!(route, Route::By(_)) { "+" } else { "" })
+            .column(KEY)
+            .push(" IN (SELECT ")
+            .hits(phrases)
+            .push(")")
     }
 
     /// Stands for the table after `FROM`, and gives each row that has the words a `tablekeep_rank`.
     pub(super) fn ranked_hits(&mut self, phrases: &str) -> &mut Self {
-        let table = self.table.name;
         self.push("(SELECT i.rank AS tablekeep_rank, ").hits(phrases).push(") CROSS JOIN ");
-        self.name(table).push(" ON ").column(KEY).push(" = tablekeep_hit")
+        self.table().push(" ON ").column(KEY).push(" = tablekeep_hit")
     }
 
     fn hits(&mut self, phrases: &str) -> &mut Self {
-        let table = self.table;
+        let table = self.current.table;
         let [index, keys] =
             ["index", "keys"].map(|name| quoted(&search_index_part(table.name, name)));
         self.searched.push(table);

@@ -2,111 +2,113 @@
 
 use std::borrow::Cow;
 
+use super::filters::{BY_KEY, Route};
 use super::quirks::TableQuirks;
 use super::{Parameter, Sql};
 use crate::error::Result;
+use crate::query::indexes::NoIndexes;
 use crate::query::tree::Query;
 use crate::record::types::SqlValue;
 use crate::record::{KEY, SideTable, Table, UniqueKey};
 
 /// Reading.
-impl Sql {
+impl Sql<'_> {
     /// Selects every column, and then each further expression.
-    pub(crate) fn select(table: &'static Table, query: &Query, further: &[&str]) -> Result<Self> {
-        let mut sql = Self::new(table, "");
-        sql.select_rows(query, true, &|sql| {
+    pub(crate) fn select(mut self, query: &Query, further: &[&str]) -> Result<Self> {
+        self.start("").select_rows(query, true, &|sql| {
             sql.all_columns();
             further.iter().for_each(|expression| _ = sql.push(", ").push(expression));
         })?;
-        Ok(sql)
+        Ok(self)
     }
 
-    pub(crate) fn keys(table: &'static Table, query: &Query) -> Result<Self> {
-        let mut sql = Self::new(table, "");
-        sql.select_rows(query, true, &|sql| _ = sql.column(KEY))?;
-        Ok(sql)
+    pub(crate) fn keys(mut self, query: &Query) -> Result<Self> {
+        self.start("").select_rows(query, true, &|sql| _ = sql.column(KEY))?;
+        Ok(self)
     }
 
     /// Selects the key and one column, in no order.
-    pub(crate) fn values(table: &'static Table, query: &Query, position: usize) -> Result<Self> {
-        let mut sql = Self::new(table, "SELECT ");
-        sql.columns([KEY, position].into_iter(), "").push(" FROM ").name(table.name);
-        sql.keeping_to(" WHERE ", query)?;
-        Ok(sql)
+    pub(crate) fn values(mut self, query: &Query, position: usize) -> Result<Self> {
+        self.start("SELECT ").list([KEY, position], Self::column).push(" FROM ").table();
+        self.keeping_to(" WHERE ", query, Route::Any)?;
+        Ok(self)
     }
 
     /// Selects the rows in view that have these keys, in the order of the keys. Each ends in its
     /// key's place among them, from 1.
-    pub(crate) fn at_keys(
-        table: &'static Table,
-        query: &Query,
-        keys: Vec<SqlValue>,
-    ) -> Result<Self> {
-        let mut sql = Self::new(table, "SELECT ");
-        sql.about(table, "r.").all_columns();
-        sql.parameters.push(Parameter::Many(keys.into()));
+    pub(crate) fn at_keys(mut self, query: &Query, keys: Vec<SqlValue>) -> Result<Self> {
+        self.parameters.push(Parameter::Many(keys.into()));
         // `CROSS` keeps SQLite from starting with an index that serves the filter.
-        sql.push(", k.rowid FROM rarray(?) AS k CROSS JOIN ").name(table.name).push(" AS r ON ");
-        sql.column(KEY).push(" = k.value");
-        sql.in_view(query)
+        self.start("SELECT ").all_columns().push(", tablekeep_sought.rowid");
+        self.push(" FROM rarray(?) AS tablekeep_sought CROSS JOIN ").table();
+        self.push(" ON ").column(KEY).push(" = tablekeep_sought.value");
+        self.in_view(query)
     }
 
-    /// Takes the value to look for.
-    pub(crate) fn find(table: &'static Table, query: &Query, position: usize) -> Result<Self> {
+    /// Takes the value to look for, in a column that is unique.
+    pub(crate) fn find(mut self, query: &Query, position: usize) -> Result<Self> {
+        let table = self.main;
         let by = |at: usize| {
-            let mut sql = Self::new(table, "SELECT ");
-            sql.all_columns().push(" FROM ").name(table.name);
+            let mut sql = Self::about(table, &NoIndexes);
+            sql.push("SELECT ").all_columns().push(" FROM ").table();
             // The list of columns has already failed if this one is missing.
             format!("{} WHERE \"{}\" = ?", sql.text, table.columns[at].name)
         };
         let finds = table.finds.get_or_init(|| (0..table.columns.len()).map(by).collect());
-        Self::written(table, Cow::Borrowed(&finds[position])).in_view(query)
+        self.text = Cow::Borrowed(&finds[position]);
+        self.in_view(query)
     }
 
-    pub(crate) fn count(table: &'static Table, query: &Query) -> Result<Self> {
-        let mut sql = Self::new(table, "SELECT count(*) FROM (");
+    pub(crate) fn count(mut self, query: &Query) -> Result<Self> {
         // How many rows a page has does not depend on their order.
-        sql.select_rows(query, false, &|sql| _ = sql.push("1"))?.push(")");
-        Ok(sql)
+        self.start("SELECT count(*) FROM (").select_rows(query, false, &|sql| _ = sql.push("1"))?;
+        self.push(")");
+        Ok(self)
     }
 
     pub(crate) fn last_key(table: &'static Table) -> Self {
-        let mut sql = Self::new(table, "SELECT max(");
-        sql.column(KEY).push(") FROM ").name(table.name);
+        let mut sql = Self::about(table, &NoIndexes);
+        sql.start("SELECT max(").column(KEY).push(") FROM ").table();
         sql
     }
 
     /// Selects each record's columns and then those of its row in a side table. Takes the value of the column `by`.
     pub(crate) fn side_rows(
-        table: &'static Table,
+        mut self,
         query: &Query,
         side_table: &SideTable,
         by: &str,
     ) -> Result<Self> {
-        let mut sql = Self::new(table, "SELECT ");
         let SideTable { table: side, owner, columns } = side_table;
-        sql.about(table, "r.").all_columns().push(", ").push(columns);
-        sql.push(" FROM ").push(side).push(" AS d JOIN ").name(table.name).push(" AS r ON ");
-        sql.column(KEY).push(" = d.").push(owner);
+        self.names.push("d");
+        self.start("SELECT ").all_columns().push(", ").push(columns);
+        self.push(" FROM ").push(side).push(" AS d JOIN ").table().push(" ON ");
+        self.column(KEY).push(" = d.").push(owner);
         // Without the plus, SQLite's planner looks at the value, and so compiles anew for each.
-        sql.push(" WHERE d.").push(by).push(" = +?");
-        sql.in_view(query)
+        self.push(" WHERE d.").push(by).push(" = +?");
+        self.in_view(query)
     }
 
     /// Selects the key of the row that holds a unique value. Takes each part of that value.
     pub(crate) fn key_by_unique(table: &'static Table, unique: &UniqueKey) -> Self {
-        let mut sql = Self::new(table, "SELECT ");
-        sql.column(KEY).push(" FROM ").name(table.name).push(" WHERE 1");
+        let mut sql = Self::about(table, &NoIndexes);
+        sql.start("SELECT ").column(KEY).push(" FROM ").table().push(" WHERE 1");
         for part in &unique.0 {
             let collation = if part.ignores_case { "NOCASE" } else { "BINARY" };
             sql.push(" AND ").column(part.position).push(" = ? COLLATE ").push(collation);
         }
         sql
     }
+
+    /// Ends a statement that has found its rows with a test that they are in view.
+    fn in_view(mut self, query: &Query) -> Result<Self> {
+        self.keeping_to(" AND ", query, BY_KEY)?;
+        Ok(self)
+    }
 }
 
 /// Writing.
-impl Sql {
+impl Sql<'_> {
     /// Takes a value for each column of each row. Null stands for any default that is given here.
     pub(crate) fn insert(
         table: &'static Table,
@@ -119,8 +121,9 @@ impl Sql {
             _ => "?".into(),
         };
         let values: Vec<String> = (0..table.columns.len()).map(value).collect();
-        let mut sql = Self::writing(table, "INSERT ", quirks);
-        sql.push("INTO ").name(table.name).push(" (").all_columns();
+        let mut sql = Self::about(table, &NoIndexes);
+        sql.start_writing("INSERT ", quirks).push("INTO ").table();
+        sql.push(" (").list(0..table.columns.len(), Self::column_to_write);
         sql.push(") VALUES ").push(&vec![format!("({})", values.join(", ")); rows].join(", "));
         sql
     }
@@ -131,69 +134,64 @@ impl Sql {
         if quirks.hides_conflicts {
             return write();
         }
-        Self::written(table, Cow::Borrowed(table.insert.get_or_init(|| write().text.into())))
+        let text = Cow::Borrowed(table.insert.get_or_init(|| write().text.into()).as_str());
+        Self { text, ..Self::about(table, &NoIndexes) }
     }
 
     /// Takes a value for each position, then the key.
     pub(crate) fn update(
-        table: &'static Table,
+        mut self,
         quirks: TableQuirks,
         query: &Query,
         positions: &[usize],
     ) -> Result<Self> {
-        let mut sql = Self::setting(table, quirks, positions, &[]);
-        sql.push(" WHERE ").column(KEY).push(" = ?");
-        sql.in_view(query)
+        self.start_updating(quirks, positions, &[]).push(" WHERE ").column(KEY).push(" = ?");
+        self.in_view(query)
     }
 
     /// Takes a value for each column that is set, then an amount for each that is increased.
     pub(crate) fn update_all(
-        table: &'static Table,
+        mut self,
         quirks: TableQuirks,
         query: &Query,
         set: &[usize],
         increased: &[usize],
     ) -> Result<Self> {
-        let mut sql = Self::setting(table, quirks, set, increased);
-        sql.keeping_to(" WHERE ", query)?;
-        Ok(sql)
+        self.start_updating(quirks, set, increased).keeping_to(" WHERE ", query, Route::Any)?;
+        Ok(self)
     }
 
     /// Takes the key.
-    pub(crate) fn delete(table: &'static Table, query: &Query) -> Result<Self> {
-        let mut sql = Self::new(table, "DELETE FROM ");
-        sql.name(table.name).push(" WHERE ").column(KEY).push(" = ?");
-        sql.in_view(query)
+    pub(crate) fn delete(mut self, query: &Query) -> Result<Self> {
+        self.start("DELETE FROM ").table().push(" WHERE ").column(KEY).push(" = ?");
+        self.in_view(query)
     }
 
-    pub(crate) fn delete_all(table: &'static Table, query: &Query) -> Result<Self> {
-        let mut sql = Self::new(table, "DELETE FROM ");
-        sql.name(table.name).keeping_to(" WHERE ", query)?;
-        Ok(sql)
+    pub(crate) fn delete_all(mut self, query: &Query) -> Result<Self> {
+        self.start("DELETE FROM ").table().keeping_to(" WHERE ", query, Route::Any)?;
+        Ok(self)
     }
 
-    fn setting(
-        table: &'static Table,
+    fn start_updating(
+        &mut self,
         quirks: TableQuirks,
         set: &[usize],
         increased: &[usize],
-    ) -> Self {
-        let mut sql = Self::writing(table, "UPDATE ", quirks);
-        sql.name(table.name).push(" SET ").columns(set.iter().copied(), " = ?");
-        for (&position, index) in increased.iter().zip(set.len()..) {
-            sql.push(if index == 0 { "" } else { ", " });
-            sql.column(position).push(" = ").column(position).push(" + ?");
+    ) -> &mut Self {
+        self.start_writing("UPDATE ", quirks).table().push(" SET ");
+        self.list(set, |sql, &position| sql.column_to_write(position).push(" = ?"));
+        match (set, increased) {
+            ([], []) => self.column_to_write(KEY).push(" = ").column(KEY),
+            ([_, ..], [_, ..]) => self.push(", "),
+            _ => self,
         }
-        if set.is_empty() && increased.is_empty() {
-            sql.column(KEY).push(" = ").column(KEY);
-        }
-        sql
+        .list(increased, |sql, &position| {
+            sql.column_to_write(position).push(" = ").column(position).push(" + ?")
+        })
     }
 
     /// `OR ABORT` also overrules the `OR IGNORE` in a host's triggers, so it is said only at need.
-    fn writing(table: &'static Table, verb: &str, quirks: TableQuirks) -> Self {
-        let mut sql = Self::new(table, verb);
-        sql.push(if quirks.hides_conflicts { "OR ABORT " } else { "" });
-        sql
+    fn start_writing(&mut self, verb: &str, quirks: TableQuirks) -> &mut Self {
+        self.start(verb).push(if quirks.hides_conflicts { "OR ABORT " } else { "" })
     }
 }

@@ -1,11 +1,12 @@
 //! The statement that sums a view up.
 
 use super::Sql;
+use super::filters::Route;
 use crate::error::Result;
 use crate::query::total::Measure;
 use crate::query::tree::Query;
+use crate::record::KEY;
 use crate::record::types::Kind;
-use crate::record::{KEY, Table};
 
 /// Which value a row of totals ends in, after the key of a record that has it.
 #[derive(Clone, Copy)]
@@ -17,30 +18,27 @@ pub(crate) enum ExtraColumn {
     Extreme(usize),
 }
 
-impl Sql {
+impl Sql<'_> {
     pub(crate) fn totals(
-        table: &'static Table,
+        mut self,
         query: &Query,
         measures: &[Measure],
         extra: ExtraColumn,
     ) -> Result<Self> {
-        let mut sql = Self::new(table, "SELECT ");
-        for (index, &measure) in measures.iter().enumerate() {
-            sql.push(if index == 0 { "" } else { ", " }).measure(measure);
-        }
+        self.start("SELECT ").list(measures.iter().copied(), Self::measure);
         if let ExtraColumn::Group(position) | ExtraColumn::Extreme(position) = extra {
-            sql.push(", ").columns([KEY, position].into_iter(), "");
+            self.push(", ").list([KEY, position], Self::column);
         }
-        sql.push(" FROM ").name(table.name).keeping_to(" WHERE ", query)?;
+        self.push(" FROM ").table().keeping_to(" WHERE ", query, Route::Any)?;
         if let ExtraColumn::Group(position) = extra {
-            sql.push(" GROUP BY ").comparable(position);
-            sql.push(" ORDER BY ").comparable(position).nulls_last(position);
+            self.push(" GROUP BY ").comparable(position);
+            self.push(" ORDER BY ").comparable(position).nulls_last(position);
         }
-        Ok(sql)
+        Ok(self)
     }
 
     fn measure(&mut self, Measure { function, position }: Measure) -> &mut Self {
-        let column = &self.table.columns[position];
+        let column = &self.current.table.columns[position];
         match function {
             "count" if !column.nullable => self.push("count(*)"),
             "min" | "max" => self.push(function).push("(").comparable(position).push(")"),

@@ -10,7 +10,6 @@ use std::io::{BufWriter, Write};
 use crate::collection::Collection;
 use crate::database::{PooledConnection, Source, cell_at};
 use crate::error::{Error, Result};
-use crate::query::sql::Sql;
 use crate::record::{KEY, Record};
 use csv::CsvWriter;
 use json::JsonWriter;
@@ -61,7 +60,7 @@ impl<R: Record, S: Source> Collection<R, S> {
             attachments.iter().copied().zip(table.columns.len()..).map(ExportColumn::attachment),
         );
         let selects: Vec<&str> = attachments.iter().map(|attachment| attachment.select).collect();
-        let sql = Sql::select(table, &self.query, &selects)?;
+        let sql = Self::statement(connection).select(&self.query, &selects)?;
 
         let failed = |error| Error::io("write the export")(error);
         let output = BufWriter::with_capacity(64 << 10, output);

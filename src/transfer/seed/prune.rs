@@ -88,13 +88,12 @@ impl<'a> Outdated<'a> {
         ))?;
         let keys = select.query_map((table.name, kept), |row| row.get(0))?;
         let mut in_view = Vec::new();
-        Sql::at_keys(table, view, keys.collect::<Result<_, _>>()?)?.for_each_row(
-            connection,
-            |row| {
+        Sql::about(table, connection)
+            .at_keys(view, keys.collect::<Result<_, _>>()?)?
+            .for_each_row(connection, |row| {
                 in_view.push(row.get(KEY)?);
                 Ok(())
-            },
-        )?;
+            })?;
         Ok(Self { connection, table, keys: Rc::new(in_view) })
     }
 

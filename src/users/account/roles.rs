@@ -100,7 +100,7 @@ impl<S: Source> Collection<User, S> {
     #[must_use]
     pub fn with_role(&self, role: &str) -> Self {
         self.among(
-            "SELECT user_id FROM tablekeep_roles WHERE role = ?",
+            "SELECT r.user_id AS key FROM tablekeep_roles AS r WHERE r.role = ?",
             Some(SqlValue::Text(role.into())),
         )
     }

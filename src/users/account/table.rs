@@ -48,14 +48,14 @@ const ATTACHMENTS: [Attachment; 3] = [
     Attachment {
         name: "email_confirmed",
         kind: Kind::Bool,
-        select: "(SELECT 1 FROM tablekeep_confirmations WHERE user_id = users.id AND email = users.email)",
+        select: "(SELECT 1 FROM tablekeep_confirmations AS c WHERE c.user_id = users.id AND c.email = users.email)",
         in_place_of_null: Some(ValueRef::Integer(0)),
         only_if: None,
     },
     Attachment {
         name: "roles",
         kind: Kind::Json,
-        select: "(SELECT nullif(json_group_array(role), '[]') FROM tablekeep_roles WHERE user_id = users.id)",
+        select: "(SELECT nullif(json_group_array(r.role), '[]') FROM tablekeep_roles AS r WHERE r.user_id = users.id)",
         in_place_of_null: Some(ValueRef::Text(b"[]")),
         only_if: None,
     },
@@ -63,7 +63,7 @@ const ATTACHMENTS: [Attachment; 3] = [
     Attachment {
         name: "second_factor",
         kind: Kind::Bool,
-        select: "(SELECT 1 FROM tablekeep_factors WHERE user_id = users.id)",
+        select: "(SELECT 1 FROM tablekeep_factors AS f WHERE f.user_id = users.id)",
         in_place_of_null: None,
         only_if: Some("SELECT 1 FROM tablekeep_factors"),
     },

@@ -163,3 +163,57 @@ fn an_index_that_ignores_case_does_not_stand_in_for_one_that_does_not() {
     );
     assert_contains(define().sql().unwrap(), "notes_by_title");
 }
+
+#[test]
+fn a_declared_index_that_an_earlier_release_left_out_comes_at_the_next_start() {
+    for version in [None, Some(3)] {
+        let db = TestDb::new();
+        let define = |db: &Database| {
+            let definition =
+                Collection::<Task>::define(db).index(|t| t.team).index(|t| (t.team, t.made));
+            version.into_iter().fold(definition, Definition::version)
+        };
+        let newest = tasks(&db, define(&db)).filter(|t| t.team.eq(1)).order_by(|t| t.id.desc());
+        db.sql("DROP INDEX tasks_by_team");
+
+        // The table works without it, so a start does not fail for want of the lock.
+        let (shell, impatient) =
+            (db.shell(), OpenOptions::new().busy_timeout(std::time::Duration::ZERO));
+        shell.execute_batch("BEGIN IMMEDIATE").unwrap();
+        define(&impatient.open(&db.path).unwrap()).create().unwrap();
+        drop(shell);
+
+        define(&db).create().unwrap();
+        assert_pages_cost_alike(&db, &newest, "by falling key");
+        assert_eq!(define(&db).sql().unwrap(), "");
+    }
+}
+
+#[test]
+fn a_page_under_a_list_follows_the_indexes_that_the_shell_drops_and_makes() {
+    let db = TestDb::new();
+    let tasks = tasks(&db, Collection::<Task>::define(&db).index(|t| (t.team, t.rank)));
+    let page = tasks.filter(|t| t.team.is_in([1, 2])).order_by(|t| t.rank.desc()).limit(25);
+    let expected = page.to_vec().unwrap();
+    assert_contains(page.sql().unwrap(), "INDEXED BY `tasks_by_team_rank`");
+    db.shell().execute_batch("DROP INDEX tasks_by_team_rank").unwrap();
+    assert_eq!(page.to_vec().unwrap(), expected);
+    db.shell().execute_batch("CREATE INDEX mine ON tasks (team, rank)").unwrap();
+    assert_eq!(page.to_vec().unwrap(), expected);
+    assert_contains(page.sql().unwrap(), "INDEXED BY `mine`");
+}
+
+#[test]
+fn finding_a_user_in_a_view_of_a_role_does_not_list_the_role() {
+    let db = TestDb::new();
+    let users = db.users();
+    import(&users, accounts(1..=2000)).unwrap();
+    db.sql(
+        "INSERT INTO tablekeep_roles (user_id, role) SELECT id, 'member' FROM users WHERE id <> 8",
+    );
+    for view in [users.with_role("member"), users.unconfirmed()] {
+        let (cost, found) = steps(&db, |tx| view.within(tx).find(7));
+        assert!(found.is_some() && cost < 200, "{cost} steps");
+    }
+    assert!(users.with_role("member").find(8).unwrap().is_none());
+}

@@ -57,10 +57,13 @@ impl<'a> ViewCheck<'a> {
     pub(super) fn flush(&mut self, problems: &mut Problems) -> Result<()> {
         let keys = self.waiting.iter().map(|(key, _)| key.clone()).collect();
         let mut in_view = HashSet::new();
-        Sql::at_keys(self.table, self.view, keys)?.for_each_row(self.connection, |row| {
-            in_view.insert(identity(cell_at(row, KEY)));
-            Ok(())
-        })?;
+        Sql::about(self.table, self.connection).at_keys(self.view, keys)?.for_each_row(
+            self.connection,
+            |row| {
+                in_view.insert(identity(cell_at(row, KEY)));
+                Ok(())
+            },
+        )?;
         for (key, refusal) in self.waiting.drain(..) {
             let is_refused = refusal.record().is_some_and(|record| problems.has_refused(record));
             if !is_refused && !in_view.contains(&identity((&key).into())) {

@@ -277,7 +277,8 @@ impl<'a> Loader<'a> {
         let (positions, mut values): (Vec<_>, Vec<_>) =
             (1..table.columns.len()).filter_map(given).unzip();
         values.push(row);
-        let sql = Sql::update(table, quirks, &Query::default(), &positions)?;
+        let sql =
+            Sql::about(table, self.connection).update(quirks, &Query::default(), &positions)?;
         let mut statement = sql.prepare(self.connection, &values)?;
         self.execute(record, |_| Ok(statement.raw_execute()?))?;
         self.note_written(record, row, false)

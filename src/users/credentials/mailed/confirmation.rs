@@ -194,7 +194,7 @@ impl<S: Source> Collection<User, S> {
     /// ```
     #[must_use]
     pub fn never_confirmed(&self) -> Self {
-        self.among("SELECT user_id FROM tablekeep_never_confirmed", None)
+        self.among("SELECT n.user_id AS key FROM tablekeep_never_confirmed AS n", None)
     }
 
     /// The users whose present address is not confirmed. **Do not delete them for that:** imported
@@ -212,8 +212,8 @@ impl<S: Source> Collection<User, S> {
     #[must_use]
     pub fn unconfirmed(&self) -> Self {
         self.among(
-            "SELECT id FROM users AS u WHERE NOT EXISTS
-             (SELECT 1 FROM tablekeep_confirmations WHERE user_id = u.id AND email = u.email)",
+            "SELECT u.id AS key FROM users AS u WHERE NOT EXISTS
+             (SELECT 1 FROM tablekeep_confirmations AS c WHERE c.user_id = u.id AND c.email = u.email)",
             None,
         )
     }

@@ -1,0 +1,131 @@
+//! Which of a table's indexes a statement should use.
+//!
+//! Without statistics, SQLite takes every index for as good as any other, and it does not see which
+//! one lets a page under a list end early. The shape of the query tells us more.
+
+use std::sync::Arc;
+
+use super::sort::Sort;
+use super::test::Test;
+use super::tree::{Condition, Node, Query};
+use crate::error::Result;
+use crate::record::{KEY, Table};
+
+/// Tells the writer of a statement what the file has. Most statements never ask.
+pub(crate) trait IndexSource {
+    fn indexes_of(&self, table: &'static Table) -> Result<Arc<TableIndexes>>;
+}
+
+/// For a statement that is not about a view, or that has no file to look at.
+pub(crate) struct NoIndexes;
+
+impl IndexSource for NoIndexes {
+    fn indexes_of(&self, _: &'static Table) -> Result<Arc<TableIndexes>> {
+        Ok(Arc::default())
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct TableIndexes {
+    pub(crate) indexes: Vec<UsableIndex>,
+    /// Of each column, in upper case.
+    pub(crate) collations: Vec<String>,
+}
+
+/// An index over all rows, as far as it has fields in the form in which queries compare them.
+pub(crate) struct UsableIndex {
+    pub(crate) name: String,
+    /// An integer key comes last, where the index has nothing that is left out here.
+    pub(crate) fields: Vec<usize>,
+}
+
+/// An index that has, for each value of a list, the rows of a view in the order of its first sort.
+pub(super) struct IndexForList {
+    pub(super) name: String,
+    /// How many of the order's sorts it has the fields of.
+    pub(super) sorts: usize,
+}
+
+/// How far one test of a filter narrows a field down, in a way that an index can seek.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Narrowing {
+    OneValue,
+    List,
+    Range,
+}
+
+impl Condition {
+    pub(super) fn narrowing(&self) -> Option<(usize, Narrowing)> {
+        match *self.node {
+            Node::Test(field, Test::Eq(_) | Test::IsNull) => Some((field, Narrowing::OneValue)),
+            Node::Test(field, Test::IsIn(_)) | Node::Among(field, ..) => {
+                Some((field, Narrowing::List))
+            }
+            Node::Test(
+                field,
+                Test::Lt(_) | Test::Le(_) | Test::Gt(_) | Test::Ge(_) | Test::Between(..),
+            ) => Some((field, Narrowing::Range)),
+            _ => None,
+        }
+    }
+}
+
+impl Query {
+    pub(super) fn has_list(&self) -> bool {
+        self.parts().iter().any(|part| matches!(part.narrowing(), Some((_, Narrowing::List))))
+    }
+
+    fn narrows(&self, field: usize, how: Narrowing) -> bool {
+        self.parts().iter().any(|part| part.narrowing() == Some((field, how)))
+    }
+
+    fn fixes(&self, field: usize) -> bool {
+        self.narrows(field, Narrowing::OneValue) || self.narrows(field, Narrowing::List)
+    }
+}
+
+impl TableIndexes {
+    /// The fields by which an index finds the view's rows that have a given value in `link`.
+    pub(super) fn to_look_up(&self, link: usize, query: &Query) -> Option<&[usize]> {
+        if link == KEY {
+            return Some(&[KEY]);
+        }
+        let is_known = |&field: &usize| field == link || query.narrows(field, Narrowing::OneValue);
+        let starts = self.indexes.iter().filter_map(|UsableIndex { fields, .. }| {
+            // A list multiplies the seeks, so it is used only to get as far as the link.
+            let (before, rest) = fields.split_at(fields.iter().position(|&field| field == link)?);
+            let length = before.len() + rest.iter().take_while(|field| is_known(field)).count();
+            before.iter().all(|&field| query.fixes(field)).then(|| &fields[..length])
+        });
+        starts.max_by_key(|start| (start.iter().all(is_known), start.len()))
+    }
+
+    /// Whether an index can seek this test by itself.
+    pub(super) fn can_seek(&self, test: &Condition) -> bool {
+        let leads = |field| self.indexes.iter().any(|index| index.fields.first() == Some(&field));
+        test.narrowing().is_some_and(|(field, _)| field == KEY || leads(field))
+    }
+
+    /// `None` also if the filter has a test that another index might serve better.
+    pub(super) fn for_list(&self, query: &Query, order: &[Sort]) -> Option<IndexForList> {
+        let first = order.first()?.position;
+        let candidates = self.indexes.iter().filter_map(|UsableIndex { name, fields }| {
+            let (fixed, rest) = fields.split_at(fields.iter().position(|&field| field == first)?);
+            let leaves_no_better = |part: &Condition| match (part.narrowing(), &*part.node) {
+                (Some((field, Narrowing::Range)), _) if field == first => true,
+                (Some((field, _)), _) => fixed.contains(&field) || !self.has_anywhere(field),
+                (None, node) => matches!(node, Node::Test(..) | Node::Not(_)),
+            };
+            let fits = fixed.iter().all(|&field| query.fixes(field))
+                && fixed.iter().any(|&field| query.narrows(field, Narrowing::List))
+                && query.parts().iter().all(leaves_no_better);
+            let sorts = rest.iter().zip(order).take_while(|&(&field, sort)| field == sort.position);
+            fits.then(|| IndexForList { name: name.clone(), sorts: sorts.count() })
+        });
+        candidates.max_by_key(|index| index.sorts)
+    }
+
+    fn has_anywhere(&self, field: usize) -> bool {
+        field == KEY || self.indexes.iter().any(|index| index.fields.contains(&field))
+    }
+}

@@ -1,0 +1,224 @@
+//! The clauses that say which rows a statement is about.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use super::{Parameter, Sql, comparable};
+use crate::error::{Error, Result};
+use crate::query::indexes::Narrowing;
+use crate::query::tree::{Condition, Node, OtherView, Query};
+use crate::record::KEY;
+
+/// Each `AND` or `OR` in a row makes SQLite's tree one level deeper, so more go in brackets.
+const LONGEST_CHAIN: usize = 22;
+/// The planner undoes those brackets, so it is shown only so many of them.
+const MOST_PLANNED_CHAINS: usize = 6;
+/// Up to this many rows are sooner listed than looked up.
+const SHORT_LIST: &str = "30";
+
+/// How a statement comes to its rows.
+#[derive(Clone, Copy)]
+pub(super) enum Route<'a> {
+    /// By whatever index SQLite chooses for the filter.
+    Any,
+    /// By an index on these fields. The filter's other tests are kept from the planner.
+    By(&'a [usize]),
+}
+
+pub(super) const BY_KEY: Route<'static> = Route::By(&[KEY]);
+
+/// How a value is found in a subquery.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Subqueries {
+    /// In a list of all that the subquery gives, which can also lead SQLite to the rows.
+    Listed,
+    /// By an index if there is one, which is quicker for the few rows that a route leads to.
+    LookedUp,
+}
+
+impl Sql<'_> {
+    /// Tests that a row is in view, after this word, unless the view is the whole table.
+    pub(super) fn keeping_to(
+        &mut self,
+        word: &str,
+        query: &Query,
+        route: Route<'_>,
+    ) -> Result<&mut Self> {
+        if query.is_page() {
+            self.push(word).push(if matches!(route, Route::By(_)) { "+" } else { "" }).push("(");
+            self.within(query)?;
+            return Ok(self.push(")"));
+        }
+        self.filter(word, query, route)?;
+        if let Some(phrases) = &query.search {
+            self.push(if query.condition.is_some() { " AND " } else { word })
+                .is_hit(phrases, route);
+        }
+        Ok(self)
+    }
+
+    /// Writes the view's condition, if it has one, after this word.
+    pub(super) fn filter(&mut self, word: &str, query: &Query, route: Route<'_>) -> Result<()> {
+        let Some(condition) = &query.condition else { return Ok(()) };
+        let Route::By(fields) = route else {
+            return self.push(word).condition(condition, Subqueries::Listed);
+        };
+        // SQLite never prefers a range to an index that it has a value for.
+        let (shown, hidden): (Vec<_>, Vec<_>) = query.parts().iter().partition(|part| {
+            part.narrowing()
+                .is_some_and(|(field, how)| how == Narrowing::Range || fields.contains(&field))
+        });
+        self.push(word);
+        if !shown.is_empty() {
+            self.chain(shown, " AND ", Subqueries::Listed)?;
+            self.push(if hidden.is_empty() { "" } else { " AND " });
+        }
+        if !hidden.is_empty() {
+            // Looking a value up takes more of the parser's stack.
+            let has_room = query.fits_below(self.depth + 2);
+            let subqueries = if has_room { Subqueries::LookedUp } else { Subqueries::Listed };
+            self.push("+").chain(hidden, " AND ", subqueries)?;
+        }
+        Ok(())
+    }
+
+    /// Calls `write` with the route to the current table's rows that have a given value in `link`.
+    pub(super) fn by_link(
+        &mut self,
+        link: usize,
+        query: &Query,
+        write: impl FnOnce(&mut Self, Route<'_>) -> Result<()>,
+    ) -> Result<()> {
+        // A link is compared as it is stored, which is not how such a field is indexed.
+        if query.is_whole_table() || comparable::has_expression(&self.current.table.columns[link]) {
+            return write(self, Route::Any);
+        }
+        let indexes = self.file.indexes_of(self.current.table)?;
+        write(self, indexes.to_look_up(link, query).map_or(Route::Any, Route::By))
+    }
+
+    fn condition(&mut self, condition: &Condition, subqueries: Subqueries) -> Result<()> {
+        match &*condition.node {
+            Node::All(parts) => self.chain(parts.iter().collect(), " AND ", subqueries)?,
+            Node::Any(parts) => self.chain(parts.iter().collect(), " OR ", subqueries)?,
+            // Not `NOT`, which leaves a comparison with null unknown.
+            Node::Not(inner) => {
+                self.push("(").condition(inner, subqueries)?;
+                self.push(") IS NOT 1");
+            }
+            Node::Never => _ = self.push("0"),
+            Node::Within(page) => self.within(page)?,
+            Node::Among(ours, view, theirs) => match subqueries {
+                Subqueries::Listed => self.is_listed(*ours, view, *theirs)?,
+                Subqueries::LookedUp => self.is_looked_up(*ours, view, *theirs)?,
+            },
+            Node::Invalid(reason) => return Err(Error::invalid_query(reason)),
+            Node::KeyIn(select, value) => {
+                self.parameters.extend(value.clone().map(Parameter::One));
+                match subqueries {
+                    Subqueries::Listed => self.column(KEY).push(" IN (").push(select),
+                    Subqueries::LookedUp => {
+                        self.push("EXISTS (SELECT 1 FROM (").push(select);
+                        self.push(") AS tablekeep_keys WHERE tablekeep_keys.key = ").column(KEY)
+                    }
+                }
+                .push(")");
+            }
+            Node::EqualIgnoringCase(position, text) => {
+                self.column(*position).push(" = ").value(text.clone()).push(" COLLATE NOCASE");
+            }
+            Node::Test(position, test) => self.test(*position, test),
+        }
+        Ok(())
+    }
+
+    /// Joins conditions, in brackets, so that neither SQLite's tree nor its parser's stack gets deep.
+    fn chain(
+        &mut self,
+        mut parts: Vec<&Condition>,
+        separator: &str,
+        subqueries: Subqueries,
+    ) -> Result<()> {
+        if parts.iter().map(|part| part.tests).sum::<usize>() <= LONGEST_CHAIN {
+            return self.short_chain(&parts, separator, subqueries);
+        }
+        // Alone at the front, the largest part adds one level to each. Any other is at most half of the whole.
+        parts.sort_by_key(|part| Reverse(part.tests));
+        self.push("(").condition(parts[0], subqueries)?;
+        for (index, chain) in parts[1..].chunks(LONGEST_CHAIN).enumerate() {
+            let is_hidden = separator == " AND " && index >= MOST_PLANNED_CHAINS;
+            self.push(separator).push(if is_hidden { "+" } else { "" });
+            self.short_chain(chain, separator, subqueries)?;
+        }
+        self.push(")");
+        Ok(())
+    }
+
+    fn short_chain(
+        &mut self,
+        parts: &[&Condition],
+        separator: &str,
+        subqueries: Subqueries,
+    ) -> Result<()> {
+        for (index, part) in parts.iter().enumerate() {
+            self.push(if index == 0 { "(" } else { separator }).condition(part, subqueries)?;
+        }
+        self.push(")");
+        Ok(())
+    }
+
+    fn within(&mut self, page: &Query) -> Result<()> {
+        self.column(KEY).push(" IN ");
+        self.subquery(|sql| sql.select_rows(page, true, &|sql| _ = sql.column(KEY))).map(drop)
+    }
+
+    fn is_listed(&mut self, ours: usize, view: &Arc<OtherView>, theirs: usize) -> Result<()> {
+        self.comparable(ours).push(" IN ").subquery(|sql| {
+            let (other, query) = (sql.introduce(view), &view.query);
+            sql.turn_to(other)
+                .select_rows(query, query.is_page(), &|sql| _ = sql.comparable(theirs))
+        })?;
+        Ok(())
+    }
+
+    fn is_looked_up(&mut self, ours: usize, view: &Arc<OtherView>, theirs: usize) -> Result<()> {
+        let (outer, query) = (self.current, &view.query);
+        let [own, indexes] = [outer.table, view.table].map(|table| self.file.indexes_of(table));
+        let (own, indexes) = (own?, indexes?);
+        let fields = indexes.to_look_up(theirs, query).filter(|_| {
+            !query.is_page() && own.collations.get(ours) == indexes.collations.get(theirs)
+        });
+        let Some(fields) = fields else { return self.is_listed(ours, view, theirs) };
+
+        // A person may be in three teams of thousands, or a flag may be set for all. Only the rows tell.
+        let is_rival = |part: &&Condition| {
+            theirs != KEY
+                && indexes.can_seek(part)
+                && part.narrowing().is_some_and(|(field, _)| !fields.contains(&field))
+                && matches!(*part.node, Node::Test(..))
+        };
+        let rivals: Vec<_> = query.parts().iter().filter(is_rival).collect();
+        for (index, rival) in rivals.iter().enumerate() {
+            self.push(if index == 0 { "CASE WHEN " } else { " OR " }).subquery(|sql| {
+                let other = sql.introduce(view);
+                sql.turn_to(other).push("SELECT 1 FROM ").table().push(" WHERE ");
+                sql.condition(rival, Subqueries::Listed)?;
+                sql.push(" LIMIT 1 OFFSET ").push(SHORT_LIST);
+                Ok(())
+            })?;
+            self.push(" IS NULL");
+        }
+        if !rivals.is_empty() {
+            self.push(" THEN ").is_listed(ours, view, theirs)?;
+            self.push(" ELSE ");
+        }
+        self.push("EXISTS ").subquery(|sql| {
+            let other = sql.introduce(view);
+            sql.turn_to(other).push("SELECT 1 FROM ").table().push(" WHERE ");
+            sql.turn_to(outer).comparable(ours).push(" = ").turn_to(other).comparable(theirs);
+            sql.keeping_to(" AND ", query, Route::By(fields)).map(drop)
+        })?;
+        self.push(if rivals.is_empty() { "" } else { " END" });
+        Ok(())
+    }
+}
