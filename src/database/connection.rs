@@ -5,19 +5,23 @@ use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
+use std::thread;
+use std::time::{Duration, Instant, SystemTime};
 
 use rusqlite::Connection;
 
 use super::shared::Shared;
+use super::write_lock::{LockUse, retrying};
 use crate::error::{Error, Result, is_foreign_key, naming_fields};
 
 const SETTINGS: &str = "
     PRAGMA foreign_keys = ON;
     PRAGMA synchronous = FULL;
     PRAGMA fullfsync = ON;
-    PRAGMA journal_size_limit = 67108864;
 ";
+
+/// In bytes: twice what the log reaches between two of SQLite's own checkpoints.
+pub(super) const LONGEST_LOG: u64 = 8 << 20;
 
 /// What becomes of a write that succeeds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,6 +58,7 @@ pub struct PooledConnection {
     /// How many changes the handle had made, and the file's version, when those were found.
     found_after: Cell<u64>,
     schema_version: Cell<i64>,
+    lock_use: RefCell<LockUse>,
 }
 
 impl PooledConnection {
@@ -63,13 +68,33 @@ impl PooledConnection {
         unlocked_state: Option<FileState>,
     ) -> Self {
         let (findings, found_after, schema_version) = Default::default();
-        Self { inner, shared, unlocked_state, findings, found_after, schema_version }
+        let lock_use = RefCell::new(LockUse::new(Instant::now()));
+        Self { inner, shared, unlocked_state, findings, found_after, schema_version, lock_use }
+    }
+
+    pub(super) fn timeout(&self) -> Duration {
+        self.lock_use.borrow().timeout
     }
 
     /// rusqlite's `busy_timeout` method does not link against a SQLite older than 3.44.
     pub(super) fn wait_up_to(&self, timeout: Duration) -> rusqlite::Result<()> {
         let milliseconds = i32::try_from(timeout.as_millis()).unwrap_or(i32::MAX);
-        self.pragma_update(None, "busy_timeout", milliseconds)
+        self.lock_use.borrow_mut().timeout = timeout;
+        self.execute_batch(&format!("PRAGMA busy_timeout = {milliseconds}"))
+    }
+
+    /// Runs work of ours, which does not panic, under another timeout.
+    pub(super) fn waiting_up_to<T>(
+        &self,
+        timeout: Duration,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let usual = self.timeout();
+        self.wait_up_to(timeout)?;
+        let outcome = work();
+        // This pragma does no I/O, and the outcome of the work must not be lost.
+        let _ = self.wait_up_to(usual);
+        outcome
     }
 
     /// Applies our settings, and drops whatever an earlier user of the connection left behind.
@@ -78,6 +103,7 @@ impl PooledConnection {
             self.execute_batch("ROLLBACK")?;
         }
         self.forget();
+        self.pragma_update(None, "journal_size_limit", LONGEST_LOG.cast_signed())?;
         self.execute_batch(SETTINGS)
     }
 
@@ -137,7 +163,7 @@ impl PooledConnection {
     }
 
     /// Runs a reader's work, and then ends any snapshot that `pin_schema` has begun.
-    pub(super) fn unpinning<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
+    pub(super) fn serve_reader<T>(&mut self, work: impl FnOnce(&Self) -> T) -> T {
         struct Unpin<'a>(&'a PooledConnection);
 
         impl Drop for Unpin<'_> {
@@ -149,8 +175,8 @@ impl PooledConnection {
             }
         }
 
-        let _unpin = Unpin(self);
-        work(self)
+        let unpin = Unpin(self);
+        work(unpin.0)
     }
 
     pub(super) fn schema_version(&self) -> Result<i64> {
@@ -225,11 +251,20 @@ impl PooledConnection {
         Ok(value)
     }
 
-    /// Takes the write lock, unless it has it.
+    /// Takes the write lock, unless it has it. First it lets others in, if that is due.
     pub(super) fn begin(&self) -> Result<()> {
+        if self.is_autocommit() && self.shared.path.is_some() {
+            let rest = self.lock_use.borrow_mut().take_rest(Instant::now());
+            if !rest.is_zero() {
+                thread::sleep(rest);
+            }
+        }
+        self.begin_at_once()
+    }
+
+    pub(super) fn begin_at_once(&self) -> Result<()> {
         if self.is_autocommit() {
-            // A deferred transaction that starts to write can fail without waiting.
-            self.run("BEGIN IMMEDIATE")?;
+            self.take_write_lock()?;
             let undo = self.on_exit("ROLLBACK");
             self.notice_schema_change()?;
             undo.cancel();
@@ -237,9 +272,37 @@ impl PooledConnection {
         Ok(())
     }
 
+    pub(super) fn may_be_due_to_rest(&self) -> bool {
+        self.lock_use.borrow().may_be_due_to_rest(Instant::now())
+    }
+
     pub(super) fn commit(&self) -> Result<()> {
         self.require_transaction()?;
-        self.run("COMMIT").map_err(|error| self.naming_deferred_key(error))
+        let outcome = self.run("COMMIT").map_err(|error| self.naming_deferred_key(error));
+        self.note_any_release();
+        outcome
+    }
+
+    fn take_write_lock(&self) -> Result<()> {
+        // A deferred transaction that starts to write can fail without waiting.
+        let attempt = || self.run("BEGIN IMMEDIATE");
+        if self.shared.path.is_none() {
+            return attempt();
+        }
+        // SQLite's own waiting soon tries only every 100 ms, and would miss the short rests.
+        let timeout = self.timeout();
+        self.waiting_up_to(Duration::ZERO, || match attempt() {
+            Err(Error::Busy) if !timeout.is_zero() => retrying(timeout, attempt),
+            outcome => outcome,
+        })?;
+        self.lock_use.borrow_mut().note_taken(Instant::now());
+        Ok(())
+    }
+
+    fn note_any_release(&self) {
+        if self.is_autocommit() {
+            self.lock_use.borrow_mut().note_released(Instant::now());
+        }
     }
 
     /// SQLite may roll back by itself after an error, and later writes would then commit singly.
@@ -292,5 +355,6 @@ impl Drop for OnExit<'_> {
     fn drop(&mut self) {
         // A rollback fails where SQLite has already done it, which is as good.
         let _ = self.connection.execute_batch(&self.sql);
+        self.connection.note_any_release();
     }
 }

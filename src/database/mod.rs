@@ -14,6 +14,7 @@ mod rebuild_check;
 mod script;
 mod shared;
 mod transaction;
+mod write_lock;
 mod writer;
 
 use std::any::Any;

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
-use std::{fs, io, thread};
+use std::time::Duration;
+use std::{fs, io};
 
 use parking_lot::Mutex;
 use rusqlite::MAIN_DB;
@@ -14,6 +14,7 @@ use super::connection::PooledConnection;
 use super::migrations::Schema;
 use super::pool::Pool;
 use super::shared::Shared;
+use super::write_lock::retrying;
 use super::{Database, migrations};
 use crate::error::{Error, OpenProblem, Result};
 
@@ -238,15 +239,7 @@ impl OpenOptions {
 
     /// The switch can fail as busy without waiting, so it is retried until the timeout.
     fn switch_to_wal(&self, connection: &PooledConnection) -> Result<()> {
-        let started = Instant::now();
-        loop {
-            match connection.execute_batch("PRAGMA journal_mode = WAL").map_err(Error::from) {
-                Err(Error::Busy) if started.elapsed() < self.busy_timeout => {
-                    thread::sleep(Duration::from_millis(2));
-                }
-                outcome => return outcome,
-            }
-        }
+        retrying(self.busy_timeout, || Ok(connection.execute_batch("PRAGMA journal_mode = WAL")?))
     }
 }
 

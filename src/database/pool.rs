@@ -40,9 +40,9 @@ impl Pool {
         let mut free = self.free_reader();
         match free.as_deref_mut().unwrap_or(&mut None) {
             Some(connection) if !self.connector.is_outdated(connection) => {
-                connection.unpinning(work)
+                connection.serve_reader(work)
             }
-            slot => slot.insert(self.connector.connect_reader()?).unpinning(work),
+            slot => slot.insert(self.connector.connect_reader()?).serve_reader(work),
         }
     }
 
@@ -51,7 +51,7 @@ impl Pool {
         work: impl FnOnce(&PooledConnection) -> Result<T>,
     ) -> Result<T> {
         match self.connector.shared.path {
-            Some(_) => work(&self.connector.connect_reader()?),
+            Some(_) => self.connector.connect_reader()?.serve_reader(work),
             None => self.read(work),
         }
     }

@@ -86,6 +86,7 @@ mod seeds {
 }
 mod storage {
     mod backup;
+    mod busy_file;
     mod concurrency;
     mod crash;
     mod full;

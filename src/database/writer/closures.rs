@@ -46,7 +46,7 @@ impl Writer {
         if self.open.lock().closure.is_none() {
             return;
         }
-        let is_locked = connection.begin().is_ok();
+        let is_locked = connection.begin_at_once().is_ok();
         let mut open = self.open.lock();
         if open.other_writers.check(connection) || !is_locked {
             open.closure = Some(ClosureLock::Lost);

@@ -68,7 +68,7 @@ impl Writer {
         let held = self.hold()?;
         let connection = held.connection.borrow();
         let outcome = connection.atomically(mode, || work(&connection));
-        self.write_last_uses_on(&connection);
+        self.tidy_up(&connection);
         outcome
     }
 
@@ -83,6 +83,7 @@ impl Writer {
         connection.execute_batch("PRAGMA foreign_keys = OFF")?;
         let outcome = connection.atomically(CommitMode::Alone, || work(&connection));
         self.shared.note_schema_change();
+        self.tidy_up(&connection);
         outcome
     }
 
@@ -122,11 +123,20 @@ impl Writer {
     }
 
     fn hold(&self) -> Result<Held<'_>> {
-        self.refuse_reentry()?;
-        let _turn = self.turn.try_lock_for(self.timeout).ok_or(Error::Busy)?;
+        let _turn = self.wait_for_turn()?;
         let connection = self.connection.lock();
         self.commit_for_others(&connection.borrow());
         Ok(Held { connection, _turn })
+    }
+
+    fn wait_for_turn(&self) -> Result<ReentrantMutexGuard<'_, ()>> {
+        self.refuse_reentry()?;
+        self.turn.try_lock_for(self.timeout).ok_or(Error::Busy)
+    }
+
+    /// What is left to do after a write has ended.
+    fn tidy_up(&self, connection: &PooledConnection) {
+        self.write_last_uses_on(connection);
     }
 
     fn if_free<T>(&self, work: impl FnOnce(&PooledConnection) -> T) -> Result<T> {
@@ -155,12 +165,8 @@ impl Writer {
         connection: &PooledConnection,
         work: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
-        let _restore = connection.on_exit(format!(
-            "PRAGMA synchronous = FULL; PRAGMA busy_timeout = {}",
-            self.timeout.as_millis()
-        ));
-        connection.wait_up_to(Duration::ZERO)?;
+        let _restore = connection.on_exit("PRAGMA synchronous = FULL");
         connection.execute_batch("PRAGMA synchronous = NORMAL")?;
-        connection.atomically(CommitMode::Alone, work)
+        connection.waiting_up_to(Duration::ZERO, || connection.atomically(CommitMode::Alone, work))
     }
 }

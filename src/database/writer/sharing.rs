@@ -39,11 +39,10 @@ impl Writer {
     }
 
     pub(super) fn queue(&self) -> Result<Turn<'_>> {
-        self.refuse_reentry()?;
         self.queued.fetch_add(1, Ordering::Relaxed);
-        let lock = self.turn.try_lock_for(self.timeout);
+        let lock = self.wait_for_turn();
         self.queued.fetch_sub(1, Ordering::Relaxed);
-        Ok(Turn { writer: self, _lock: lock.ok_or(Error::Busy)?, has_finished: false })
+        Ok(Turn { writer: self, _lock: lock?, has_finished: false })
     }
 
     fn commit(&self, connection: &PooledConnection) -> Result<()> {
@@ -58,7 +57,9 @@ impl Writer {
 
     /// The group to wait in, unless it is time to commit.
     fn join(&self, connection: &PooledConnection) -> Option<Arc<Group>> {
-        if self.queued.load(Ordering::Relaxed) == 0 || self.shared.path.is_none() {
+        let is_alone = self.queued.load(Ordering::Relaxed) == 0 || self.shared.path.is_none();
+        // Among slow closures, each commit would otherwise be followed by the lock at once.
+        if is_alone || connection.may_be_due_to_rest() {
             return None;
         }
         let mut open = self.open.lock();
@@ -109,7 +110,7 @@ impl Turn<'_> {
         }
         let Some(group) = writer.join(&connection) else {
             writer.commit(&connection)?;
-            writer.write_last_uses_on(&connection);
+            writer.tidy_up(&connection);
             return outcome;
         };
         drop(connection);
