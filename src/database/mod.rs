@@ -130,15 +130,11 @@ impl Database {
     /// Writes the file anew, so that nothing that has been deleted stays in its free space.
     pub(crate) fn vacuum(&self) -> Result<()> {
         self.pool.writer.lend(|connection| Ok(connection.execute_batch("VACUUM")?))?;
-        // This would wait for readers under the write lock. If one keeps the log from being emptied
-        // now, closing the file removes it.
-        self.pool.writer.lend(|connection| {
-            let usual: i64 =
-                connection.pragma_query_value(None, "busy_timeout", |row| row.get(0))?;
-            connection.pragma_update(None, "busy_timeout", usual.min(100))?;
-            let emptied = connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)");
-            Ok(connection.pragma_update(None, "busy_timeout", usual).and(emptied)?)
-        })
+        // If a reader keeps the log from being emptied now, closing the file removes it.
+        match self.pool.writer.empty_log() {
+            Err(Error::Busy) => Ok(()),
+            outcome => outcome,
+        }
     }
 
     /// Reads on a connection that has nothing cached.

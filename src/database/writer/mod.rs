@@ -2,6 +2,7 @@
 
 mod closures;
 mod group;
+mod log;
 mod sharing;
 mod state;
 
@@ -17,6 +18,7 @@ use super::connection::{CommitMode, PooledConnection};
 use super::drop_guard;
 use super::shared::Shared;
 use crate::error::{Error, Result};
+use log::Log;
 use state::OpenTransaction;
 
 pub(super) struct Writer {
@@ -27,6 +29,7 @@ pub(super) struct Writer {
     /// How many writes that could share a commit are waiting for their turn.
     queued: AtomicUsize,
     open: Mutex<OpenTransaction>,
+    log: Mutex<Log>,
     shared: Arc<Shared>,
     timeout: Duration,
 }
@@ -39,7 +42,7 @@ struct Held<'a> {
 
 impl Writer {
     pub(super) fn new(connection: PooledConnection, timeout: Duration) -> Self {
-        let (turn, queued) = Default::default();
+        let (turn, queued, log) = Default::default();
         let mut open = OpenTransaction::default();
         open.other_writers.check(&connection);
         let shared = connection.shared.clone();
@@ -48,6 +51,7 @@ impl Writer {
             connection: ReentrantMutex::new(RefCell::new(connection)),
             queued,
             open: Mutex::new(open),
+            log,
             shared,
             timeout,
         }
@@ -88,7 +92,7 @@ impl Writer {
     }
 
     pub(super) fn lend<T>(&self, work: impl FnOnce(&mut Connection) -> Result<T>) -> Result<T> {
-        struct ResetOnExit<'a>(RefMut<'a, PooledConnection>);
+        struct ResetOnExit<'a>(RefMut<'a, PooledConnection>, &'a Mutex<Log>);
 
         impl Drop for ResetOnExit<'_> {
             fn drop(&mut self) {
@@ -96,12 +100,17 @@ impl Writer {
                 let _ = self.0.reset();
                 let _ = drop_guard::remove(&self.0);
                 self.0.shared.note_schema_change();
+                self.1.lock().trim(&self.0);
             }
         }
 
         let held = self.hold()?;
-        let mut connection = ResetOnExit(held.connection.borrow_mut());
+        let mut connection = ResetOnExit(held.connection.borrow_mut(), &self.log);
         work(&mut connection.0.inner)
+    }
+
+    pub(super) fn empty_log(&self) -> Result<()> {
+        log::empty(&self.hold()?.connection.borrow())
     }
 
     /// Makes a write that may be lost: it waits neither for another writer nor for the disk.
@@ -137,6 +146,7 @@ impl Writer {
     /// What is left to do after a write has ended.
     fn tidy_up(&self, connection: &PooledConnection) {
         self.write_last_uses_on(connection);
+        self.log.lock().trim(connection);
     }
 
     fn if_free<T>(&self, work: impl FnOnce(&PooledConnection) -> T) -> Result<T> {

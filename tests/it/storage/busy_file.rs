@@ -10,6 +10,12 @@ use crate::support::*;
 
 record! { struct Page in "pages" { #[key] id: i64, text: String } }
 
+const MIB: u64 = 1 << 20;
+
+fn log_length(db: &TestDb) -> u64 {
+    std::fs::metadata(format!("{}-wal", db.path.display())).unwrap().len()
+}
+
 fn page(id: i64, bytes: u64) -> Page {
     Page { id, text: "x".repeat(bytes as usize) }
 }
@@ -34,6 +40,37 @@ fn under_load<T>(threads: usize, load: impl Fn() + Sync, work: impl FnOnce() -> 
         let _stop = Stop(&is_over);
         work()
     })
+}
+
+#[test]
+fn the_log_stays_short_while_reads_overlap() {
+    let db = TestDb::new();
+    let pages = Collection::<Page>::define(&db).create().unwrap();
+    let read = || {
+        db.snapshot(|tx| {
+            pages.within(tx).len().inspect(|_| thread::sleep(Duration::from_millis(9)))
+        })
+        .unwrap();
+    };
+    let write = |id| pages.add(page(id, MIB / 8)).map(|_| log_length(&db)).unwrap();
+    let longest = under_load(4, read, || (0..480).map(write).max().unwrap());
+    assert!(longest < 32 * MIB, "{longest} bytes");
+}
+
+#[test]
+fn the_log_shrinks_after_a_large_write_once_no_snapshot_holds_it() {
+    let db = TestDb::new();
+    let pages = Collection::<Page>::define(&db).create().unwrap();
+    pages.add_all((0..20).map(|id| page(id, MIB))).unwrap();
+    assert_eq!(log_length(&db), 0);
+
+    let shell = db.shell();
+    shell.execute_batch("BEGIN; SELECT count(*) FROM pages").unwrap();
+    pages.add_all((20..40).map(|id| page(id, MIB))).unwrap();
+    assert!(log_length(&db) > 20 * MIB);
+    shell.execute_batch("ROLLBACK").unwrap();
+    (40..42).for_each(|id| _ = pages.add(page(id, 1)).unwrap());
+    assert!(log_length(&db) <= 8 * MIB);
 }
 
 #[test]

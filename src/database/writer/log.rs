@@ -1,0 +1,60 @@
+//! Keeps the write-ahead log short.
+//!
+//! SQLite starts the log afresh only at a moment when nobody is reading from it. If reads always
+//! overlap, that moment never comes. So once the log is long, the writer waits for the reads that
+//! are running. Those that start meanwhile do not need the log.
+
+use std::fs;
+use std::time::Duration;
+
+use crate::database::connect::sidecar;
+use crate::database::connection::{LONGEST_LOG, PooledConnection};
+use crate::database::write_lock::retrying;
+use crate::error::{Error, Result};
+
+/// How long writes stand still for the readers.
+const LONGEST_WAIT: Duration = Duration::from_millis(250);
+
+/// What is known of the last try to empty the log, if a long read has foiled it.
+#[derive(Default)]
+pub(super) struct Log {
+    length: u64,
+    /// How many of its pages that read let SQLite copy to the file.
+    copied: Option<i64>,
+}
+
+impl Log {
+    /// Call it outside a transaction. A failure only leaves the log as it is.
+    pub(super) fn trim(&mut self, connection: &PooledConnection) {
+        let Some(path) = &connection.shared.path else { return };
+        let length = fs::metadata(sidecar(path, "-wal")).map_or(0, |log| log.len());
+        if length <= LONGEST_LOG {
+            *self = Self::default();
+        } else if length > self.length + self.length / 4 {
+            // While the same read holds the log, there is no use in waiting again.
+            let copied = || checkpoint(connection, "PASSIVE").ok().map(|(_, copied)| copied);
+            if self.copied.is_none() || self.copied != copied() {
+                *self = empty(connection)
+                    .map_or_else(|_| Self { length, copied: copied() }, |()| Self::default());
+            }
+        }
+    }
+}
+
+/// Copies the log into the file, and cuts it to nothing.
+pub(super) fn empty(connection: &PooledConnection) -> Result<()> {
+    let timeout = connection.timeout();
+    // In one long wait, SQLite might wait for a place that newer reads have since taken over.
+    connection.waiting_up_to(timeout.min(Duration::from_millis(5)), || {
+        retrying(LONGEST_WAIT.min(timeout / 4), || match checkpoint(connection, "TRUNCATE")? {
+            (true, _) => Err(Error::Busy),
+            (false, _) => Ok(()),
+        })
+    })
+}
+
+/// Gives whether it was held up, and how many pages have been copied.
+fn checkpoint(connection: &PooledConnection, mode: &str) -> Result<(bool, i64)> {
+    let sql = format!("PRAGMA main.wal_checkpoint({mode})");
+    Ok(connection.query_row(&sql, [], |row| Ok((row.get(0)?, row.get(2)?)))?)
+}
