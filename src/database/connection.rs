@@ -11,6 +11,7 @@ use std::time::{Duration, Instant, SystemTime};
 use rusqlite::Connection;
 
 use super::shared::Shared;
+use super::trace::{self, StatementTrace};
 use super::write_lock::{LockUse, retrying};
 use crate::error::{Error, Result, is_foreign_key, naming_fields};
 
@@ -59,6 +60,7 @@ pub struct PooledConnection {
     found_after: Cell<u64>,
     schema_version: Cell<i64>,
     lock_use: RefCell<LockUse>,
+    trace: StatementTrace,
 }
 
 impl PooledConnection {
@@ -67,9 +69,24 @@ impl PooledConnection {
         shared: Arc<Shared>,
         unlocked_state: Option<FileState>,
     ) -> Self {
-        let (findings, found_after, schema_version) = Default::default();
+        let (findings, found_after, schema_version, trace) = Default::default();
         let lock_use = RefCell::new(LockUse::new(Instant::now()));
-        Self { inner, shared, unlocked_state, findings, found_after, schema_version, lock_use }
+        Self {
+            inner,
+            shared,
+            unlocked_state,
+            findings,
+            found_after,
+            schema_version,
+            lock_use,
+            trace,
+        }
+    }
+
+    /// Call it before each use.
+    pub(super) fn follow_subscriber(&mut self) -> &Self {
+        self.trace.follow_subscriber(&mut self.inner);
+        self
     }
 
     pub(super) fn timeout(&self) -> Duration {
@@ -175,7 +192,7 @@ impl PooledConnection {
             }
         }
 
-        let unpin = Unpin(self);
+        let unpin = Unpin(self.follow_subscriber());
         work(unpin.0)
     }
 
@@ -292,7 +309,11 @@ impl PooledConnection {
         // SQLite's own waiting soon tries only every 100 ms, and would miss the short rests.
         let timeout = self.timeout();
         self.waiting_up_to(Duration::ZERO, || match attempt() {
-            Err(Error::Busy) if !timeout.is_zero() => retrying(timeout, attempt),
+            Err(Error::Busy) if !timeout.is_zero() => {
+                let (started, outcome) = (Instant::now(), retrying(timeout, attempt));
+                trace::waited(started, "another connection", matches!(outcome, Err(Error::Busy)));
+                outcome
+            }
             outcome => outcome,
         })?;
         self.lock_use.borrow_mut().note_taken(Instant::now());

@@ -9,7 +9,9 @@ use refinery_core::traits::sync::{Migrate, Query, Transaction};
 use rusqlite::Connection;
 
 use super::connection::{CommitMode, PooledConnection};
+use super::trace;
 use crate::error::{Error, OpenProblem};
+use std::time::Instant;
 
 mod embedded {
     refinery::embed_migrations!("migrations");
@@ -57,15 +59,20 @@ pub(super) fn inspect(connection: &PooledConnection) -> Result<Schema, OpenProbl
 
 /// Applies what is missing in one transaction, which is also what makes rival openers take turns.
 pub(super) fn migrate(connection: &PooledConnection) -> Result<(), OpenProblem> {
-    connection.atomically(CommitMode::Alone, || {
+    let started = Instant::now();
+    let applied = connection.atomically(CommitMode::Alone, || {
         let applied = applied_count(connection, &object_names(connection)?)?;
         refinery::Runner::new(&MIGRATIONS)
             .set_grouped(true)
             .set_migration_table_name(HISTORY)
             .run(&mut Locked { connection, applied })
             .map_err(|error| Error::Migration(error.into()))?;
-        Ok(())
-    })
+        Ok::<_, OpenProblem>(applied)
+    })?;
+    if (1..MIGRATIONS.len()).contains(&applied) {
+        trace::upgraded(started, "the file's format", applied as u32, MIGRATIONS.len() as u32);
+    }
+    Ok(())
 }
 
 /// SQL that makes empty tables in memory for those that later migrations add, so that a file of an

@@ -13,6 +13,7 @@ mod quoting;
 mod rebuild_check;
 mod script;
 mod shared;
+pub(crate) mod trace;
 mod transaction;
 mod write_lock;
 mod writer;

@@ -8,9 +8,10 @@ use super::plan::Plan;
 use super::steps::table_rename::TableRename;
 use crate::catalog::Recorded;
 use crate::collection::Collection;
-use crate::database::{Access, Database, Script};
+use crate::database::{Access, Database, Script, trace};
 use crate::error::{Error, Result};
 use crate::record::Editable;
+use std::time::Instant;
 
 impl<R: Editable> Definition<R> {
     /// Makes the table, or brings it up to date, all or nothing.
@@ -83,10 +84,15 @@ impl Database {
         let needed =
             self.reading(|connection| connection.snapshot(|| plans(connection, &designs)))?;
         if needed.as_ref().is_none_or(|plans| plans.iter().any(Plan::changes_schema)) {
+            let started = Instant::now();
             match self.restructure(|connection| carry_out(connection, &designs)) {
                 Err(Error::ReadOnly | Error::Busy)
                     if needed.as_ref().is_some_and(|plans| plans.iter().all(Plan::can_wait)) => {}
-                outcome => outcome?,
+                outcome => {
+                    for (design, version) in outcome? {
+                        trace::upgraded(started, design.table.name, version, design.version);
+                    }
+                }
             }
         } else if needed.iter().flatten().any(|plan| !matches!(plan, Plan::Nothing)) {
             // A start that changes nothing waits for no lock. The next one can write the record.
@@ -107,13 +113,21 @@ fn plans(connection: &Connection, designs: &[Design]) -> Result<Option<Vec<Plan>
 }
 
 /// Plans again, since another process may have got there first.
-fn carry_out(connection: &Connection, designs: &[Design]) -> Result<()> {
+/// Gives each design whose stored table it has changed, with the version that the table had.
+fn carry_out<'d>(connection: &Connection, designs: &'d [Design]) -> Result<Vec<(&'d Design, u32)>> {
+    let mut changed = Vec::new();
     let (mut script, mut upgrades) = (Script::new(connection), Vec::new());
     for design in designs {
         TableRename::of(connection, design)?.map_or(Ok(()), |it| it.run(&mut script, design))?;
     }
     for design in designs {
         let plan = Plan::of(connection, design)?;
+        if plan.changes_schema() && !matches!(plan, Plan::Create) {
+            changed.push((
+                design,
+                Recorded::read(connection, design.table)?.map_or(0, |it| it.version),
+            ));
+        }
         plan.run(&mut script, design)?;
         plan.record(design).map_or(Ok(()), |recorded| script.run(recorded.sql()))?;
         if let Plan::Upgrade(upgrade) = plan {
@@ -122,7 +136,10 @@ fn carry_out(connection: &Connection, designs: &[Design]) -> Result<()> {
     }
     // One definition may have retired the name of another.
     designs.iter().try_for_each(|design| TableRename::of(connection, design).map(drop))?;
-    upgrades.iter().try_for_each(|(upgrade, design)| upgrade.check_references(connection, design))
+    upgrades
+        .iter()
+        .try_for_each(|(upgrade, design)| upgrade.check_references(connection, design))?;
+    Ok(changed)
 }
 
 fn note(connection: &Connection, designs: &[Design]) -> Result<()> {

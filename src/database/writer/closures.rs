@@ -20,7 +20,7 @@ impl Writer {
     ) -> Result<T> {
         let turn = self.queue()?;
         let given = {
-            let held = self.connection.lock();
+            let held = self.lock_connection();
             let connection = held.borrow();
             if self.open.lock().other_writers.are_active() {
                 self.commit_for_others(&connection);

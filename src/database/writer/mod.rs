@@ -9,14 +9,14 @@ mod state;
 use std::cell::{RefCell, RefMut};
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use parking_lot::{Mutex, ReentrantMutex, ReentrantMutexGuard};
 use rusqlite::Connection;
 
 use super::connection::{CommitMode, PooledConnection};
-use super::drop_guard;
 use super::shared::Shared;
+use super::{drop_guard, trace};
 use crate::error::{Error, Result};
 use log::Log;
 use state::OpenTransaction;
@@ -60,7 +60,7 @@ impl Writer {
     /// For a database in memory, which has no other connection.
     pub(super) fn read<T>(&self, work: impl FnOnce(&PooledConnection) -> Result<T>) -> Result<T> {
         let _turn = self.turn.try_lock_for(self.timeout).ok_or(Error::Busy)?;
-        work(&*self.connection.lock().try_borrow().map_err(|_| Error::InsideTransaction)?)
+        work(&*self.lock_connection().try_borrow().map_err(|_| Error::InsideTransaction)?)
     }
 
     /// A write that may take long, so those before it commit first.
@@ -133,14 +133,27 @@ impl Writer {
 
     fn hold(&self) -> Result<Held<'_>> {
         let _turn = self.wait_for_turn()?;
-        let connection = self.connection.lock();
+        let connection = self.lock_connection();
         self.commit_for_others(&connection.borrow());
         Ok(Held { connection, _turn })
     }
 
     fn wait_for_turn(&self) -> Result<ReentrantMutexGuard<'_, ()>> {
         self.refuse_reentry()?;
-        self.turn.try_lock_for(self.timeout).ok_or(Error::Busy)
+        let after_waiting = || {
+            let (started, turn) = (Instant::now(), self.turn.try_lock_for(self.timeout));
+            trace::waited(started, "another thread", turn.is_none());
+            turn
+        };
+        self.turn.try_lock().or_else(after_waiting).ok_or(Error::Busy)
+    }
+
+    fn lock_connection(&self) -> ReentrantMutexGuard<'_, RefCell<PooledConnection>> {
+        let held = self.connection.lock();
+        if let Ok(mut connection) = held.try_borrow_mut() {
+            connection.follow_subscriber();
+        }
+        held
     }
 
     /// What is left to do after a write has ended.

@@ -96,7 +96,7 @@ impl Turn<'_> {
         work: impl FnOnce(&PooledConnection) -> Result<T>,
     ) -> Result<T> {
         let writer = self.writer;
-        let held = writer.connection.lock();
+        let held = writer.lock_connection();
         let connection = held.borrow();
         let lock = writer.open.lock().closure.take();
         let outcome =
