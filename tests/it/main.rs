@@ -62,6 +62,7 @@ mod own_tables {
 }
 mod parsers;
 mod query {
+    mod coded;
     mod cursors;
     mod enum_order;
     mod filters;
@@ -69,6 +70,10 @@ mod query {
     mod iteration;
     mod model;
     mod pages;
+    #[cfg(feature = "bundled")]
+    mod plans;
+    #[cfg(feature = "bundled")]
+    mod random_pages;
     mod relations;
     mod search;
     #[cfg(feature = "bundled")]
