@@ -68,6 +68,7 @@ mod query {
     mod filters;
     mod floats;
     mod iteration;
+    mod limits;
     mod model;
     mod pages;
     #[cfg(feature = "bundled")]
