@@ -3,6 +3,7 @@
 //! Name groups as arguments to run only those. `docs/performance.md` describes the method.
 
 mod bulk;
+mod busy;
 mod by_hand;
 mod data;
 mod keys;
@@ -11,6 +12,7 @@ mod lookup;
 mod measure;
 mod own_tables;
 mod paging;
+mod plans;
 mod query;
 mod relations;
 mod sessions;
@@ -33,13 +35,17 @@ const GROUPS: &[(&str, Group)] = &[
     ("versions", versions::run),
     ("paging", paging::run),
     ("relations", relations::run),
+    ("plans", plans::run),
     ("query", query::run),
     ("import", bulk::import),
     ("export", bulk::export),
     ("login", login::run),
     ("startup", startup::run),
     ("upgrade", startup::upgrade),
+    ("busy", busy::run),
 ];
+/// These run only when they are named.
+const ON_REQUEST: &[&str] = &["busy"];
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -52,12 +58,18 @@ fn main() -> Result<()> {
             Err(_) => bulk::child(job, database.as_ref(), json.as_ref()),
         };
     }
+    if let [flag, database] = &arguments[..]
+        && flag == busy::CHILD_FLAG
+    {
+        return busy::second_writer(database.as_ref());
+    }
 
     let names: Vec<&str> = GROUPS.iter().map(|&(name, _)| name).collect();
     ensure!(arguments.iter().all(|name| names.contains(&&**name)), "the groups are {names:?}");
     let data = Data::new()?;
     for &(name, run) in GROUPS {
-        if arguments.is_empty() || arguments.iter().any(|wanted| wanted == name) {
+        let by_default = arguments.is_empty() && !ON_REQUEST.contains(&name);
+        if by_default || arguments.iter().any(|wanted| wanted == name) {
             measure::print_heading(name);
             run(&data)?;
         }
