@@ -133,7 +133,7 @@ impl<'f> Sql<'f> {
         let is_candidate = query.limit.is_some()
             && query.search.is_none()
             && query.has_list()
-            && self.may_repeat(query, 2 * MOST_STRETCHES, 3);
+            && self.may_repeat(query, 2 * MOST_STRETCHES, 2);
         if !is_candidate || order.is_empty() {
             return Ok(None);
         }
