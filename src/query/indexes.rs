@@ -85,10 +85,10 @@ impl Query {
 }
 
 impl TableIndexes {
-    /// The fields by which an index finds the view's rows that have a given value in `link`.
-    pub(super) fn to_look_up(&self, link: usize, query: &Query) -> Option<&[usize]> {
+    /// If an index finds the view's rows that have a given value in `link`, the further fields that it uses.
+    pub(super) fn to_look_up(&self, link: usize, query: &Query) -> Option<Vec<usize>> {
         if link == KEY {
-            return Some(&[KEY]);
+            return Some(Vec::new());
         }
         let is_known = |&field: &usize| field == link || query.narrows(field, Narrowing::OneValue);
         let starts = self.indexes.iter().filter_map(|UsableIndex { fields, .. }| {
@@ -97,7 +97,8 @@ impl TableIndexes {
             let length = before.len() + rest.iter().take_while(|field| is_known(field)).count();
             before.iter().all(|&field| query.fixes(field)).then(|| &fields[..length])
         });
-        starts.max_by_key(|start| (start.iter().all(is_known), start.len()))
+        let best = starts.max_by_key(|start| (start.iter().all(is_known), start.len()))?;
+        Some(best.iter().copied().filter(|&field| field != link).collect())
     }
 
     /// Whether an index can seek this test by itself.

@@ -21,11 +21,12 @@ const SHORT_LIST: &str = "30";
 pub(super) enum Route<'a> {
     /// By whatever index SQLite chooses for the filter.
     Any,
-    /// By an index on these fields. The filter's other tests are kept from the planner.
+    /// By a value that the statement has, and the filter's tests of these fields. Its other tests
+    /// are kept from the planner.
     By(&'a [usize]),
 }
 
-pub(super) const BY_KEY: Route<'static> = Route::By(&[KEY]);
+pub(super) const BY_KEY: Route<'static> = Route::By(&[]);
 
 /// How a value is found in a subquery.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -194,7 +195,9 @@ impl Sql<'_> {
         let is_rival = |part: &&Condition| {
             theirs != KEY
                 && indexes.can_seek(part)
-                && part.narrowing().is_some_and(|(field, _)| !fields.contains(&field))
+                && part
+                    .narrowing()
+                    .is_some_and(|(field, _)| field != theirs && !fields.contains(&field))
                 && matches!(*part.node, Node::Test(..))
         };
         let rivals: Vec<_> = query.parts().iter().filter(is_rival).collect();
@@ -216,7 +219,7 @@ impl Sql<'_> {
             let other = sql.introduce(view);
             sql.turn_to(other).push("SELECT 1 FROM ").table().push(" WHERE ");
             sql.turn_to(outer).comparable(ours).push(" = ").turn_to(other).comparable(theirs);
-            sql.keeping_to(" AND ", query, Route::By(fields)).map(drop)
+            sql.keeping_to(" AND ", query, Route::By(&fields)).map(drop)
         })?;
         self.push(if rivals.is_empty() { "" } else { " END" });
         Ok(())

@@ -79,8 +79,17 @@ impl Sql<'_> {
         let query = &link.view.query;
         self.turn_to(children).push("SELECT count(*) FROM ").table().push(" WHERE ");
         self.column(link.position).push(" = ").turn_to(parent).column(KEY).turn_to(children);
-        self.by_link(link.position, query, |sql, route| {
-            sql.keeping_to(" AND ", query, route).map(drop)
-        })
+        self.keeping_to_children(link.position, &link.view.query)
+    }
+
+    /// Follows a test of `link`, and sees to it that an index on that leads to the rows.
+    fn keeping_to_children(&mut self, link: usize, query: &Query) -> Result<()> {
+        let table = self.current.table;
+        // A key is compared as it is stored, which is not how a field with an expression is indexed.
+        let has_choice =
+            !query.is_whole_table() && !comparable::has_expression(&table.columns[link]);
+        let indexes = has_choice.then(|| self.file.indexes_of(table)).transpose()?;
+        let fields = indexes.and_then(|indexes| indexes.to_look_up(link, query));
+        self.keeping_to(" AND ", query, fields.as_deref().map_or(Route::Any, Route::By)).map(drop)
     }
 }
