@@ -167,8 +167,6 @@ pub(crate) struct Query {
     pub(crate) limit: Option<usize>,
     /// The highest key to select, which keeps an iteration from chasing rows that it adds.
     pub(crate) last_key: Option<SqlValue>,
-    /// A field that holds the keys of some parents, by which the rows are to be looked up.
-    pub(super) link: Option<usize>,
 }
 
 impl Query {
@@ -230,16 +228,6 @@ impl Query {
             query.order.push(sort);
         }
         query
-    }
-
-    /// The rows that have one of these values in a column. Those with the same value keep their order.
-    pub(super) fn grouped_under(&self, position: usize, values: Vec<SqlValue>) -> Self {
-        let mut query = self.and(Condition::leaf(Node::Test(position, Test::IsIn(values))));
-        // An index on the column has its rows in this order, so that nothing need be sorted.
-        if !query.is_ranked() {
-            query.order.insert(0, Sort { position, descending: false });
-        }
-        Self { link: Some(position), ..query }
     }
 
     /// At most `count` of this query's rows, from its row `skip` on.

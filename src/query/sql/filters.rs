@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::{Parameter, Sql, comparable};
+use super::{Parameter, Sql};
 use crate::error::{Error, Result};
 use crate::query::indexes::Narrowing;
 use crate::query::tree::{Condition, Node, OtherView, Query};
@@ -81,21 +81,6 @@ impl Sql<'_> {
             self.push("+").chain(hidden, " AND ", subqueries)?;
         }
         Ok(())
-    }
-
-    /// Calls `write` with the route to the current table's rows that have a given value in `link`.
-    pub(super) fn by_link(
-        &mut self,
-        link: usize,
-        query: &Query,
-        write: impl FnOnce(&mut Self, Route<'_>) -> Result<()>,
-    ) -> Result<()> {
-        // A link is compared as it is stored, which is not how such a field is indexed.
-        if query.is_whole_table() || comparable::has_expression(&self.current.table.columns[link]) {
-            return write(self, Route::Any);
-        }
-        let indexes = self.file.indexes_of(self.current.table)?;
-        write(self, indexes.to_look_up(link, query).map_or(Route::Any, Route::By))
     }
 
     fn condition(&mut self, condition: &Condition, subqueries: Subqueries) -> Result<()> {

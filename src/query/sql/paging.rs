@@ -255,20 +255,11 @@ impl<'f> Sql<'f> {
             }
             self.push(")");
         }
-        let mut filter_and_search = |sql: &mut Self, route: Route<'_>| {
-            if query.condition.is_some() {
-                sql.filter(next_word(), query, route)?;
-            }
-            if let Some(phrases) = query.search.as_ref().filter(|_| !select.is_ranked) {
-                sql.push(next_word()).is_hit(phrases, route);
-            }
-            Ok(())
-        };
-        match query.link {
-            Some(link) if query.parts().len() > 1 || query.search.is_some() => {
-                self.by_link(link, query, filter_and_search)?;
-            }
-            _ => filter_and_search(self, Route::Any)?,
+        if query.condition.is_some() {
+            self.filter(next_word(), query, Route::Any)?;
+        }
+        if let Some(phrases) = query.search.as_ref().filter(|_| !select.is_ranked) {
+            self.push(next_word()).is_hit(phrases, Route::Any);
         }
         if let Some(key) = &query.last_key {
             self.push(next_word()).column(KEY).push(" <= ").value(key.clone());

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::filters::{BY_KEY, Route};
-use super::{Named, Sql};
+use super::{Named, Sql, comparable};
 use crate::error::Result;
+use crate::query::sort::Sort;
+use crate::query::test::Test;
 use crate::query::tree::{OtherView, Query};
 use crate::record::KEY;
 use crate::record::types::SqlValue;
@@ -71,12 +73,30 @@ impl Sql<'_> {
     }
 
     /// Selects the children of the records that have these keys.
-    pub(crate) fn children(self, link: &Link, keys: Vec<SqlValue>) -> Result<Self> {
-        self.select(&link.view.query.grouped_under(link.position, keys), &[])
+    pub(crate) fn children(mut self, link: &Link, keys: Vec<SqlValue>) -> Result<Self> {
+        let mut query = link.view.query.clone();
+        let ranked = query.search.clone().filter(|_| query.is_ranked());
+        self.start("SELECT ").all_columns().push(" FROM ");
+        match &ranked {
+            Some(phrases) => self.ranked_hits(phrases),
+            None => self.table(),
+        };
+        if ranked.is_some() && !query.is_page() {
+            query.search = None;
+        }
+        self.push(" WHERE ").test(link.position, &Test::IsIn(keys));
+        self.keeping_to_children(link.position, &query)?;
+        if ranked.is_some() {
+            self.push(" ORDER BY tablekeep_rank");
+        } else {
+            // An index on the link has its rows in this order, so that nothing need be sorted.
+            let by_parent = Sort { position: link.position, descending: false };
+            self.order_by(&[vec![by_parent], query.total_order()].concat(), true);
+        }
+        Ok(self)
     }
 
     fn count_of_children(&mut self, parent: Named, link: &Link, children: Named) -> Result<()> {
-        let query = &link.view.query;
         self.turn_to(children).push("SELECT count(*) FROM ").table().push(" WHERE ");
         self.column(link.position).push(" = ").turn_to(parent).column(KEY).turn_to(children);
         self.keeping_to_children(link.position, &link.view.query)
