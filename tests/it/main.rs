@@ -77,6 +77,7 @@ mod query {
     mod random_pages;
     mod relations;
     mod search;
+    mod short_names;
     #[cfg(feature = "bundled")]
     mod step_counts;
     mod totals_and_writes;

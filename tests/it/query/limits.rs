@@ -288,38 +288,58 @@ fn tried(
     outcome.unwrap()
 }
 
-fn check_calls(db: &Database, whole: &Model, model: &Model) -> TestCaseResult {
+/// One call of ten, since SQLite may take a second to compile each.
+fn check_call(call: usize, db: &Database, whole: &Model, model: &Model) -> TestCaseResult {
     let (table, view, size) = (&whole.view, &model.view, model.size);
     let (all, rows) = (records::<Task>(&whole.rows), records::<Task>(&model.rows));
     let find = |id: Option<i64>| rows.iter().find(|row| Some(row.id) == id).cloned();
-    agree("to_vec", size, view.to_vec(), rows.clone())?;
-    agree("len", size, view.len(), rows.len())?;
-    let sum = rows.iter().map(|row| row.rank).sum();
-    agree("sum", size, view.sum(|t| t.rank), sum)?;
-    let key = rows.last().map_or(1, |row| row.id);
-    agree("find", size, view.find(key), find(Some(key)))?;
-
-    let raised = |t: &Task| Task { team: t.team + i64::from(rows.contains(t)), ..t.clone() };
-    let updated = tried(db, table, |tx| view.within(tx).update_all(|t| [t.team.increase_by(1)]));
-    agree("update_all", size, updated, (rows.len(), all.iter().map(raised).collect()))?;
-    let left = all.iter().filter(|task| !rows.contains(task)).cloned().collect();
-    let deleted = tried(db, table, |tx| view.within(tx).delete_all());
-    agree("delete_all", size, deleted, (rows.len(), left))?;
-
     let below = |task: &Task, among: &[Task]| -> Vec<Task> {
         among.iter().filter(|row| row.link == Some(task.id)).cloned().collect()
     };
-    let counted = rows.iter().map(|t| (t.clone(), below(t, &all).len())).collect();
-    agree("its with_count", size, view.with_count(table, |t| t.link).to_vec(), counted)?;
-
     // To pick among a page, a relation makes a subquery of it, as a filter does.
-    let size = if model.is_page { size.as_subquery().joined(Size::ONE, false) } else { size };
-    let pairs = all.iter().map(|t| (t.clone(), find(t.link))).collect();
-    agree("left_join", size, table.left_join(view, |t| t.link).to_vec(), pairs)?;
-    let counted = all.iter().map(|t| (t.clone(), below(t, &rows).len())).collect();
-    agree("with_count", size, table.with_count(view, |t| t.link).to_vec(), counted)?;
-    let families = all.iter().map(|t| (t.clone(), below(t, &rows))).collect();
-    agree("with_children", size, table.with_children(view, |t| t.link).to_vec(), families)
+    let related = if model.is_page { size.as_subquery().joined(Size::ONE, false) } else { size };
+    match call {
+        0 => agree("to_vec", size, view.to_vec(), rows),
+        1 => agree("len", size, view.len(), rows.len()),
+        2 => agree("sum", size, view.sum(|t| t.rank), rows.iter().map(|row| row.rank).sum()),
+        3 => {
+            let key = rows.last().map_or(1, |row| row.id);
+            agree("find", size, view.find(key), find(Some(key)))
+        }
+        4 => {
+            let raised =
+                |t: &Task| Task { team: t.team + i64::from(rows.contains(t)), ..t.clone() };
+            let updated =
+                tried(db, table, |tx| view.within(tx).update_all(|t| [t.team.increase_by(1)]));
+            agree("update_all", size, updated, (rows.len(), all.iter().map(raised).collect()))
+        }
+        5 => {
+            let left = all.iter().filter(|task| !rows.contains(task)).cloned().collect();
+            let deleted = tried(db, table, |tx| view.within(tx).delete_all());
+            agree("delete_all", size, deleted, (rows.len(), left))
+        }
+        6 => {
+            let counted = rows.iter().map(|t| (t.clone(), below(t, &all).len())).collect();
+            agree("its with_count", size, view.with_count(table, |t| t.link).to_vec(), counted)
+        }
+        7 => {
+            let pairs = all.iter().map(|t| (t.clone(), find(t.link))).collect();
+            agree("left_join", related, table.left_join(view, |t| t.link).to_vec(), pairs)
+        }
+        8 => {
+            let counted = all.iter().map(|t| (t.clone(), below(t, &rows).len())).collect();
+            agree("with_count", related, table.with_count(view, |t| t.link).to_vec(), counted)
+        }
+        _ => {
+            let families = all.iter().map(|t| (t.clone(), below(t, &rows))).collect();
+            agree(
+                "with_children",
+                related,
+                table.with_children(view, |t| t.link).to_vec(),
+                families,
+            )
+        }
+    }
 }
 
 #[test]
@@ -335,63 +355,10 @@ fn large_filters_agree_with_a_model_in_memory() {
         (db, Model::whole(&table, &all))
     });
     let (config, careful) = (seeded(rounds(80) as u32), prop::bool::weighted(0.9));
-    proptest!(config, |(layers in vec(layer(), 1..8), careful in careful, has_indexes: bool)| {
+    let (layers, call) = (vec(layer(), 1..8), 0..10_usize);
+    proptest!(config, |(layers in layers, call in call, careful in careful, has_indexes: bool)| {
         let (db, whole) = &tables[usize::from(has_indexes)];
         let model = layers.iter().fold(whole.clone(), |it, layer| it.under(layer, whole, careful));
-        check_calls(db, whole, &model.filtered())?;
+        check_call(call, db, whole, &model.filtered())?;
     });
-}
-
-mod short_names {
-    use tablekeep::*;
-
-    use crate::support::*;
-
-    /// Each is a likely alias in generated SQL.
-    macro_rules! named {
-        ($($name:ident in $table:literal)+) => {$(
-            #[test]
-            fn $name() {
-                record! {
-                    #[derive(Debug, Clone, PartialEq)]
-                    struct Short in $table { #[key] id: i64, link: i64 }
-                }
-                record! {
-                    #[derive(Debug, Clone, PartialEq)]
-                    struct Other in "others" { #[key] id: i64, link: i64 }
-                }
-                let db = TestDb::new();
-                let shorts = Collection::<Short>::define(&db).index(|s| s.link).create().unwrap();
-                let others = Collection::<Other>::define(&db).index(|o| o.link).create().unwrap();
-                let short = |id| Short { id, link: id + 1 };
-                let other = |id| Other { id, link: id + 2 };
-                shorts.add_all((1..=6).map(short)).unwrap();
-                others.add_all((1..=6).map(other)).unwrap();
-
-                let linked = others.filter(|o| o.id.is_among(&shorts.select(|s| s.link)));
-                let twice = shorts.filter(|s| s.id.is_among(&linked.select(|o| o.link)));
-                let own = shorts.filter(|s| s.link.is_among(&twice.select(|s| s.id)));
-                assert_eq!(linked.find_many([1, 2]).unwrap(), [None, Some(other(2))]);
-                assert_eq!(twice.to_vec().unwrap(), [4, 5, 6].map(short));
-                assert_eq!(own.find_many([2, 3]).unwrap(), [None, Some(short(3))]);
-                let falling = own.order_by(|s| s.link.desc()).limit(2);
-                assert_eq!(falling.after(&short(5)).to_vec().unwrap(), [4, 3].map(short));
-
-                let page = own.limit(1);
-                let chain = page.join(&twice, |s| s.link).left_join(&linked, |s| s.link);
-                let chain = chain.with_count(&shorts, |s| s.link).with_count(&own, |s| s.link);
-                assert_eq!(
-                    chain.with_children(&others, |o| o.link).to_vec().unwrap(),
-                    [(short(3), short(4), Some(other(4)), 1, 0, vec![other(1)])]
-                );
-                let page = linked.after(&other(3)).limit(1);
-                let chain = page.join(&twice, |o| o.link).left_join(&own, |o| o.link);
-                let chain = chain.with_count(&own, |s| s.link).with_children(&own, |s| s.link);
-                assert_eq!(chain.to_vec().unwrap(), [(other(4), short(6), None, 1, vec![short(3)])]);
-                assert_eq!(own.delete_all().unwrap(), 3);
-            }
-        )+};
-    }
-
-    named!(l in "l" r in "r" r1 in "r1" d in "d" k in "k" i in "i");
 }
