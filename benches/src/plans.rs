@@ -29,6 +29,7 @@ record! {
 }
 
 /// The SQL by hand has a file of its own, so that it does not depend on what `define` makes.
+/// It says `+?`, since SQLite compiles a statement anew for each value that its planner can see.
 const INDEXES_BY_HAND: &str = "
     CREATE INDEX of_team ON issues (team);
     CREATE INDEX of_team_by_age ON issues (team, created);
@@ -50,7 +51,7 @@ pub fn run(data: &Data) -> Result<()> {
 
     let (parents, visible) = (issues.limit(PARENTS), comments.filter(|c| c.visible.eq(true)));
     let counts = format!(
-        "SELECT *, (SELECT count(*) FROM comments WHERE issue = i.id AND visible = ?)
+        "SELECT *, (SELECT count(*) FROM comments WHERE issue = i.id AND visible = +?)
          FROM issues AS i ORDER BY id LIMIT {PARENTS}"
     );
     compare(
@@ -66,7 +67,7 @@ pub fn run(data: &Data) -> Result<()> {
 
     let newest = issues.filter(|i| i.team.eq(1)).order_by(|i| i.id.desc()).limit(PAGE);
     let select = format!(
-        "SELECT * FROM issues INDEXED BY of_team WHERE team = ? ORDER BY id DESC LIMIT {PAGE}"
+        "SELECT * FROM issues INDEXED BY of_team WHERE team = +? ORDER BY id DESC LIMIT {PAGE}"
     );
     compare(
         "`eq` by falling key, beside wider indexes",
@@ -80,7 +81,7 @@ pub fn run(data: &Data) -> Result<()> {
         ("falling, ties by rising key", listed.order_by(|i| i.created.desc()), "created DESC, id"),
     ] {
         // SQLite merges the parts, and reads no more of each than the page takes.
-        let parts = ["SELECT * FROM issues WHERE team = ?"; 3].join(" UNION ALL ");
+        let parts = ["SELECT * FROM issues WHERE team = +?"; 3].join(" UNION ALL ");
         let select = format!("{parts} ORDER BY {order} LIMIT {PAGE}");
         compare(
             &format!("a first page under `is_in`, {name}"),
@@ -95,7 +96,7 @@ pub fn run(data: &Data) -> Result<()> {
 
     let discussed = issues.filter(|i| i.id.is_among(&visible.select(|c| c.issue)));
     let select = "SELECT * FROM issues AS i
-        WHERE id = ? AND EXISTS (SELECT 1 FROM comments WHERE issue = i.id AND visible = ?)";
+        WHERE id = +? AND EXISTS (SELECT 1 FROM comments WHERE issue = i.id AND visible = +?)";
     compare(
         "`find` under `is_among`",
         || Ok(Vec::from_iter(discussed.find(FEW / 4)?)),
@@ -164,7 +165,7 @@ fn threads_by_hand(connection: &Connection) -> Result<Vec<(Issue, Vec<Comment>)>
     let mut threads = rows(connection, &page, [], |row| Ok((issue(row)?, Vec::new())))?;
     let ids: Vec<Value> = threads.iter().map(|(issue, _)| issue.id.into()).collect();
     let children =
-        "SELECT * FROM comments WHERE issue IN rarray(+?) AND visible = ? ORDER BY issue, id";
+        "SELECT * FROM comments WHERE issue IN rarray(+?) AND visible = +? ORDER BY issue, id";
     rows(connection, children, (Rc::new(ids), true), |row| {
         let (id, issue, visible, text) = row.try_into()?;
         let at = threads.binary_search_by_key(&issue, |(parent, _)| parent.id);
