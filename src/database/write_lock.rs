@@ -13,7 +13,7 @@ const RETRY_AFTER: Duration = Duration::from_micros(500);
 
 /// The first is for our own writers. The second is for all others, which try every 100 ms.
 const RESTS: [Rest; 2] = [
-    Rest { after: Duration::from_millis(100), lasts: Duration::from_millis(2) },
+    Rest { after: Duration::from_millis(200), lasts: Duration::from_millis(2) },
     Rest { after: Duration::from_secs(4), lasts: Duration::from_millis(110) },
 ];
 
@@ -114,10 +114,10 @@ mod tests {
     }
 
     #[test]
-    fn a_flood_rests_for_a_twentieth_of_its_time() {
+    fn a_flood_rests_for_a_small_share_of_its_time() {
         let rests = rests(500, 10, 5000);
         assert_eq!(rests.iter().filter(|&&rest| rest == 110).count(), 2);
-        assert!((350..=500).contains(&rests.iter().sum::<u128>()), "{rests:?}");
+        assert!((250..=400).contains(&rests.iter().sum::<u128>()), "{rests:?}");
     }
 
     #[test]

@@ -5,7 +5,7 @@
 //! are running. Those that start meanwhile do not need the log.
 
 use std::fs;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::database::connect::sidecar;
 use crate::database::connection::{LONGEST_LOG, PooledConnection};
@@ -15,9 +15,18 @@ use crate::error::{Error, Result};
 /// How long writes stand still for the readers.
 const LONGEST_WAIT: Duration = Duration::from_millis(250);
 
-/// What is known of the last try to empty the log, if a long read has foiled it.
+/// After a look at the log's length, Linux makes the next commit wait for its timestamp too.
+const LOOK_EVERY: Duration = Duration::from_millis(25);
+
 #[derive(Default)]
 pub(super) struct Log {
+    last_look: Option<Instant>,
+    held_up: Option<HeldUp>,
+}
+
+/// How things stood when a long read last kept the log from being emptied.
+#[derive(Clone, Copy)]
+struct HeldUp {
     length: u64,
     /// How many of its pages that read let SQLite copy to the file.
     copied: Option<i64>,
@@ -27,17 +36,20 @@ impl Log {
     /// Call it outside a transaction. A failure only leaves the log as it is.
     pub(super) fn trim(&mut self, connection: &PooledConnection) {
         let Some(path) = &connection.shared.path else { return };
-        let length = fs::metadata(sidecar(path, "-wal")).map_or(0, |log| log.len());
-        if length <= LONGEST_LOG {
-            *self = Self::default();
-        } else if length > self.length + self.length / 4 {
-            // While the same read holds the log, there is no use in waiting again.
-            let copied = || checkpoint(connection, "PASSIVE").ok().map(|(_, copied)| copied);
-            if self.copied.is_none() || self.copied != copied() {
-                *self = empty(connection)
-                    .map_or_else(|_| Self { length, copied: copied() }, |()| Self::default());
-            }
+        if self.last_look.is_some_and(|look| look.elapsed() < LOOK_EVERY) {
+            return;
         }
+        self.last_look = Some(Instant::now());
+        let length = fs::metadata(sidecar(path, "-wal")).map_or(0, |log| log.len());
+        let copied = || checkpoint(connection, "PASSIVE").ok().map(|(_, copied)| copied);
+        self.held_up = match self.held_up {
+            _ if length <= LONGEST_LOG => None,
+            // Waiting again is of no use while the same read goes on, and too dear for every write.
+            Some(last) if length < last.length + last.length / 4 || copied() == last.copied => {
+                Some(last)
+            }
+            _ => empty(connection).is_err().then(|| HeldUp { length, copied: copied() }),
+        };
     }
 }
 

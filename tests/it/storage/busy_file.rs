@@ -61,6 +61,8 @@ fn the_log_stays_short_while_reads_overlap() {
 fn the_log_shrinks_after_a_large_write_once_no_snapshot_holds_it() {
     let db = TestDb::new();
     let pages = Collection::<Page>::define(&db).create().unwrap();
+    // A write that follows another at once does not look at the log.
+    thread::sleep(Duration::from_millis(30));
     pages.add_all((0..20).map(|id| page(id, MIB))).unwrap();
     assert_eq!(log_length(&db), 0);
 
