@@ -40,7 +40,7 @@ pub(crate) enum Node {
 pub(crate) struct Condition {
     pub(super) node: Arc<Node>,
     pub(super) tests: usize,
-    nesting: usize,
+    pub(super) nesting: usize,
 }
 
 impl Condition {

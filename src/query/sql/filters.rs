@@ -126,6 +126,8 @@ impl Sql<'_> {
         subqueries: Subqueries,
     ) -> Result<()> {
         if parts.iter().map(|part| part.tests).sum::<usize>() <= LONGEST_CHAIN {
+            // Whatever stands before a bracket stays on the stack while the parser is inside.
+            parts.sort_by_key(|part| Reverse(part.nesting.max(1)));
             return self.short_chain(&parts, separator, subqueries);
         }
         // Alone at the front, the largest part adds one level to each. Any other is at most half of the whole.
