@@ -29,6 +29,7 @@ pub(crate) use totals::ExtraColumn;
 /// A value that SQLite's planner cannot see. With one that it can, it compiles anew for each run.
 const OPAQUE: &str = "+?";
 
+#[derive(Debug)]
 pub(crate) enum Parameter {
     One(SqlValue),
     /// Bound as one array, since a statement takes only 32,766 variables.

@@ -19,6 +19,8 @@ use crate::collection::Collection;
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 use crate::hex;
+use crate::query::indexes::NoIndexes;
+use crate::query::sql::Sql;
 use crate::record::{Column, Editable, Record};
 use prune::write_and_prune;
 use seeded_rows::SeededRows;
@@ -105,11 +107,15 @@ impl<R: Editable, S: Source> Collection<R, S> {
 
     fn seed_latest(&self, json: &[u8], prunes: bool) -> Result<ImportReport> {
         let pruning = match prunes {
-            true if self.query.is_whole_table() => " pruned",
-            true => " pruned in a view",
-            false => "",
+            true if self.query.is_whole_table() => " pruned".into(),
+            true => {
+                let view = Sql::about(R::table(), &NoIndexes).keys(&self.query)?;
+                let view = Sha256::digest(format!("{} {:?}", view.text, view.parameters));
+                format!(" pruned in {}", hex::encode(&view))
+            }
+            false => String::new(),
         };
-        let digest = hex::encode(&Self::hasher().chain_update(json).finalize()) + pruning;
+        let digest = hex::encode(&Self::hasher().chain_update(json).finalize()) + &pruning;
         let mut rows = SeededRows(R::table());
         let log = SeedLog {
             source: LATEST_SEED,

@@ -80,5 +80,5 @@ fn pruning_through_a_view_leaves_the_rows_outside_it() {
     let shorter = r#"[{"id": 1, "team": 1}]"#;
     assert_eq!(plans.filter(|p| p.team.eq(1)).seed_and_prune(shorter).unwrap().removed, 1);
     assert!(plans.find(3).unwrap().is_some());
-    assert_eq!(plans.seed_and_prune(shorter).unwrap().removed, 1);
+    assert_eq!(plans.filter(|p| p.team.eq(2)).seed_and_prune(shorter).unwrap().removed, 1);
 }
