@@ -9,11 +9,12 @@ use std::time::{Duration, Instant};
 
 use crate::database::connect::sidecar;
 use crate::database::connection::{LONGEST_LOG, PooledConnection};
+use crate::database::trace;
 use crate::database::write_lock::retrying;
 use crate::error::{Error, Result};
 
-/// How long writes stand still for the readers.
-const LONGEST_WAIT: Duration = Duration::from_millis(250);
+/// How long writes stand still, for the running reads and then for those that have begun meanwhile.
+const LONGEST_WAIT: Duration = Duration::from_millis(500);
 
 /// After a look at the log's length, Linux makes the next commit wait for its timestamp too.
 const LOOK_EVERY: Duration = Duration::from_millis(25);
@@ -27,7 +28,8 @@ pub(super) struct Log {
 /// How things stood when a long read last kept the log from being emptied.
 #[derive(Clone, Copy)]
 struct HeldUp {
-    length: u64,
+    /// The length from which to try again.
+    retry_at: u64,
     /// How many of its pages that read let SQLite copy to the file.
     copied: Option<i64>,
 }
@@ -45,10 +47,13 @@ impl Log {
         self.held_up = match self.held_up {
             _ if length <= LONGEST_LOG => None,
             // Waiting again is of no use while the same read goes on, and too dear for every write.
-            Some(last) if length < last.length + last.length / 4 || copied() == last.copied => {
-                Some(last)
+            Some(last) if length < last.retry_at || copied() == last.copied => Some(last),
+            last => {
+                let (started, outcome) = (Instant::now(), empty(connection));
+                trace::waited(started, "readers of a long log", outcome.is_err());
+                let retry_at = if last.is_some() { length + length / 4 } else { 0 };
+                outcome.is_err().then(|| HeldUp { retry_at, copied: copied() })
             }
-            _ => empty(connection).is_err().then(|| HeldUp { length, copied: copied() }),
         };
     }
 }
@@ -58,7 +63,7 @@ pub(super) fn empty(connection: &PooledConnection) -> Result<()> {
     let timeout = connection.timeout();
     // In one long wait, SQLite might wait for a place that newer reads have since taken over.
     connection.waiting_up_to(timeout.min(Duration::from_millis(5)), || {
-        retrying(LONGEST_WAIT.min(timeout / 4), || match checkpoint(connection, "TRUNCATE")? {
+        retrying(LONGEST_WAIT.min(timeout / 2), || match checkpoint(connection, "TRUNCATE")? {
             (true, _) => Err(Error::Busy),
             (false, _) => Ok(()),
         })
