@@ -59,6 +59,8 @@ pub struct PooledConnection {
     /// How many changes the handle had made, and the file's version, when those were found.
     found_after: Cell<u64>,
     schema_version: Cell<i64>,
+    /// Whether that version may be one that a rollback takes back, for another change to reuse.
+    has_new_version: Cell<bool>,
     lock_use: RefCell<LockUse>,
     trace: StatementTrace,
 }
@@ -69,7 +71,7 @@ impl PooledConnection {
         shared: Arc<Shared>,
         unlocked_state: Option<FileState>,
     ) -> Self {
-        let (findings, found_after, schema_version, trace) = Default::default();
+        let (findings, found_after, schema_version, has_new_version, trace) = Default::default();
         let lock_use = RefCell::new(LockUse::new(Instant::now()));
         Self {
             inner,
@@ -78,6 +80,7 @@ impl PooledConnection {
             findings,
             found_after,
             schema_version,
+            has_new_version,
             lock_use,
             trace,
         }
@@ -166,6 +169,7 @@ impl PooledConnection {
     pub(crate) fn notice_schema_change(&self) -> Result<()> {
         let version = self.schema_version()?;
         if self.schema_version.replace(version) != version {
+            self.has_new_version.set(true);
             self.forget();
         }
         Ok(())
@@ -377,5 +381,9 @@ impl Drop for OnExit<'_> {
         // A rollback fails where SQLite has already done it, which is as good.
         let _ = self.connection.execute_batch(&self.sql);
         self.connection.note_any_release();
+        if self.sql.starts_with("ROLLBACK") && self.connection.has_new_version.get() {
+            self.connection.has_new_version.set(!self.connection.is_autocommit());
+            self.connection.forget();
+        }
     }
 }
