@@ -56,25 +56,28 @@ pub(crate) fn indexes(connection: &Connection, table: &Table) -> Result<Vec<Stor
     Ok(indexes)
 }
 
-/// What queries can count on.
+/// What queries can count on. Where a program has tuned the table with a partial index, that is
+/// nothing, since only SQLite can tell whether such an index serves a query.
 pub(crate) fn usable_indexes(connection: &Connection, table: &Table) -> Result<TableIndexes> {
     let positions = || 0..table.columns.len();
     let collations: Vec<_> = positions().map(|at| collation(connection, table, at)).collect();
-    let mut usable = Vec::new();
-    for index in indexes(connection, table)?.into_iter().filter(|index| !index.is_partial) {
+    let (mut usable, stored) = (Vec::new(), indexes(connection, table)?);
+    let is_tuned = stored.iter().any(|index| index.is_partial && !index.is_unique);
+    for index in stored.into_iter().filter(|index| !index.is_partial && !is_tuned) {
         let terms = index_terms(&definition(connection, &index.name)?);
         let field = |at: usize| match index.parts[at] {
-            _ if terms.get(at).is_some_and(|term| term.ends_with(" desc")) => None,
             Some(KeyPart { position, .. }) => (index.collations[at] == collations[position]
-                && !comparable::has_expression(&table.columns[position]))
-            .then_some(position),
+                && !table.columns[position].has_expression()
+                && table.columns[position].kind != Kind::Json)
+                .then_some(position),
             None => positions().find(|&position| {
                 comparable::indexed(&table.columns[position])
                     .is_some_and(|sql| terms.get(at) == Some(&plain(&sql)))
             }),
         };
         let mut fields: Vec<_> = (0..index.parts.len()).map_while(field).collect();
-        if fields.len() == index.parts.len() && table.columns[KEY].kind == Kind::Integer {
+        let rises = !terms.iter().any(|term| term.ends_with(" desc"));
+        if rises && fields.len() == index.parts.len() && table.columns[KEY].kind == Kind::Integer {
             fields.push(KEY);
         }
         usable.push(UsableIndex { name: index.name, fields });

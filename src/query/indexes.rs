@@ -35,7 +35,7 @@ pub(crate) struct TableIndexes {
 /// An index over all rows, as far as it has fields in the form in which queries compare them.
 pub(crate) struct UsableIndex {
     pub(crate) name: String,
-    /// An integer key comes last, where the index has nothing that is left out here.
+    /// An integer key comes last, if the index has just these fields before it, all rising.
     pub(crate) fields: Vec<usize>,
 }
 
@@ -55,6 +55,13 @@ pub(super) enum Narrowing {
 }
 
 impl Condition {
+    /// SQLite takes nulls for rare, but a time such as `deleted_at` is null in most rows. So such a
+    /// test is kept from the planner if the query has a use for another index.
+    pub(super) fn null_test_of_expression(&self, table: &Table) -> Option<usize> {
+        let Node::Test(field, Test::IsNull) = *self.node else { return None };
+        table.columns[field].has_expression().then_some(field)
+    }
+
     pub(super) fn narrowing(&self) -> Option<(usize, Narrowing)> {
         match *self.node {
             Node::Test(field, Test::Eq(_) | Test::IsNull) => Some((field, Narrowing::OneValue)),
@@ -63,7 +70,12 @@ impl Condition {
             }
             Node::Test(
                 field,
-                Test::Lt(_) | Test::Le(_) | Test::Gt(_) | Test::Ge(_) | Test::Between(..),
+                Test::Lt(_)
+                | Test::Le(_)
+                | Test::Gt(_)
+                | Test::Ge(_)
+                | Test::Between(..)
+                | Test::IsNotNull,
             ) => Some((field, Narrowing::Range)),
             _ => None,
         }
@@ -101,32 +113,64 @@ impl TableIndexes {
         Some(best.iter().copied().filter(|&field| field != link).collect())
     }
 
-    /// Whether an index can seek this test by itself.
-    pub(super) fn can_seek(&self, test: &Condition) -> bool {
-        let leads = |field| self.indexes.iter().any(|index| index.fields.first() == Some(&field));
-        test.narrowing().is_some_and(|(field, _)| field == KEY || leads(field))
-    }
-
     /// `None` also if the filter has a test that another index might serve better.
-    pub(super) fn for_list(&self, query: &Query, order: &[Sort]) -> Option<IndexForList> {
+    pub(super) fn for_list(
+        &self,
+        table: &Table,
+        query: &Query,
+        order: &[Sort],
+    ) -> Option<IndexForList> {
         let first = order.first()?.position;
         let candidates = self.indexes.iter().filter_map(|UsableIndex { name, fields }| {
             let (fixed, rest) = fields.split_at(fields.iter().position(|&field| field == first)?);
-            let leaves_no_better = |part: &Condition| match (part.narrowing(), &*part.node) {
-                (Some((field, Narrowing::Range)), _) if field == first => true,
-                (Some((field, _)), _) => fixed.contains(&field) || !self.has_anywhere(field),
-                (None, node) => matches!(node, Node::Test(..) | Node::Not(_)),
+            let is_served = |part: &Condition| {
+                part.narrowing().is_some_and(|(field, how)| {
+                    fixed.contains(&field) || (field, how) == (first, Narrowing::Range)
+                })
             };
             let fits = fixed.iter().all(|&field| query.fixes(field))
                 && fixed.iter().any(|&field| query.narrows(field, Narrowing::List))
-                && query.parts().iter().all(leaves_no_better);
+                && query.parts().iter().all(|part| {
+                    is_served(part)
+                        || !self.might_seek(part, query)
+                        || part
+                            .null_test_of_expression(table)
+                            .is_some_and(|field| self.has_use_without(field, query))
+                });
             let sorts = rest.iter().zip(order).take_while(|&(&field, sort)| field == sort.position);
             fits.then(|| IndexForList { name: name.clone(), sorts: sorts.count() })
         });
         candidates.max_by_key(|index| index.sorts)
     }
 
-    fn has_anywhere(&self, field: usize) -> bool {
-        field == KEY || self.indexes.iter().any(|index| index.fields.contains(&field))
+    /// Whether the query has a use for an index that lacks this field, and none for one that has it too.
+    pub(super) fn has_use_without(&self, field: usize, query: &Query) -> bool {
+        let narrowed = query.parts().iter().filter_map(|part| Some(part.narrowing()?.0));
+        let sorted = Some(query.total_order()[0].position).filter(|&first| first != KEY);
+        let is_beside = |other: usize| {
+            self.indexes
+                .iter()
+                .any(|index| index.fields.contains(&field) && index.fields.contains(&other))
+        };
+        narrowed.chain(sorted).any(|other| self.reaches(other, query) && !is_beside(other))
+    }
+
+    fn might_seek(&self, condition: &Condition, query: &Query) -> bool {
+        match &*condition.node {
+            Node::All(parts) => parts.iter().any(|part| self.might_seek(part, query)),
+            Node::Any(parts) => parts.iter().all(|part| self.might_seek(part, query)),
+            Node::Test(..) | Node::Among(..) | Node::Not(_) => {
+                condition.narrowing().is_some_and(|(field, _)| self.reaches(field, query))
+            }
+            _ => true,
+        }
+    }
+
+    /// Whether an index has this field first, or after those that the query fixes.
+    fn reaches(&self, field: usize, query: &Query) -> bool {
+        let reaches = |index: &UsableIndex| {
+            index.fields.iter().find(|&&it| it == field || !query.fixes(it)) == Some(&field)
+        };
+        field == KEY || self.indexes.iter().any(reaches)
     }
 }

@@ -205,6 +205,13 @@ impl Column {
         Ok(if is_null { SqlValue::Null } else { cell })
     }
 
+    /// Whether its stored values do not sort as its field's do, so that SQL compares an expression.
+    pub(crate) fn has_expression(&self) -> bool {
+        self.kind == Kind::Time
+            || self.kind == Kind::Float && self.is_f32
+            || self.kind == Kind::Text && self.is_ranked
+    }
+
     pub(crate) fn can_be_key(&self) -> bool {
         !self.nullable && matches!(self.kind, Kind::Integer | Kind::Text)
     }

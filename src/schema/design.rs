@@ -236,7 +236,7 @@ impl Design {
 
     pub(super) fn has_expression(&self, index: &Index) -> bool {
         let mut columns = index.parts.iter().map(|part| &self.table.columns[part.position]);
-        !index.is_unique && columns.any(comparable::has_expression)
+        !index.is_unique && columns.any(|column| column.has_expression())
     }
 
     pub(super) fn index_name(&self, index: &Index) -> String {

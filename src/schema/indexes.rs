@@ -8,7 +8,6 @@ use crate::catalog;
 use crate::catalog::plain;
 use crate::database::{Script, literal_text, quoted};
 use crate::error::{Error, Result};
-use crate::query::sql::comparable;
 use crate::record::types::Kind;
 use crate::record::{KEY, KeyPart};
 
@@ -43,9 +42,8 @@ impl<'a> Indexes<'a> {
             false => Some((part.position, own_collation(part.position))),
         };
         let use_of = |index: &Index| {
-            let is_plain = |part: &KeyPart| {
-                index.is_unique || !comparable::has_expression(&table.columns[part.position])
-            };
+            let is_plain =
+                |part: &KeyPart| index.is_unique || !table.columns[part.position].has_expression();
             let is_declared = design.indexes.iter().any(|declared| declared.parts == index.parts);
             IndexUse {
                 terms: index

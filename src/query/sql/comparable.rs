@@ -9,16 +9,10 @@ use crate::record::Column;
 use crate::record::types::f32::{nearest_f32, nearest_f32_in_sql};
 use crate::record::types::{Kind, SqlValue, owned};
 
-pub(crate) fn has_expression(column: &Column) -> bool {
-    column.kind == Kind::Time
-        || column.kind == Kind::Float && column.is_f32
-        || column.kind == Kind::Text && column.is_ranked
-}
-
 /// What stands for the column in comparisons, orders and indexes, unless the column itself does.
 /// `name` is the column as the statement writes it.
 pub(super) fn expression(column: &Column, name: &str) -> Option<String> {
-    has_expression(column).then(|| match column.kind {
+    column.has_expression().then(|| match column.kind {
         Kind::Time => time_in_utc(name),
         Kind::Float => nearest_f32_in_sql(name),
         _ => rank(name, column.variants),

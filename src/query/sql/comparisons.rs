@@ -26,7 +26,7 @@ impl Sql<'_> {
                 self.comparable(position).push(" IN rarray(?)")
             }
             // An index has the expression, which is also null for a value that it cannot read.
-            Test::IsNull if comparable::has_expression(&self.current.table.columns[position]) => {
+            Test::IsNull if self.current.table.columns[position].has_expression() => {
                 self.column(position).push(" IS NULL AND ").comparable(position).push(" IS NULL")
             }
             Test::IsNull => self.column(position).push(" IS NULL"),
@@ -49,7 +49,7 @@ impl Sql<'_> {
         let column = &self.current.table.columns[position];
         let start = self.text.len();
         self.column(position);
-        if comparable::has_expression(column) || column.kind == Kind::Json {
+        if column.has_expression() || column.kind == Kind::Json {
             let name = self.text.to_mut().split_off(start);
             // Another tool may have written spaces into JSON.
             self.push(&comparable::expression(column, &name).unwrap_or(format!("json({name})")));

@@ -13,20 +13,26 @@ use crate::record::KEY;
 const LONGEST_CHAIN: usize = 22;
 /// The planner undoes those brackets, so it is shown only so many of them.
 const MOST_PLANNED_CHAINS: usize = 6;
-/// Up to this many rows are sooner listed than looked up.
-const SHORT_LIST: &str = "30";
+/// If a value has more rows than this, and none of the first passes, the subquery is listed after all.
+const MOST_LOOKED_AT: usize = 10;
 
 /// How a statement comes to its rows.
 #[derive(Clone, Copy)]
 pub(super) enum Route<'a> {
     /// By whatever index SQLite chooses for the filter.
     Any,
-    /// By a value that the statement has, and the filter's tests of these fields. Its other tests
-    /// are kept from the planner.
-    By(&'a [usize]),
+    /// By a few keys. The filter only tests them.
+    ByKey,
+    /// By the keys of parents, and the filter's tests of these further fields of an index.
+    ByLink(&'a [usize]),
 }
 
-pub(super) const BY_KEY: Route<'static> = Route::By(&[]);
+impl Route<'_> {
+    /// What keeps a test from the planner, unless the route is the planner's to choose.
+    pub(super) fn hiding(self) -> &'static str {
+        if matches!(self, Self::Any) { "" } else { "+" }
+    }
+}
 
 /// How a value is found in a subquery.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,7 +52,7 @@ impl Sql<'_> {
         route: Route<'_>,
     ) -> Result<&mut Self> {
         if query.is_page() {
-            self.push(word).push(if matches!(route, Route::By(_)) { "+" } else { "" }).push("(");
+            self.push(word).push(route.hiding()).push("(");
             self.within(query)?;
             return Ok(self.push(")"));
         }
@@ -60,15 +66,14 @@ impl Sql<'_> {
 
     /// Writes the view's condition, if it has one, after this word.
     pub(super) fn filter(&mut self, word: &str, query: &Query, route: Route<'_>) -> Result<()> {
-        let Some(condition) = &query.condition else { return Ok(()) };
-        let Route::By(fields) = route else {
-            return self.push(word).condition(condition, Subqueries::Listed);
-        };
-        // SQLite never prefers a range to an index that it has a value for.
-        let (shown, hidden): (Vec<_>, Vec<_>) = query.parts().iter().partition(|part| {
-            part.narrowing()
-                .is_some_and(|(field, how)| how == Narrowing::Range || fields.contains(&field))
-        });
+        if query.condition.is_none() {
+            return Ok(());
+        }
+        let (mut shown, mut hidden) = (Vec::new(), Vec::new());
+        for part in query.parts() {
+            if self.is_for_planner(part, query, route)? { &mut shown } else { &mut hidden }
+                .push(part);
+        }
         self.push(word);
         if !shown.is_empty() {
             self.chain(shown, " AND ", Subqueries::Listed)?;
@@ -76,11 +81,26 @@ impl Sql<'_> {
         }
         if !hidden.is_empty() {
             // Looking a value up takes more of the parser's stack.
-            let has_room = query.fits_below(self.depth + 2);
-            let subqueries = if has_room { Subqueries::LookedUp } else { Subqueries::Listed };
+            let looks_up = matches!(route, Route::ByKey) && query.fits_below(self.depth + 2);
+            let subqueries = if looks_up { Subqueries::LookedUp } else { Subqueries::Listed };
             self.push("+").chain(hidden, " AND ", subqueries)?;
         }
         Ok(())
+    }
+
+    fn is_for_planner(&self, part: &Condition, query: &Query, route: Route<'_>) -> Result<bool> {
+        let table = self.current.table;
+        Ok(match (route, part.null_test_of_expression(table)) {
+            (Route::Any, Some(field)) => {
+                !self.file.indexes_of(table)?.has_use_without(field, query)
+            }
+            (Route::Any, None) => true,
+            (Route::ByKey, _) => false,
+            // SQLite never prefers a range to an index that it has a value for.
+            (Route::ByLink(fields), _) => part
+                .narrowing()
+                .is_some_and(|(field, how)| how == Narrowing::Range || fields.contains(&field)),
+        })
     }
 
     fn condition(&mut self, condition: &Condition, subqueries: Subqueries) -> Result<()> {
@@ -148,8 +168,9 @@ impl Sql<'_> {
         separator: &str,
         subqueries: Subqueries,
     ) -> Result<()> {
+        self.push(if parts.is_empty() { "(1" } else { "(" });
         for (index, part) in parts.iter().enumerate() {
-            self.push(if index == 0 { "(" } else { separator }).condition(part, subqueries)?;
+            self.push(if index == 0 { "" } else { separator }).condition(part, subqueries)?;
         }
         self.push(")");
         Ok(())
@@ -174,41 +195,39 @@ impl Sql<'_> {
         let [own, indexes] = [outer.table, view.table].map(|table| self.file.indexes_of(table));
         let (own, indexes) = (own?, indexes?);
         let fields = indexes.to_look_up(theirs, query).filter(|_| {
-            !query.is_page() && own.collations.get(ours) == indexes.collations.get(theirs)
+            let compares_alike = own.collations.get(ours) == indexes.collations.get(theirs);
+            compares_alike && !query.is_page() && query.search.is_none()
         });
         let Some(fields) = fields else { return self.is_listed(ours, view, theirs) };
+        let (sought, tested): (Vec<_>, Vec<_>) = query.parts().iter().partition(|part| {
+            part.narrowing()
+                .is_some_and(|(field, how)| how != Narrowing::Range && fields.contains(&field))
+        });
 
-        // A person may be in three teams of thousands, or a flag may be set for all. Only the rows tell.
-        let is_rival = |part: &&Condition| {
-            theirs != KEY
-                && indexes.can_seek(part)
-                && part
-                    .narrowing()
-                    .is_some_and(|(field, _)| field != theirs && !fields.contains(&field))
-                && matches!(*part.node, Node::Test(..))
-        };
-        let rivals: Vec<_> = query.parts().iter().filter(is_rival).collect();
-        for (index, rival) in rivals.iter().enumerate() {
-            self.push(if index == 0 { "CASE WHEN " } else { " OR " }).subquery(|sql| {
-                let other = sql.introduce(view);
-                sql.turn_to(other).push("SELECT 1 FROM ").table().push(" WHERE ");
-                sql.condition(rival, Subqueries::Listed)?;
-                sql.push(" LIMIT 1 OFFSET ").push(SHORT_LIST);
-                Ok(())
-            })?;
-            self.push(" IS NULL");
-        }
-        if !rivals.is_empty() {
-            self.push(" THEN ").is_listed(ours, view, theirs)?;
-            self.push(" ELSE ");
-        }
-        self.push("EXISTS ").subquery(|sql| {
+        // Whether each row with our value is in the other view.
+        let verdicts = |sql: &mut Self| {
             let other = sql.introduce(view);
-            sql.turn_to(other).push("SELECT 1 FROM ").table().push(" WHERE ");
+            sql.turn_to(other).push("SELECT ").chain(
+                tested.clone(),
+                " AND ",
+                Subqueries::LookedUp,
+            )?;
+            sql.push(" AS tablekeep_passes FROM ").table().push(" WHERE ");
             sql.turn_to(outer).comparable(ours).push(" = ").turn_to(other).comparable(theirs);
-            sql.keeping_to(" AND ", query, Route::By(&fields)).map(drop)
-        })?;
-        self.push(if rivals.is_empty() { "" } else { " END" });
+            sql.push(" AND ").chain(sought.clone(), " AND ", Subqueries::Listed)?;
+            sql.push(&format!(" LIMIT {}", if tested.is_empty() { 1 } else { MOST_LOOKED_AT }));
+            Ok(())
+        };
+        if theirs == KEY || tested.is_empty() {
+            self.subquery(verdicts)?.push(" IS 1");
+            return Ok(());
+        }
+        // A person's three teams are sooner listed than the thousands in one team are looked at.
+        self.push(&format!(
+            "coalesce((SELECT CASE WHEN max(tablekeep_passes) THEN 1 WHEN count(*) < {MOST_LOOKED_AT} THEN 0 END FROM "
+        ));
+        self.subquery(verdicts)?.push("), ").is_listed(ours, view, theirs)?;
+        self.push(")");
         Ok(())
     }
 }

@@ -137,7 +137,7 @@ impl<'f> Sql<'f> {
         if !is_candidate || order.is_empty() {
             return Ok(None);
         }
-        Ok(self.file.indexes_of(self.current.table)?.for_list(query, order))
+        Ok(self.file.indexes_of(self.current.table)?.for_list(self.current.table, query, order))
     }
 
     /// Whether the index has the rows that tie in the first `settled` sorts in the order of the rest.

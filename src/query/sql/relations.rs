@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::filters::{BY_KEY, Route};
-use super::{Named, Sql, comparable};
+use super::filters::Route;
+use super::{Named, Sql};
 use crate::error::Result;
 use crate::query::sort::Sort;
 use crate::query::test::Test;
@@ -62,7 +62,7 @@ impl Sql<'_> {
                 Relation::Count | Relation::Children => continue,
             });
             self.table().push(" ON ").column(KEY).push(" = ").turn_to(left).column(link.position);
-            let route = if is_cut_first { BY_KEY } else { Route::Any };
+            let route = if is_cut_first { Route::ByKey } else { Route::Any };
             self.turn_to(other).keeping_to(" AND ", &link.view.query, route)?;
         }
         if !is_cut_first {
@@ -106,10 +106,10 @@ impl Sql<'_> {
     fn keeping_to_children(&mut self, link: usize, query: &Query) -> Result<()> {
         let table = self.current.table;
         // A key is compared as it is stored, which is not how a field with an expression is indexed.
-        let has_choice =
-            !query.is_whole_table() && !comparable::has_expression(&table.columns[link]);
+        let has_choice = !query.is_whole_table() && !table.columns[link].has_expression();
         let indexes = has_choice.then(|| self.file.indexes_of(table)).transpose()?;
         let fields = indexes.and_then(|indexes| indexes.to_look_up(link, query));
-        self.keeping_to(" AND ", query, fields.as_deref().map_or(Route::Any, Route::By)).map(drop)
+        self.keeping_to(" AND ", query, fields.as_deref().map_or(Route::Any, Route::ByLink))
+            .map(drop)
     }
 }

@@ -9,11 +9,7 @@ use crate::record::types::{Kind, SqlValue};
 impl Sql<'_> {
     /// Tests that a row has the words.
     pub(super) fn is_hit(&mut self, phrases: &str, route: Route<'_>) -> &mut Self {
-        self.push(if matches!(route, Route::By(_)) { "+" } else { "" })
-            .column(KEY)
-            .push(" IN (SELECT ")
-            .hits(phrases)
-            .push(")")
+        self.push(route.hiding()).column(KEY).push(" IN (SELECT ").hits(phrases).push(")")
     }
 
     /// Stands for the table after `FROM`, and gives each row that has the words a `tablekeep_rank`.

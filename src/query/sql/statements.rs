@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::filters::{BY_KEY, Route};
+use super::filters::Route;
 use super::quirks::TableQuirks;
 use super::{Parameter, Sql};
 use crate::error::Result;
@@ -102,7 +102,7 @@ impl Sql<'_> {
 
     /// Ends a statement that has found its rows with a test that they are in view.
     fn in_view(mut self, query: &Query) -> Result<Self> {
-        self.keeping_to(" AND ", query, BY_KEY)?;
+        self.keeping_to(" AND ", query, Route::ByKey)?;
         Ok(self)
     }
 }

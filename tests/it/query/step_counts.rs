@@ -217,3 +217,43 @@ fn finding_a_user_in_a_view_of_a_role_does_not_list_the_role() {
     }
     assert!(users.with_role("member").find(8).unwrap().is_none());
 }
+
+#[test]
+fn a_test_that_is_true_of_many_rows_does_not_take_the_plan_from_a_better_one() {
+    let db = TestDb::new();
+    let definition =
+        Collection::<Task>::define(&db).index(|t| t.due).index(|t| t.made).index(|t| t.team);
+    let tasks = tasks(&db, definition.index(|t| t.rank).index(|t| (t.stage, t.rank)));
+    let cheap = |name: &str, view: Collection<Task>| {
+        let (cost, _) = steps(&db, |tx| view.within(tx).limit(25).to_vec());
+        assert!(cost < 4000, "{name}: {cost} steps");
+    };
+    cheap("nulls", tasks.filter(|t| t.due.is_null()).order_by(|t| t.made.desc()));
+
+    let listed = tasks.filter(|t| t.stage.is_in([1, 2])).order_by(|t| t.rank.desc());
+    cheap("no index for `or`", listed.filter(|t| t.weight.gt(1.0).or(t.score.is_null())));
+    db.sql("CREATE INDEX scored ON tasks (score) WHERE score NOT NULL");
+    cheap("a partial index", listed.filter(|t| t.score.eq(7)));
+    db.sql("DROP INDEX scored; CREATE INDEX scored ON tasks (score DESC)");
+    cheap("a falling index", listed.filter(|t| t.score.eq(7)));
+
+    let few_of_large_teams = tasks.filter(|t| t.rank.gt(ROWS - 40)).select(|t| t.team);
+    let view = tasks.filter(|t| t.team.is_among(&few_of_large_teams));
+    let (cost, found) = steps(&db, |tx| view.within(tx).find_many(1..=20));
+    assert!(found.iter().all(Option::is_some) && cost < 6000, "{cost} steps");
+}
+
+#[test]
+fn an_index_that_was_rolled_back_is_forgotten() {
+    let db = TestDb::new();
+    let tasks = tasks(&db, Collection::<Task>::define(&db));
+    let page = tasks.filter(|t| t.team.is_in([1, 2])).order_by(|t| t.rank.desc()).limit(5);
+    let undone = db.transaction(|tx| {
+        tx.connection().execute_batch("CREATE INDEX gone ON tasks (team, rank)")?;
+        page.within(tx).to_vec().and(Err::<(), _>(Error::Busy))
+    });
+    assert_err!(undone, Error::Busy);
+    // This gives the schema the same version again.
+    db.shell().execute_batch("CREATE TABLE other (a)").unwrap();
+    assert_eq!(page.delete_all().unwrap(), 5);
+}
