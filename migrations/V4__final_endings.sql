@@ -85,3 +85,10 @@ CREATE TRIGGER tablekeep_event_session_goes AFTER DELETE ON tablekeep_sessions
 WHEN EXISTS (SELECT 1 FROM tablekeep_event_period) BEGIN
     INSERT INTO tablekeep_events (user, kind, detail) VALUES (old.user_id, 'SessionEnded', old.id);
 END;
+
+-- The rows of searchable tables that have changed since they were indexed. Each table's triggers note them here.
+CREATE TABLE tablekeep_rows_to_index (
+    table_name TEXT NOT NULL COLLATE NOCASE,
+    key ANY NOT NULL,
+    PRIMARY KEY (table_name, key)
+) STRICT, WITHOUT ROWID;

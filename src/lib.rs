@@ -18,6 +18,7 @@ mod query;
 mod record;
 mod schema;
 mod search;
+mod start;
 mod transfer;
 mod users;
 

@@ -1,22 +1,19 @@
 //! Examines a whole database, which takes knowing every table in it.
 
+mod integrity;
 mod repair;
 mod tables;
 
 use std::collections::BTreeMap;
 
-use rusqlite::MAIN_DB;
-
 use crate::collection::check::{BROKEN_KEYS, MOST_PROBLEMS, messages, or_damage};
-use crate::database::{Access, Database, PooledConnection, copy_to};
+use crate::database::{Access, Database};
 use crate::elements::ElementCollection;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::users::{UserCollection, safeguards};
-use tables::{misfits, renamed, stale_indexes};
+use tables::{faulty_indexes, misfits, renamed};
 
 pub use repair::RepairReport;
-
-const INTEGRITY: &str = "SELECT * FROM pragma_integrity_check WHERE integrity_check <> 'ok'";
 
 /// What [`Database::check`] found.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -50,9 +47,9 @@ impl Database {
     /// A [storage error](Error) that stops the check. Damage is no error; it is in the report.
     pub fn check(&self) -> Result<CheckReport> {
         let mut report = CheckReport::default();
+        let complaints = integrity::complaints(self)?;
         let steps = [
-            // FTS5 would check an index against what the connection last saw of it.
-            self.reading_afresh(integrity),
+            Ok(complaints.clone()),
             self.reading(|connection| messages(connection, BROKEN_KEYS, [None::<&str>])),
             self.reading(|connection| {
                 Ok(safeguards::losses(connection)?.iter().map(ToString::to_string).collect())
@@ -65,9 +62,8 @@ impl Database {
             }),
             self.reading(|connection| renamed(connection)),
             self.reading(|connection| misfits(connection)),
-            self.reading(|connection| {
-                Ok(stale_indexes(connection)?.into_iter().map(|(_, fault)| fault).collect())
-            }),
+            faulty_indexes(self, &complaints)
+                .map(|faults| faults.into_iter().map(|(_, fault)| fault).collect()),
         ];
         for step in steps {
             report.problems.extend(or_damage(step)?);
@@ -76,13 +72,4 @@ impl Database {
         report.problems.truncate(MOST_PROBLEMS);
         Ok(report)
     }
-}
-
-/// SQLite does not load the CHECKs of a file that it cannot write to, so it would pass any row.
-fn integrity(connection: &PooledConnection) -> Result<Vec<String>> {
-    if !connection.is_readonly(MAIN_DB)? {
-        return messages(connection, INTEGRITY, []);
-    }
-    let folder = tempfile::tempdir().map_err(Error::io("make a temporary folder"))?;
-    messages(&copy_to(connection, &folder.path().join("copy.db"))?, INTEGRITY, [])
 }

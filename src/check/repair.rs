@@ -2,10 +2,12 @@
 
 use rusqlite::Connection;
 
-use super::tables::stale_indexes;
+use super::integrity::complaints;
+use super::tables::faulty_indexes;
+use crate::catalog::Recorded;
 use crate::database::{Access, Database, Script};
 use crate::error::Result;
-use crate::search::SearchIndex;
+use crate::search::{Patience, SearchIndex, index_all_noted};
 use crate::users::safeguards;
 use crate::users::safeguards::LostSafeguard;
 
@@ -48,16 +50,24 @@ impl Database {
             report.signed_everyone_out =
                 losses.iter().any(LostSafeguard::puts_credentials_in_doubt);
         }
-        if !self.reading(|connection| stale_indexes(connection))?.is_empty() {
-            report.repaired.extend(self.restructure(|connection| reindex(connection))?);
+        if self.reading(|connection| SearchIndex::all(connection))?.is_empty() {
+            return Ok(report);
         }
+        let (tables, faults): (Vec<_>, Vec<_>) =
+            faulty_indexes(self, &complaints(self)?)?.into_iter().unzip();
+        if !tables.is_empty() {
+            self.restructure(|connection| rebuild_indexes(connection, &tables))?;
+            report.repaired.extend(faults);
+        }
+        index_all_noted(self, Patience::Waits)?;
         Ok(report)
     }
 }
 
-fn reindex(connection: &Connection) -> Result<Vec<String>> {
-    let rebuild = |(index, fault): (SearchIndex, String)| {
-        index.build(&mut Script::new(connection)).map(|()| fault)
-    };
-    stale_indexes(connection)?.into_iter().map(rebuild).collect()
+fn rebuild_indexes(connection: &Connection, tables: &[String]) -> Result<()> {
+    for record in Recorded::all(connection)?.iter().filter(|record| tables.contains(&record.name)) {
+        SearchIndex::of(connection, record)?
+            .map_or(Ok(()), |index| index.build(&mut Script::new(connection)))?;
+    }
+    Ok(())
 }

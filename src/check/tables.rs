@@ -6,7 +6,7 @@ use rusqlite::types::ValueRef;
 use crate::catalog;
 use crate::catalog::{Recorded, field_infos};
 use crate::collection::check::{MOST_PROBLEMS, or_damage};
-use crate::database::{cell_at, quoted};
+use crate::database::{Access, Database, cell_at, quoted};
 use crate::error::Result;
 use crate::search::SearchIndex;
 
@@ -26,15 +26,22 @@ pub(super) fn renamed(connection: &Connection) -> Result<Vec<String>> {
     Ok(renamed.iter().map(ToString::to_string).collect())
 }
 
-/// The search indexes that no longer match their tables, each with what is wrong.
-pub(super) fn stale_indexes(connection: &Connection) -> Result<Vec<(SearchIndex, String)>> {
-    let mut stale = Vec::new();
-    for record in Recorded::all(connection)? {
-        let Some(index) = SearchIndex::of(connection, &record)? else { continue };
-        let damage = or_damage(index.fault(connection).map(Vec::from_iter))?;
-        stale.extend(damage.into_iter().next().map(|fault| (index, fault)));
-    }
-    Ok(stale)
+/// The tables whose search indexes would give wrong hits, each with what is wrong.
+pub(super) fn faulty_indexes(
+    database: &Database,
+    complaints: &[String],
+) -> Result<Vec<(String, String)>> {
+    database.reading(|connection| {
+        connection.snapshot(|| {
+            let mut faults = Vec::new();
+            for record in Recorded::all(connection)? {
+                let Some(index) = SearchIndex::of(connection, &record)? else { continue };
+                faults
+                    .extend(index.fault(connection, complaints)?.map(|fault| (record.name, fault)));
+            }
+            Ok(faults)
+        })
+    })
 }
 
 /// The host is free to drop a table or a column by hand, so what is gone is passed over.

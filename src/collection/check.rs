@@ -1,7 +1,5 @@
 //! Examines the rows of one collection.
 
-use rusqlite::ErrorCode;
-
 use super::Collection;
 use crate::database::Source;
 use crate::error::{Error, Result};
@@ -65,14 +63,9 @@ pub(crate) fn messages(
 
 /// Puts an error into words if it is about the data, and passes any other on.
 pub(crate) fn or_damage(outcome: Result<Vec<String>>) -> Result<Vec<String>> {
-    let is_damage = |code| matches!(code, Some(ErrorCode::DatabaseCorrupt | ErrorCode::Unknown));
-    match outcome {
-        Err(error @ (Error::UnreadableRow { .. } | Error::Declaration { .. })) => {
-            Ok(vec![error.to_string()])
-        }
-        Err(Error::Sqlite(cause)) if is_damage(cause.sqlite_error_code()) => {
-            Ok(vec![cause.to_string()])
-        }
-        other => other,
-    }
+    outcome.or_else(|error| match error {
+        Error::Sqlite(ref cause) if error.is_damage() => Ok(vec![cause.to_string()]),
+        _ if error.is_damage() => Ok(vec![error.to_string()]),
+        _ => Err(error),
+    })
 }

@@ -7,9 +7,9 @@ use rusqlite::types::ValueRef;
 
 use crate::database::{PooledConnection, bind};
 use crate::error::{Error, Result};
-use crate::query::OtherView;
-use crate::query::indexes::{IndexSource, TableIndexes};
+use crate::query::indexes::{Hits, IndexSource, TableIndexes};
 use crate::query::sql::{Parameter, Sql};
+use crate::query::{OtherView, SearchText};
 use crate::record::Table;
 use crate::{catalog, search};
 
@@ -18,6 +18,11 @@ impl IndexSource for PooledConnection {
         // A statement may name an index, which another process must not drop before it runs.
         self.pin_schema()?;
         self.remembered_of(table, || catalog::usable_indexes(self, table).map(Arc::new))
+    }
+
+    fn hits(&self, table: &'static Table, texts: &[SearchText]) -> Result<Hits> {
+        self.pin_schema()?;
+        search::hits(self, table, texts)
     }
 }
 
@@ -29,15 +34,11 @@ impl Sql<'_> {
         leading: &[ValueRef<'_>],
     ) -> Result<CachedStatement<'c>> {
         self.others.iter().try_for_each(|view| verify(connection, view))?;
-        let compiled = if !self.parameters.is_empty() && plans_by_values(connection)? {
+        let mut statement = if !self.parameters.is_empty() && plans_by_values(connection)? {
             connection.prepare_cached(&self.with_plain_values())
         } else {
             connection.prepare_cached(&self.text)
-        };
-        if compiled.is_err() {
-            self.searched.iter().try_for_each(|table| search::require_index(connection, table))?;
-        }
-        let mut statement = compiled?;
+        }?;
         bind(&mut statement, leading.iter().copied())?;
         for (parameter, number) in self.parameters.iter().zip(leading.len() + 1..) {
             match parameter {

@@ -2,9 +2,9 @@
 
 use super::Collection;
 use crate::database::Source;
-use crate::query::Condition;
+use crate::query::{Condition, SearchText};
 use crate::record::Record;
-use crate::search::phrases;
+use crate::search::has_words;
 
 const LONGEST_TEXT: usize = 10_000;
 
@@ -14,8 +14,8 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// [`searchable`](crate::Definition::searchable) fields, the best first unless the view has an order.
     ///
     /// Any text is taken as words, and none as syntax. Words match whole, whatever their letter case
-    /// and, in Latin script, their accents; but `ø`, `ł` and `ß` are letters of their own. A text
-    /// without a word matches nothing.
+    /// and accents, so `lodz` finds `Łódź`. In scripts without spaces, such as Chinese, a word is
+    /// found anywhere in the text. A text without a word matches nothing.
     ///
     /// ```
     /// # tablekeep::record! { struct Note in "notes" { #[key] id: i64, text: String } }
@@ -30,15 +30,34 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// and for `after` or a cursor without an order, since a record does not hold its rank.
     #[must_use]
     pub fn search(&self, text: &str) -> Self {
-        if text.len() > LONGEST_TEXT {
+        self.searching(text, false)
+    }
+
+    /// Like [`search`](Self::search), for a box that suggests: the last word may be unfinished.
+    /// A space or a sign after it finishes it.
+    ///
+    /// ```
+    /// # tablekeep::record! { struct Item in "items" { #[key] id: i64, name: String } }
+    /// # let db = tablekeep::Database::in_memory()?;
+    /// let items = tablekeep::Collection::<Item>::define(&db).searchable(|i| i.name).create()?;
+    /// items.add(Item { id: 1, name: "Cordless drill".into() })?;
+    /// assert_eq!(items.search_as_typed("cordless dr").limit(10).len()?, 1);
+    /// assert!(items.search_as_typed("cord dr").is_empty()?);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    #[must_use]
+    pub fn search_as_typed(&self, text: &str) -> Self {
+        self.searching(text, true)
+    }
+
+    fn searching(&self, text: &str, is_being_typed: bool) -> Self {
+        self.view(if text.len() > LONGEST_TEXT {
             let reason = format!("the text to search for is over {LONGEST_TEXT} bytes long");
-            return self.view(self.query.and(Condition::invalid(reason)));
-        }
-        let phrases = phrases(text);
-        self.view(if phrases.is_empty() {
-            self.query.and(Condition::never())
+            self.query.and(Condition::invalid(reason))
+        } else if has_words(text) {
+            self.query.matching(SearchText { text: text.into(), is_being_typed })
         } else {
-            self.query.matching(&phrases)
+            self.query.and(Condition::never())
         })
     }
 }

@@ -8,6 +8,7 @@ use std::time::Duration;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
 
+use super::connection::BeforeCommit;
 use super::connection::{FileState, PooledConnection};
 use super::shared::Shared;
 
@@ -23,6 +24,7 @@ pub(super) struct Connector {
     pub(super) memory_map: bool,
     /// Run on each reader, for a file in an earlier format.
     pub(super) stand_ins: String,
+    pub(super) before_commit: BeforeCommit,
 }
 
 impl Connector {

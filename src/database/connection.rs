@@ -24,6 +24,9 @@ const SETTINGS: &str = "
 /// In bytes: twice what the log reaches between two of SQLite's own checkpoints.
 pub(super) const LONGEST_LOG: u64 = 8 << 20;
 
+/// Work that each write ends with, in its transaction.
+pub(crate) type BeforeCommit = fn(&PooledConnection) -> Result<()>;
+
 /// What becomes of a write that succeeds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum CommitMode {
@@ -61,6 +64,8 @@ pub struct PooledConnection {
     schema_version: Cell<i64>,
     /// Whether that version may be one that a rollback takes back, for another change to reuse.
     has_new_version: Cell<bool>,
+    /// SQLite's count of changed rows when they were last followed up.
+    followed_up: Cell<u64>,
     lock_use: RefCell<LockUse>,
     trace: StatementTrace,
 }
@@ -71,7 +76,8 @@ impl PooledConnection {
         shared: Arc<Shared>,
         unlocked_state: Option<FileState>,
     ) -> Self {
-        let (findings, found_after, schema_version, has_new_version, trace) = Default::default();
+        let (findings, found_after, schema_version, has_new_version, followed_up, trace) =
+            Default::default();
         let lock_use = RefCell::new(LockUse::new(Instant::now()));
         Self {
             inner,
@@ -81,6 +87,7 @@ impl PooledConnection {
             found_after,
             schema_version,
             has_new_version,
+            followed_up,
             lock_use,
             trace,
         }
@@ -232,7 +239,7 @@ impl PooledConnection {
     }
 
     /// Runs `work` all or nothing: in a transaction, or in a savepoint if one is already open.
-    pub(super) fn atomically<T, E>(
+    pub(crate) fn atomically<T, E>(
         &self,
         mode: CommitMode,
         work: impl FnOnce() -> Result<T, E>,
@@ -291,6 +298,19 @@ impl PooledConnection {
             undo.cancel();
         }
         Ok(())
+    }
+
+    pub(super) fn has_changes_to_follow_up(&self) -> bool {
+        self.total_changes() > self.followed_up.get()
+    }
+
+    /// Runs work that follows from the rows that have been changed since the last call, if there are any.
+    pub(crate) fn follow_up(&self, work: impl FnOnce(usize) -> Result<()>) -> Result<()> {
+        let changes = self.total_changes().saturating_sub(self.followed_up.get());
+        let outcome =
+            if changes > 0 { work(changes.try_into().unwrap_or(usize::MAX)) } else { Ok(()) };
+        self.followed_up.set(self.total_changes());
+        outcome
     }
 
     pub(super) fn may_be_due_to_rest(&self) -> bool {

@@ -77,7 +77,7 @@ pub(super) fn migrate(connection: &PooledConnection) -> Result<(), OpenProblem> 
 
 /// SQL that makes empty tables in memory for those that later migrations add, so that a file of an
 /// earlier format can be read as it is. SQLite looks for a table in the file first.
-pub(super) fn stand_ins(applied: usize) -> String {
+pub(crate) fn stand_ins(applied: usize) -> String {
     let create = |table: &str| format!("CREATE TABLE tablekeep_stand_ins.{table};");
     let tables: String = created("TABLE", applied..MIGRATIONS.len()).map(create).collect();
     format!("ATTACH ':memory:' AS tablekeep_stand_ins; {tables}")

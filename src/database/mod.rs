@@ -32,7 +32,7 @@ pub(crate) use backup::copy_to;
 pub(crate) use cells::{bind, cell_at, count_at};
 pub(crate) use connection::{CommitMode, PooledConnection};
 pub(crate) use last_use::UsedRow;
-pub(crate) use migrations::{is_reserved, own_triggers};
+pub(crate) use migrations::{is_reserved, own_triggers, stand_ins};
 pub use open::OpenOptions;
 pub(crate) use quoting::{literal_text, quoted};
 pub(crate) use script::Script;
@@ -97,12 +97,14 @@ impl Database {
     where
         E: Into<Box<dyn std::error::Error + Send + Sync>>,
     {
-        self.pool.writer.lend(|connection| {
+        let outcome = self.pool.writer.lend(|connection| {
             drop_guard::install(connection)?;
             let value = run(connection).map_err(|error| Error::Migration(error.into()))?;
             drop_guard::require_parents(connection)?;
             Ok(value)
-        })
+        });
+        self.pool.writer.follow_up_if_free();
+        outcome
     }
 
     /// For tests: moves forward the clock by which this handle and its clones expire sessions,
@@ -146,6 +148,14 @@ impl Database {
         self.pool.read_afresh(work)
     }
 
+    /// Reads without opening another connection. It is for a handle that no other thread has yet.
+    pub(crate) fn read_on_writer<T>(
+        &self,
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
+        self.pool.writer.read(work)
+    }
+
     /// Runs work that changes the schema, all or nothing, with foreign keys off.
     pub(crate) fn restructure<T>(
         &self,
@@ -155,10 +165,10 @@ impl Database {
     }
 
     /// Makes a write that may be lost: it waits neither for another writer nor for the disk.
-    pub(crate) fn write_if_free(
+    pub(crate) fn write_if_free<T>(
         &self,
-        work: impl FnOnce(&PooledConnection) -> Result<()>,
-    ) -> Result<()> {
+        work: impl FnOnce(&PooledConnection) -> Result<T>,
+    ) -> Result<T> {
         self.pool.writer.write_if_free(work)
     }
 

@@ -1,4 +1,4 @@
-//! The one path by which a database is opened: create, inspect, switch to WAL, migrate.
+//! The one path by which a file is opened: create, inspect, switch to WAL, migrate.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -10,6 +10,7 @@ use rusqlite::MAIN_DB;
 use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
 
 use super::connect::{Connector, has_logged_pages};
+use super::connection::BeforeCommit;
 use super::connection::PooledConnection;
 use super::migrations::Schema;
 use super::pool::Pool;
@@ -22,43 +23,6 @@ use crate::error::{Error, OpenProblem, Result};
 const OLDEST_SQLITE: i32 = 3_040_000;
 /// SQLite counts its timeout in 32-bit milliseconds.
 const LONGEST_TIMEOUT: Duration = Duration::from_millis(i32::MAX as u64);
-
-impl Database {
-    /// Opens the file, creating and migrating it if need be. It never seeds.
-    ///
-    /// A new file is readable by its owner only. [`OpenOptions`] has the other ways to open one.
-    ///
-    /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("app.db");
-    /// let db = tablekeep::Database::open(&path)?;
-    /// assert!(path.exists());
-    /// # Ok::<(), tablekeep::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// [`Error::Open`] with the reason, [`Error::Busy`], or [`Error::ReadOnly`].
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        OpenOptions::new().open(path)
-    }
-
-    /// Makes an empty database that lasts as long as its last clone.
-    ///
-    /// It has one connection, so reads wait for another thread's transaction to end, and see the
-    /// uncommitted writes of their own thread's.
-    ///
-    /// ```
-    /// let db = tablekeep::Database::in_memory()?;
-    /// assert!(tablekeep::UserCollection::new(&db).is_empty()?);
-    /// # Ok::<(), tablekeep::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// [`Error::Open`] if SQLite fails.
-    pub fn in_memory() -> Result<Self> {
-        OpenOptions::new().open_in_memory()
-    }
-}
 
 /// The ways to open a database other than [`Database::open`]'s.
 ///
@@ -146,27 +110,13 @@ impl OpenOptions {
         Self { busy_timeout: timeout.min(LONGEST_TIMEOUT), ..self }
     }
 
-    /// Opens the file. The path is always a file's name, never a URI or `:memory:`.
-    ///
-    /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("app.db");
-    /// let options = tablekeep::OpenOptions::new().upgrade(true).memory_map(true);
-    /// let db = options.busy_timeout(std::time::Duration::from_secs(30)).open(&path)?;
-    /// assert!(db.tables()?.is_empty());
-    /// # Ok::<(), tablekeep::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// [`Error::Open`] with the reason, [`Error::Busy`], or [`Error::ReadOnly`].
-    pub fn open(&self, path: impl AsRef<Path>) -> Result<Database> {
-        let path = path.as_ref();
-        self.open_file(path).map_err(|problem| open_error(path, problem))
+    pub(crate) fn open_path(&self, path: &Path, before_commit: BeforeCommit) -> Result<Database> {
+        self.open_file(path, before_commit).map_err(|problem| open_error(path, problem))
     }
 
-    fn open_in_memory(&self) -> Result<Database> {
+    pub(crate) fn open_in_memory(&self, before_commit: BeforeCommit) -> Result<Database> {
         let open = || {
-            let connector = self.connector(Shared::default())?;
+            let connector = self.connector(Shared::default(), before_commit)?;
             let connection = connector.connect()?;
             migrations::migrate(&connection)?;
             finish(connection, connector)
@@ -174,12 +124,12 @@ impl OpenOptions {
         open().map_err(|problem| open_error(Path::new(":memory:"), problem))
     }
 
-    fn open_file(&self, path: &Path) -> Result<Database, OpenProblem> {
+    fn open_file(&self, path: &Path, before_commit: BeforeCommit) -> Result<Database, OpenProblem> {
         self.ensure_file(&std::path::absolute(path).map_err(Error::io("resolve the path"))?)?;
         // Readers connect later, when the working directory may have changed.
         let path = fs::canonicalize(path).map_err(Error::io("resolve the path"))?;
         let has_log = has_logged_pages(&path);
-        let mut connector = self.connector(Shared::of_file(path))?;
+        let mut connector = self.connector(Shared::of_file(path), before_commit)?;
         let connection = connector.connect()?;
         // Closing would fold a crashed writer's log into a file that we may yet refuse.
         connection.set_db_config(SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, has_log)?;
@@ -210,13 +160,24 @@ impl OpenOptions {
         finish(connection, connector)
     }
 
-    fn connector(&self, shared: Shared) -> Result<Connector, OpenProblem> {
+    fn connector(
+        &self,
+        shared: Shared,
+        before_commit: BeforeCommit,
+    ) -> Result<Connector, OpenProblem> {
         if rusqlite::version_number() < OLDEST_SQLITE {
             return Err(OpenProblem::OldSqlite(rusqlite::version()));
         }
         let &Self { read_only, memory_map, busy_timeout: timeout, .. } = self;
         let shared = Arc::new(shared);
-        Ok(Connector { shared, timeout, read_only, memory_map, stand_ins: String::new() })
+        Ok(Connector {
+            shared,
+            timeout,
+            read_only,
+            memory_map,
+            stand_ins: String::new(),
+            before_commit,
+        })
     }
 
     fn ensure_file(&self, path: &Path) -> Result<(), OpenProblem> {

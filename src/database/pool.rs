@@ -27,7 +27,7 @@ impl Pool {
     pub(super) fn new(writer: PooledConnection, connector: Connector) -> Self {
         Self {
             readers: Default::default(),
-            writer: Writer::new(writer, connector.timeout),
+            writer: Writer::new(writer, connector.timeout, connector.before_commit),
             connector,
         }
     }

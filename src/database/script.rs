@@ -21,4 +21,12 @@ impl<'a> Script<'a> {
         self.statements.push(sql);
         Ok(())
     }
+
+    /// Runs a write to `sqlite_schema`, for a change that SQLite has no statement for.
+    pub(crate) fn edit_schema(&mut self, sql: &str) -> Result<()> {
+        let edited = self.run(format!("PRAGMA writable_schema = ON;\n{sql}"));
+        self.run("PRAGMA writable_schema = RESET").and(edited)?;
+        // Other connections read the schema again only after a real change to it.
+        self.run("CREATE VIEW tablekeep_renamed AS SELECT 1;\nDROP VIEW tablekeep_renamed")
+    }
 }

@@ -4,6 +4,17 @@ use super::Error;
 use super::constraint::{fields_of, message_of};
 
 impl Error {
+    /// Whether it is about what the file holds, and not about reaching the file.
+    pub(crate) fn is_damage(&self) -> bool {
+        use rusqlite::ErrorCode::{DatabaseCorrupt, Unknown};
+        match self {
+            Self::Sqlite(cause) => {
+                matches!(cause.sqlite_error_code(), Some(DatabaseCorrupt | Unknown))
+            }
+            other => matches!(other, Self::UnreadableRow { .. } | Self::Declaration { .. }),
+        }
+    }
+
     /// The fields at fault in a [`Duplicate`](Self::Duplicate), a [`Constraint`](Self::Constraint)
     /// or an [`InvalidValue`](Self::InvalidValue), so that a form can show the error beside them. A
     /// refused new address gives `email`, and a refused new password `password`. Empty for other

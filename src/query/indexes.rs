@@ -3,17 +3,30 @@
 //! Without statistics, SQLite takes every index for as good as any other, and it does not see which
 //! one lets a page under a list end early. The shape of the query tells us more.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use super::sort::Sort;
 use super::test::Test;
-use super::tree::{Condition, Node, Query};
+use super::tree::{Condition, Node, Query, SearchText};
 use crate::error::Result;
+use crate::record::types::SqlValue;
 use crate::record::{KEY, Table};
 
 /// Tells the writer of a statement what the file has. Most statements never ask.
 pub(crate) trait IndexSource {
     fn indexes_of(&self, table: &'static Table) -> Result<Arc<TableIndexes>>;
+
+    fn hits(&self, table: &'static Table, texts: &[SearchText]) -> Result<Hits>;
+}
+
+/// Where the hits of a search are.
+#[derive(Clone, Default)]
+pub(crate) struct Hits {
+    /// The words, for the search index.
+    pub(crate) for_fts5: String,
+    /// If the index lags behind in some rows, the keys of the hits among those.
+    pub(crate) noted: Option<Rc<Vec<SqlValue>>>,
 }
 
 /// For a statement that is not about a view, or that has no file to look at.
@@ -22,6 +35,10 @@ pub(crate) struct NoIndexes;
 impl IndexSource for NoIndexes {
     fn indexes_of(&self, _: &'static Table) -> Result<Arc<TableIndexes>> {
         Ok(Arc::default())
+    }
+
+    fn hits(&self, _: &'static Table, texts: &[SearchText]) -> Result<Hits> {
+        Ok(Hits { for_fts5: format!("{texts:?}"), noted: None })
     }
 }
 

@@ -26,5 +26,5 @@ pub use selection::Selection;
 pub use test::Test;
 pub(crate) use total::{Measure, Measures, TOO_LARGE};
 pub use total::{Total, Totals};
-pub(crate) use tree::{Condition, Node, OtherView, Predecessor, Query};
+pub(crate) use tree::{Condition, Node, OtherView, Predecessor, Query, SearchText};
 pub use value::Value;

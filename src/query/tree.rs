@@ -147,6 +147,13 @@ impl Condition {
     }
 }
 
+/// What someone has typed into a search box.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct SearchText {
+    pub(crate) text: String,
+    pub(crate) is_being_typed: bool,
+}
+
 /// What a page follows.
 #[derive(Debug, Clone)]
 pub(crate) enum Predecessor {
@@ -159,8 +166,8 @@ pub(crate) enum Predecessor {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Query {
     pub(crate) condition: Option<Condition>,
-    /// Words for FTS5 to match.
-    pub(crate) search: Option<String>,
+    /// A row must have the words of each.
+    pub(crate) search: Option<Vec<SearchText>>,
     order: Vec<Sort>,
     pub(crate) after: Option<Predecessor>,
     pub(crate) offset: usize,
@@ -184,12 +191,12 @@ impl Query {
         Self { condition, ..self.unpaged() }
     }
 
-    pub(crate) fn matching(&self, phrases: &str) -> Self {
+    pub(crate) fn matching(&self, text: SearchText) -> Self {
         let mut query = self.unpaged();
         if self.is_page() {
             query.condition = Some(Condition::within(self.clone()));
         }
-        query.search.get_or_insert_default().push_str(phrases);
+        query.search.get_or_insert_default().push(text);
         query
     }
 

@@ -8,9 +8,10 @@ use super::plan::Plan;
 use super::steps::table_rename::TableRename;
 use crate::catalog::Recorded;
 use crate::collection::Collection;
-use crate::database::{Access, Database, Script, trace};
+use crate::database::{Access, Database, Script, stand_ins, trace};
 use crate::error::{Error, Result};
 use crate::record::Editable;
+use crate::search::{Patience, index_all_noted};
 use std::time::Instant;
 
 impl<R: Editable> Definition<R> {
@@ -89,7 +90,9 @@ impl Database {
                 Err(Error::ReadOnly | Error::Busy)
                     if needed.as_ref().is_some_and(|plans| plans.iter().all(Plan::can_wait)) => {}
                 outcome => {
-                    for (design, version) in outcome? {
+                    let changed = outcome?;
+                    index_all_noted(self, Patience::Waits)?;
+                    for (design, version) in changed {
                         trace::upgraded(started, design.table.name, version, design.version);
                     }
                 }
@@ -97,6 +100,9 @@ impl Database {
         } else if needed.iter().flatten().any(|plan| !matches!(plan, Plan::Nothing)) {
             // A start that changes nothing waits for no lock. The next one can write the record.
             let _ = self.write_if_free(|connection| note(connection, &designs));
+        }
+        if designs.iter().any(|design| !design.searched.is_empty()) {
+            index_all_noted(self, Patience::GivesWay)?;
         }
         Ok(D::collections(self))
     }
@@ -161,6 +167,7 @@ fn rehearse(connection: &Connection, design: &Design) -> Result<String> {
         // SQLite's own tables, and those behind a virtual one, have come by themselves.
         let _ = copy.execute_batch(&sql?);
     }
+    copy.execute_batch(&stand_ins(0))?;
     let mut script = Script::new(&copy);
     let plan = match &rename {
         None => Plan::of(connection, design)?,

@@ -78,8 +78,7 @@ impl<R: Editable> Definition<R> {
 
     /// Lets [`search`](Collection::search) find words in this text field, or this tuple of them.
     ///
-    /// The index keeps a copy of their text. Triggers keep it up to date, so any other program that
-    /// writes to the table needs FTS5, and before SQLite 3.44 `trusted_schema` on. The shell has both.
+    /// The index keeps a copy of their text. Searches also find what other programs have written.
     ///
     /// ```
     #[doc = include_str!("example.txt")]

@@ -178,12 +178,9 @@ fn create_index(is_unique: bool, name: &str) -> String {
 /// SQLite has no statement for this, and building the index again would cost a pass over the rows.
 fn rename(script: &mut Script<'_>, old: &str, new: &str, sql: &str) -> Result<()> {
     let [old, new, sql] = [old, new, sql].map(literal_text);
-    let edited = script.run(format!(
-        "PRAGMA writable_schema = ON;\nUPDATE sqlite_schema SET name = {new}, sql = {sql} WHERE type = 'index' AND name = {old}"
-    ));
-    script.run("PRAGMA writable_schema = RESET").and(edited)?;
-    // Other connections read the schema again only after a real change to it.
-    script.run("CREATE VIEW tablekeep_renamed AS SELECT 1;\nDROP VIEW tablekeep_renamed")
+    script.edit_schema(&format!(
+        "UPDATE sqlite_schema SET name = {new}, sql = {sql} WHERE type = 'index' AND name = {old}"
+    ))
 }
 
 fn free_name(connection: &Connection, wanted: &str) -> Result<String> {

@@ -19,7 +19,7 @@ const LAYERS: &[&[&str]] = &[
     &["schema"],
     &["transfer"],
     &["users", "elements"],
-    &["check", "guide"],
+    &["check", "guide", "start"],
 ];
 
 /// A module's or an item's path from the crate's root.

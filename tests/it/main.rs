@@ -83,6 +83,11 @@ mod query {
     mod totals_and_writes;
     mod views;
 }
+mod search {
+    mod copies_and_damage;
+    mod noted_rows;
+    mod words;
+}
 mod seeds {
     mod fixture;
     mod model;

@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use parking_lot::{Mutex, ReentrantMutex, ReentrantMutexGuard};
 use rusqlite::Connection;
 
-use super::connection::{CommitMode, PooledConnection};
+use super::connection::{BeforeCommit, CommitMode, PooledConnection};
 use super::shared::Shared;
 use super::{drop_guard, trace};
 use crate::error::{Error, Result};
@@ -32,6 +32,7 @@ pub(super) struct Writer {
     log: Mutex<Log>,
     shared: Arc<Shared>,
     timeout: Duration,
+    before_commit: BeforeCommit,
 }
 
 /// The connection, with no commit outstanding.
@@ -41,7 +42,11 @@ struct Held<'a> {
 }
 
 impl Writer {
-    pub(super) fn new(connection: PooledConnection, timeout: Duration) -> Self {
+    pub(super) fn new(
+        connection: PooledConnection,
+        timeout: Duration,
+        before_commit: BeforeCommit,
+    ) -> Self {
         let (turn, queued, log) = Default::default();
         let mut open = OpenTransaction::default();
         open.other_writers.check(&connection);
@@ -54,10 +59,11 @@ impl Writer {
             log,
             shared,
             timeout,
+            before_commit,
         }
     }
 
-    /// For a database in memory, which has no other connection.
+    /// For a database in memory, which has no other connection, and for one that is being opened.
     pub(super) fn read<T>(&self, work: impl FnOnce(&PooledConnection) -> Result<T>) -> Result<T> {
         let _turn = self.turn.try_lock_for(self.timeout).ok_or(Error::Busy)?;
         work(&*self.lock_connection().try_borrow().map_err(|_| Error::InsideTransaction)?)
@@ -71,7 +77,13 @@ impl Writer {
     ) -> Result<T, E> {
         let held = self.hold()?;
         let connection = held.connection.borrow();
-        let outcome = connection.atomically(mode, || work(&connection));
+        let outcome = connection.atomically(mode, || {
+            let value = work(&connection)?;
+            if mode != CommitMode::RollBack && !connection.is_autocommit() {
+                (self.before_commit)(&connection)?;
+            }
+            Ok(value)
+        });
         self.tidy_up(&connection);
         outcome
     }
@@ -87,6 +99,8 @@ impl Writer {
         connection.execute_batch("PRAGMA foreign_keys = OFF")?;
         let outcome = connection.atomically(CommitMode::Alone, || work(&connection));
         self.shared.note_schema_change();
+        // It may have changed millions of rows, and the next write is not to pay for that.
+        connection.follow_up(|_| Ok(()))?;
         self.tidy_up(&connection);
         outcome
     }
@@ -107,6 +121,15 @@ impl Writer {
         let held = self.hold()?;
         let mut connection = ResetOnExit(held.connection.borrow_mut(), &self.log);
         work(&mut connection.0.inner)
+    }
+
+    /// Ends the writes that were made on the lent connection as ours end. If not now, the next one does.
+    pub(super) fn follow_up_if_free(&self) {
+        let _ = self.if_free(|connection| {
+            connection
+                .has_changes_to_follow_up()
+                .then(|| self.write_lightly(connection, || (self.before_commit)(connection)))
+        });
     }
 
     pub(super) fn empty_log(&self) -> Result<()> {

@@ -47,7 +47,10 @@ impl Writer {
 
     fn commit(&self, connection: &PooledConnection) -> Result<()> {
         let group = self.open.lock().group.take();
-        let outcome = connection.commit();
+        let outcome = connection
+            .require_transaction()
+            .and_then(|()| (self.before_commit)(connection))
+            .and_then(|()| connection.commit());
         if outcome.is_err() {
             let _ = connection.execute_batch("ROLLBACK");
         }

@@ -57,9 +57,9 @@ impl Sql<'_> {
             return Ok(self.push(")"));
         }
         self.filter(word, query, route)?;
-        if let Some(phrases) = &query.search {
+        if let Some(texts) = &query.search {
             self.push(if query.condition.is_some() { " AND " } else { word })
-                .is_hit(phrases, route);
+                .is_hit(texts, route)?;
         }
         Ok(self)
     }

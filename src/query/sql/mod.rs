@@ -14,8 +14,8 @@ use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::indexes::IndexSource;
-use super::tree::OtherView;
+use super::indexes::{Hits, IndexSource};
+use super::tree::{OtherView, SearchText};
 use crate::database::quoted;
 use crate::error::Result;
 use crate::record::Table;
@@ -23,7 +23,7 @@ use crate::record::types::SqlValue;
 
 pub(crate) use quirks::TableQuirks;
 pub(crate) use relations::{Link, Relation};
-pub(crate) use search::search_index_part;
+pub(crate) use search::{NOTED_ROWS, search_index_part};
 pub(crate) use totals::ExtraColumn;
 
 /// A value that SQLite's planner cannot see. With one that it can, it compiles anew for each run.
@@ -55,11 +55,12 @@ pub(crate) struct Sql<'a> {
     names: Vec<&'static str>,
     /// How many subqueries are open.
     depth: usize,
+    /// A filter may be written several times, and its search is prepared once.
+    searched: Vec<(&'static str, Vec<SearchText>, Hits)>,
     pub(crate) text: Cow<'static, str>,
     pub(crate) parameters: Vec<Parameter>,
     /// The further views that it reads.
     pub(crate) others: Vec<Arc<OtherView>>,
-    pub(crate) searched: Vec<&'static Table>,
 }
 
 impl<'a> Sql<'a> {

@@ -211,7 +211,7 @@ impl<'f> Sql<'f> {
         sort: Sort,
         what: Columns<'_, 'f>,
     ) -> Result<&mut Self> {
-        self.select_from(select, what).push(" WHERE ").comparable(sort.position);
+        self.select_from(select, what)?.push(" WHERE ").comparable(sort.position);
         self.push(if sort.descending { " >= " } else { " <= " }).subquery(|sql| {
             sql.push(if sort.descending { "SELECT min" } else { "SELECT max" });
             sql.push("(tablekeep_value) FROM ").subquery(|sql| {
@@ -232,16 +232,16 @@ impl<'f> Sql<'f> {
         select: Select<'_>,
         what: Columns<'_, 'f>,
     ) -> Result<&mut Self> {
-        self.select_from(select, what).conditions(" WHERE ", select)
+        self.select_from(select, what)?.conditions(" WHERE ", select)
     }
 
-    fn select_from(&mut self, select: Select<'_>, what: Columns<'_, 'f>) -> &mut Self {
+    fn select_from(&mut self, select: Select<'_>, what: Columns<'_, 'f>) -> Result<&mut Self> {
         what(self.push("SELECT "));
         self.push(" FROM ");
         match (&select.query.search, select.index) {
-            (Some(phrases), _) if select.is_ranked => self.ranked_hits(phrases),
-            (_, Some(index)) => self.table().push(" INDEXED BY ").name(&index.name),
-            _ => self.table(),
+            (Some(texts), _) if select.is_ranked => self.ranked_hits(texts),
+            (_, Some(index)) => Ok(self.table().push(" INDEXED BY ").name(&index.name)),
+            _ => Ok(self.table()),
         }
     }
 
@@ -258,8 +258,8 @@ impl<'f> Sql<'f> {
         if query.condition.is_some() {
             self.filter(next_word(), query, Route::Any)?;
         }
-        if let Some(phrases) = query.search.as_ref().filter(|_| !select.is_ranked) {
-            self.push(next_word()).is_hit(phrases, Route::Any);
+        if let Some(texts) = query.search.as_ref().filter(|_| !select.is_ranked) {
+            self.push(next_word()).is_hit(texts, Route::Any)?;
         }
         if let Some(key) = &query.last_key {
             self.push(next_word()).column(KEY).push(" <= ").value(key.clone());

@@ -78,7 +78,7 @@ impl Sql<'_> {
         let ranked = query.search.clone().filter(|_| query.is_ranked());
         self.start("SELECT ").all_columns().push(" FROM ");
         match &ranked {
-            Some(phrases) => self.ranked_hits(phrases),
+            Some(texts) => self.ranked_hits(texts)?,
             None => self.table(),
         };
         if ranked.is_some() && !query.is_page() {

@@ -5,7 +5,6 @@ use rusqlite::types::ValueRef;
 use super::email::normalize;
 use super::table::USERS;
 use super::user::User;
-use crate::catalog::Recorded;
 use crate::collection::Collection;
 use crate::database::PooledConnection;
 use crate::error::Result;
@@ -72,8 +71,5 @@ fn forget_deleted_rows(connection: &PooledConnection) -> Result<()> {
     if connection.table_exists(None, "sqlite_stat4")? {
         connection.execute_batch("DELETE FROM sqlite_stat4")?;
     }
-    for record in Recorded::all(connection)? {
-        SearchIndex::of(connection, &record)?.map_or(Ok(()), |index| index.purge(connection))?;
-    }
-    Ok(())
+    SearchIndex::all(connection)?.iter().try_for_each(|index| index.purge(connection))
 }
