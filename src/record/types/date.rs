@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::cell::{Kind, Misfit, OnIgnored, SqlValue, text_of};
 use super::codec::{Codec, FieldType};
 use super::raw_json;
+use super::written_time::WrittenTime;
 use crate::error::{Error, Result};
 
 const AMBIGUOUS: &str = "is not an unambiguous date; write it as 2021-03-04";
@@ -137,9 +138,7 @@ impl Codec for Date {
     fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
         let text = raw_json::text(json, "a date")?;
         // Tools without a type for dates write midnight.
-        match text.trim().split_once([' ', 'T']) {
-            Some((date, clock)) if clock.chars().all(|c| "0:.Z".contains(c)) => Self::parse(date),
-            _ => Self::parse(text.trim()),
-        }
+        let written = WrittenTime::parse(text.trim()).filter(WrittenTime::is_midnight);
+        Ok(Self(written.ok_or(AMBIGUOUS)?.date))
     }
 }

@@ -16,6 +16,7 @@ mod shape;
 mod shape_check;
 mod timestamp;
 pub(crate) mod variants;
+mod written_time;
 
 pub use bytes::Bytes;
 pub(crate) use cell::owned;

@@ -11,6 +11,7 @@ use time::{OffsetDateTime, UtcDateTime};
 
 use super::cell::{Kind, Misfit, OnIgnored, SqlValue, text_of};
 use super::codec::{Codec, FieldType};
+use super::written_time::WrittenTime;
 use super::{decimal, raw_json};
 use crate::error::Error;
 
@@ -38,6 +39,13 @@ impl Timestamp {
     /// ```
     pub fn now() -> Self {
         Self(UtcDateTime::now().truncate_to_second())
+    }
+
+    /// Takes more than `parse`, whose forms SQL must be able to compare.
+    fn parse_any(text: &str) -> Result<Self, Misfit> {
+        // Digits alone, such as 20210304, may be a count of something.
+        let written = || WrittenTime::parse(text).filter(|_| text.parse::<u64>().is_err());
+        Self::parse(text).or_else(|misfit| Self::parse(&written().ok_or(misfit)?.to_rfc_3339()))
     }
 
     fn parse(text: &str) -> Result<Self, Misfit> {
@@ -86,6 +94,10 @@ impl Timestamp {
         if (1..FEWEST_MILLISECONDS).contains(&milliseconds) {
             return Err("would be early in 1970: `$date` counts milliseconds, not seconds".into());
         }
+        Self::from_milliseconds(milliseconds)
+    }
+
+    fn from_milliseconds(milliseconds: i64) -> Result<Self, Misfit> {
         let nanoseconds = i128::from(milliseconds) * 1_000_000;
         Self::checked(UtcDateTime::from_unix_timestamp_nanos(nanoseconds).ok())
     }
@@ -200,6 +212,17 @@ impl Codec for Timestamp {
             return Self::from_mongo(json);
         }
         let text = raw_json::text(json, "a time")?;
-        Self::from_epoch(text.trim()).unwrap_or_else(|| Self::parse(text.trim()))
+        let text = text.trim();
+        match text.strip_prefix("/Date(").and_then(|rest| rest.strip_suffix(")/")) {
+            // As .NET writes it. An offset after the milliseconds does not change the instant.
+            Some(inside) => {
+                let offset =
+                    inside.rfind(['+', '-']).filter(|&sign| sign > 0 && inside.len() - sign == 5);
+                let milliseconds =
+                    inside[..offset.unwrap_or(inside.len())].parse().map_err(|_| AMBIGUOUS)?;
+                Self::from_milliseconds(milliseconds)
+            }
+            None => Self::from_epoch(text).unwrap_or_else(|| Self::parse_any(text)),
+        }
     }
 }
