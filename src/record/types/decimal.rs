@@ -14,11 +14,16 @@ pub(super) const ROUNDED: &str = "has a number that would be rounded; write it a
 /// Reads a JSON number, or text that can mean only one integer, which `"12.000"` cannot.
 pub(super) fn integer_from_json(json: &str) -> Result<i64, Misfit> {
     let text = raw_json::text(json, "an integer")?;
-    let text = text.trim();
+    let text = &*with_plain_minus(text.trim());
     text.parse().or_else(|_| match NumberText::of(text) {
         NumberText::Doubtful { .. } if !raw_json::is_number(json) => Err(DOUBTFUL.into()),
         _ => integer(&number_marks::without_thousands(text).unwrap_or(text.into())),
     })
+}
+
+/// Typesetters and some locales write U+2212.
+pub(crate) fn with_plain_minus(number: &str) -> Cow<'_, str> {
+    if number.is_ascii() { number.into() } else { number.replace('\u{2212}', "-").into() }
 }
 
 /// Reads `12`, `12.0` and `1.2e1` alike, without passing through a float.
@@ -35,7 +40,8 @@ fn integer(text: &str) -> Result<i64, Misfit> {
 /// Reads the nearest float, unless that overflows, vanishes or changes a whole number.
 pub(super) fn float(text: &str) -> Result<f64, Misfit> {
     const NOT_A_NUMBER: &str = "is not a number such as 1234.5";
-    let text = &*without_uncertainty(text);
+    let text = with_plain_minus(text);
+    let text = &*without_uncertainty(&text);
     let Some(decimal) = Decimal::parse(text) else {
         return match number_marks::without_thousands(text) {
             Some(plain) => float(&plain),

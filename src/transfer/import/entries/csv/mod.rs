@@ -15,7 +15,7 @@ use serde::de::IgnoredAny;
 
 use super::found::Output;
 use crate::error::{ImportError, ImportHint, Result};
-use crate::record::types::decimal::DOUBTFUL;
+use crate::record::types::decimal::{DOUBTFUL, with_plain_minus};
 use crate::record::types::raw_json::Member;
 use crate::record::types::{Kind, raw_json};
 use crate::transfer::formula::unescape_formula;
@@ -170,7 +170,8 @@ impl Layout {
             }
             (_, Some(kind @ (Kind::Integer | Kind::Float))) => {
                 let doubt = || ImportError::new(DOUBTFUL).with_hint(ImportHint::DecimalComma);
-                let number = self.marks.plain(text.trim(), kind).ok_or_else(doubt)?;
+                let text = with_plain_minus(text.trim());
+                let number = self.marks.plain(&text, kind).ok_or_else(doubt)?;
                 raw_json::push_string(json, &number);
             }
             (Some((column, _)), Some(Kind::Json))
@@ -197,7 +198,7 @@ fn marks_in(head: &[u8], separator: u8, header_line: u64, headings: &[Heading]) 
         for (_, row) in sample(head, separator).filter(|&(line, _)| line > header_line) {
             for (cell, heading) in row.iter().zip(headings) {
                 if let Some(kind) = heading.number_kind() {
-                    marks.learn(unescape_formula(cell).trim(), kind);
+                    marks.learn(&with_plain_minus(unescape_formula(cell).trim()), kind);
                 }
             }
         }
