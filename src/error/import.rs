@@ -66,6 +66,8 @@ pub enum ImportHint {
         /// The empty word stands for a blank.
         words: Vec<String>,
     },
+    /// Say what stands between the items of this list field.
+    ListSeparator(&'static str),
 }
 
 impl ImportError {
@@ -199,6 +201,9 @@ impl fmt::Display for ImportHint {
             Self::OnConflict => write!(formatter, "choose to skip or update on a conflict"),
             Self::Encoding => write!(formatter, "or name its encoding, such as windows-1252"),
             Self::DecimalComma => write!(formatter, "say whether the file has decimal commas"),
+            Self::ListSeparator(field) => {
+                write!(formatter, "name the separator of `{field}`, or write a JSON list")
+            }
             Self::LargestRecord => write!(formatter, "if that is its true size, raise the limit"),
             Self::IdentifyBy => write!(formatter, "say which field identifies a record"),
             Self::WithoutSecondFactor => {

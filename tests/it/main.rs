@@ -29,6 +29,7 @@ mod factor {
     mod codes;
 }
 mod import {
+    mod cells;
     mod conflicts;
     mod csv;
     mod equivalent_spellings;

@@ -104,6 +104,7 @@ pub fn flags_for(hint: &ImportHint) -> Option<String> {
         ImportHint::OnConflict => "--on-conflict skip, or --on-conflict update".into(),
         ImportHint::Encoding => "--encoding windows-1252, or the file's own".into(),
         ImportHint::DecimalComma => "--decimal-comma, or --decimal-comma=false".into(),
+        ImportHint::ListSeparator(field) => format!("--list-separator {field}=,"),
         ImportHint::LargestRecord => "--largest-record MIB".into(),
         ImportHint::IdentifyBy => {
             "--identify-by email if they are two people, or --identify-by id if one".into()

@@ -12,6 +12,8 @@ use super::codec::{Codec, FieldType};
 use super::shape::Shape;
 use super::{decimal, raw_json};
 
+pub(crate) const SEVERAL_NUMBERS: &str = "may be several numbers, or one with marks in it";
+
 impl<T: FieldType> FieldType for Vec<T> {
     type Plain = Self;
 }
@@ -42,10 +44,18 @@ impl<T: Codec> Codec for Vec<T> {
             list_from_json(json, ignored)
         } else if raw_json::is_blank(json) {
             Err("is empty, not a list".into())
+        } else if matches!(T::KIND, Kind::Integer | Kind::Float) && has_several_numbers(json) {
+            Err(SEVERAL_NUMBERS.into())
         } else {
             Ok(vec![T::from_json(json, ignored)?])
         }
     }
+}
+
+/// `101,205,317` is as good a list as it is a number.
+fn has_several_numbers(json: &str) -> bool {
+    let is_separator = |it: char| matches!(it, ',' | ';' | '|') || it.is_ascii_whitespace();
+    raw_json::text(json, "").is_ok_and(|text| text.trim().contains(is_separator))
 }
 
 fn list_from_json<T: Codec>(json: &str, ignored: OnIgnored<'_>) -> Result<Vec<T>, Misfit> {

@@ -8,7 +8,7 @@ pub(super) mod custom;
 mod date;
 pub(crate) mod decimal;
 pub(crate) mod f32;
-pub(super) mod lists_and_json;
+pub(crate) mod lists_and_json;
 pub(crate) mod number_marks;
 pub(crate) mod raw_json;
 mod scalar;

@@ -64,6 +64,8 @@ pub(crate) struct FieldMap {
     spellings: Vec<(&'static str, String)>,
     pub(crate) mapped: Vec<Mapping<usize>>,
     pub(crate) presets: Presets,
+    /// For each column, what the caller says stands between the items of its list.
+    pub(super) separators: Vec<Option<char>>,
     /// The fields that a record is known by.
     pub(super) required: Vec<usize>,
     /// Whether a record may leave out required fields, because it may update a stored row.
@@ -103,6 +105,14 @@ impl FieldMap {
             }
             Ok(Mapping { field: position, source: source.clone(), inverted: *inverted })
         };
+        let mut separators = vec![None; table.columns.len()];
+        for (field, separator) in &options.list_separators {
+            let position = table.require(field)?;
+            if table.columns[position].kind != Kind::Json {
+                return Err(table.columns[position].invalid("is no list, so it has no separator"));
+            }
+            separators[position] = Some(*separator);
+        }
         let mut field_map = Self {
             table,
             dialect,
@@ -110,6 +120,7 @@ impl FieldMap {
             spellings: names().map(spelled).collect(),
             mapped: options.mappings.iter().map(mapping).collect::<Result<_>>()?,
             presets,
+            separators,
             required,
             allows_partial: options.on_conflict == OnConflict::Update,
         };

@@ -1,12 +1,15 @@
 //! Entries to fields: finds the column for each key, and parses its value as that column's type.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use super::entries::Entry;
 use super::field_map::{Binding, FieldMap, PathRule, fold_key};
+use super::lists;
 use super::record::OwnedRecord;
 use crate::error::{ImportError, ImportHint};
 use crate::record::KEY;
+use crate::record::types::lists_and_json::SEVERAL_NUMBERS;
 use crate::record::types::raw_json::Member;
 use crate::record::types::{SqlValue, raw_json};
 
@@ -25,13 +28,20 @@ pub(super) struct FieldReader<'a> {
     field_map: &'a FieldMap,
     /// For each column, whether any entry has had a key for it.
     pub(super) seen: Vec<bool>,
+    pub(super) unsplit_lists: BTreeMap<String, u64>,
     /// The last entry's keys with their rules, since the next mostly has the same.
     last_keys: Vec<(String, Option<&'a PathRule>)>,
 }
 
 impl<'a> FieldReader<'a> {
     pub(super) fn new(field_map: &'a FieldMap) -> Self {
-        Self { field_map, seen: vec![false; field_map.table.columns.len()], last_keys: Vec::new() }
+        let (unsplit_lists, last_keys) = Default::default();
+        Self {
+            field_map,
+            seen: vec![false; field_map.table.columns.len()],
+            unsplit_lists,
+            last_keys,
+        }
     }
 
     pub(super) fn read<'j>(&mut self, entry: &Entry<'j>) -> Result<Fields<'j>, ImportError> {
@@ -107,6 +117,8 @@ impl<'a> FieldReader<'a> {
     ) -> Result<(), ImportError> {
         let column = &self.field_map.table.columns[binding.position];
         self.seen[binding.position] = true;
+        let list = lists::spelled_out(column, json, self.field_map.separators[binding.position]);
+        let json = list.as_deref().unwrap_or(json);
         let parsed = column.read(json, &mut |inner| {
             let path = format!("{path}.{inner}");
             if self.field_map.rule(&path).is_none() {
@@ -119,6 +131,11 @@ impl<'a> FieldReader<'a> {
             Ok(SqlValue::Integer(bit)) if binding.inverted => SqlValue::Integer(1 - bit),
             Ok(cell) => cell,
             Err(_) if raw_json::is_blank(json) => return Ok(()),
+            Err(misfit) if misfit == SEVERAL_NUMBERS => {
+                return Err(ImportError::new(misfit)
+                    .in_field(path)
+                    .with_hint(ImportHint::ListSeparator(column.name)));
+            }
             Err(_) if binding.position == KEY && self.has_other_ids(entry) => {
                 fields.ignored.push(path.into());
                 return Ok(());
@@ -129,6 +146,9 @@ impl<'a> FieldReader<'a> {
             Err(_) if raw_json::is_sql_null(json) => return Ok(()),
             Err(misfit) => return Err(ignorable(ImportError::new(misfit))),
         };
+        if lists::may_be_unsplit(column, json, &cell) {
+            *self.unsplit_lists.entry(column.name.into()).or_default() += 1;
+        }
         match &mut fields.record.cells[binding.position] {
             slot @ (None | Some(SqlValue::Null)) => *slot = Some(cell),
             Some(earlier) if cell == *earlier || cell == SqlValue::Null => {}

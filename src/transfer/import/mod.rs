@@ -19,6 +19,7 @@ mod fields;
 mod hooks;
 mod labels;
 mod limits;
+mod lists;
 mod options;
 mod pending;
 mod pipeline;

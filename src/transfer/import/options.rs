@@ -63,6 +63,7 @@ pub struct ImportOptions<'a> {
     pub(super) strict: bool,
     pub(super) encoding: Option<String>,
     pub(super) decimal_comma: Option<bool>,
+    pub(super) list_separators: Vec<(String, char)>,
     largest_record: Option<usize>,
     pub(super) progress: Progress<'a>,
 }
@@ -245,6 +246,23 @@ impl<'a> ImportOptions<'a> {
     /// ```
     pub fn decimal_comma(mut self, decimal_comma: bool) -> Self {
         self.decimal_comma = Some(decimal_comma);
+        self
+    }
+
+    /// Splits this list field's text into items, without the spaces around them and without empty
+    /// ones. A JSON list, or PostgreSQL's `{red,green}`, needs no separator.
+    ///
+    /// ```
+    /// # use tablekeep::{Collection, Database, ImportOptions};
+    /// tablekeep::record! { struct Shirt in "shirts" { #[key] id: i64, colours: Vec<String> } }
+    /// let shirts = Collection::<Shirt>::define(&Database::in_memory()?).create()?;
+    /// let options = ImportOptions::new().list_separator("colours", ';');
+    /// shirts.import("id,colours\n1,red; green\n".as_bytes(), options)?;
+    /// assert_eq!(shirts.find(1)?.unwrap().colours, ["red", "green"]);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn list_separator(mut self, field: impl Into<String>, separator: char) -> Self {
+        self.list_separators.push((field.into(), separator));
         self
     }
 

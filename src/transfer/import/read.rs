@@ -74,6 +74,7 @@ pub(super) fn read(
     hooks.conclude(&reader.seen).into_iter().try_for_each(|problem| problems.note(problem))?;
     flush(hooks, &mut batch, true)?;
     report.ignored_keys = completer.ignored_keys.into_iter().collect();
+    report.unsplit_lists = reader.unsplit_lists;
     Ok((spool.finish()?, report))
 }
 

@@ -31,6 +31,9 @@ pub struct ImportReport {
     pub removed: u64,
     /// Every key in the file that is no field, sorted. Nested ones are dotted paths.
     pub ignored_keys: Vec<String>,
+    /// Each list field that has taken text such as `red,green` as one item, with how often. If
+    /// several were meant, name the [`list_separator`](crate::ImportOptions::list_separator).
+    pub unsplit_lists: BTreeMap<String, u64>,
     pub(crate) accounts: AccountCounts,
 }
 

@@ -56,6 +56,9 @@ pub struct Import {
     /// Whether 1,234 in a CSV file is a little over one: true or false
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", hide_possible_values = true)]
     pub decimal_comma: Option<bool>,
+    /// What stands between the items of a list field, as in shells=,
+    #[arg(long, value_name = "FIELD=SIGN", value_parser = field_and_sign)]
+    pub list_separator: Vec<(String, char)>,
     /// The largest record to accept
     #[arg(long, value_name = "MIB", default_value_t = 16, value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub largest_record: u16,
@@ -88,4 +91,10 @@ pub enum InputFormat {
 fn mapping(text: &str) -> Result<(String, String), &'static str> {
     let (field, source) = text.split_once('=').ok_or("write it as FIELD=SOURCE")?;
     Ok((field.into(), source.into()))
+}
+
+fn field_and_sign(text: &str) -> Result<(String, char), &'static str> {
+    let pair =
+        text.split_once('=').and_then(|(field, sign)| Some((field.into(), sign.parse().ok()?)));
+    pair.ok_or("write a field, `=` and one character")
 }

@@ -139,6 +139,10 @@ fn options<'a>(arguments: Import) -> ImportOptions<'a> {
     let options = arguments.identify_by.into_iter().fold(options, ImportOptions::identify_by);
     let options = arguments.encoding.into_iter().fold(options, ImportOptions::encoding);
     let options = arguments.decimal_comma.into_iter().fold(options, ImportOptions::decimal_comma);
+    let options = arguments
+        .list_separator
+        .into_iter()
+        .fold(options, |options, (field, sign)| options.list_separator(field, sign));
     arguments.ignore.into_iter().fold(options, ImportOptions::ignore)
 }
 

@@ -21,6 +21,7 @@ use crate::record::types::{Kind, raw_json};
 use crate::transfer::formula::unescape_formula;
 use crate::transfer::import::field_map::{FieldMap, Likeness};
 use crate::transfer::import::limits::HEAD;
+use crate::transfer::import::lists::is_postgres_array;
 use crate::transfer::import::options::{ImportFormat, ImportOptions};
 use crate::transfer::import::text;
 use crate::transfer::import::text::NOT_UTF_8;
@@ -178,6 +179,11 @@ impl Layout {
                 if column.nullable && raw_json::is_null_mark(text) =>
             {
                 json.push_str("null")
+            }
+            (Some((column, _)), Some(Kind::Json))
+                if !is_json() && is_postgres_array(column, text) =>
+            {
+                raw_json::push_string(json, text)
             }
             (_, Some(Kind::Blob)) if is_nested() && is_json() => json.push_str(text.trim()),
             (_, Some(Kind::Json)) if is_nested() || is_json() => json.push_str(text.trim()),
