@@ -13,8 +13,9 @@ use axum::response::IntoResponse;
 use crate::app::App;
 use crate::page::Failure;
 
-const NO_SCRIPTS: &str = "default-src 'none'; style-src 'self'; style-src-attr 'unsafe-inline'; \
-                          form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
+const OWN_FILES_ONLY: &str = "default-src 'none'; script-src 'self'; connect-src 'self'; \
+                              style-src 'self'; style-src-attr 'unsafe-inline'; \
+                              form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
 
 pub async fn protect(
     State(app): State<Arc<App>>,
@@ -27,7 +28,7 @@ pub async fn protect(
         Failure::NotAllowed.into_response()
     };
     let headers = [
-        (CONTENT_SECURITY_POLICY, NO_SCRIPTS),
+        (CONTENT_SECURITY_POLICY, OWN_FILES_ONLY),
         // No path, so no token. `no-referrer` would also blank the `Origin` of our own forms.
         (REFERRER_POLICY, "strict-origin"),
         (X_CONTENT_TYPE_OPTIONS, "nosniff"),

@@ -14,6 +14,7 @@ mod login;
 mod mail;
 mod notes;
 mod page;
+mod search;
 mod session;
 mod signup;
 
@@ -89,11 +90,13 @@ async fn main() -> anyhow::Result<()> {
 
 fn routes(app: Arc<App>) -> Router {
     let style = ([(CONTENT_TYPE, "text/css")], include_str!("../templates/style.css"));
+    let script = ([(CONTENT_TYPE, "text/javascript")], include_str!("../templates/suggest.js"));
     Router::new()
         .route("/", get(notes::table))
         .route("/elements/{symbol}", get(notes::element).post(notes::add))
         .route("/elements/{symbol}/notes/{id}/delete", post(notes::delete))
-        .route("/search", get(notes::search))
+        .route("/search", get(search::show))
+        .route("/search/suggestions", get(search::suggest))
         .route("/signup", get(signup::show).post(signup::submit))
         .route("/login", get(login::show).post(login::submit))
         .route("/login/code", post(login::submit_code))
@@ -115,6 +118,7 @@ fn routes(app: Arc<App>) -> Router {
         .route("/admin", get(admin::list))
         .route("/admin/{id}", post(admin::set_active))
         .route("/style.css", get(style))
+        .route("/suggest.js", get(script))
         .fallback(async || Failure::NotFound)
         .layer(DefaultBodyLimit::max(64 << 10))
         .layer(middleware::from_fn_with_state(app.clone(), guard::protect))

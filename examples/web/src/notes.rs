@@ -4,17 +4,13 @@ use std::collections::HashMap;
 
 use askama::Template;
 use axum::Form;
-use axum::extract::{Path, Query};
+use axum::extract::Path;
 use serde::Deserialize;
 use tablekeep::{Collection, Element, Session, Timestamp};
 
 use crate::app::{App, Note, Shared};
 use crate::page::{Answer, Failure, redirect, render};
 use crate::session::SignedIn;
-
-/// In characters. The search box takes no more.
-const LONGEST_SEARCH: usize = 200;
-const MOST_HITS: usize = 50;
 
 #[derive(Template)]
 #[template(path = "table.html")]
@@ -30,19 +26,6 @@ struct ElementPage {
     element: Element,
     /// `None` for someone who is not signed in.
     notes: Option<Vec<Note>>,
-}
-
-#[derive(Template)]
-#[template(path = "search.html")]
-struct SearchPage {
-    words: String,
-    hits: Vec<(Note, Element)>,
-}
-
-#[derive(Deserialize)]
-pub struct Search {
-    #[serde(default)]
-    words: String,
 }
 
 #[derive(Deserialize)]
@@ -76,20 +59,6 @@ pub async fn element(
     .await
 }
 
-pub async fn search(
-    Shared(app): Shared,
-    SignedIn(session): SignedIn,
-    Query(Search { words }): Query<Search>,
-) -> Answer {
-    app.run(move |app| {
-        let words: String = words.chars().take(LONGEST_SEARCH).collect();
-        let best = own(app, &session).search(&words).limit(MOST_HITS);
-        let hits = best.join(&app.elements, |note| note.element).to_vec()?;
-        render(&SearchPage { words, hits })
-    })
-    .await
-}
-
 pub async fn add(
     Shared(app): Shared,
     SignedIn(session): SignedIn,
@@ -119,7 +88,7 @@ pub async fn delete(
 }
 
 /// To this view, other people's notes do not exist, for reading or for deleting.
-fn own(app: &App, session: &Session) -> Collection<Note> {
+pub fn own(app: &App, session: &Session) -> Collection<Note> {
     app.notes.filter(|note| note.owner.eq(session.user().id()))
 }
 

@@ -54,6 +54,10 @@ async fn visit(server: Server, first: Browser, second: Browser) {
     second.go(&page("/login")).await;
     second.submit(&[("email", ADA), ("password", PASSWORD)]).await;
     assert_eq!(second.text("[title=Iron] b").await, "1");
+    second.find("[name=words]").await.send_keys("RU").await.unwrap();
+    assert_eq!(second.text("#suggestions a").await, format!("Iron {NOTE}"));
+    assert_eq!(second.count("img").await, 0);
+    second.go(&page("/")).await;
     second.submit(&[("words", "\"RUSTS\" <img")]).await;
     assert_eq!(second.text(".note").await, NOTE);
     assert_eq!((second.text(".rows a").await, second.count("img").await), ("Iron".into(), 0));
