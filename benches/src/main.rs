@@ -15,6 +15,7 @@ mod paging;
 mod plans;
 mod query;
 mod relations;
+mod search;
 mod sessions;
 mod startup;
 mod versions;
@@ -36,6 +37,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("paging", paging::run),
     ("relations", relations::run),
     ("plans", plans::run),
+    ("search", search::run),
     ("query", query::run),
     ("import", bulk::import),
     ("export", bulk::export),
