@@ -239,7 +239,7 @@ impl PooledConnection {
     }
 
     /// Runs `work` all or nothing: in a transaction, or in a savepoint if one is already open.
-    pub(crate) fn atomically<T, E>(
+    pub(super) fn atomically<T, E>(
         &self,
         mode: CommitMode,
         work: impl FnOnce() -> Result<T, E>,
@@ -250,6 +250,11 @@ impl PooledConnection {
         let is_nested = !self.is_autocommit();
         if is_nested { self.notice_schema_change() } else { self.begin() }?;
         self.undoably(is_nested, mode, work)
+    }
+
+    /// Runs `work` all or nothing, inside the open transaction.
+    pub(crate) fn in_savepoint<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.undoably(true, CommitMode::Alone, work)
     }
 
     /// Runs `work` in the open transaction, which is its own unless it `is_nested`.

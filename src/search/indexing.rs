@@ -20,6 +20,8 @@ use crate::record::types::owned;
 const OF_OTHERS: usize = 200;
 /// How many rows are indexed under one lock, where there are many.
 const BATCH: usize = 5000;
+/// FTS5 gathers new words in a hash table that never shrinks, and each later write goes through all of it.
+const BETWEEN_FLUSHES: usize = 64;
 
 /// What to do about another writer.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,12 +64,7 @@ fn index_noted(connection: &PooledConnection, most: usize) -> Result<usize> {
     if has_noted(connection)? {
         let all = || Ok(Arc::new(SearchIndex::all(connection)?));
         for index in connection.remembered::<SearchIndex, _>(all)?.iter() {
-            let take = || {
-                let taken = index.take_noted(connection, most - count)?;
-                // A savepoint makes FTS5 write now, while a failure can still be undone alone.
-                connection.atomically(CommitMode::Alone, || Ok(taken))
-            };
-            match connection.atomically(CommitMode::Alone, take) {
+            match connection.in_savepoint(|| index.take_noted(connection, most - count)) {
                 Ok(taken) => count += taken,
                 // The index is only a copy, so its damage fails no write. `check` reports it.
                 Err(Error::Sqlite(_) | Error::Constraint(_) | Error::Duplicate(_))
@@ -85,7 +82,7 @@ fn has_noted(connection: &Connection) -> Result<bool> {
 
 impl SearchIndex {
     /// Removes the words of deleted rows, which FTS5 keeps until it next merges their segments.
-    pub(crate) fn purge(&self, connection: &Connection) -> Result<()> {
+    pub(crate) fn purge(&self, connection: &PooledConnection) -> Result<()> {
         if exists(connection, &search_index_part(&self.table, "index"))? {
             self.take_noted(connection, usize::MAX)?;
             let index = self.name("index");
@@ -95,7 +92,28 @@ impl SearchIndex {
         Ok(())
     }
 
-    fn take_noted(&self, connection: &Connection, most: usize) -> Result<usize> {
+    fn take_noted(&self, connection: &PooledConnection, most: usize) -> Result<usize> {
+        let mut count = 0;
+        loop {
+            let taken = self.take_some(connection, BETWEEN_FLUSHES.min(most - count))?;
+            // A savepoint makes FTS5 write now, while a failure can still be undone alone.
+            count += connection.in_savepoint(|| Ok(taken))?;
+            if taken < BETWEEN_FLUSHES {
+                break;
+            }
+        }
+        if count >= BETWEEN_FLUSHES {
+            // FTS5 merges too little during a large load, and each search looks into every part that is left.
+            let index = self.name("index");
+            connection.execute_batch(&format!(
+                "INSERT INTO {index} ({index}, rank) VALUES ('merge', {})",
+                count / 4
+            ))?;
+        }
+        Ok(count)
+    }
+
+    fn take_some(&self, connection: &Connection, most: usize) -> Result<usize> {
         let (name, index) = (literal_text(&self.table), self.name("index"));
         let mut select = connection.prepare_cached(&format!(
             "SELECT {}, n.key FROM {NOTED_ROWS} AS n LEFT JOIN {} AS t ON t.{} = n.key
