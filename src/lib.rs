@@ -31,8 +31,8 @@ pub use error::{
     EmailProblem, Error, HashProblem, ImportError, ImportHint, OpenProblem, PasswordRule, Result,
 };
 pub use query::{
-    Change, Field, Filter, IgnoringCase, Indexed, Operand, Order, Ordered, Selection, Test, Total,
-    Totals, Value,
+    Change, Computed, Field, Filter, IgnoringCase, Indexed, Operand, Order, Ordered, Selection,
+    Test, Total, Totals, Value,
 };
 pub use record::types::{Bytes, CustomField, Date, FieldType, Json, Number, Text, Timestamp};
 pub use record::{Editable, Record};

@@ -6,7 +6,8 @@ use super::columns::collation;
 use super::objects::{definition, rows};
 use super::table_sql::{index_terms, plain};
 use crate::error::Result;
-use crate::query::indexes::{TableIndexes, UsableIndex};
+use crate::query::Term;
+use crate::query::file::{TableIndexes, UsableIndex};
 use crate::query::sql::comparable;
 use crate::record::types::Kind;
 use crate::record::{KEY, KeyPart, Table, UniqueKey};
@@ -66,19 +67,24 @@ pub(crate) fn usable_indexes(connection: &Connection, table: &Table) -> Result<T
     for index in stored.into_iter().filter(|index| !index.is_partial && !is_tuned) {
         let terms = index_terms(&definition(connection, &index.name)?);
         let field = |at: usize| match index.parts[at] {
-            Some(KeyPart { position, .. }) => (index.collations[at] == collations[position]
-                && !table.columns[position].has_expression()
-                && table.columns[position].kind != Kind::Json)
-                .then_some(position),
-            None => positions().find(|&position| {
-                comparable::indexed(&table.columns[position])
-                    .is_some_and(|sql| terms.get(at) == Some(&plain(&sql)))
-            }),
+            Some(KeyPart { position, ignores_case }) => {
+                match (&table.columns[position], Term::Column(position)) {
+                    (column, _) if column.has_expression() || column.kind == Kind::Json => None,
+                    (_, term) if index.collations[at] == collations[position] => Some(term),
+                    (_, term) => ignores_case.then(|| Term::IgnoringCase(term.into())),
+                }
+            }
+            None => positions()
+                .find(|&position| {
+                    comparable::indexed(&table.columns[position])
+                        .is_some_and(|sql| terms.get(at) == Some(&plain(&sql)))
+                })
+                .map(Term::Column),
         };
         let mut fields: Vec<_> = (0..index.parts.len()).map_while(field).collect();
         let rises = !terms.iter().any(|term| term.ends_with(" desc"));
         if rises && fields.len() == index.parts.len() && table.columns[KEY].kind == Kind::Integer {
-            fields.push(KEY);
+            fields.push(Term::Column(KEY));
         }
         usable.push(UsableIndex { name: index.name, fields });
     }

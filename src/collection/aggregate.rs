@@ -3,10 +3,11 @@
 use super::Collection;
 use crate::database::{Source, cell_at, count_at};
 use crate::error::{Error, Result};
-use crate::query::sql::ExtraColumn;
-use crate::query::{Field, Measure, Measures, Ordered, TOO_LARGE, Total, Totals};
-use crate::record::types::{Codec, FieldType, Number};
-use crate::record::{KEY, Record};
+use crate::query::{
+    Chooses, Field, Group, Measure, Measures, Ordered, THE_KEY, TOO_LARGE, Term, Total, Totals,
+};
+use crate::record::Record;
+use crate::record::types::{FieldType, Number};
 
 /// Summing up. Nulls are passed over, except as a group of their own.
 impl<R: Record, S: Source> Collection<R, S> {
@@ -22,9 +23,9 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// [`Error::InvalidValue`] if the total does not fit its type, or a [storage error](Error).
     pub fn sum<T: FieldType<Plain: Number>>(
         &self,
-        field: impl FnOnce(&R::Fields) -> Field<R, T>,
+        field: impl Chooses<R, T>,
     ) -> Result<<T::Plain as Number>::Total> {
-        self.total(&field(&R::FIELDS).sum())
+        self.total(&Field::<R, T, _>::of_term(field.one_term()).sum())
     }
 
     /// The mean of a field, if it has any value.
@@ -39,9 +40,9 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// A [storage error](Error).
     pub fn average<T: FieldType<Plain: Number>>(
         &self,
-        field: impl FnOnce(&R::Fields) -> Field<R, T>,
+        field: impl Chooses<R, T>,
     ) -> Result<Option<f64>> {
-        self.total(&field(&R::FIELDS).average())
+        self.total(&Field::<R, T, _>::of_term(field.one_term()).average())
     }
 
     /// The smallest value of a field, if it has any.
@@ -56,9 +57,9 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// A [storage error](Error).
     pub fn min<T: FieldType<Plain: Ordered>>(
         &self,
-        field: impl FnOnce(&R::Fields) -> Field<R, T>,
+        field: impl Chooses<R, T>,
     ) -> Result<Option<T::Plain>> {
-        self.extreme("min", field(&R::FIELDS).position()?)
+        self.extreme("min", field.one_term()?)
     }
 
     /// The largest value of a field, if it has any.
@@ -73,9 +74,9 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// A [storage error](Error).
     pub fn max<T: FieldType<Plain: Ordered>>(
         &self,
-        field: impl FnOnce(&R::Fields) -> Field<R, T>,
+        field: impl Chooses<R, T>,
     ) -> Result<Option<T::Plain>> {
-        self.extreme("max", field(&R::FIELDS).position()?)
+        self.extreme("max", field.one_term()?)
     }
 
     /// Each value of a field with the number of records that have it, in order and with null last.
@@ -88,11 +89,8 @@ impl<R: Record, S: Source> Collection<R, S> {
     ///
     /// # Errors
     /// A [storage error](Error).
-    pub fn count_by<T: FieldType>(
-        &self,
-        field: impl FnOnce(&R::Fields) -> Field<R, T>,
-    ) -> Result<Vec<(T, usize)>> {
-        let count = Measure { function: "count", position: KEY };
+    pub fn count_by<T>(&self, field: impl Chooses<R, T>) -> Result<Vec<(T, usize)>> {
+        let count = Measure { function: "count", term: THE_KEY };
         self.grouped(field(&R::FIELDS), &[count], |row| count_at(row, 0))
     }
 
@@ -110,9 +108,9 @@ impl<R: Record, S: Source> Collection<R, S> {
     ///
     /// # Errors
     /// [`Error::InvalidValue`] if a sum does not fit its type, or a [storage error](Error).
-    pub fn totals_by<T: FieldType, F: Totals<R>>(
+    pub fn totals_by<T, F: Totals<R>>(
         &self,
-        field: impl FnOnce(&R::Fields) -> Field<R, T>,
+        field: impl Chooses<R, T>,
         totals: impl FnOnce(&R::Fields) -> F,
     ) -> Result<Vec<(T, F::Values)>> {
         let totals = totals(&R::FIELDS);
@@ -120,15 +118,15 @@ impl<R: Record, S: Source> Collection<R, S> {
         self.grouped(field(&R::FIELDS), &measures, |row| totals.read(row, &measures, &mut 0))
     }
 
-    fn grouped<T: FieldType, V>(
+    fn grouped<G: Group<R>, V>(
         &self,
-        field: Field<R, T>,
+        group: G,
         measures: &[Measure],
         read: impl Fn(&rusqlite::Row<'_>) -> Result<V>,
-    ) -> Result<Vec<(T, V)>> {
-        let (position, mut groups) = (field.position()?, Vec::new());
-        self.measure(measures, ExtraColumn::Group(position), &mut |row| {
-            groups.push((value_after::<R, T>(measures, row, position)?, read(row)?));
+    ) -> Result<Vec<(G::Value, V)>> {
+        let (terms, mut groups) = (group.terms()?, Vec::new());
+        self.measure(measures, &terms, &mut |row| {
+            groups.push((value_after::<R, G>(measures, row, &terms)?, read(row)?));
             Ok(())
         })?;
         Ok(groups)
@@ -137,34 +135,34 @@ impl<R: Record, S: Source> Collection<R, S> {
     fn total<T>(&self, total: &Total<R, T>) -> Result<T> {
         let measures = total.measures()?;
         let outcome = self.one_row(
-            |sql| sql.totals(&self.query, &measures, ExtraColumn::Nothing),
+            |sql| sql.totals(&self.query, &measures, &[]),
             |row| total.read(row, &measures, &mut 0),
         );
         outcome.map_err(|error| naming_overflow::<R>(error, &measures))
     }
 
-    fn extreme<T: Codec>(&self, function: &'static str, position: usize) -> Result<T> {
-        let measures = [Measure { function, position }];
+    fn extreme<T: FieldType>(&self, function: &'static str, term: Term) -> Result<T> {
+        let (terms, measures) = ([term.clone()], [Measure { function, term }]);
         self.one_row(
-            |sql| sql.totals(&self.query, &measures, ExtraColumn::Extreme(position)),
-            |row| value_after::<R, T>(&measures, row, position),
+            |sql| sql.extreme(&self.query, &measures[0]),
+            |row| value_after::<R, Field<R, T>>(&measures, row, &terms),
         )
     }
 
     fn measure(
         &self,
         measures: &[Measure],
-        extra: ExtraColumn,
+        groups: &[Term],
         visit: &mut dyn FnMut(&rusqlite::Row<'_>) -> Result<()>,
     ) -> Result<()> {
         let outcome = self.reading(|connection| {
             Self::statement(connection)
-                .totals(&self.query, measures, extra)?
+                .totals(&self.query, measures, groups)?
                 .for_each_row(connection, visit)
         });
         if measures.len() > 1 && outcome.as_ref().is_err_and(is_overflow) {
             // SQLite does not say which sum it was.
-            measures.chunks(1).try_for_each(|one| self.measure(one, extra, &mut |_| Ok(())))?;
+            measures.chunks(1).try_for_each(|one| self.measure(one, groups, &mut |_| Ok(())))?;
         }
         outcome.map_err(|error| naming_overflow::<R>(error, measures))
     }
@@ -176,17 +174,21 @@ fn is_overflow(error: &Error) -> bool {
 
 fn naming_overflow<R: Record>(error: Error, measures: &[Measure]) -> Error {
     match measures {
-        [sum] if is_overflow(&error) => R::table().columns[sum.position].invalid(TOO_LARGE),
+        [sum] if is_overflow(&error) => sum.term.column(R::table()).invalid(TOO_LARGE),
         _ => error,
     }
 }
 
-/// Reads the value from a row of figures, a key and a value.
-fn value_after<R: Record, T: Codec>(
+/// Reads the values from a row of figures, a key and values.
+fn value_after<R: Record, G: Group<R>>(
     measures: &[Measure],
     row: &rusqlite::Row<'_>,
-    position: usize,
-) -> Result<T> {
-    T::from_cell(cell_at(row, measures.len() + 1))
-        .map_err(|why| R::table().unreadable(cell_at(row, measures.len()), position, why))
+    terms: &[Term],
+) -> Result<G::Value> {
+    let mut count = 0;
+    let value = G::read(&mut || {
+        count += 1;
+        cell_at(row, measures.len() + count)
+    });
+    value.map_err(|why| terms[count - 1].unreadable(R::table(), cell_at(row, measures.len()), why))
 }

@@ -23,8 +23,9 @@ use std::fmt;
 use crate::catalog;
 use crate::database::{CommitMode, Database, PooledConnection, Source, Transaction};
 use crate::error::{Error, Result};
+use crate::query::file::NoFile;
 use crate::query::sql::{Sql, TableQuirks};
-use crate::query::{Condition, Filter, Node, Order, Predecessor, Query, Value};
+use crate::query::{Condition, Filter, Node, Order, Origin, Predecessor, Query, Value};
 use crate::record::types::SqlValue;
 use crate::record::{Record, encode};
 
@@ -120,7 +121,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     #[must_use]
-    pub fn order_by(&self, choose: impl FnOnce(&R::Fields) -> Order<R>) -> Self {
+    pub fn order_by<O: Origin>(&self, choose: impl FnOnce(&R::Fields) -> Order<R, O>) -> Self {
         self.view_or_fault(choose(&R::FIELDS).sort().map(|sort| self.query.then_by(sort)))
     }
 
@@ -156,7 +157,8 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// The records that follow this one in the view's order: keyset paging.
     ///
     /// Unlike an offset, it neither skips nor repeats a record when others are added or deleted
-    /// between pages. The record itself need no longer exist.
+    /// between pages. The record itself need no longer exist. A computed field of the order is worked
+    /// out for it when the view is read.
     ///
     /// ```
     /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
@@ -177,7 +179,7 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// This record's place in the view's order, as text for [`after_cursor`](Self::after_cursor).
     ///
     /// It is safe in a URL, and outlives the record. It holds the key and the fields of the order,
-    /// which anyone can read from it, and no others.
+    /// which anyone can read from it, and no others. A computed field is read from the file now.
     ///
     /// ```
     /// # let elements = tablekeep::ElementCollectionInitializer::generate(&tablekeep::Database::in_memory()?)?;
@@ -190,7 +192,12 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Errors
     /// [`Error::InvalidValue`] if the record could not be stored.
     pub fn cursor(&self, record: &R) -> Result<String> {
-        self.query.cursor(R::table(), &encode(record)?)
+        let row = encode(record)?;
+        if self.query.has_computed_order() {
+            self.reading(|connection| self.query.cursor(R::table(), &row, connection))
+        } else {
+            self.query.cursor(R::table(), &row, &NoFile)
+        }
     }
 
     /// The records that follow a [`cursor`](Self::cursor) in the view's order. It replaces an

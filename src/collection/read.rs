@@ -6,7 +6,7 @@ use super::Collection;
 use super::iter::Iter;
 use crate::database::{PooledConnection, Source, cell_at, count_at};
 use crate::error::Result;
-use crate::query::indexes::{IndexSource, NoIndexes};
+use crate::query::file::{File, NoFile};
 use crate::query::sql::Sql;
 use crate::query::{Operand, Query, ToSqlValue};
 use crate::record::types::SqlValue;
@@ -158,11 +158,11 @@ impl<R: Record, S: Source> Collection<R, S> {
     /// # Errors
     /// [`Error::InvalidQuery`](crate::Error::InvalidQuery).
     pub fn sql(&self) -> Result<String> {
-        let write = |file: &dyn IndexSource| {
+        let write = |file: &dyn File| {
             Ok(Sql::about(R::table(), file).select(&self.query, &[])?.with_plain_values())
         };
         // It may name an index. Where the file cannot be read, it names none.
-        self.source.reading(|connection| write(connection)).or_else(|_| write(&NoIndexes))
+        self.source.reading(|connection| write(connection)).or_else(|_| write(&NoFile))
     }
 
     /// SQLite's plan for [`sql`](Self::sql), a step a line. The wording is SQLite's, and may change.

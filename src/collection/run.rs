@@ -5,15 +5,16 @@ use std::sync::Arc;
 use rusqlite::CachedStatement;
 use rusqlite::types::ValueRef;
 
-use crate::database::{PooledConnection, bind};
+use crate::database::{PooledConnection, bind, cell_at};
 use crate::error::{Error, Result};
-use crate::query::indexes::{Hits, IndexSource, TableIndexes};
+use crate::query::file::{File, Hits, TableIndexes};
 use crate::query::sql::{Parameter, Sql};
-use crate::query::{OtherView, SearchText};
+use crate::query::{OtherView, SearchText, Term};
 use crate::record::Table;
+use crate::record::types::{SqlValue, owned};
 use crate::{catalog, search};
 
-impl IndexSource for PooledConnection {
+impl File for PooledConnection {
     fn indexes_of(&self, table: &'static Table) -> Result<Arc<TableIndexes>> {
         // A statement may name an index, which another process must not drop before it runs.
         self.pin_schema()?;
@@ -23,6 +24,13 @@ impl IndexSource for PooledConnection {
     fn hits(&self, table: &'static Table, texts: &[SearchText]) -> Result<Hits> {
         self.pin_schema()?;
         search::hits(self, table, texts)
+    }
+
+    fn value_of(&self, table: &'static Table, term: &Term, row: &[SqlValue]) -> Result<SqlValue> {
+        // The page is then read from the same state of the file.
+        self.pin_schema()?;
+        let mut statement = Sql::about(table, self).value_of(term, row)?.prepare(self, &[])?;
+        Ok(statement.raw_query().next()?.map_or(SqlValue::Null, |row| owned(cell_at(row, 0))))
     }
 }
 

@@ -3,8 +3,9 @@
 use std::str::FromStr;
 
 use super::filter::{Filter, Order};
+use super::origin::Declared;
 use super::test::Test;
-use super::tree::Condition;
+use super::tree::{Condition, Term};
 use crate::error::{Error, Result};
 use crate::record::types::{Kind, SqlValue};
 use crate::record::{Column, Record};
@@ -37,7 +38,7 @@ impl<R: Record> Filter<R> {
             _ => require_ordered(column)?,
         }
         let test = test.try_map(|text| read_value(column, text))?;
-        Ok(Self::new(Condition::test(table, position, test)))
+        Ok(Self::new(Condition::test(table, Term::Column(position), test)))
     }
 }
 
@@ -84,8 +85,8 @@ impl<R: Record> FromStr for Order<R> {
         let column = &table.columns[table.require(field.trim())?];
         require_ordered(column)?;
         match direction.trim().to_ascii_lowercase().as_str() {
-            "asc" => Ok(Self::new(column.name, false)),
-            "desc" => Ok(Self::new(column.name, true)),
+            "asc" => Ok(Self::new(Declared(column.name), false)),
+            "desc" => Ok(Self::new(Declared(column.name), true)),
             _ => Err(Error::invalid_query("write an order as FIELD, FIELD:asc or FIELD:desc")),
         }
     }

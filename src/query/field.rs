@@ -4,10 +4,11 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::filter::{Change, Filter, Order};
-use super::operand::{Operand, Ordered, ToSqlValue};
+use super::operand::{Comparand, Operand, Ordered, Side, ToSqlValue};
+use super::origin::{Declared, Origin};
 use super::test::Test;
-use super::tree::{Condition, Node};
-use crate::error::Result;
+use super::tree::{Condition, Term};
+use crate::error::{Error, Result};
 use crate::record::Record;
 use crate::record::table::without_raw_prefix;
 use crate::record::types::{Codec, FieldType, Misfit, Number, SqlValue};
@@ -38,15 +39,56 @@ use crate::record::types::{Codec, FieldType, Misfit, Number, SqlValue};
 ///
 /// Text compares by its column's collation. A value that cannot be stored, such as NaN, gives
 /// [`Error::InvalidQuery`](crate::Error::InvalidQuery) when the query runs.
-pub struct Field<R, T> {
-    pub(super) name: &'static str,
+///
+/// A comparison also takes another field of the record, and is false where either is null:
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// assert_eq!(bookings.filter(|b| b.returned.gt(b.ends)).len()?, 1);
+/// # Ok::<(), tablekeep::Error>(())
+/// ```
+///
+/// [`count_in`](Self::count_in), [`follow`](Self::follow), [`day`](Self::day), [`month`](Self::month) and
+/// [`year`](Self::year) give [`Computed`](crate::Computed) fields. Those can be filtered, ordered,
+/// selected and totalled by, like any other. They cannot be set or indexed.
+pub struct Field<R, T, O = Declared> {
+    pub(super) origin: O,
     types: PhantomData<fn() -> (R, T)>,
 }
 
 impl<R, T> Field<R, T> {
     #[doc(hidden)]
     pub const fn named(name: &'static str) -> Self {
-        Self { name: without_raw_prefix(name), types: PhantomData }
+        Self { origin: Declared(without_raw_prefix(name)), types: PhantomData }
+    }
+}
+
+impl<R: Record, T, O: Origin> Field<R, T, O> {
+    pub(super) fn of(origin: O) -> Self {
+        Self { origin, types: PhantomData }
+    }
+
+    pub(crate) fn term(&self) -> Result<Term> {
+        self.origin.term(R::table())
+    }
+
+    fn test(&self, test: Test<Result<SqlValue, Misfit>>) -> Filter<R> {
+        Filter::testing(self.term(), test)
+    }
+
+    fn compare(
+        &self,
+        test: fn(Result<SqlValue, Misfit>) -> Test<Result<SqlValue, Misfit>>,
+        operator: &'static str,
+        side: Side,
+    ) -> Filter<R> {
+        match side {
+            Side::Value(value) => self.test(test(value)),
+            Side::Field(other) => {
+                let comparison = || Ok(Condition::compare(self.term()?, operator, other?));
+                Filter::new(comparison().unwrap_or_else(|fault: Error| Condition::invalid(fault)))
+            }
+        }
     }
 }
 
@@ -87,6 +129,17 @@ impl<R: Record, T: FieldType> Field<R, T> {
         Change::new(self.located(amount.into().to_cell()), true)
     }
 
+    pub(crate) fn position(&self) -> Result<usize> {
+        R::table().require(self.origin.0)
+    }
+
+    fn located(&self, cell: Result<SqlValue, Misfit>) -> Result<(usize, SqlValue)> {
+        let position = self.position()?;
+        Ok((position, cell.map_err(|why| R::table().columns[position].invalid(why))?))
+    }
+}
+
+impl<R: Record, T: FieldType, O: Origin> Field<R, T, O> {
     /// Equal to the value.
     ///
     /// ```
@@ -94,8 +147,8 @@ impl<R: Record, T: FieldType> Field<R, T> {
     /// assert_eq!(elements.filter(|e| e.period.eq(2)).len()?, 8);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
-    pub fn eq(&self, value: impl Operand<T::Plain>) -> Filter<R> {
-        self.test(Test::Eq(value.cell()))
+    pub fn eq<M>(&self, value: impl Comparand<R, T::Plain, M>) -> Filter<R> {
+        self.compare(Test::Eq, " = ", value.side())
     }
 
     /// Different from the value, or null.
@@ -105,8 +158,11 @@ impl<R: Record, T: FieldType> Field<R, T> {
     /// assert_eq!(elements.filter(|e| e.period.ne(2)).len()?, 110);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
-    pub fn ne(&self, value: impl Operand<T::Plain>) -> Filter<R> {
-        self.test(Test::Ne(value.cell()))
+    pub fn ne<M>(&self, value: impl Comparand<R, T::Plain, M>) -> Filter<R> {
+        match value.side() {
+            Side::Value(value) => self.test(Test::Ne(value)),
+            field => !self.compare(Test::Eq, " = ", field),
+        }
     }
 
     /// Equal to one of the values, of which there may be any number.
@@ -119,28 +175,9 @@ impl<R: Record, T: FieldType> Field<R, T> {
     pub fn is_in(&self, values: impl IntoIterator<Item: Operand<T::Plain>>) -> Filter<R> {
         self.test(Test::IsIn(values.into_iter().map(|value| value.cell()).collect()))
     }
-
-    pub(crate) fn position(&self) -> Result<usize> {
-        R::table().require(self.name)
-    }
-
-    fn located(&self, cell: Result<SqlValue, Misfit>) -> Result<(usize, SqlValue)> {
-        let position = self.position()?;
-        Ok((position, cell.map_err(|why| R::table().columns[position].invalid(why))?))
-    }
-
-    fn test(&self, test: Test<Result<SqlValue, Misfit>>) -> Filter<R> {
-        let table = R::table();
-        let condition = self.position().and_then(|position| {
-            let test =
-                test.try_map(|cell| cell).map_err(|why| table.columns[position].invalid(why))?;
-            Ok(Condition::test(table, position, test))
-        });
-        Filter::new(condition.unwrap_or_else(Condition::invalid))
-    }
 }
 
-impl<R: Record, T: FieldType> Field<R, Option<T>> {
+impl<R: Record, T: FieldType, O: Origin> Field<R, Option<T>, O> {
     /// Null.
     ///
     /// ```
@@ -165,7 +202,7 @@ impl<R: Record, T: FieldType> Field<R, Option<T>> {
     }
 }
 
-impl<R: Record, T: FieldType<Plain: Ordered>> Field<R, T> {
+impl<R: Record, T: FieldType<Plain: Ordered>, O: Origin> Field<R, T, O> {
     /// Less than the value.
     ///
     /// ```
@@ -173,8 +210,8 @@ impl<R: Record, T: FieldType<Plain: Ordered>> Field<R, T> {
     /// assert_eq!(elements.filter(|e| e.number.lt(10)).len()?, 9);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
-    pub fn lt(&self, value: impl Operand<T::Plain>) -> Filter<R> {
-        self.test(Test::Lt(value.cell()))
+    pub fn lt<M>(&self, value: impl Comparand<R, T::Plain, M>) -> Filter<R> {
+        self.compare(Test::Lt, " < ", value.side())
     }
 
     /// At most the value.
@@ -184,8 +221,8 @@ impl<R: Record, T: FieldType<Plain: Ordered>> Field<R, T> {
     /// assert_eq!(elements.filter(|e| e.number.le(10)).len()?, 10);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
-    pub fn le(&self, value: impl Operand<T::Plain>) -> Filter<R> {
-        self.test(Test::Le(value.cell()))
+    pub fn le<M>(&self, value: impl Comparand<R, T::Plain, M>) -> Filter<R> {
+        self.compare(Test::Le, " <= ", value.side())
     }
 
     /// Greater than the value.
@@ -195,8 +232,8 @@ impl<R: Record, T: FieldType<Plain: Ordered>> Field<R, T> {
     /// assert_eq!(elements.filter(|e| e.number.gt(110)).len()?, 8);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
-    pub fn gt(&self, value: impl Operand<T::Plain>) -> Filter<R> {
-        self.test(Test::Gt(value.cell()))
+    pub fn gt<M>(&self, value: impl Comparand<R, T::Plain, M>) -> Filter<R> {
+        self.compare(Test::Gt, " > ", value.side())
     }
 
     /// At least the value.
@@ -206,8 +243,8 @@ impl<R: Record, T: FieldType<Plain: Ordered>> Field<R, T> {
     /// assert_eq!(elements.filter(|e| e.number.ge(110)).len()?, 9);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
-    pub fn ge(&self, value: impl Operand<T::Plain>) -> Filter<R> {
-        self.test(Test::Ge(value.cell()))
+    pub fn ge<M>(&self, value: impl Comparand<R, T::Plain, M>) -> Filter<R> {
+        self.compare(Test::Ge, " >= ", value.side())
     }
 
     /// From `low` to `high`, both included.
@@ -217,8 +254,17 @@ impl<R: Record, T: FieldType<Plain: Ordered>> Field<R, T> {
     /// assert_eq!(elements.filter(|e| e.number.between(3, 10)).len()?, 8);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
-    pub fn between(&self, low: impl Operand<T::Plain>, high: impl Operand<T::Plain>) -> Filter<R> {
-        self.test(Test::Between(low.cell(), high.cell()))
+    pub fn between<M, N>(
+        &self,
+        low: impl Comparand<R, T::Plain, M>,
+        high: impl Comparand<R, T::Plain, N>,
+    ) -> Filter<R> {
+        match (low.side(), high.side()) {
+            (Side::Value(low), Side::Value(high)) => self.test(Test::Between(low, high)),
+            (low, high) => {
+                self.compare(Test::Ge, " >= ", low).and(self.compare(Test::Le, " <= ", high))
+            }
+        }
     }
 
     /// Smallest first, nulls last.
@@ -228,8 +274,8 @@ impl<R: Record, T: FieldType<Plain: Ordered>> Field<R, T> {
     /// assert_eq!(elements.order_by(|e| e.name.asc()).get(0)?.unwrap().name(), "Actinium");
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
-    pub fn asc(&self) -> Order<R> {
-        Order::new(self.name, false)
+    pub fn asc(&self) -> Order<R, O> {
+        Order::new(self.origin.clone(), false)
     }
 
     /// Largest first, nulls last.
@@ -239,12 +285,12 @@ impl<R: Record, T: FieldType<Plain: Ordered>> Field<R, T> {
     /// assert_eq!(elements.order_by(|e| e.number.desc()).get(0)?.unwrap().symbol(), "Og");
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
-    pub fn desc(&self) -> Order<R> {
-        Order::new(self.name, true)
+    pub fn desc(&self) -> Order<R, O> {
+        Order::new(self.origin.clone(), true)
     }
 }
 
-impl<R: Record, T: FieldType<Plain = String>> Field<R, T> {
+impl<R: Record, T: FieldType<Plain = String>, O: Origin> Field<R, T, O> {
     /// The field without regard to ASCII letter case, to index or to compare.
     ///
     /// ```
@@ -252,8 +298,8 @@ impl<R: Record, T: FieldType<Plain = String>> Field<R, T> {
     /// assert_eq!(elements.filter(|e| e.symbol.ignoring_case().eq("FE")).len()?, 1);
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
-    pub fn ignoring_case(&self) -> IgnoringCase<R> {
-        IgnoringCase(Field::named(self.name))
+    pub fn ignoring_case(&self) -> IgnoringCase<R, O> {
+        IgnoringCase(Field::of(self.origin.clone()))
     }
 
     /// Containing the text, ignoring ASCII letter case. `%` and `_` are plain characters.
@@ -279,25 +325,39 @@ impl<R: Record, T: FieldType<Plain = String>> Field<R, T> {
     }
 }
 
-impl<R, T> fmt::Debug for Field<R, T> {
+impl<R: Record, T: FieldType, O: Origin> Comparand<R, T::Plain, Declared> for &Field<R, T, O> {
+    fn side(self) -> Side {
+        Side::Field(self.term())
+    }
+}
+
+impl<R: Record, T: FieldType, O: Origin> Comparand<R, T::Plain, Declared> for Field<R, T, O> {
+    fn side(self) -> Side {
+        Side::Field(self.term())
+    }
+}
+
+impl<R, T, O: Origin> fmt::Debug for Field<R, T, O> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(self.name)
+        formatter.write_str(self.origin.name())
     }
 }
 
-impl<R, T> Copy for Field<R, T> {}
+impl<R, T, O: Copy> Copy for Field<R, T, O> {}
 
-impl<R, T> Clone for Field<R, T> {
+impl<R, T, O: Clone> Clone for Field<R, T, O> {
     fn clone(&self) -> Self {
-        *self
+        Self { origin: self.origin.clone(), types: PhantomData }
     }
 }
 
-/// A text field that compares without regard to ASCII letter case, from [`Field::ignoring_case`].
+/// A text field that compares without regard to letter case, from [`Field::ignoring_case`].
+///
+/// That covers the letters A to Z, and no others: `É` and `é` stay apart, and sort after `z`.
 #[derive(Debug)]
-pub struct IgnoringCase<R>(pub(crate) Field<R, String>);
+pub struct IgnoringCase<R, O: Origin = Declared>(pub(crate) Field<R, String, O>);
 
-impl<R: Record> IgnoringCase<R> {
+impl<R: Record, O: Origin> IgnoringCase<R, O> {
     /// Equal to the text. An index that ignores case serves this.
     ///
     /// ```
@@ -306,8 +366,31 @@ impl<R: Record> IgnoringCase<R> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn eq(&self, text: impl Operand<String>) -> Filter<R> {
-        let cell = self.0.located(text.cell());
-        let node = cell.map(|(position, cell)| Node::EqualIgnoringCase(position, cell));
-        Filter::new(node.map_or_else(Condition::invalid, Condition::leaf))
+        Filter::testing(
+            self.0.term().map(|text| Term::IgnoringCase(text.into())),
+            Test::Eq(text.cell()),
+        )
+    }
+
+    /// Sorts from A to Z. An index that ignores case serves this too.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// assert_eq!(items.order_by(|i| i.name.ignoring_case().asc()).get(0)?.unwrap().name, "drill");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn asc(&self) -> Order<R, O> {
+        self.0.asc().ignoring_case()
+    }
+
+    /// Sorts from Z to A.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// assert_eq!(items.order_by(|i| i.name.ignoring_case().desc()).get(0)?.unwrap().name, "Saw");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn desc(&self) -> Order<R, O> {
+        self.0.desc().ignoring_case()
     }
 }

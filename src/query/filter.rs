@@ -4,11 +4,12 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Not;
 
-use super::sort::Sort;
-use super::tree::Condition;
+use super::origin::{Computed, Declared, Origin};
+use super::test::Test;
+use super::tree::{Condition, Sort, Term};
 use crate::error::Result;
 use crate::record::Record;
-use crate::record::types::SqlValue;
+use crate::record::types::{Misfit, SqlValue};
 
 /// A condition on records of the type `R`, for [`Collection::filter`](crate::Collection::filter).
 ///
@@ -51,6 +52,17 @@ impl<R> Filter<R> {
     }
 }
 
+impl<R: Record> Filter<R> {
+    pub(super) fn testing(term: Result<Term>, test: Test<Result<SqlValue, Misfit>>) -> Self {
+        let condition = term.and_then(|term| {
+            let test =
+                test.try_map(|cell| cell).map_err(|why| term.column(R::table()).invalid(why))?;
+            Ok(Condition::test(R::table(), term, test))
+        });
+        Self::new(condition.unwrap_or_else(Condition::invalid))
+    }
+}
+
 impl<R> Not for Filter<R> {
     type Output = Self;
 
@@ -74,37 +86,62 @@ impl<R> fmt::Debug for Filter<R> {
 /// A field of `R` and a direction, for [`Collection::order_by`](crate::Collection::order_by).
 ///
 /// Make one from a [`Field`](crate::Field), or by parsing text such as `density:desc`.
+///
+/// To choose between a plain order and a computed one, make the plain one computed with `into`:
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// # let by_use = true;
+/// let sorted = items.order_by(|i| match by_use {
+///     true => i.id.count_in(&bookings, |b| b.item).desc(),
+///     false => i.name.asc().into(),
+/// });
+/// assert_eq!(sorted.get(0)?.unwrap().name, "drill");
+/// # Ok::<(), tablekeep::Error>(())
+/// ```
 #[must_use]
-pub struct Order<R> {
-    /// The field's name, which is looked up in the whitelist when the order is applied.
-    field: &'static str,
+pub struct Order<R, O = Declared> {
+    field: O,
     descending: bool,
+    ignores_case: bool,
     record: PhantomData<fn() -> R>,
 }
 
-impl<R> Order<R> {
-    pub(super) fn new(field: &'static str, descending: bool) -> Self {
-        Self { field, descending, record: PhantomData }
+impl<R, O> Order<R, O> {
+    pub(super) fn new(field: O, descending: bool) -> Self {
+        Self { field, descending, ignores_case: false, record: PhantomData }
+    }
+
+    pub(super) fn ignoring_case(self) -> Self {
+        Self { ignores_case: true, ..self }
     }
 }
 
-impl<R: Record> Order<R> {
+impl<R: Record, O: Origin> Order<R, O> {
     pub(crate) fn sort(self) -> Result<Sort> {
-        Ok(Sort { position: R::table().require(self.field)?, descending: self.descending })
+        let term = self.field.term(R::table())?;
+        let term = if self.ignores_case { Term::IgnoringCase(term.into()) } else { term };
+        Ok(Sort { term, descending: self.descending })
     }
 }
 
-impl<R> Copy for Order<R> {}
+impl<R: Record> From<Order<R>> for Order<R, Computed> {
+    fn from(Order { field, descending, ignores_case, record }: Order<R>) -> Self {
+        Self { field: Computed::new(field.term(R::table())), descending, ignores_case, record }
+    }
+}
 
-impl<R> Clone for Order<R> {
+impl<R, O: Copy> Copy for Order<R, O> {}
+
+impl<R, O: Clone> Clone for Order<R, O> {
     fn clone(&self) -> Self {
-        *self
+        Self { field: self.field.clone(), ..*self }
     }
 }
 
-impl<R> fmt::Debug for Order<R> {
+impl<R, O: Origin> fmt::Debug for Order<R, O> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}:{}", self.field, if self.descending { "desc" } else { "asc" })
+        write!(formatter, "{}:{}", self.field.name(), if self.descending { "desc" } else { "asc" })
     }
 }
 

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
+use super::tree::Term;
+use crate::error::Result;
 use crate::record::types::{
     Codec, CustomField, Date, FieldType, Json, Misfit, SqlValue, Text, Timestamp,
 };
@@ -89,3 +91,45 @@ impl ToSqlValue<Option<String>> for &str {
         Ok(SqlValue::Text(self.into()))
     }
 }
+
+/// A value of the type `T`, or a field of `R` that has such values. `M` only keeps the two apart.
+#[diagnostic::on_unimplemented(
+    message = "a field of the type `{T}` cannot be compared with `{Self}`",
+    note = "give a value of that type, or a field of the same record that has it"
+)]
+pub trait Comparand<R, T, M> {
+    fn side(self) -> Side;
+}
+
+/// The right side of a comparison.
+pub enum Side {
+    Value(Result<SqlValue, Misfit>),
+    Field(Result<Term>),
+}
+
+#[diagnostic::do_not_recommend]
+impl<R, T, V: Operand<T>> Comparand<R, T, ()> for V {
+    fn side(self) -> Side {
+        Side::Value(self.cell())
+    }
+}
+
+/// A field of this type can hold keys of the type `K`.
+#[diagnostic::on_unimplemented(
+    message = "a field of the type `{Self}` cannot hold keys of the type `{K}`"
+)]
+pub trait RefersTo<K> {}
+
+impl<T: FieldType> RefersTo<T> for T {}
+
+#[diagnostic::do_not_recommend]
+impl<T: CustomField<Stored = i64>> RefersTo<i64> for T {}
+
+#[diagnostic::do_not_recommend]
+impl<T: CustomField<Stored = String>> RefersTo<String> for T {}
+
+macro_rules! narrower {
+    ($($type:ty)*) => {$(#[diagnostic::do_not_recommend] impl RefersTo<i64> for $type {})*};
+}
+
+narrower!(i8 i16 i32 u8 u16 u32 u64);

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use super::field::Field;
 use super::filter::Filter;
-use super::tree::{Condition, OtherView};
+use super::origin::{Computed, Origin};
+use super::tree::{Condition, Lookup, OtherView, Term};
 use crate::error::Result;
 use crate::record::Record;
 use crate::record::types::FieldType;
@@ -15,17 +16,17 @@ use crate::record::types::FieldType;
 #[must_use = "a selection does nothing until `is_among` is given it"]
 pub struct Selection<T> {
     view: Arc<OtherView>,
-    position: Result<usize, String>,
+    term: Computed,
     value: PhantomData<fn() -> T>,
 }
 
 impl<T> Selection<T> {
-    pub(crate) fn new(view: Arc<OtherView>, position: Result<usize, String>) -> Self {
-        Self { view, position, value: PhantomData }
+    pub(crate) fn new(view: Arc<OtherView>, term: Result<Term>) -> Self {
+        Self { view, term: Computed::new(term), value: PhantomData }
     }
 }
 
-impl<R: Record, T: FieldType> Field<R, T> {
+impl<R: Record, T: FieldType, O: Origin> Field<R, T, O> {
     /// Equal to one of the values that [`select`](crate::Collection::select) gives. A null equals none, so
     /// the negation holds for it.
     ///
@@ -37,17 +38,18 @@ impl<R: Record, T: FieldType> Field<R, T> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     pub fn is_among(&self, values: &Selection<T::Plain>) -> Filter<R> {
-        Filter::new(match (self.position(), &values.position) {
-            (Ok(ours), &Ok(theirs)) => Condition::among(ours, values.view.clone(), theirs),
-            (Err(fault), _) => Condition::invalid(fault),
-            (_, Err(fault)) => Condition::invalid(fault),
+        Filter::new(match (self.term(), values.term.term(values.view.table)) {
+            (Ok(ours), Ok(theirs)) => {
+                Condition::among(Lookup { ours, view: values.view.clone(), theirs })
+            }
+            (Err(fault), _) | (_, Err(fault)) => Condition::invalid(fault),
         })
     }
 }
 
 impl<T> Clone for Selection<T> {
     fn clone(&self) -> Self {
-        Self { view: self.view.clone(), position: self.position.clone(), value: PhantomData }
+        Self { view: self.view.clone(), term: self.term.clone(), value: PhantomData }
     }
 }
 

@@ -7,7 +7,9 @@ use rusqlite::types::ValueRef;
 
 use super::field::Field;
 use super::operand::Ordered;
+use super::origin::{Computed, Origin};
 use super::sql::comparable;
+use super::tree::Term;
 use crate::database::cell_at;
 use crate::error::Result;
 use crate::record::types::{Codec, FieldType, Number};
@@ -16,23 +18,23 @@ use crate::record::{Column, Record};
 pub(crate) const TOO_LARGE: &str = "adds up to no number that fits";
 
 /// One of SQL's aggregate functions, and the column that it is given.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Measure {
     pub(crate) function: &'static str,
-    pub(crate) position: usize,
+    pub(crate) term: Term,
 }
 
 /// A figure of the type `T` over a field of `R`, for [`totals_by`](crate::Collection::totals_by).
 #[must_use]
 pub struct Total<R, T> {
     function: &'static str,
-    field: &'static str,
+    field: Computed,
     read: fn(&Column, ValueRef<'_>) -> Result<T>,
     record: PhantomData<fn() -> R>,
 }
 
 /// Figures for [`totals_by`](crate::Collection::totals_by), which has an example. They pass over nulls.
-impl<R: Record, T: FieldType> Field<R, T> {
+impl<R: Record, T: FieldType, O: Origin> Field<R, T, O> {
     /// How many records have a value. For all of them, count the key.
     ///
     /// ```
@@ -110,7 +112,7 @@ impl<R: Record, T: FieldType> Field<R, T> {
         function: &'static str,
         read: fn(&Column, ValueRef<'_>) -> Result<V>,
     ) -> Total<R, V> {
-        Total { function, field: self.name, read, record: PhantomData }
+        Total { function, field: Computed::new(self.term()), read, record: PhantomData }
     }
 }
 
@@ -142,9 +144,15 @@ pub trait Measures {
     fn measures(&self) -> Result<Vec<Measure>>;
 }
 
+impl<R: Record, T: FieldType> Field<R, T, Computed> {
+    pub(crate) fn of_term(term: Result<Term>) -> Self {
+        Self::of(Computed::new(term))
+    }
+}
+
 impl<R: Record, T> Measures for Total<R, T> {
     fn measures(&self) -> Result<Vec<Measure>> {
-        Ok(vec![Measure { function: self.function, position: R::table().require(self.field)? }])
+        Ok(vec![Measure { function: self.function, term: self.field.term(R::table())? }])
     }
 }
 
@@ -153,7 +161,7 @@ impl<R: Record, T> Totals<R> for Total<R, T> {
 
     fn read(&self, row: &rusqlite::Row<'_>, measures: &[Measure], next: &mut usize) -> Result<T> {
         let at = std::mem::replace(next, *next + 1);
-        (self.read)(&R::table().columns[measures[at].position], cell_at(row, at))
+        (self.read)(measures[at].term.column(R::table()), cell_at(row, at))
     }
 }
 
@@ -179,6 +187,6 @@ for_tuples!(tuples: A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7);
 
 impl<R, T> fmt::Debug for Total<R, T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}({})", self.function, self.field)
+        formatter.debug_tuple("Total").field(&self.function).finish_non_exhaustive()
     }
 }

@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::Value as Tree;
 
 use super::test::Test;
-use super::tree::Condition;
+use super::tree::{Condition, Term};
 use crate::record::types::{
     Bytes, CellAsJson, Codec, Date, Json, Misfit, SqlValue, Text, Timestamp, raw_json,
 };
@@ -23,11 +23,11 @@ pub struct Value(
 
 impl Value {
     /// Selects rows whose field equals this; none if there is no such field or the types differ.
-    pub(crate) fn equality(self, table: &Table, field: &str) -> Condition {
+    pub(crate) fn equality(self, table: &'static Table, field: &str) -> Condition {
         let test = || {
             let position = table.position(field)?;
             let cell = self.cell(&table.columns[position]).ok()?;
-            Some(Condition::test(table, position, Test::Eq(cell)))
+            Some(Condition::test(table, Term::Column(position), Test::Eq(cell)))
         };
         test().unwrap_or_else(Condition::never)
     }

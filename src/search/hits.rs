@@ -12,7 +12,7 @@ use crate::catalog::exists;
 use crate::database::{PooledConnection, quoted};
 use crate::error::Result;
 use crate::query::SearchText;
-use crate::query::indexes::Hits;
+use crate::query::file::Hits;
 use crate::query::sql::search_index_part;
 use crate::record::Table;
 

@@ -1,12 +1,11 @@
 //! The clauses that say which rows a statement is about.
 
 use std::cmp::Reverse;
-use std::sync::Arc;
 
 use super::{Parameter, Sql};
 use crate::error::{Error, Result};
 use crate::query::indexes::Narrowing;
-use crate::query::tree::{Condition, Node, OtherView, Query};
+use crate::query::tree::{Condition, Lookup, Node, Query, THE_KEY, Term};
 use crate::record::KEY;
 
 /// Each `AND` or `OR` in a row makes SQLite's tree one level deeper, so more go in brackets.
@@ -24,7 +23,7 @@ pub(super) enum Route<'a> {
     /// By a few keys. The filter only tests them.
     ByKey,
     /// By the keys of parents, and the filter's tests of these further fields of an index.
-    ByLink(&'a [usize]),
+    ByLink(&'a [Term]),
 }
 
 impl Route<'_> {
@@ -81,7 +80,7 @@ impl Sql<'_> {
         }
         if !hidden.is_empty() {
             // Looking a value up takes more of the parser's stack.
-            let looks_up = matches!(route, Route::ByKey) && query.fits_below(self.depth + 2);
+            let looks_up = matches!(route, Route::ByKey) && query.size().fits_below(self.depth + 2);
             let subqueries = if looks_up { Subqueries::LookedUp } else { Subqueries::Listed };
             self.push("+").chain(hidden, " AND ", subqueries)?;
         }
@@ -99,7 +98,7 @@ impl Sql<'_> {
             // SQLite never prefers a range to an index that it has a value for.
             (Route::ByLink(fields), _) => part
                 .narrowing()
-                .is_some_and(|(field, how)| how == Narrowing::Range || fields.contains(&field)),
+                .is_some_and(|(field, how)| how == Narrowing::Range || fields.contains(field)),
         })
     }
 
@@ -114,9 +113,9 @@ impl Sql<'_> {
             }
             Node::Never => _ = self.push("0"),
             Node::Within(page) => self.within(page)?,
-            Node::Among(ours, view, theirs) => match subqueries {
-                Subqueries::Listed => self.is_listed(*ours, view, *theirs)?,
-                Subqueries::LookedUp => self.is_looked_up(*ours, view, *theirs)?,
+            Node::Among(lookup) => match subqueries {
+                Subqueries::Listed => self.is_listed(lookup)?,
+                Subqueries::LookedUp => self.is_looked_up(lookup)?,
             },
             Node::Invalid(reason) => return Err(Error::invalid_query(reason)),
             Node::KeyIn(select, value) => {
@@ -130,10 +129,10 @@ impl Sql<'_> {
                 }
                 .push(")");
             }
-            Node::EqualIgnoringCase(position, text) => {
-                self.column(*position).push(" = ").value(text.clone()).push(" COLLATE NOCASE");
+            Node::Compare(left, operator, right) => {
+                _ = self.comparable(left)?.push(operator).comparable(right)?
             }
-            Node::Test(position, test) => self.test(*position, test),
+            Node::Test(term, test) => self.test(term, test)?,
         }
         Ok(())
     }
@@ -145,13 +144,13 @@ impl Sql<'_> {
         separator: &str,
         subqueries: Subqueries,
     ) -> Result<()> {
-        if parts.iter().map(|part| part.tests).sum::<usize>() <= LONGEST_CHAIN {
+        if parts.iter().map(|part| part.size.tests).sum::<usize>() <= LONGEST_CHAIN {
             // Whatever stands before a bracket stays on the stack while the parser is inside.
-            parts.sort_by_key(|part| Reverse(part.nesting.max(1)));
+            parts.sort_by_key(|part| Reverse(part.size.nesting.max(1)));
             return self.short_chain(&parts, separator, subqueries);
         }
         // Alone at the front, the largest part adds one level to each. Any other is at most half of the whole.
-        parts.sort_by_key(|part| Reverse(part.tests));
+        parts.sort_by_key(|part| Reverse(part.size.tests));
         self.push("(").condition(parts[0], subqueries)?;
         for (index, chain) in parts[1..].chunks(LONGEST_CHAIN).enumerate() {
             let is_hidden = separator == " AND " && index >= MOST_PLANNED_CHAINS;
@@ -178,30 +177,34 @@ impl Sql<'_> {
 
     fn within(&mut self, page: &Query) -> Result<()> {
         self.column(KEY).push(" IN ");
-        self.subquery(|sql| sql.select_rows(page, true, &|sql| _ = sql.column(KEY))).map(drop)
+        self.subquery(|sql| sql.select_rows(page, true, &|sql| sql.stored(&THE_KEY).map(drop)))
+            .map(drop)
     }
 
-    fn is_listed(&mut self, ours: usize, view: &Arc<OtherView>, theirs: usize) -> Result<()> {
-        self.comparable(ours).push(" IN ").subquery(|sql| {
+    fn is_listed(&mut self, Lookup { ours, view, theirs }: &Lookup) -> Result<()> {
+        self.comparable(ours)?.push(" IN ").subquery(|sql| {
             let (other, query) = (sql.introduce(view), &view.query);
             sql.turn_to(other)
-                .select_rows(query, query.is_page(), &|sql| _ = sql.comparable(theirs))
+                .select_rows(query, query.is_page(), &|sql| sql.comparable(theirs).map(drop))
         })?;
         Ok(())
     }
 
-    fn is_looked_up(&mut self, ours: usize, view: &Arc<OtherView>, theirs: usize) -> Result<()> {
+    fn is_looked_up(&mut self, lookup @ Lookup { ours, view, theirs }: &Lookup) -> Result<()> {
         let (outer, query) = (self.current, &view.query);
         let [own, indexes] = [outer.table, view.table].map(|table| self.file.indexes_of(table));
         let (own, indexes) = (own?, indexes?);
         let fields = indexes.to_look_up(theirs, query).filter(|_| {
-            let compares_alike = own.collations.get(ours) == indexes.collations.get(theirs);
+            let compares_alike =
+                ours.position().zip(theirs.position()).is_some_and(|(ours, theirs)| {
+                    own.collations.get(ours) == indexes.collations.get(theirs)
+                });
             compares_alike && !query.is_page() && query.search.is_none()
         });
-        let Some(fields) = fields else { return self.is_listed(ours, view, theirs) };
+        let Some(fields) = fields else { return self.is_listed(lookup) };
         let (sought, tested): (Vec<_>, Vec<_>) = query.parts().iter().partition(|part| {
             part.narrowing()
-                .is_some_and(|(field, how)| how != Narrowing::Range && fields.contains(&field))
+                .is_some_and(|(field, how)| how != Narrowing::Range && fields.contains(field))
         });
 
         // Whether each row with our value is in the other view.
@@ -213,12 +216,12 @@ impl Sql<'_> {
                 Subqueries::LookedUp,
             )?;
             sql.push(" AS tablekeep_passes FROM ").table().push(" WHERE ");
-            sql.turn_to(outer).comparable(ours).push(" = ").turn_to(other).comparable(theirs);
+            sql.turn_to(outer).comparable(ours)?.push(" = ").turn_to(other).comparable(theirs)?;
             sql.push(" AND ").chain(sought.clone(), " AND ", Subqueries::Listed)?;
             sql.push(&format!(" LIMIT {}", if tested.is_empty() { 1 } else { MOST_LOOKED_AT }));
             Ok(())
         };
-        if theirs == KEY || tested.is_empty() {
+        if *theirs == THE_KEY || tested.is_empty() {
             self.subquery(verdicts)?.push(" IS 1");
             return Ok(());
         }
@@ -226,7 +229,7 @@ impl Sql<'_> {
         self.push(&format!(
             "coalesce((SELECT CASE WHEN max(tablekeep_passes) THEN 1 WHEN count(*) < {MOST_LOOKED_AT} THEN 0 END FROM "
         ));
-        self.subquery(verdicts)?.push("), ").is_listed(ours, view, theirs)?;
+        self.subquery(verdicts)?.push("), ").is_listed(lookup)?;
         self.push(")");
         Ok(())
     }

@@ -8,14 +8,15 @@ mod quirks;
 mod relations;
 pub(crate) mod search;
 mod statements;
+mod terms;
 mod totals;
 
 use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::indexes::{Hits, IndexSource};
-use super::tree::{OtherView, SearchText};
+use super::file::{File, Hits};
+use super::tree::{Lookup, OtherView, SearchText};
 use crate::database::quoted;
 use crate::error::Result;
 use crate::record::Table;
@@ -24,7 +25,6 @@ use crate::record::types::SqlValue;
 pub(crate) use quirks::TableQuirks;
 pub(crate) use relations::{Link, Relation};
 pub(crate) use search::{NOTED_ROWS, search_index_part};
-pub(crate) use totals::ExtraColumn;
 
 /// A value that SQLite's planner cannot see. With one that it can, it compiles anew for each run.
 const OPAQUE: &str = "+?";
@@ -46,13 +46,15 @@ struct Named {
 
 /// A statement and the values of its last parameters. Any before those are given to `prepare`.
 pub(crate) struct Sql<'a> {
-    file: &'a dyn IndexSource,
+    file: &'a dyn File,
     /// The table that the statement is about.
     main: &'static Table,
     /// The table whose columns are being written.
     current: Named,
     /// The further names that stand for a table at this point.
     names: Vec<&'static str>,
+    /// A partner that the current `SELECT` has joined, so that following it takes no subquery.
+    joined: Option<(Arc<Lookup>, Named)>,
     /// How many subqueries are open.
     depth: usize,
     /// A filter may be written several times, and its search is prepared once.
@@ -65,10 +67,21 @@ pub(crate) struct Sql<'a> {
 
 impl<'a> Sql<'a> {
     /// An empty statement, which one call in `statements`, `relations` or `totals` then writes.
-    pub(crate) fn about(table: &'static Table, file: &'a dyn IndexSource) -> Self {
+    pub(crate) fn about(table: &'static Table, file: &'a dyn File) -> Self {
         let (names, text, parameters, others, searched) = Default::default();
         let current = Named { table, alias: None };
-        Self { file, main: table, current, names, depth: 0, text, parameters, others, searched }
+        Self {
+            file,
+            main: table,
+            current,
+            names,
+            joined: None,
+            depth: 0,
+            text,
+            parameters,
+            others,
+            searched,
+        }
     }
 
     pub(crate) fn has_subquery_on(&self, table: &Table) -> bool {
@@ -100,11 +113,12 @@ impl<'a> Sql<'a> {
 
     /// Writes a subquery in its brackets. The tables that it introduces end with it.
     fn subquery(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<&mut Self> {
-        let (outer, names) = (self.current, self.names.len());
+        let (outer, names, joined) = (self.current, self.names.len(), self.joined.take());
         self.depth += 1;
         write(self.push("("))?;
         self.depth -= 1;
         self.names.truncate(names);
+        self.joined = joined;
         Ok(self.turn_to(outer).push(")"))
     }
 

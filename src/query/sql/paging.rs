@@ -7,12 +7,13 @@
 //! soon as its rows come too late for the page, but only in an index that has the whole order. For
 //! any other order, a subquery first finds the last value on the page.
 
+use std::sync::Arc;
+
 use super::Sql;
 use super::filters::Route;
 use crate::error::Result;
 use crate::query::indexes::IndexForList;
-use crate::query::sort::Sort;
-use crate::query::tree::Query;
+use crate::query::tree::{Lookup, Query, Sort, Term};
 use crate::record::KEY;
 use crate::record::types::{Kind, SqlValue};
 
@@ -24,9 +25,10 @@ const MOST_REPEATED_VALUES: usize = 4000;
 /// The rows that tie with the page's predecessor in some sorts, and come later in the next.
 #[derive(Clone, Copy)]
 struct Stretch<'a> {
-    predecessor: &'a [SqlValue],
+    /// The predecessor's value for each sort.
+    place: &'a [SqlValue],
     ties: &'a [Sort],
-    sort: Sort,
+    sort: &'a Sort,
     later: Later,
 }
 
@@ -48,7 +50,7 @@ struct Select<'a> {
     is_ranked: bool,
 }
 
-type Columns<'a, 'f> = &'a dyn Fn(&mut Sql<'f>);
+type Columns<'a, 'f> = &'a dyn Fn(&mut Sql<'f>) -> Result<()>;
 
 impl<'f> Sql<'f> {
     /// Writes a whole `SELECT` of the query's rows, with the columns that `what` writes.
@@ -60,14 +62,15 @@ impl<'f> Sql<'f> {
     ) -> Result<()> {
         let total_order = query.total_order();
         let order = if is_ordered { &total_order[..] } else { &[] };
-        let predecessor = query.predecessor(self.current.table)?;
+        let predecessor = query.place(self.current.table, self.file)?;
         let index = self.index_for_list(query, order)?;
-        let stretches = match (&predecessor, &index) {
-            (Some(row), _) => Some(self.stretches_after(&total_order, row)),
-            (None, Some(index)) if !self.has_order(index, order, 0) => {
-                Some(self.stretches_of_all(order[0]))
-            }
-            (None, _) => None,
+        let is_split = match &index {
+            Some(index) => !self.has_order(index, order, 0),
+            None => partner_to_join(query, order).is_some(),
+        };
+        let stretches = match &predecessor {
+            Some(place) => Some(self.stretches_after(&total_order, place)),
+            None => is_split.then(|| self.stretches_of_all(&order[0])),
         };
         let is_ranked = is_ordered && query.is_ranked();
         let select =
@@ -93,7 +96,7 @@ impl<'f> Sql<'f> {
                 // FTS5 sorts by this alone, so that only the rows of the page are looked up.
                 self.select_from_where(select, what)?.push(" ORDER BY tablekeep_rank");
             }
-            _ => _ = self.select_from_where(select, what)?.order_by(order, false),
+            _ => _ = self.select_from_where(select, what)?.order_by(order, false)?,
         }
         if query.limit.is_some() || query.offset > 0 {
             self.limit(query.limit.unwrap_or(usize::MAX)).push(" OFFSET ").count_of(query.offset);
@@ -102,30 +105,34 @@ impl<'f> Sql<'f> {
     }
 
     /// `leads_with_values` says that the first sort's column is known not to be null.
-    pub(super) fn order_by(&mut self, order: &[Sort], leads_with_values: bool) -> &mut Self {
+    pub(super) fn order_by(
+        &mut self,
+        order: &[Sort],
+        leads_with_values: bool,
+    ) -> Result<&mut Self> {
         for (index, sort) in order.iter().enumerate() {
-            self.push(if index == 0 { " ORDER BY " } else { ", " }).comparable(sort.position);
+            self.push(if index == 0 { " ORDER BY " } else { ", " }).comparable(&sort.term)?;
             self.push(if sort.descending { " DESC" } else { "" });
             if index > 0 || !leads_with_values {
-                self.nulls_last(sort.position);
+                self.nulls_last(&sort.term);
             }
         }
-        self
+        Ok(self)
     }
 
-    pub(super) fn nulls_last(&mut self, position: usize) {
-        self.push(if self.is_nullable(position) { " NULLS LAST" } else { "" });
+    pub(super) fn nulls_last(&mut self, term: &Term) {
+        self.push(if self.is_nullable(term) { " NULLS LAST" } else { "" });
     }
 
-    fn is_nullable(&self, position: usize) -> bool {
-        self.current.table.columns[position].nullable
+    fn is_nullable(&self, term: &Term) -> bool {
+        term.is_nullable(self.current.table)
     }
 
     /// Whether the filter may be written `times` times, this many subqueries further down.
     fn may_repeat(&self, query: &Query, times: usize, subqueries: usize) -> bool {
-        let values = query.condition.as_ref().map_or(0, |filter| 2 * filter.tests);
+        let values = 2 * query.size().tests;
         self.depth < 2
-            && query.fits_below(self.depth + subqueries)
+            && query.size().fits_below(self.depth + subqueries)
             && self.parameters.len() + times * values <= MOST_REPEATED_VALUES
     }
 
@@ -146,24 +153,19 @@ impl<'f> Sql<'f> {
         // An index has nulls first, which SQLite makes up for only in the first sort.
         let follows = |sort: &Sort| {
             sort.descending == first.descending
-                && (sort.descending || !self.is_nullable(sort.position))
+                && (sort.descending || !self.is_nullable(&sort.term))
         };
         index.sorts == order.len() && rest.iter().all(follows)
     }
 
-    fn stretches_after<'a>(
-        &self,
-        order: &'a [Sort],
-        predecessor: &'a [SqlValue],
-    ) -> Vec<Stretch<'a>> {
+    fn stretches_after<'a>(&self, order: &'a [Sort], place: &'a [SqlValue]) -> Vec<Stretch<'a>> {
         let mut stretches = Vec::new();
-        for (tied, &sort) in order.iter().enumerate().rev() {
+        for (tied, sort) in order.iter().enumerate().rev() {
             // Nulls come last, so nothing is later than one and it is later than any value.
-            if predecessor[sort.position] != SqlValue::Null {
-                let values =
-                    Stretch { predecessor, ties: &order[..tied], sort, later: Later::ByValue };
+            if place[tied] != SqlValue::Null {
+                let values = Stretch { place, ties: &order[..tied], sort, later: Later::ByValue };
                 stretches.push(values);
-                if self.is_nullable(sort.position) {
+                if self.is_nullable(&sort.term) {
                     stretches.push(Stretch { later: Later::ByBeingNull, ..values });
                 }
             }
@@ -171,11 +173,11 @@ impl<'f> Sql<'f> {
         stretches
     }
 
-    fn stretches_of_all(&self, sort: Sort) -> Vec<Stretch<'static>> {
-        let values = Stretch { predecessor: &[], ties: &[], sort, later: Later::ByHavingAValue };
+    fn stretches_of_all<'a>(&self, sort: &'a Sort) -> Vec<Stretch<'a>> {
+        let values = Stretch { place: &[], ties: &[], sort, later: Later::ByHavingAValue };
         // Text that is no time compares as null, and its row must be reported rather than left out.
-        let has_nulls = self.is_nullable(sort.position)
-            || self.current.table.columns[sort.position].kind == Kind::Time;
+        let has_nulls =
+            self.is_nullable(&sort.term) || sort.term.column(self.current.table).kind == Kind::Time;
         let nulls = has_nulls.then_some(Stretch { later: Later::ByBeingNull, ..values });
         [values].into_iter().chain(nulls).collect()
     }
@@ -191,34 +193,44 @@ impl<'f> Sql<'f> {
         // The order leaves out what is the same all through the stretch, which SQLite may not see.
         let leads_with_values = stretch.later != Later::ByBeingNull;
         let settled = order.len().min(stretch.ties.len() + usize::from(!leads_with_values));
+        let has_partner = if stretch.ties.is_empty() {
+            leads_with_values
+        } else {
+            stretch.place[0] != SqlValue::Null
+        };
+        if let Some(lookup) = partner_to_join(select.query, order).filter(|_| has_partner) {
+            self.joined = Some((lookup.clone(), self.introduce(&lookup.view)));
+        }
         match (select.index, order.get(settled)) {
-            (Some(index), Some(&first))
+            (Some(index), Some(first))
                 if index.sorts > settled
                     && !self.has_order(index, order, settled)
-                    && (leads_with_values || !self.is_nullable(first.position)) =>
+                    && (leads_with_values || !self.is_nullable(&first.term)) =>
             {
                 self.select_up_to_last_value(select, first, what)?
             }
             _ => self.select_from_where(select, what)?,
         }
-        .order_by(&order[settled..], leads_with_values);
+        .order_by(&order[settled..], leads_with_values)?;
+        self.joined = None;
         Ok(())
     }
 
     fn select_up_to_last_value(
         &mut self,
         select: Select<'_>,
-        sort: Sort,
+        sort: &Sort,
         what: Columns<'_, 'f>,
     ) -> Result<&mut Self> {
-        self.select_from(select, what)?.push(" WHERE ").comparable(sort.position);
+        self.select_from(select, what)?.push(" WHERE ").comparable(&sort.term)?;
         self.push(if sort.descending { " >= " } else { " <= " }).subquery(|sql| {
             sql.push(if sort.descending { "SELECT min" } else { "SELECT max" });
             sql.push("(tablekeep_value) FROM ").subquery(|sql| {
-                let value =
-                    |sql: &mut Self| _ = sql.comparable(sort.position).push(" AS tablekeep_value");
+                let value = |sql: &mut Self| {
+                    sql.comparable(&sort.term).map(|sql| _ = sql.push(" AS tablekeep_value"))
+                };
                 sql.select_from_where(select, &value)?
-                    .order_by(&[sort], true)
+                    .order_by(std::slice::from_ref(sort), true)?
                     .limit(select.query.end());
                 Ok(())
             })?;
@@ -236,13 +248,19 @@ impl<'f> Sql<'f> {
     }
 
     fn select_from(&mut self, select: Select<'_>, what: Columns<'_, 'f>) -> Result<&mut Self> {
-        what(self.push("SELECT "));
+        what(self.push("SELECT "))?;
         self.push(" FROM ");
         match (&select.query.search, select.index) {
-            (Some(texts), _) if select.is_ranked => self.ranked_hits(texts),
-            (_, Some(index)) => Ok(self.table().push(" INDEXED BY ").name(&index.name)),
-            _ => Ok(self.table()),
+            (Some(texts), _) if select.is_ranked => self.ranked_hits(texts)?,
+            (_, Some(index)) => self.table().push(" INDEXED BY ").name(&index.name),
+            _ => self.table(),
+        };
+        if let Some((lookup, other)) = self.joined.clone() {
+            let outer = self.current;
+            self.push(" JOIN ").turn_to(other).partner(" ON ", outer, &lookup, Route::Any)?;
+            self.turn_to(outer);
         }
+        Ok(self)
     }
 
     fn conditions(&mut self, mut word: &str, select: Select<'_>) -> Result<&mut Self> {
@@ -251,7 +269,7 @@ impl<'f> Sql<'f> {
         if let Some(stretches) = select.stretches {
             self.push(next_word()).push(if stretches.is_empty() { "(0" } else { "(" });
             for (index, stretch) in stretches.iter().enumerate() {
-                self.push(if index == 0 { "" } else { " OR " }).stretch(stretch);
+                self.push(if index == 0 { "" } else { " OR " }).stretch(stretch)?;
             }
             self.push(")");
         }
@@ -267,24 +285,24 @@ impl<'f> Sql<'f> {
         Ok(self)
     }
 
-    fn stretch(&mut self, &Stretch { predecessor, ties, sort, later }: &Stretch<'_>) {
-        for &tie in ties {
-            self.comparable(tie.position);
-            match predecessor[tie.position] {
+    fn stretch(&mut self, &Stretch { place, ties, sort, later }: &Stretch<'_>) -> Result<()> {
+        for (tie, value) in ties.iter().zip(place) {
+            self.comparable(&tie.term)?;
+            match value {
                 SqlValue::Null => self.push(" IS NULL"),
-                _ => self.push(" = ").operand(tie.position, &predecessor[tie.position]),
+                _ => self.push(" = ").operand(&tie.term, value),
             }
             .push(" AND ");
         }
-        self.comparable(sort.position);
+        self.comparable(&sort.term)?;
         match later {
-            Later::ByValue => {
-                self.push(if sort.descending { " < " } else { " > " });
-                self.operand(sort.position, &predecessor[sort.position])
-            }
+            Later::ByValue => self
+                .push(if sort.descending { " < " } else { " > " })
+                .operand(&sort.term, &place[ties.len()]),
             Later::ByBeingNull => self.push(" IS NULL"),
             Later::ByHavingAValue => self.push(" IS NOT NULL"),
         };
+        Ok(())
     }
 
     fn limit(&mut self, count: usize) -> &mut Self {
@@ -295,4 +313,15 @@ impl<'f> Sql<'f> {
     fn count_of(&mut self, count: usize) -> &mut Self {
         self.value(SqlValue::Integer(count.try_into().unwrap_or(i64::MAX)))
     }
+}
+
+/// A page in the order of a partner's field can start from an index of the partner's table, but only
+/// in a join. That leaves out the rows without a partner, which are a stretch of their own.
+fn partner_to_join<'a>(query: &Query, order: &'a [Sort]) -> Option<&'a Arc<Lookup>> {
+    let first = &order.first().filter(|_| query.limit.is_some())?.term;
+    let Term::Follow(lookup) = (if let Term::IgnoringCase(text) = first { text } else { first })
+    else {
+        return None;
+    };
+    (!lookup.ours.reads_other_rows()).then_some(lookup)
 }

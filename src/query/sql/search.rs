@@ -4,7 +4,7 @@ use super::filters::Route;
 use super::{Parameter, Sql};
 use crate::database::quoted;
 use crate::error::Result;
-use crate::query::indexes::Hits;
+use crate::query::file::Hits;
 use crate::query::tree::SearchText;
 use crate::record::KEY;
 use crate::record::types::{Kind, SqlValue};

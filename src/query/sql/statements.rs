@@ -6,8 +6,8 @@ use super::filters::Route;
 use super::quirks::TableQuirks;
 use super::{Parameter, Sql};
 use crate::error::Result;
-use crate::query::indexes::NoIndexes;
-use crate::query::tree::Query;
+use crate::query::file::NoFile;
+use crate::query::tree::{Query, THE_KEY, Term};
 use crate::record::types::SqlValue;
 use crate::record::{KEY, SideTable, Table, UniqueKey};
 
@@ -18,12 +18,13 @@ impl Sql<'_> {
         self.start("").select_rows(query, true, &|sql| {
             sql.all_columns();
             further.iter().for_each(|expression| _ = sql.push(", ").push(expression));
+            Ok(())
         })?;
         Ok(self)
     }
 
     pub(crate) fn keys(mut self, query: &Query) -> Result<Self> {
-        self.start("").select_rows(query, true, &|sql| _ = sql.column(KEY))?;
+        self.start("").select_rows(query, true, &|sql| sql.stored(&THE_KEY).map(drop))?;
         Ok(self)
     }
 
@@ -49,7 +50,7 @@ impl Sql<'_> {
     pub(crate) fn find(mut self, query: &Query, position: usize) -> Result<Self> {
         let table = self.main;
         let by = |at: usize| {
-            let mut sql = Self::about(table, &NoIndexes);
+            let mut sql = Self::about(table, &NoFile);
             sql.push("SELECT ").all_columns().push(" FROM ").table();
             // The list of columns has already failed if this one is missing.
             format!("{} WHERE \"{}\" = ?", sql.text, table.columns[at].name)
@@ -61,13 +62,26 @@ impl Sql<'_> {
 
     pub(crate) fn count(mut self, query: &Query) -> Result<Self> {
         // How many rows a page has does not depend on their order.
-        self.start("SELECT count(*) FROM (").select_rows(query, false, &|sql| _ = sql.push("1"))?;
+        self.start("SELECT count(*) FROM (").select_rows(query, false, &|sql| {
+            sql.push("1");
+            Ok(())
+        })?;
         self.push(")");
         Ok(self)
     }
 
+    /// Selects a term of a record that has these values.
+    pub(crate) fn value_of(mut self, term: &Term, row: &[SqlValue]) -> Result<Self> {
+        self.start("SELECT ").stored(term)?.push(" FROM (SELECT ");
+        self.list(row.iter().enumerate(), |sql, (at, value)| {
+            sql.value(value.clone()).push(" AS ").column_to_write(at)
+        });
+        self.push(") AS ").table_name();
+        Ok(self)
+    }
+
     pub(crate) fn last_key(table: &'static Table) -> Self {
-        let mut sql = Self::about(table, &NoIndexes);
+        let mut sql = Self::about(table, &NoFile);
         sql.start("SELECT max(").column(KEY).push(") FROM ").table();
         sql
     }
@@ -91,7 +105,7 @@ impl Sql<'_> {
 
     /// Selects the key of the row that holds a unique value. Takes each part of that value.
     pub(crate) fn key_by_unique(table: &'static Table, unique: &UniqueKey) -> Self {
-        let mut sql = Self::about(table, &NoIndexes);
+        let mut sql = Self::about(table, &NoFile);
         sql.start("SELECT ").column(KEY).push(" FROM ").table().push(" WHERE 1");
         for part in &unique.0 {
             let collation = if part.ignores_case { "NOCASE" } else { "BINARY" };
@@ -121,7 +135,7 @@ impl Sql<'_> {
             _ => "?".into(),
         };
         let values: Vec<String> = (0..table.columns.len()).map(value).collect();
-        let mut sql = Self::about(table, &NoIndexes);
+        let mut sql = Self::about(table, &NoFile);
         sql.start_writing("INSERT ", quirks).push("INTO ").table();
         sql.push(" (").list(0..table.columns.len(), Self::column_to_write);
         sql.push(") VALUES ").push(&vec![format!("({})", values.join(", ")); rows].join(", "));
@@ -135,7 +149,7 @@ impl Sql<'_> {
             return write();
         }
         let text = Cow::Borrowed(table.insert.get_or_init(|| write().text.into()).as_str());
-        Self { text, ..Self::about(table, &NoIndexes) }
+        Self { text, ..Self::about(table, &NoFile) }
     }
 
     /// Takes a value for each position, then the key.

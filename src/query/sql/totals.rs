@@ -1,58 +1,71 @@
-//! The statement that sums a view up.
+//! The statements that sum a view up.
 
 use super::Sql;
 use super::filters::Route;
 use crate::error::Result;
 use crate::query::total::Measure;
-use crate::query::tree::Query;
+use crate::query::tree::{Query, Term};
 use crate::record::KEY;
 use crate::record::types::Kind;
 
-/// Which value a row of totals ends in, after the key of a record that has it.
-#[derive(Clone, Copy)]
-pub(crate) enum ExtraColumn {
-    Nothing,
-    /// There is a row for each value of this column, in order.
-    Group(usize),
-    /// That of this column which gave the one `min` or `max`.
-    Extreme(usize),
-}
-
 impl Sql<'_> {
+    /// With groups there is a row for each, in order, which ends in the key of one of its records
+    /// and the group's values.
     pub(crate) fn totals(
         mut self,
         query: &Query,
         measures: &[Measure],
-        extra: ExtraColumn,
+        groups: &[Term],
     ) -> Result<Self> {
-        self.start("SELECT ").list(measures.iter().copied(), Self::measure);
-        if let ExtraColumn::Group(position) | ExtraColumn::Extreme(position) = extra {
-            self.push(", ").list([KEY, position], Self::column);
+        self.select_totals(query, measures, groups)?;
+        for (index, term) in groups.iter().enumerate() {
+            self.push(if index == 0 { " GROUP BY " } else { ", " }).group(term)?;
         }
-        self.push(" FROM ").table().keeping_to(" WHERE ", query, Route::Any)?;
-        if let ExtraColumn::Group(position) = extra {
-            self.push(" GROUP BY ").comparable(position);
-            self.push(" ORDER BY ").comparable(position).nulls_last(position);
+        for (index, term) in groups.iter().enumerate() {
+            self.push(if index == 0 { " ORDER BY " } else { ", " }).group(term)?.nulls_last(term);
         }
         Ok(self)
     }
 
-    fn measure(&mut self, Measure { function, position }: Measure) -> &mut Self {
-        let column = &self.current.table.columns[position];
-        match function {
-            "count" if !column.nullable => self.push("count(*)"),
-            "min" | "max" => self.push(function).push("(").comparable(position).push(")"),
-            "avg" if column.kind == Kind::Float => {
+    /// Selects one `min` or `max`, the key of a record that has it, and the value as that stores it.
+    pub(crate) fn extreme(mut self, query: &Query, measure: &Measure) -> Result<Self> {
+        self.select_totals(
+            query,
+            std::slice::from_ref(measure),
+            std::slice::from_ref(&measure.term),
+        )?;
+        Ok(self)
+    }
+
+    fn select_totals(
+        &mut self,
+        query: &Query,
+        measures: &[Measure],
+        values: &[Term],
+    ) -> Result<()> {
+        for (index, measure) in measures.iter().enumerate() {
+            if index == 0 { self.start("SELECT ") } else { self.push(", ") }.measure(measure)?;
+        }
+        if !values.is_empty() {
+            self.push(", ").column(KEY);
+        }
+        values.iter().try_for_each(|term| self.push(", ").stored(term).map(drop))?;
+        self.push(" FROM ").table().keeping_to(" WHERE ", query, Route::Any).map(drop)
+    }
+
+    fn measure(&mut self, Measure { function, term }: &Measure) -> Result<&mut Self> {
+        let table = self.current.table;
+        Ok(match *function {
+            "count" if !term.is_nullable(table) => self.push("count(*)"),
+            "min" | "max" => self.push(function).push("(").comparable(term)?.push(")"),
+            "avg" if term.column(table).kind == Kind::Float => {
                 // The sum may overflow where the mean does not. Scaling by 2^64 changes no digit.
                 const SCALE: &str = "18446744073709551616.0";
-                self.push("iif(abs(avg(")
-                    .column(position)
-                    .push(")) < 9e999, avg(")
-                    .column(position);
-                self.push("), avg(").column(position).push(" / ").push(SCALE).push(") * ");
+                self.push("iif(abs(avg(").stored(term)?.push(")) < 9e999, avg(").stored(term)?;
+                self.push("), avg(").stored(term)?.push(" / ").push(SCALE).push(") * ");
                 self.push(SCALE).push(")")
             }
-            _ => self.push(function).push("(").column(position).push(")"),
-        }
+            _ => self.push(function).push("(").stored(term)?.push(")"),
+        })
     }
 }

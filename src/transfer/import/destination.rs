@@ -10,7 +10,7 @@ use crate::catalog;
 use crate::database::PooledConnection;
 use crate::error::{Error, ImportError, Result};
 use crate::query::Query;
-use crate::query::indexes::NoIndexes;
+use crate::query::file::NoFile;
 use crate::query::sql::{Sql, TableQuirks};
 use crate::record::types::{Shape, SqlValue};
 use crate::record::{Column, KEY, Table, UniqueKey};
@@ -48,7 +48,7 @@ impl Destination {
         let view = options.within_view.then(|| view.clone());
         if let Some(view) = &view {
             // A faulty view fails here, before the file is read.
-            if Sql::about(table, &NoIndexes).find(view, KEY)?.has_subquery_on(table) {
+            if Sql::about(table, &NoFile).find(view, KEY)?.has_subquery_on(table) {
                 return Err(Error::invalid_query(
                     "the view selects from the table that is imported into, so a file could widen it; filter with `is_in`",
                 ));

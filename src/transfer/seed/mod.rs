@@ -19,7 +19,7 @@ use crate::collection::Collection;
 use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 use crate::hex;
-use crate::query::indexes::NoIndexes;
+use crate::query::file::NoFile;
 use crate::query::sql::Sql;
 use crate::record::{Column, Editable, Record};
 use prune::write_and_prune;
@@ -109,7 +109,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
         let pruning = match prunes {
             true if self.query.is_whole_table() => " pruned".into(),
             true => {
-                let view = Sql::about(R::table(), &NoIndexes).keys(&self.query)?;
+                let view = Sql::about(R::table(), &NoFile).keys(&self.query)?;
                 let view = Sha256::digest(format!("{} {:?}", view.text, view.parameters));
                 format!(" pruned in {}", hex::encode(&view))
             }
