@@ -138,7 +138,13 @@ impl Codec for Date {
     fn from_json(json: &str, _: OnIgnored<'_>) -> Result<Self, Misfit> {
         let text = raw_json::text(json, "a date")?;
         // Tools without a type for dates write midnight.
-        let written = WrittenTime::parse(text.trim()).filter(WrittenTime::is_midnight);
+        let is_zeros = |&(_, clock): &(&str, &str)| clock.chars().all(|c| "0:.Z".contains(c));
+        let date = text
+            .trim()
+            .split_once([' ', 'T'])
+            .filter(is_zeros)
+            .map_or(text.trim(), |(date, _)| date);
+        let written = WrittenTime::parse(date).filter(WrittenTime::is_midnight);
         Ok(Self(written.ok_or(AMBIGUOUS)?.date))
     }
 }

@@ -91,13 +91,13 @@ impl Timestamp {
         let milliseconds =
             if raw_json::is_number(date) { date } else { sole_member(date, "$numberLong")? };
         let milliseconds = i64::from_json(milliseconds, &mut |_| {})?;
-        if (1..FEWEST_MILLISECONDS).contains(&milliseconds) {
-            return Err("would be early in 1970: `$date` counts milliseconds, not seconds".into());
-        }
         Self::from_milliseconds(milliseconds)
     }
 
     fn from_milliseconds(milliseconds: i64) -> Result<Self, Misfit> {
+        if (1..FEWEST_MILLISECONDS).contains(&milliseconds) {
+            return Err("would be early in 1970: `$date` counts milliseconds, and so does `/Date(…)/`".into());
+        }
         let nanoseconds = i128::from(milliseconds) * 1_000_000;
         Self::checked(UtcDateTime::from_unix_timestamp_nanos(nanoseconds).ok())
     }

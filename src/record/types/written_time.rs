@@ -44,8 +44,9 @@ impl WrittenTime {
         let (year, month, day) = reader.date()?;
         let names_month = start[..start.len() - reader.0.len()].contains(char::is_alphabetic);
         let clock = reader.attempt(|it| it.clock(names_month));
-        let ending =
-            reader.ending(zoned.is_some()).filter(|it| clock.is_some() || it.offset.is_none())?;
+        let ending = reader
+            .ending(zoned.is_some(), names_month)
+            .filter(|it| clock.is_some() || it.offset.is_none())?;
         let date =
             Date::from_calendar_date(year.xor(ending.year)?, Month::try_from(month).ok()?, day)
                 .ok()?;
@@ -124,7 +125,9 @@ impl<'a> Reader<'a> {
             }
         };
         let fraction = self.attempt(|it| {
-            it.sign(".,").filter(|_| !second.is_empty()).and(it.digits(1, usize::MAX))
+            // SQL Server writes a colon before its milliseconds.
+            let mark = it.sign(".,:").filter(|_| !second.is_empty())?;
+            if mark == ':' { it.digits(3, 3) } else { it.digits(1, usize::MAX) }
         });
         let hour: u8 = match self
             .attempt(|it| it.skip(" ").word_among(&["am", "pm"]).filter(|_| has_halves))
@@ -136,10 +139,14 @@ impl<'a> Reader<'a> {
         Some(format!("{hour:02}:{minute}:{second:0>2}{point}{}", fraction.unwrap_or("")))
     }
 
-    fn ending(mut self, mut names_zone: bool) -> Option<Ending> {
+    fn ending(mut self, mut names_zone: bool, mut needs_space: bool) -> Option<Ending> {
         let (mut ending, mut names_utc) = (Ending::default(), false);
-        while !self.skip(" ").0.is_empty() {
-            if let Some(offset) = self.attempt(|it| it.offset(names_utc)) {
+        while !self.0.trim_start().is_empty() {
+            // `May 6, 2024 9:30-11:00` is a span, and `EST+05` is behind UTC.
+            if self.0.starts_with(['+', '-']) && needs_space && !names_utc {
+                return None;
+            }
+            if let Some(offset) = self.skip(" ").attempt(|it| it.offset(names_utc)) {
                 ending.offset =
                     ending.offset.is_none_or(|earlier| earlier == offset).then_some(offset);
                 ending.offset?;
@@ -152,6 +159,7 @@ impl<'a> Reader<'a> {
                 let is_zone =
                     (3..=5).contains(&name.len()) && name.bytes().all(|it| it.is_ascii_uppercase());
                 names_zone = (is_zone && !["BCE", "UTC", "GMT"].contains(&name)).then_some(true)?;
+                needs_space = true;
             }
         }
         ending.offset = ending.offset.or(names_utc.then_some(0));

@@ -65,7 +65,7 @@ pub(crate) struct FieldMap {
     pub(crate) mapped: Vec<Mapping<usize>>,
     pub(crate) presets: Presets,
     /// For each column, what the caller says stands between the items of its list.
-    pub(super) separators: Vec<Option<char>>,
+    pub(crate) separators: Vec<Option<char>>,
     /// The fields that a record is known by.
     pub(super) required: Vec<usize>,
     /// Whether a record may leave out required fields, because it may update a stored row.

@@ -130,6 +130,7 @@ fn a_time_is_read_however_a_program_has_written_it() {
         "Mon May  6 09:30:00 2024",
         "Mon May 06 09:30:00 UTC 2024",
         "May  6 2024  9:30AM",
+        "May  6 2024  9:30:00:000AM",
         "Monday, May 6, 2024 at 9:30\u{202f}AM",
         "06-MAY-2024 12.30.00.000000 PM +03:00",
         "May 6, 2024, 12:30 am -09:00",
@@ -153,6 +154,9 @@ fn a_time_is_read_however_a_program_has_written_it() {
         "6 May 2024 13:30 PM",
         "2024-05-06 09:30 2023",
         "2024-05-0609:30",
+        "6 May 2024 09:30-11:00",
+        "2024-05-06 09:30 EST+05",
+        "/Date(1714987800)/",
         "Tue, 06 May 2024 09:30:00 GMT",
     ] {
         assert_eq!(read("at", cell), None, "{cell}");
@@ -164,6 +168,7 @@ fn so_is_a_date() {
     for cell in [
         "2024/05/06",
         "2024.5.6",
+        "2024-05-06T00Z",
         "20240506",
         "6 May 2024",
         "06-May-2024",
@@ -175,4 +180,25 @@ fn so_is_a_date() {
     for cell in ["06.05.2024", "06052024", "2024-02-30", "2024-05/06", "2024-05-06 22:00:00Z"] {
         assert_eq!(read("day", cell), None, "{cell}");
     }
+}
+
+#[test]
+fn the_items_of_a_list_follow_the_files_decimal_mark_and_keep_their_own_braces() {
+    record! { struct Part in "parts" { #[key] id: i64, sizes: Option<Vec<f64>>, codes: Option<Vec<String>> } }
+    let parts = Collection::<Part>::define(&Database::in_memory().unwrap()).create().unwrap();
+    let options = ImportOptions::new().decimal_comma(true).list_separator("sizes", '|');
+    parts.import("id;sizes;codes\n1;1.500|2,25;{red}\n".as_bytes(), options).unwrap();
+    let part = parts.find(1).unwrap().unwrap();
+    assert_eq!(
+        (part.sizes.unwrap(), part.codes.unwrap()),
+        (vec![1500.0, 2.25], vec!["red".into()])
+    );
+
+    let report =
+        parts.import(r#"{"id": 2, "codes": "{name}"}"#.as_bytes(), ImportOptions::new()).unwrap();
+    assert_eq!(
+        (parts.find(2).unwrap().unwrap().codes.unwrap(), report.unsplit_lists.len()),
+        (vec!["{name}".into()], 1)
+    );
+    assert_eq!(read_with("words", r#"["a","b"]"#, Some(',')).unwrap().0, r#"["a","b"]"#);
 }

@@ -21,7 +21,7 @@ use crate::record::types::{Kind, raw_json};
 use crate::transfer::formula::unescape_formula;
 use crate::transfer::import::field_map::{FieldMap, Likeness};
 use crate::transfer::import::limits::HEAD;
-use crate::transfer::import::lists::is_postgres_array;
+use crate::transfer::import::lists::postgres_array;
 use crate::transfer::import::options::{ImportFormat, ImportOptions};
 use crate::transfer::import::text;
 use crate::transfer::import::text::NOT_UTF_8;
@@ -180,10 +180,11 @@ impl Layout {
             {
                 json.push_str("null")
             }
-            (Some((column, _)), Some(Kind::Json))
-                if !is_json() && is_postgres_array(column, text) =>
-            {
-                raw_json::push_string(json, text)
+            (Some((column, _)), Some(Kind::Json)) if postgres_array(column, text).is_some() => {
+                json.extend(postgres_array(column, text).map(|list| list.to_string()))
+            }
+            _ if heading.numbers.is_some() && !is_nested() => {
+                raw_json::push_string(json, &self.plain_numbers(text, heading)?)
             }
             (_, Some(Kind::Blob)) if is_nested() && is_json() => json.push_str(text.trim()),
             (_, Some(Kind::Json)) if is_nested() || is_json() => json.push_str(text.trim()),
@@ -191,6 +192,24 @@ impl Layout {
             _ => raw_json::push_string(json, text),
         }
         Ok(())
+    }
+
+    /// A cell with a list of numbers, each of which is read by the file's decimal mark.
+    fn plain_numbers(&self, text: &str, heading: &Heading) -> Result<String, ImportError> {
+        let plain = |number: &str, kind| {
+            let plain = self.marks.plain(&with_plain_minus(number.trim()), kind).map(String::from);
+            plain.ok_or_else(|| ImportError::new(DOUBTFUL).with_hint(ImportHint::DecimalComma))
+        };
+        match heading.numbers {
+            Some((kind, Some(separator))) => {
+                let numbers: Result<Vec<_>, _> =
+                    text.split(separator).map(|it| plain(it, kind)).collect();
+                Ok(numbers?.join(&separator.to_string()))
+            }
+            // Anything else may be several numbers, which the field refuses.
+            Some((kind, None)) if !text.trim().contains([',', ' ']) => plain(text, kind),
+            _ => Ok(text.into()),
+        }
     }
 }
 
