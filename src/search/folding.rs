@@ -5,7 +5,9 @@
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::{canonical_combining_class, decompose_compatible};
-use unicode_properties::{GeneralCategoryGroup, UnicodeEmoji, UnicodeGeneralCategory};
+use unicode_properties::{
+    GeneralCategory, GeneralCategoryGroup, UnicodeEmoji, UnicodeGeneralCategory,
+};
 use unicode_script::{Script, UnicodeScript};
 
 /// The token between two characters without spaces that were apart, so that they form no word.
@@ -15,6 +17,7 @@ const ACUTE: char = '\u{301}';
 const DIAERESIS: char = '\u{308}';
 const SOFT_HYPHEN: char = '\u{ad}';
 const JOINER: char = '\u{200d}';
+const INVISIBLE_SPACE: char = '\u{200b}';
 
 /// The tokens, with one space between each two.
 pub(super) fn fold(text: &str) -> String {
@@ -34,7 +37,9 @@ pub(super) fn is_in_word(character: char) -> bool {
     if character.is_ascii() {
         return character.is_ascii_alphanumeric();
     }
-    matches!(character.general_category_group(), Letter | Mark | Number)
+    // Text from a PDF often has a Chinese radical, which is a sign, for the character that it looks like.
+    (matches!(character.general_category_group(), Letter | Mark | Number)
+        || character.script() == Script::Han)
         && !character.is_emoji_char()
 }
 
@@ -62,15 +67,23 @@ impl Tokens {
     fn take(&mut self, character: char) {
         match character {
             SOFT_HYPHEN | JOINER => {}
+            INVISIBLE_SPACE if self.last.is_some_and(has_no_spaces) => {}
             // Before the decomposition, which would make letters of `™`.
             _ if !is_in_word(character) => self.is_apart = true,
             _ if character.is_ascii() => self.push_letter(character.to_ascii_lowercase()),
-            _ => decompose_compatible(character, |part| {
-                // By way of the capitals, `ß` becomes `ss`, `ς` becomes `σ`, and `ı` becomes `i`.
-                let capitals = part.to_lowercase().flat_map(char::to_uppercase);
-                capitals.flat_map(char::to_lowercase).for_each(|small| self.take_small(small));
-            }),
+            _ => self.take_in_plain_form(character),
         }
+    }
+
+    fn take_in_plain_form(&mut self, character: char) {
+        // `10²` is not 102, and `1½` does not start with 11.
+        let is_raised = character.general_category() == GeneralCategory::OtherNumber;
+        self.is_apart |= is_raised && self.last.is_some_and(|last| last.is_ascii_digit());
+        decompose_compatible(character, |part| {
+            // By way of the capitals, `ß` becomes `ss`, `ς` becomes `σ`, and `ı` becomes `i`.
+            let capitals = part.to_lowercase().flat_map(char::to_uppercase);
+            capitals.flat_map(char::to_lowercase).for_each(|small| self.take_small(small));
+        });
     }
 
     fn take_small(&mut self, character: char) {
@@ -82,7 +95,7 @@ impl Tokens {
             }
         } else if let Some(plain) = plain_latin(character) {
             plain.chars().for_each(|letter| self.push_letter(letter.to_ascii_lowercase()));
-        } else {
+        } else if !is_left_out(character) {
             self.push_letter(character);
         }
     }
@@ -98,6 +111,13 @@ impl Tokens {
         self.text.push(letter);
         (self.last, self.is_apart) = (Some(letter), false);
     }
+}
+
+/// Such as the stroke that stretches an Arabic word, or the one in `Hawaiʻi`.
+fn is_left_out(letter: char) -> bool {
+    letter.general_category() == GeneralCategory::ModifierLetter
+        && letter.script() == Script::Common
+        && !has_no_spaces(letter)
 }
 
 /// For the letters that Unicode does not take apart, such as `ł`, `ø` and `æ`.
@@ -132,6 +152,7 @@ mod tests {
             ("lunch🌮ℹ\u{fe0f}tea™ 100₺ 1\u{fe0f}\u{20e3}", "lunch tea 100 1"),
             ("ﬁne Ｗｉｄｅ hy\u{ad}phen", "fine wide hyphen"),
             ("東京、ｺｰﾋｰとiPhone", "東 京 · コ ー ヒ ー と iphone"),
+            ("10² H₂O Hawaiʻi مــحمد ⼤学 ไท\u{200b}ย", "10 2 h2o hawaii محمد 大 学 · ไ ท ย"),
             ("किताब שָׁלוֹם", "किताब שלום"),
         ] {
             assert_eq!(fold(text), tokens);

@@ -1,5 +1,7 @@
 //! What a search looks for: how FTS5 is asked for it, and how it is found in a row without FTS5.
 
+use unicode_normalization::char::is_combining_mark;
+
 use super::folding::{BREAK, fold, has_no_spaces, is_in_word};
 use crate::query::SearchText;
 
@@ -48,7 +50,8 @@ impl Words {
                 split(text).into_iter().map(|tokens| Word { tokens, is_unfinished: false }),
             );
             if let Some(last) = words.last_mut() {
-                last.is_unfinished |= *is_being_typed && text.ends_with(is_in_word);
+                last.is_unfinished |= *is_being_typed
+                    && text.trim_end_matches(is_combining_mark).ends_with(is_in_word);
             }
         }
         words.sort_unstable();

@@ -75,6 +75,7 @@ fn only_the_word_that_is_being_typed_may_be_unfinished() {
         ("한구", &[3]),
         ("grös", &[4]),
         ("*", &[]),
+        ("dr❤\u{fe0f}", &[2]),
     ] {
         assert_eq!(ids(notes.search_as_typed(typed)), hits, "{typed}");
     }
