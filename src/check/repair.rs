@@ -7,7 +7,7 @@ use super::tables::faulty_indexes;
 use crate::catalog::Recorded;
 use crate::database::{Access, Database, Script};
 use crate::error::Result;
-use crate::search::{Patience, SearchIndex, index_all_noted};
+use crate::search::{Patience, SearchIndex, index_all_noted, rebuild_older_indexes};
 use crate::users::safeguards;
 use crate::users::safeguards::LostSafeguard;
 
@@ -53,10 +53,24 @@ impl Database {
         if self.reading(|connection| SearchIndex::all(connection))?.is_empty() {
             return Ok(report);
         }
+        // A process of 0.3 that is still running may have made one again.
+        rebuild_older_indexes(self)?;
         let (tables, faults): (Vec<_>, Vec<_>) =
             faulty_indexes(self, &complaints(self)?)?.into_iter().unzip();
         if !tables.is_empty() {
-            self.restructure(|connection| rebuild_indexes(connection, &tables))?;
+            match self.restructure(|connection| rebuild_indexes(connection, &tables)) {
+                // Dropping a table reads all its pages.
+                Err(error) if error.is_damage() => {
+                    self.restructure(|connection| {
+                        tables.iter().try_for_each(|table| {
+                            SearchIndex::abandon(&mut Script::new(connection), table)
+                        })?;
+                        rebuild_indexes(connection, &tables)
+                    })?;
+                    self.vacuum()?;
+                }
+                outcome => outcome?,
+            }
             report.repaired.extend(faults);
         }
         index_all_noted(self, Patience::Waits)?;

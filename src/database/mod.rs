@@ -148,7 +148,7 @@ impl Database {
         self.pool.read_afresh(work)
     }
 
-    /// Reads without opening another connection. It is for a handle that no other thread has yet.
+    /// Reads without opening another connection. It waits for any write that is running.
     pub(crate) fn read_on_writer<T>(
         &self,
         work: impl FnOnce(&PooledConnection) -> Result<T>,

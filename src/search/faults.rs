@@ -11,6 +11,8 @@ use crate::query::sql::search_index_part;
 
 /// So many tokens of the text are in memory at a time.
 const MOST_TOKENS: usize = 500_000;
+/// FTS5 keeps only so many bytes of a token.
+const LONGEST_TOKEN: usize = 32_768;
 
 impl SearchIndex {
     /// What is wrong with it, in words. This reads every row, and searches for every word.
@@ -106,7 +108,10 @@ impl SearchIndex {
                 range = Some((range.map_or(number, |(first, _)| first), number));
                 let fields =
                     (1..=self.fields.len()).filter_map(|at| cell_at(row, at).as_str().ok());
-                for token in fields.flat_map(str::split_ascii_whitespace) {
+                for token in fields
+                    .flat_map(str::split_ascii_whitespace)
+                    .filter(|it| it.len() < LONGEST_TOKEN)
+                {
                     let numbers = rows_with.entry(format!("\"{token}\"")).or_default();
                     numbers.extend(Some(number).filter(|_| numbers.last() != Some(&number)));
                     tokens += 1;

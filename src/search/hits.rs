@@ -9,12 +9,13 @@ use super::index::{SearchIndex, require_fts5};
 use super::indexing::index_before_commit;
 use super::words::Words;
 use crate::catalog::exists;
-use crate::database::{PooledConnection, quoted};
+use crate::database::{PooledConnection, cell_at, quoted};
 use crate::error::Result;
 use crate::query::SearchText;
 use crate::query::file::Hits;
 use crate::query::sql::search_index_part;
 use crate::record::Table;
+use crate::record::types::owned;
 
 /// The answer holds for the connection's snapshot.
 pub(crate) fn hits(
@@ -43,7 +44,7 @@ pub(crate) fn hits(
         let mut rows = select.query([])?;
         while let Some(row) = rows.next()? {
             if words.are_in(&index.folded_fields(row)) {
-                keys.push(row.get(0)?);
+                keys.push(owned(cell_at(row, 0)));
             }
         }
         hits.noted = Some(Rc::new(keys));

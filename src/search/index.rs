@@ -8,12 +8,16 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OptionalExtension, Row};
 
 use super::folding::fold;
-use crate::catalog::{Recorded, definition};
+use crate::catalog::{Recorded, definition, exists};
 use crate::database::{cell_at, literal_text, quoted};
 use crate::error::Result;
 use crate::query::sql::{NOTED_ROWS, search_index_part};
 use crate::record::Table;
 use crate::record::types::Kind;
+
+/// FTS5 keeps an index in these. A copy by the shell may have them without the index itself.
+pub(super) const SHADOW_TABLES: [&str; 5] =
+    ["index_data", "index_idx", "index_content", "index_docsize", "index_config"];
 
 /// The index that a table should have.
 pub(crate) struct SearchIndex {
@@ -27,10 +31,12 @@ pub(crate) struct SearchIndex {
 }
 
 impl SearchIndex {
-    /// `None` if the table has no searchable fields, or has lost its key.
+    /// `None` if the table has no searchable fields, or has lost one of them or its key.
     pub(crate) fn of(connection: &Connection, recorded: &Recorded) -> Result<Option<Self>> {
         let (table, fields) = (&*recorded.name, &recorded.searched);
-        if fields.is_empty() {
+        if fields.is_empty()
+            || fields.iter().any(|field| connection.column_metadata(None, table, field).is_err())
+        {
             return Ok(None);
         }
         let sql = "SELECT name FROM pragma_table_info(?, 'main') WHERE pk = 1";
@@ -85,6 +91,14 @@ impl SearchIndex {
             literal_text(&self.table)
         )
     }
+}
+
+/// Whether the file has the FTS5 table of this table's index, and all those behind it.
+pub(super) fn has_tables(connection: &Connection, table: &str) -> Result<bool> {
+    let mut parts = SHADOW_TABLES.iter().chain(&["index"]);
+    parts.try_fold(true, |so_far, part| {
+        Ok(so_far && exists(connection, &search_index_part(table, part))?)
+    })
 }
 
 pub(crate) fn require_fts5(connection: &Connection, table: &Table) -> Result<()> {

@@ -7,14 +7,12 @@ use std::time::Instant;
 use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{Connection, OptionalExtension, params_from_iter};
 
-use super::index::SearchIndex;
-use crate::catalog::exists;
+use super::index::{SearchIndex, has_tables};
 use crate::database::{
     Access, CommitMode, Database, PooledConnection, cell_at, literal_text, quoted,
 };
 use crate::error::{Error, Result};
-use crate::query::sql::{NOTED_ROWS, search_index_part};
-use crate::record::types::owned;
+use crate::query::sql::NOTED_ROWS;
 
 /// How many of the rows that others have noted one of our writes takes on.
 const OF_OTHERS: usize = 200;
@@ -62,8 +60,9 @@ pub(crate) fn index_all_noted(database: &Database, patience: Patience) -> Result
 fn index_noted(connection: &PooledConnection, most: usize) -> Result<usize> {
     let mut count = 0;
     if has_noted(connection)? {
-        let all = || Ok(Arc::new(SearchIndex::all(connection)?));
-        for index in connection.remembered::<SearchIndex, _>(all)?.iter() {
+        for index in
+            connection.remembered::<SearchIndex, _>(|| writable_indexes(connection))?.iter()
+        {
             match connection.in_savepoint(|| index.take_noted(connection, most - count)) {
                 Ok(taken) => count += taken,
                 // The index is only a copy, so its damage fails no write. `check` reports it.
@@ -76,6 +75,17 @@ fn index_noted(connection: &PooledConnection, most: usize) -> Result<usize> {
     Ok(count)
 }
 
+/// Writing to one that lacks a table would fail the whole transaction.
+fn writable_indexes(connection: &Connection) -> Result<Arc<[SearchIndex]>> {
+    let mut writable = Vec::new();
+    for index in SearchIndex::all(connection)? {
+        if has_tables(connection, &index.table)? {
+            writable.push(index);
+        }
+    }
+    Ok(writable.into())
+}
+
 fn has_noted(connection: &Connection) -> Result<bool> {
     Ok(connection.prepare_cached(&format!("SELECT 1 FROM {NOTED_ROWS}"))?.exists([])?)
 }
@@ -83,11 +93,23 @@ fn has_noted(connection: &Connection) -> Result<bool> {
 impl SearchIndex {
     /// Removes the words of deleted rows, which FTS5 keeps until it next merges their segments.
     pub(crate) fn purge(&self, connection: &PooledConnection) -> Result<()> {
-        if exists(connection, &search_index_part(&self.table, "index"))? {
+        if has_tables(connection, &self.table)? {
             self.take_noted(connection, usize::MAX)?;
-            let index = self.name("index");
-            connection
-                .execute_batch(&format!("INSERT INTO {index} ({index}) VALUES ('optimize')"))?;
+            let (index, keys) = (self.name("index"), self.name("keys"));
+            let mut numbers = format!(
+                "SELECT t.{0} FROM {1} AS t WHERE t.{0} NOT NULL",
+                quoted(&self.key),
+                quoted(&self.table)
+            );
+            if self.text_key.is_some() {
+                connection
+                    .execute(&format!("DELETE FROM {keys} WHERE key NOT IN ({numbers})"), [])?;
+                numbers = format!("SELECT number FROM {keys}");
+            }
+            // A row that `REPLACE` has pushed out was never noted.
+            connection.execute_batch(&format!(
+                "DELETE FROM {index} WHERE rowid NOT IN ({numbers}); INSERT INTO {index} ({index}) VALUES ('optimize')"
+            ))?;
         }
         Ok(())
     }
@@ -125,7 +147,7 @@ impl SearchIndex {
         let places = ", ?".repeat(self.fields.len());
         let replace =
             format!("REPLACE INTO {index} (rowid, {}) VALUES (?{places})", self.columns());
-        let (mut rows, mut count, mut last) = (select.query([])?, 0, None);
+        let (mut rows, mut count) = (select.query([])?, 0);
         while count < most
             && let Some(row) = rows.next()?
         {
@@ -144,12 +166,14 @@ impl SearchIndex {
                 }
                 None => {}
             }
-            (count, last) = (count + 1, Some(owned(key)));
+            count += 1;
         }
         drop(rows);
-        if let Some(last) = last {
-            let forget = format!("DELETE FROM {NOTED_ROWS} WHERE table_name = {name} AND key <= ?");
-            connection.prepare_cached(&forget)?.execute([last])?;
+        if count > 0 {
+            let last = format!("{} ORDER BY n.key LIMIT 1 OFFSET +?", self.noted_keys());
+            let forget =
+                format!("DELETE FROM {NOTED_ROWS} WHERE table_name = {name} AND key <= ({last})");
+            connection.prepare_cached(&forget)?.execute([count as i64 - 1])?;
         }
         Ok(count)
     }

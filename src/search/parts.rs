@@ -4,17 +4,14 @@ use std::time::Instant;
 
 use rusqlite::Connection;
 
-use super::index::SearchIndex;
+use super::index::{SHADOW_TABLES, SearchIndex, has_tables};
 use super::indexing::{Patience, index_all_noted};
 use crate::catalog::{Recorded, exists, plain};
-use crate::database::{Database, Script, literal_text, quoted, trace};
+use crate::database::{Database, PooledConnection, Script, literal_text, quoted, trace};
 use crate::error::{Error, Result};
 use crate::query::sql::{NOTED_ROWS, search_index_part};
 
 const TRIGGERS: [&str; 3] = ["insert", "update", "delete"];
-/// FTS5 keeps an index in these. A copy by the shell may have them without the index itself.
-const SHADOW_TABLES: [&str; 5] =
-    ["index_data", "index_idx", "index_content", "index_docsize", "index_config"];
 
 impl SearchIndex {
     /// The table's index, if it needs to be built.
@@ -93,14 +90,24 @@ impl SearchIndex {
         Ok(())
     }
 
+    /// Takes an index whose pages are damaged out of the schema. Only `VACUUM` then frees the pages.
+    pub(crate) fn abandon(script: &mut Script<'_>, table: &str) -> Result<()> {
+        let name = |part: &&str| literal_text(&search_index_part(table, part));
+        let names: Vec<_> = SHADOW_TABLES.iter().chain(&["index", "keys"]).map(name).collect();
+        script.edit_schema(&format!(
+            "DELETE FROM sqlite_schema WHERE tbl_name IN ({})",
+            names.join(", ")
+        ))
+    }
+
     /// Moves the index of a table that had another name, or drops it if it is not whole.
     pub(crate) fn follow_table(
         script: &mut Script<'_>,
         old: &str,
         recorded: &Recorded,
     ) -> Result<()> {
-        let (new, mut is_whole) = (&*recorded.name, true);
-        for part in TRIGGERS.iter().chain(&SHADOW_TABLES).chain(&["index"]) {
+        let (new, mut is_whole) = (&*recorded.name, has_tables(script.connection, old)?);
+        for part in TRIGGERS {
             is_whole &= exists(script.connection, &search_index_part(old, part))?;
         }
         Self::drop(script, new)?;
@@ -165,18 +172,31 @@ impl SearchIndex {
 
 /// Replaces the indexes of format 3. They go on working until a start gets to do that.
 pub(crate) fn rebuild_older_indexes(database: &Database) -> Result<()> {
-    let any = "SELECT 1 FROM sqlite_schema WHERE name LIKE 'tablekeep_search_%' AND sql LIKE '%''unicode61 %'";
-    if !database.read_on_writer(|connection| Ok(connection.prepare(any)?.exists([])?))? {
+    if database.read_on_writer(older_indexes)?.is_empty() {
         return Ok(());
     }
     let started = Instant::now();
     database.restructure(|connection| {
-        let mut older = SearchIndex::all(connection)?.into_iter().filter(|index| index.is_older);
-        older.try_for_each(|index| index.build(&mut Script::new(connection)))
+        older_indexes(connection)?
+            .into_iter()
+            .try_for_each(|index| index.build(&mut Script::new(connection)))
     })?;
     index_all_noted(database, Patience::Waits)?;
     trace::upgraded(started, "the search indexes", 3, 4);
     Ok(())
+}
+
+/// They are told by their triggers, since a copy by the shell may have lost the rest.
+fn older_indexes(connection: &PooledConnection) -> Result<Vec<SearchIndex>> {
+    let sql = "SELECT lower(tbl_name) FROM sqlite_schema
+               WHERE type = 'trigger' AND name LIKE 'tablekeep_search_%' AND NOT instr(sql, ?)";
+    let tables: Vec<String> = connection
+        .prepare(sql)?
+        .query_map([NOTED_ROWS], |row| row.get(0))?
+        .collect::<Result<_, _>>()?;
+    let mut indexes = if tables.is_empty() { Vec::new() } else { SearchIndex::all(connection)? };
+    indexes.retain(|index| tables.contains(&index.table.to_ascii_lowercase()));
+    Ok(indexes)
 }
 
 fn drop_part(script: &mut Script<'_>, kind: &str, table: &str, part: &str) -> Result<()> {

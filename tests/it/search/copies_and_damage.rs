@@ -67,6 +67,7 @@ fn check_finds_each_kind_of_damage_and_repair_mends_it() {
         "UPDATE @_config SET v = 99",
         "DROP TABLE @_config",
         "DROP TABLE @_data",
+        "DROP TABLE @_docsize",
         "DROP TABLE @",
         "PRAGMA writable_schema = ON; DELETE FROM sqlite_schema WHERE name = '@'",
         "DELETE FROM tablekeep_search_pages_keys WHERE number % 2",
@@ -130,4 +131,28 @@ fn a_shell_that_trusts_no_schema_can_write() {
     db.in_shell("PRAGMA trusted_schema = OFF; INSERT INTO notes VALUES (1, 'Łódź'); DELETE FROM notes WHERE id = 3");
     let notes = Collection::<Note>::new(&db);
     assert_eq!(["lodz", "w1x"].map(|word| notes.search(word).len().unwrap()), [1, 0]);
+}
+
+#[test]
+fn repair_mends_an_index_with_a_page_of_zeros() {
+    let (whole, (_folder, path)) = (filled(), unused_path());
+    whole.backup(&path).unwrap();
+    let page: u32 = whole.value(
+        "SELECT rootpage FROM sqlite_schema WHERE name = 'tablekeep_search_notes_index_content'",
+    );
+    let mut bytes = std::fs::read(&path).unwrap();
+    bytes[(page as usize - 1) * 4096..][..4096].fill(0);
+    std::fs::write(&path, bytes).unwrap();
+    let db = Database::open(&path).unwrap();
+    db.repair().unwrap();
+    assert_all_are_found(&db, "a page of zeros");
+}
+
+#[test]
+fn repair_leaves_the_index_of_a_column_that_the_shell_has_renamed() {
+    let db = filled();
+    db.sql("ALTER TABLE notes RENAME text TO body");
+    db.repair().unwrap();
+    db.sql("UPDATE notes SET body = 'new' WHERE id = 3; ALTER TABLE notes RENAME body TO text");
+    assert_eq!(start(&db).0.search("new").len().unwrap(), 1);
 }

@@ -87,3 +87,21 @@ fn an_index_of_format_3_is_searched_as_it_is_and_replaced_by_the_upgrade() {
     assert_eq!(hits(&OpenOptions::new().read_only(true).open(&path).unwrap()), [1, 1, 0]);
     assert_eq!(hits(&Database::open(&path).unwrap()), [1, 1, 1]);
 }
+
+#[test]
+fn keys_that_are_not_utf_8_are_indexed_like_others() {
+    let db = TestDb::new();
+    define(&db).create().unwrap();
+    db.sql(&MANY.replace("'/' || i", "CAST(x'6dfc' AS TEXT) || i").replace("6000", "70"));
+    assert_eq!(define(&db).create().unwrap().search("strasse").len().unwrap(), 70);
+    assert_eq!(noted(&db), 0);
+}
+
+#[test]
+fn erasing_takes_the_words_of_a_row_that_replace_has_pushed_out() {
+    let (db, users) = TestDb::with_ada();
+    define(&db).create().unwrap().add(Page { path: "/a".into(), text: "zebulon".into() }).unwrap();
+    db.sql("CREATE UNIQUE INDEX one ON pages (length(path)); REPLACE INTO pages VALUES ('/b', 'other')");
+    users.erase(1).unwrap();
+    assert!(!db.holds("zebulon"));
+}
