@@ -48,7 +48,7 @@ impl Sql<'_> {
                         theirs: field,
                     })?
                 }
-                Relation::Children => {}
+                Relation::Children => self.others.push(view),
             }
         }
 

@@ -74,8 +74,16 @@ impl Sql<'_> {
         self.subquery(|sql| {
             let other = sql.introduce(&lookup.view);
             sql.turn_to(other).push("SELECT count(*) FROM ").table().push(" WHERE ");
-            sql.comparable(&lookup.theirs)?.push(" = ").turn_to(outer).comparable(&lookup.ours)?;
-            sql.turn_to(other).keeping_to_linked(&lookup.theirs, &lookup.view.query)
+            let Lookup { ours, view, theirs } = lookup;
+            // An enum that sorts in declared order may hold keys that are plain text.
+            if ours.column(outer.table).has_expression()
+                != theirs.column(view.table).has_expression()
+            {
+                sql.stored(theirs)?.push(" = ").turn_to(outer).stored(ours)?.turn_to(other);
+                return sql.keeping_to(" AND ", &view.query, Route::Any).map(drop);
+            }
+            sql.comparable(theirs)?.push(" = ").turn_to(outer).comparable(ours)?;
+            sql.turn_to(other).keeping_to_linked(theirs, &view.query)
         })
     }
 

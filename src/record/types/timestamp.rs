@@ -96,7 +96,10 @@ impl Timestamp {
 
     fn from_milliseconds(milliseconds: i64) -> Result<Self, Misfit> {
         if (1..FEWEST_MILLISECONDS).contains(&milliseconds) {
-            return Err("would be early in 1970: `$date` counts milliseconds, and so does `/Date(…)/`".into());
+            return Err(
+                "would be early in 1970: `$date` counts milliseconds, and so does `/Date(…)/`"
+                    .into(),
+            );
         }
         let nanoseconds = i128::from(milliseconds) * 1_000_000;
         Self::checked(UtcDateTime::from_unix_timestamp_nanos(nanoseconds).ok())
