@@ -31,7 +31,7 @@ pub(super) fn fill(
         let mut last = 0;
         let sql = Sql::about(link.view.table, connection).children(link, keys.to_vec())?;
         sql.for_each_row(connection, |child| {
-            let parent = cell_at(child, link.position);
+            let parent = cell_at(child, link.parent_cell());
             if keys.get(last).map(ValueRef::from) != Some(parent) {
                 let in_any_case = || keys.iter().position(|key| differs_in_case(key, parent));
                 let Some(place) = places.get(&sortable(parent)).copied().or_else(in_any_case)

@@ -10,7 +10,8 @@ use super::Collection;
 use crate::database::{Database, Source, cell_at};
 use crate::error::{Error, Result};
 use crate::query::sql::{Link, Relation, Sql};
-use crate::query::{Field, OtherView};
+use crate::query::tree::Lookup;
+use crate::query::{Field, OtherView, RefersTo, THE_KEY};
 use crate::record::types::{FieldType, owned};
 use crate::record::{KEY, Record, Table};
 
@@ -105,6 +106,37 @@ impl<L: Record, S: Source> Collection<L, S> {
         self.alone().with_children(children, field)
     }
 
+    /// Each record with those of `others` that `links` tie it to, such as an item with its tags.
+    ///
+    /// They come once for each link: in the order of `others`, then in that of `links`, and then by key.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// record! { struct Label in "labels" { #[key] id: i64, name: String } }
+    /// record! { struct Labelling in "labellings" { #[key] id: i64, issue: i64, label: i64 } }
+    /// let (labels, labellings) = db.create_all((Collection::<Label>::define(&db), Collection::<Labelling>::define(&db)))?;
+    /// labels.add(Label { id: 7, name: "bug".into() })?;
+    /// labellings.add(Labelling { id: 1, issue: 1, label: 7 })?;
+    ///
+    /// let rows = issues.limit(25).with_linked(&labellings, |l| l.issue, &labels, |l| l.label).to_vec()?;
+    /// assert_eq!(rows[0].1[0].name, "bug");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn with_linked<
+        M: Record,
+        A: FieldType<Plain: RefersTo<L::Key>>,
+        F: Record,
+        B: FieldType<Plain: RefersTo<F::Key>>,
+    >(
+        &self,
+        links: &Collection<M, impl Source>,
+        to_ours: impl FnOnce(&M::Fields) -> Field<M, A>,
+        others: &Collection<F, impl Source>,
+        to_theirs: impl FnOnce(&M::Fields) -> Field<M, B>,
+    ) -> Related<L, (L, Vec<F>), S> {
+        self.alone().with_linked(links, to_ours, others, to_theirs)
+    }
+
     fn alone(&self) -> Related<L, (L,), S> {
         Related { left: self.clone(), links: Ok(Vec::new()), row: PhantomData }
     }
@@ -175,7 +207,42 @@ impl<L: Record, Row: RelatedRow, S: Source> Related<L, Row, S> {
         self.link(Relation::Children, children, field(&C::FIELDS), L::table())
     }
 
-    /// All the tuples, from one snapshot. It takes one statement, and one for each `with_children`.
+    /// Adds the records that the first is linked to, as [`Collection::with_linked`] does.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// record! { struct Watch in "watches" { #[key] id: i64, issue: i64, user: i64 } }
+    /// let watches = Collection::<Watch>::define(&db).create()?;
+    /// let counted = issues.with_count(&comments, |c| c.issue);
+    /// let rows = counted.with_linked(&watches, |w| w.issue, &users, |w| w.user).to_vec()?;
+    /// assert!(rows[0].2.is_empty());
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn with_linked<
+        M: Record,
+        A: FieldType<Plain: RefersTo<L::Key>>,
+        F: Record,
+        B: FieldType<Plain: RefersTo<F::Key>>,
+    >(
+        self,
+        links: &Collection<M, impl Source>,
+        to_ours: impl FnOnce(&M::Fields) -> Field<M, A>,
+        others: &Collection<F, impl Source>,
+        to_theirs: impl FnOnce(&M::Fields) -> Field<M, B>,
+    ) -> Related<L, Row::With<Vec<F>>, S> {
+        let mut related = self.link(Relation::Children, links, to_ours(&M::FIELDS), L::table());
+        related.links = related.links.and_then(|mut links| {
+            let ours = to_theirs(&M::FIELDS).term().map_err(|error| error.to_string())?;
+            let onward = Lookup { ours, view: OtherView::of(others), theirs: THE_KEY };
+            if let Some(link) = links.last_mut() {
+                link.onward = Some(onward);
+            }
+            Ok(links)
+        });
+        related
+    }
+
+    /// All the tuples, from one snapshot. It takes one statement, and one more for each list in them.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -223,7 +290,7 @@ impl<L: Record, Row: RelatedRow, S: Source> Related<L, Row, S> {
                 ));
             }
             let position = field.position().map_err(|error| error.to_string())?;
-            links.push(Link { relation, view: OtherView::of(other), position });
+            links.push(Link { relation, view: OtherView::of(other), position, onward: None });
             Ok(links)
         });
         Related { left: self.left, links, row: PhantomData }

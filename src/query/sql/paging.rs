@@ -111,13 +111,18 @@ impl<'f> Sql<'f> {
         leads_with_values: bool,
     ) -> Result<&mut Self> {
         for (index, sort) in order.iter().enumerate() {
-            self.push(if index == 0 { " ORDER BY " } else { ", " }).comparable(&sort.term)?;
-            self.push(if sort.descending { " DESC" } else { "" });
-            if index > 0 || !leads_with_values {
-                self.nulls_last(&sort.term);
-            }
+            self.push(if index == 0 { " ORDER BY " } else { ", " })
+                .sort(sort, index == 0 && leads_with_values)?;
         }
         Ok(self)
+    }
+
+    pub(super) fn sort(&mut self, sort: &Sort, has_values: bool) -> Result<()> {
+        self.comparable(&sort.term)?.push(if sort.descending { " DESC" } else { "" });
+        if !has_values {
+            self.nulls_last(&sort.term);
+        }
+        Ok(())
     }
 
     pub(super) fn nulls_last(&mut self, term: &Term) {

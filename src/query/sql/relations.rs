@@ -22,6 +22,15 @@ pub(crate) struct Link {
     pub(crate) view: Arc<OtherView>,
     /// The column that holds a key: the left view's for a partner, and otherwise the other's.
     pub(crate) position: usize,
+    /// If the children only link to the records that are wanted, the way on to those.
+    pub(crate) onward: Option<Lookup>,
+}
+
+impl Link {
+    /// Where a row of [`Sql::children`] has its parent's key.
+    pub(crate) fn parent_cell(&self) -> usize {
+        self.onward.as_ref().map_or(self.position, |onward| onward.view.table.columns.len())
+    }
 }
 
 impl Sql<'_> {
@@ -89,6 +98,9 @@ impl Sql<'_> {
 
     /// Selects the children of the records that have these keys.
     pub(crate) fn children(mut self, link: &Link, keys: Vec<SqlValue>) -> Result<Self> {
+        if let Some(onward) = &link.onward {
+            return self.linked(link, onward, keys);
+        }
         let (mut query, parent) = (link.view.query.clone(), Term::Column(link.position));
         let ranked = query.search.clone().filter(|_| query.is_ranked());
         self.start("SELECT ").all_columns().push(" FROM ");
@@ -108,6 +120,30 @@ impl Sql<'_> {
             let by_parent = Sort { term: parent, descending: false };
             self.order_by(&[vec![by_parent], query.total_order()].concat(), true)?;
         }
+        Ok(self)
+    }
+
+    fn linked(mut self, link: &Link, onward: &Lookup, keys: Vec<SqlValue>) -> Result<Self> {
+        let (links, wanted, parent) =
+            (self.current, self.introduce(&onward.view), Term::Column(link.position));
+        self.start("SELECT ")
+            .turn_to(wanted)
+            .all_columns()
+            .push(", ")
+            .turn_to(links)
+            .stored(&parent)?;
+        self.push(" FROM ").table().push(" CROSS JOIN ").turn_to(wanted);
+        self.partner(" ON ", links, onward, Route::ByKey)?;
+        self.turn_to(links).push(" WHERE ").test(&parent, &Test::IsIn(keys))?;
+        self.keeping_to_linked(&parent, &link.view.query)?;
+        self.push(" ORDER BY ").comparable(&parent)?;
+        for (table, view) in [(wanted, &onward.view), (links, &link.view)] {
+            view.query
+                .order
+                .iter()
+                .try_for_each(|sort| self.turn_to(table).push(", ").sort(sort, false))?;
+        }
+        self.turn_to(links).push(", ").stored(&onward.ours)?;
         Ok(self)
     }
 }
