@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use rusqlite::types::ValueRef;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -39,6 +39,46 @@ impl Timestamp {
     /// ```
     pub fn now() -> Self {
         Self(UtcDateTime::now().truncate_to_second())
+    }
+
+    /// This much later, unless that is after the year 9999.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// let noon: tablekeep::Timestamp = "2024-05-06T12:00:00Z".parse()?;
+    /// assert_eq!(noon.checked_add(Duration::from_secs(90)), Some("2024-05-06T12:01:30Z".parse()?));
+    /// assert_eq!(noon.checked_add(Duration::MAX), None);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn checked_add(self, span: Duration) -> Option<Self> {
+        Self::checked(self.0.checked_add(span.try_into().ok()?)).ok()
+    }
+
+    /// This much earlier, unless that is before the year 0.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// let noon: tablekeep::Timestamp = "2024-05-06T12:00:00Z".parse()?;
+    /// assert_eq!(noon.checked_sub(Duration::from_secs(3600)), Some("2024-05-06T11:00:00Z".parse()?));
+    /// assert_eq!(noon.checked_sub(Duration::from_secs(2025 * 366 * 86_400)), None);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn checked_sub(self, span: Duration) -> Option<Self> {
+        Self::checked(self.0.checked_sub(span.try_into().ok()?)).ok()
+    }
+
+    /// How long after the other this is, unless it is before.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// let noon: tablekeep::Timestamp = "2024-05-06T12:00:00Z".parse()?;
+    /// let morning = "2024-05-06T09:00:00Z".parse()?;
+    /// assert_eq!(noon.checked_duration_since(morning), Some(Duration::from_secs(3 * 3600)));
+    /// assert_eq!(morning.checked_duration_since(noon), None);
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    pub fn checked_duration_since(self, earlier: Self) -> Option<Duration> {
+        (self.0 - earlier.0).try_into().ok()
     }
 
     /// Takes more than `parse`, whose forms SQL must be able to compare.
