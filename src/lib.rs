@@ -34,7 +34,9 @@ pub use query::{
     Change, Computed, Field, Filter, IgnoringCase, Indexed, Operand, Order, Ordered, Selection,
     Test, Total, Totals, Value,
 };
-pub use record::types::{Bytes, CustomField, Date, FieldType, Json, Number, Text, Timestamp};
+pub use record::types::{
+    Bytes, CustomField, Date, FieldType, InSql, Json, Number, Text, Timestamp,
+};
 pub use record::{Editable, Record};
 pub use schema::{Definition, Definitions, FillValue, OnDelete, Step};
 pub use transfer::import::{
