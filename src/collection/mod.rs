@@ -3,6 +3,7 @@
 mod aggregate;
 pub(crate) mod check;
 mod clock;
+pub(crate) mod confinement;
 pub(crate) mod constraint_errors;
 mod delete;
 pub(crate) mod highest_key;
@@ -36,7 +37,7 @@ pub use related::{Join, Related, RelatedRow};
 ///
 /// It holds no rows: narrowing a view does no I/O, and every other call is SQL against the file.
 /// Finding, counting, updating, deleting and exporting all keep to the view; adding, and by default importing,
-/// go to the whole table. Views are cheap to clone, and `Send + Sync` outside a transaction.
+/// go to the whole table, unless the view is [`confined`](Self::confined). Views are cheap to clone, and `Send + Sync` outside a transaction.
 ///
 /// [`ElementCollection`](crate::ElementCollection) and [`UserCollection`](crate::UserCollection)
 /// are this type, and [`record!`](crate::record) declares others.

@@ -33,7 +33,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
     where
         R::Key: Number<Total = i64>,
     {
-        self.with_next_key(make, |connection, cells| Self::insert_new(connection, &cells))
+        self.with_next_key(make, |connection, cells| self.insert_new(connection, &cells))
     }
 
     /// Overwrites the record that has the same values in these unique fields, or else adds one as
@@ -70,12 +70,12 @@ impl<R: Editable, S: Source> Collection<R, S> {
             let mut find = Sql::key_by_unique(table, &unique).prepare(connection, &sought)?;
             let holder = find.raw_query().next()?.map(|row| owned(cell_at(row, KEY)));
             let Some(key) = holder.as_ref().map(ValueRef::from) else {
-                return Self::insert_new(connection, &cells);
+                return self.insert_new(connection, &cells);
             };
             match self.update_on(connection, key, &positioned(&cells)[1..]) {
                 Ok(()) => Self::key_from(key),
                 // The index then refuses it, and names the fields.
-                Err(Error::NotFound { .. }) => Self::insert_new(connection, &cells),
+                Err(Error::NotFound { .. }) => self.insert_new(connection, &cells),
                 Err(other) => Err(other),
             }
         })
@@ -104,8 +104,8 @@ impl<R: Editable, S: Source> Collection<R, S> {
         self.source.writing_around(choose, values, write)
     }
 
-    fn insert_new(connection: &PooledConnection, cells: &[SqlValue]) -> Result<R::Key> {
-        Self::insert_on(connection, &positioned(cells))?;
+    fn insert_new(&self, connection: &PooledConnection, cells: &[SqlValue]) -> Result<R::Key> {
+        self.insert_on(connection, &positioned(cells))?;
         highest_key::remember(connection, R::table(), Self::quirks(connection)?)?;
         Self::key_from((&cells[KEY]).into())
     }

@@ -3,12 +3,12 @@
 use rusqlite::types::ValueRef;
 
 use super::Collection;
-use super::constraint_errors::Attempted;
+use super::constraint_errors::{Attempted, name_fields_at_fault};
 use crate::database::{PooledConnection, Source, cell_at};
 use crate::error::{Error, Result};
 use crate::query::Change;
-use crate::record::Editable;
-use crate::record::types::SqlValue;
+use crate::record::types::{SqlValue, owned};
+use crate::record::{Editable, KEY};
 
 /// Changing many records.
 impl<R: Editable, S: Source> Collection<R, S> {
@@ -59,7 +59,16 @@ impl<R: Editable, S: Source> Collection<R, S> {
                 set,
                 increased,
             )?;
-            Self::execute(connection, &sql, &values, Attempted::Write(&written))
+            let attempted = Attempted::Write(&written);
+            if !self.is_confined() {
+                return Self::execute(connection, &sql, &values, attempted);
+            }
+            let mut update = sql.returning_keys().prepare(connection, &values)?;
+            let keys: Result<Vec<_>> =
+                update.raw_query().and_then(|row| Ok(owned(cell_at(row, KEY)))).collect();
+            let keys = keys
+                .map_err(|error| name_fields_at_fault(connection, R::table(), attempted, error))?;
+            self.require_confined(connection, &keys).map(|()| keys.len())
         })
     }
 

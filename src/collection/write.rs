@@ -9,7 +9,7 @@ use super::constraint_errors::{Attempted, cancelled_by_trigger, name_fields_at_f
 use crate::database::{CommitMode, PooledConnection, Source};
 use crate::error::{Error, Result};
 use crate::query::sql::Sql;
-use crate::record::types::SqlValue;
+use crate::record::types::{SqlValue, owned};
 use crate::record::{Editable, KEY, Record, each_cell, encode};
 
 /// Writing.
@@ -27,7 +27,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
     /// [`Error::Duplicate`], [`Error::InvalidValue`], or a [storage error](Error).
     pub fn add(&self, record: impl Borrow<R>) -> Result<()> {
         let cells = encode(record.borrow())?;
-        self.writing(|connection| Self::insert_on(connection, &positioned(&cells)))
+        self.writing(|connection| self.insert_on(connection, &positioned(&cells)))
     }
 
     /// Adds every record, or none, and returns their number. It keeps none of them in memory, and
@@ -45,8 +45,10 @@ impl<R: Editable, S: Source> Collection<R, S> {
         self.source.writing(CommitMode::Alone, |connection| {
             let mut insert =
                 Sql::insert_one(R::table(), Self::quirks(connection)?).prepare(connection, &[])?;
-            records.into_iter().try_fold(0, |count, record| {
+            let mut keys = Vec::new();
+            let count = records.into_iter().try_fold(0, |count, record| {
                 each_cell(record.borrow(), |position, cell| {
+                    keys.extend((position == KEY && self.is_confined()).then(|| owned(cell)));
                     Ok(insert.raw_bind_parameter(position + 1, ToSqlOutput::Borrowed(cell))?)
                 })?;
                 match insert.raw_execute() {
@@ -62,7 +64,8 @@ impl<R: Editable, S: Source> Collection<R, S> {
                         ))
                     }
                 }
-            })
+            })?;
+            self.require_confined(connection, &keys).map(|()| count)
         })
     }
 
@@ -101,7 +104,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
         let cells = encode(record.borrow())?;
         let values = positioned(&cells);
         self.writing(|connection| match self.update_on(connection, values[KEY].1, &values[1..]) {
-            Err(Error::NotFound { .. }) => Self::insert_on(connection, &values),
+            Err(Error::NotFound { .. }) => self.insert_on(connection, &values),
             outcome => outcome,
         })
     }
@@ -110,6 +113,7 @@ impl<R: Editable, S: Source> Collection<R, S> {
 impl<R: Record, S: Source> Collection<R, S> {
     /// Takes a value for each column.
     pub(crate) fn insert_on(
+        &self,
         connection: &PooledConnection,
         row: &[(usize, ValueRef<'_>)],
     ) -> Result<()> {
@@ -117,8 +121,12 @@ impl<R: Record, S: Source> Collection<R, S> {
         let sql = Sql::insert_one(R::table(), Self::quirks(connection)?);
         match Self::execute(connection, &sql, &values, Attempted::Write(row))? {
             0 => Err(cancelled_by_trigger()),
-            _ => Ok(()),
+            _ => self.require_row_confined(connection, values[KEY]),
         }
+    }
+
+    fn require_row_confined(&self, connection: &PooledConnection, key: ValueRef<'_>) -> Result<()> {
+        if self.is_confined() { self.require_confined(connection, &[owned(key)]) } else { Ok(()) }
     }
 
     /// Sets the columns at these positions, in the record in view that has this key.
@@ -136,7 +144,8 @@ impl<R: Record, S: Source> Collection<R, S> {
             &positions,
         )?;
         let count = Self::execute(connection, &sql, &values, Attempted::Write(changes))?;
-        self.require_changed(connection, key, count)
+        self.require_changed(connection, key, count)?;
+        self.require_row_confined(connection, key)
     }
 
     pub(super) fn execute(

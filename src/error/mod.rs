@@ -159,6 +159,16 @@ pub enum Error {
         key: String,
     },
 
+    /// A write through a [confined](crate::Collection::confined) view would leave a row outside it.
+    #[error("the record {key} of `{table}` would be outside the view")]
+    #[non_exhaustive]
+    OutsideView {
+        /// The table.
+        table: &'static str,
+        /// The record's key, as JSON.
+        key: String,
+    },
+
     /// Another record has the same key, or the same value in a unique field.
     /// [`fields`](Self::fields) says which.
     #[error("a record with the same key or unique value{} already exists{}", constraint::in_fields(.0), constraint::in_rows(.0))]

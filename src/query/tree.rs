@@ -22,6 +22,8 @@ pub(crate) struct Query {
     pub(crate) limit: Option<usize>,
     /// The highest key to select, which keeps an iteration from chasing rows that it adds.
     pub(crate) last_key: Option<SqlValue>,
+    /// The views that a written row must be in: this one, as it was at each `confined`.
+    pub(crate) confines: Vec<Arc<Query>>,
 }
 
 /// A node with its size. Past a limit it collapses, so no tree is ever too deep to walk.

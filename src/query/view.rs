@@ -88,7 +88,13 @@ impl Query {
     /// The rows that pass its filter, on any page.
     pub(crate) fn unpaged(&self) -> Self {
         let (condition, search) = (self.condition.clone(), self.search.clone());
-        Self { condition, search, order: self.order.clone(), ..Self::default() }
+        Self {
+            condition,
+            search,
+            order: self.order.clone(),
+            confines: self.confines.clone(),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn is_whole_table(&self) -> bool {

@@ -175,6 +175,12 @@ impl Sql<'_> {
         Ok(self)
     }
 
+    /// Has an update give the keys that its rows have afterwards.
+    pub(crate) fn returning_keys(mut self) -> Self {
+        self.push(" RETURNING ").column(KEY);
+        self
+    }
+
     /// Takes the key.
     pub(crate) fn delete(mut self, query: &Query) -> Result<Self> {
         self.start("DELETE FROM ").table().push(" WHERE ").column(KEY).push(" = ?");

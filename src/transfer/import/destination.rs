@@ -1,5 +1,7 @@
 //! What an import needs to know of the table that it writes to.
 
+use std::sync::Arc;
+
 use rusqlite::types::ValueRef;
 
 use super::hooks::Update;
@@ -7,11 +9,11 @@ use super::options::{ImportOptions, OnConflict};
 use super::presets::Presets;
 use super::record::RecordRef;
 use crate::catalog;
+use crate::collection::confinement::require_fit_to_confine;
 use crate::database::PooledConnection;
-use crate::error::{Error, ImportError, Result};
+use crate::error::{ImportError, Result};
 use crate::query::Query;
-use crate::query::file::NoFile;
-use crate::query::sql::{Sql, TableQuirks};
+use crate::query::sql::TableQuirks;
 use crate::record::types::{Shape, SqlValue};
 use crate::record::{Column, KEY, Table, UniqueKey};
 
@@ -19,8 +21,8 @@ pub(crate) struct Destination {
     pub(crate) table: &'static Table,
     pub(super) on_conflict: OnConflict,
     pub(super) is_dry_run: bool,
-    /// The view that the import keeps to, if it keeps to one.
-    pub(super) view: Option<Query>,
+    /// The views that the import keeps to.
+    pub(super) views: Vec<Arc<Query>>,
     pub(super) presets: Presets,
     pub(super) quirks: TableQuirks,
     pub(super) uniques: Vec<UniqueKey>,
@@ -45,15 +47,10 @@ impl Destination {
         options: &ImportOptions<'_>,
         is_nested: bool,
     ) -> Result<Self> {
-        let view = options.within_view.then(|| view.clone());
-        if let Some(view) = &view {
-            // A faulty view fails here, before the file is read.
-            if Sql::about(table, &NoFile).find(view, KEY)?.has_subquery_on(table) {
-                return Err(Error::invalid_query(
-                    "the view selects from the table that is imported into, so a file could widen it; filter with `is_in`",
-                ));
-            }
-        }
+        let mut views = view.confines.clone();
+        views.extend(options.within_view.then(|| view.clone().into()));
+        // A faulty view fails here, before the file is read.
+        views.iter().try_for_each(|view| require_fit_to_confine(table, view))?;
         let presets = Presets::of(connection, table, options)?;
         let uniques = catalog::unique_keys(connection, table)?;
         let identifying = |field: &String| {
@@ -91,7 +88,7 @@ impl Destination {
             table,
             on_conflict: options.on_conflict,
             is_dry_run: options.dry_run,
-            view,
+            views,
             presets,
             quirks,
             uniques,
@@ -124,7 +121,7 @@ impl Destination {
 
     /// Whether an upload may not choose this key. New keys go on from the highest, for every view.
     pub(super) fn reserves(&self, key: ValueRef<'_>) -> bool {
-        let (Some(_), ValueRef::Integer(key)) = (&self.view, key) else { return false };
+        let ([_, ..], ValueRef::Integer(key)) = (&self.views[..], key) else { return false };
         matches!((self.table.columns[KEY].shape)(), Shape::Integer { max, .. } if key > max - max / 16)
     }
 

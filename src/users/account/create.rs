@@ -195,11 +195,11 @@ impl<S: Source> Collection<User, S> {
     pub fn add(&self, user: NewUser) -> Result<i64> {
         self.writing(|connection| {
             throttle::clear(connection, &user.email)?;
-            Self::add_on(connection, &user)
+            self.add_on(connection, &user)
         })
     }
 
-    pub(crate) fn add_on(connection: &PooledConnection, user: &NewUser) -> Result<i64> {
+    pub(crate) fn add_on(&self, connection: &PooledConnection, user: &NewUser) -> Result<i64> {
         safeguards::require_all(connection)?;
         let created_at = Timestamp::now().to_string();
         let id = highest_key::read(connection, &USERS)?.checked_add(1).ok_or(Error::Full)?;
@@ -211,7 +211,7 @@ impl<S: Source> Collection<User, S> {
             ValueRef::Integer(1),
             created_at.as_str().into(),
         ];
-        Self::insert_on(connection, &row.into_iter().enumerate().collect::<Vec<_>>())
+        self.insert_on(connection, &row.into_iter().enumerate().collect::<Vec<_>>())
             .map_err(name_taken_email)?;
         connection
             .prepare_cached("INSERT INTO tablekeep_never_confirmed VALUES (?)")?

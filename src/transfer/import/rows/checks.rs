@@ -3,20 +3,17 @@
 //! A record's parent may come later in the file. Whether a row is in view may depend on other rows,
 //! as it does in a page.
 
-use std::collections::HashSet;
-
 use rusqlite::types::ValueRef;
 
 use crate::catalog;
 use crate::catalog::ForeignKey;
+use crate::collection::confinement::are_outside;
 use crate::collection::constraint_errors::lacks_parent;
-use crate::collection::spool::{Spool, SpoolWriter, identity};
-use crate::database::{PooledConnection, cell_at};
+use crate::collection::spool::{Spool, SpoolWriter};
+use crate::database::PooledConnection;
 use crate::error::{ImportError, Result};
-use crate::query::Query;
-use crate::query::sql::Sql;
+use crate::record::Table;
 use crate::record::types::{SqlValue, owned};
-use crate::record::{KEY, Table};
 use crate::transfer::import::destination::Destination;
 use crate::transfer::import::problems::Problems;
 use crate::transfer::import::record::{Place, RecordRef};
@@ -27,8 +24,7 @@ const KEYS_AT_ONCE: usize = 1024;
 /// Rows that must be in view.
 pub(super) struct ViewCheck<'a> {
     connection: &'a PooledConnection,
-    table: &'static Table,
-    view: &'a Query,
+    destination: &'a Destination,
     /// Each row's key, and the refusal for the case that it is outside.
     waiting: Vec<(SqlValue, ImportError)>,
 }
@@ -39,8 +35,11 @@ impl<'a> ViewCheck<'a> {
         connection: &'a PooledConnection,
         destination: &'a Destination,
     ) -> Option<Self> {
-        let view = destination.view.as_ref()?;
-        Some(Self { connection, table: destination.table, view, waiting: Vec::new() })
+        (!destination.views.is_empty()).then(|| Self {
+            connection,
+            destination,
+            waiting: Vec::new(),
+        })
     }
 
     pub(super) fn require(
@@ -55,18 +54,14 @@ impl<'a> ViewCheck<'a> {
 
     /// Checks the rows that are waiting. Call it after the last.
     pub(super) fn flush(&mut self, problems: &mut Problems) -> Result<()> {
-        let keys = self.waiting.iter().map(|(key, _)| key.clone()).collect();
-        let mut in_view = HashSet::new();
-        Sql::about(self.table, self.connection).at_keys(self.view, keys)?.for_each_row(
-            self.connection,
-            |row| {
-                in_view.insert(identity(cell_at(row, KEY)));
-                Ok(())
-            },
-        )?;
-        for (key, refusal) in self.waiting.drain(..) {
-            let is_refused = refusal.record().is_some_and(|record| problems.has_refused(record));
-            if !is_refused && !in_view.contains(&identity((&key).into())) {
+        let (keys, refusals): (Vec<_>, Vec<_>) = self.waiting.drain(..).unzip();
+        let mut outside = vec![false; keys.len()];
+        for view in &self.destination.views {
+            let verdicts = are_outside(self.connection, self.destination.table, view, &keys)?;
+            outside.iter_mut().zip(verdicts).for_each(|(so_far, is_outside)| *so_far |= is_outside);
+        }
+        for (refusal, is_outside) in refusals.into_iter().zip(outside) {
+            if is_outside && !refusal.record().is_some_and(|record| problems.has_refused(record)) {
                 problems.note(refusal)?;
             }
         }

@@ -69,7 +69,7 @@ impl<'a> Loader<'a> {
             _ => None,
         };
         let gives_keys = table.generates_keys || destination.presets.has(KEY);
-        let may_check = destination.view.is_some()
+        let may_check = !destination.views.is_empty()
             || destination.checks_deferred_keys
             || quirks.refers_to_itself;
         let mut written = may_check.then(WrittenRows::default);
@@ -233,7 +233,7 @@ impl<'a> Loader<'a> {
         match self.execute(record, |loader| Ok(loader.insert.raw_execute()?)) {
             // A hidden key does not say which row is in the way, and that may be outside the view.
             Err(Error::Duplicate(_))
-                if skips && destination.has_hidden_keys && destination.view.is_none() =>
+                if skips && destination.has_hidden_keys && destination.views.is_empty() =>
             {
                 self.report.skipped += 1;
                 Ok(())

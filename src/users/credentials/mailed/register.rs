@@ -50,7 +50,7 @@ impl Collection<User> {
                 }
             }
             free => {
-                let id = free.and_then(|()| Self::add_on(connection, &user))?;
+                let id = free.and_then(|()| self.add_on(connection, &user))?;
                 let mail =
                     self.issue(connection, TokenPurpose::Confirmation, Some(id), &user.email)?;
                 Ok(Ok(Some(mail)))
