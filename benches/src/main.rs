@@ -5,6 +5,7 @@
 mod bulk;
 mod busy;
 mod by_hand;
+mod computed;
 mod data;
 mod keys;
 mod login;
@@ -37,6 +38,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("paging", paging::run),
     ("relations", relations::run),
     ("plans", plans::run),
+    ("computed", computed::run),
     ("search", search::run),
     ("query", query::run),
     ("import", bulk::import),

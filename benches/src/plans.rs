@@ -124,7 +124,7 @@ fn fill(db: &Database) -> Result<()> {
     Ok(())
 }
 
-fn compare<T: PartialEq>(
+pub fn compare<T: PartialEq>(
     work: &str,
     ours: impl Fn() -> tablekeep::Result<Vec<T>>,
     by_hand: impl Fn() -> Result<Vec<T>>,
@@ -144,7 +144,7 @@ fn compare<T: PartialEq>(
     Ok(())
 }
 
-fn rows<T>(
+pub fn rows<T>(
     connection: &Connection,
     sql: &str,
     values: impl Params,
