@@ -2,7 +2,7 @@
 
 use tablekeep::OnDelete::{Cascade, SetNull};
 use tablekeep::{
-    Collection, Database, ImportOptions, Policy, Result, Timestamp, User, UserCollection,
+    Collection, Database, Date, ImportOptions, Policy, Result, Timestamp, User, UserCollection,
     field_type, record,
 };
 
@@ -27,6 +27,12 @@ record! {
 record! {
     struct Comment in "comments" { #[key] id: i64, issue: i64, text: String, written: Timestamp }
 }
+record! {
+    struct Label in "labels" { #[key] id: i64, name: String }
+}
+record! {
+    struct Labelling in "labellings" { #[key] id: i64, issue: i64, label: i64 }
+}
 
 struct Page {
     /// Each issue with its assignee and its number of comments.
@@ -39,6 +45,8 @@ struct Dashboard {
     /// Each team's id, with its numbers of issues and of votes.
     teams: Vec<(i64, (usize, i64))>,
     unassigned: usize,
+    /// The first day of each month, with the number of issues that were opened in it.
+    months: Vec<(Date, usize)>,
 }
 
 struct Tracker {
@@ -48,6 +56,8 @@ struct Tracker {
     members: Collection<Member>,
     issues: Collection<Issue>,
     comments: Collection<Comment>,
+    labels: Collection<Label>,
+    labellings: Collection<Labelling>,
 }
 
 impl Tracker {
@@ -63,13 +73,21 @@ impl Tracker {
             .index(|i| (i.team, i.created))
             .searchable(|i| (i.title, i.body))
             .default(|i| i.body, "")
+            .check("has a title", |i| i.title.ne(""))
             .references(&teams, |i| i.team, Cascade)
             .references(&users, |i| i.assignee, SetNull)
             .create()?;
         let comments = Collection::<Comment>::define(&db)
             .references(&issues, |c| c.issue, Cascade)
             .create()?;
-        Ok(Self { db, users, teams, members, issues, comments })
+        let labels =
+            Collection::<Label>::define(&db).unique(|l| l.name.ignoring_case()).create()?;
+        let labellings = Collection::<Labelling>::define(&db)
+            .unique(|l| (l.issue, l.label))
+            .references(&issues, |l| l.issue, Cascade)
+            .references(&labels, |l| l.label, Cascade)
+            .create()?;
+        Ok(Self { db, users, teams, members, issues, comments, labels, labellings })
     }
 
     fn add_team(&self, name: &str) -> Result<i64> {
@@ -81,10 +99,11 @@ impl Tracker {
         self.members.upsert_by(|m| (m.team, m.user), |id| Member { id, team, user, role })
     }
 
-    /// The rule of who sees what, in one place. To this view, other teams' issues do not exist.
+    /// The rule of who sees what, in one place. To this view, other teams' issues do not exist,
+    /// and no write can put an issue among them.
     fn visible(&self, me: i64) -> Collection<Issue> {
         let my_teams = self.members.filter(|m| m.user.eq(me)).select(|m| m.team);
-        self.issues.filter(|i| i.team.is_among(&my_teams))
+        self.issues.filter(|i| i.team.is_among(&my_teams)).confined()
     }
 
     fn issue(&self, me: i64, id: i64) -> Collection<Issue> {
@@ -103,6 +122,16 @@ impl Tracker {
         Ok(Page { rows, next })
     }
 
+    /// Each with its labels, from A to Z.
+    fn most_discussed(&self, me: i64) -> Result<Vec<(Issue, Vec<Label>)>> {
+        let by_name = self.labels.order_by(|l| l.name.ignoring_case().asc());
+        self.visible(me)
+            .order_by(|i| i.id.count_in(&self.comments, |c| c.issue).desc())
+            .limit(PAGE)
+            .with_linked(&self.labellings, |l| l.issue, &by_name, |l| l.label)
+            .to_vec()
+    }
+
     fn thread(&self, me: i64, id: i64) -> Result<Option<(Issue, Vec<Comment>)>> {
         let oldest_first = self.comments.order_by(|c| c.written.asc());
         Ok(self.issue(me, id).with_children(&oldest_first, |c| c.issue).to_vec()?.pop())
@@ -115,6 +144,7 @@ impl Tracker {
             Ok(Dashboard {
                 teams: issues.totals_by(|i| i.team, |i| (i.id.count(), i.votes.sum()))?,
                 unassigned: issues.filter(|i| i.assignee.is_null()).len()?,
+                months: issues.count_by(|i| i.created.month())?,
             })
         })
     }
@@ -143,6 +173,21 @@ impl Tracker {
         })
     }
 
+    /// Gives `Error::OutsideView` if the person cannot see the issue.
+    fn label(&self, me: i64, issue: i64, name: &str) -> Result<i64> {
+        let in_sight = self.visible(me).select(|i| i.id);
+        let labellings = self.labellings.filter(|l| l.issue.is_among(&in_sight)).confined();
+        self.db.transaction(|tx| {
+            let label = self
+                .labels
+                .within(tx)
+                .upsert_by(|l| l.name, |id| Label { id, name: name.into() })?;
+            labellings
+                .within(tx)
+                .upsert_by(|l| (l.issue, l.label), |id| Labelling { id, issue, label })
+        })
+    }
+
     /// Adds the issues in a CSV or JSON file, and counts them. `None` unless the person leads the team.
     fn upload(&self, me: i64, team: i64, file: &[u8]) -> Result<Option<u64>> {
         let seat = self.members.filter(|m| m.team.eq(team).and(m.user.eq(me)));
@@ -151,7 +196,6 @@ impl Tracker {
         }
         // The file gives the titles and the bodies, and has no say in the rest.
         let options = ImportOptions::new()
-            .within_view(true)
             .new_keys(true)
             .fix("team", team)
             .fix("assignee", None::<i64>)
@@ -173,6 +217,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     tracker.take(ada, 1)?;
     tracker.vote(ada, 1)?;
     tracker.comment(ada, 1, "Only on Mondays")?;
+    tracker.label(ada, 1, "bug")?;
 
     let Page { rows, next } = tracker.list(ada, None)?;
     for (issue, assignee, comments) in rows {
@@ -186,8 +231,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for (issue, team) in tracker.search(ada, "empty log")? {
         println!("Found in {}: {}", team.name, issue.title);
     }
-    let Dashboard { teams, unassigned } = tracker.dashboard(ada)?;
+    for (issue, labels) in tracker.most_discussed(ada)? {
+        let labels: Vec<_> = labels.into_iter().map(|label| label.name).collect();
+        println!("Discussed: {} {labels:?}", issue.title);
+    }
+    let Dashboard { teams, unassigned, months } = tracker.dashboard(ada)?;
     println!("Issues and votes by team: {teams:?}, unassigned: {unassigned}");
+    println!("Issues by month: {months:?}");
     Ok(())
 }
 

@@ -53,7 +53,7 @@ fn the_list_the_thread_and_the_dashboard_show_what_was_done() -> Result<()> {
     let texts: Vec<_> = comments.iter().map(|comment| comment.text.as_str()).collect();
     assert_eq!((issue.votes, texts), (2, vec!["When?", "On Mondays"]));
 
-    let Dashboard { teams, unassigned } = tracker.dashboard(BO)?;
+    let Dashboard { teams, unassigned, .. } = tracker.dashboard(BO)?;
     assert_eq!((teams, unassigned), (vec![(ENGINE, (2, 2)), (DESIGN, (1, 0))], 2));
     Ok(())
 }
@@ -108,5 +108,26 @@ fn only_a_lead_uploads_and_only_to_that_team() -> Result<()> {
 
     tracker.enrol(ENGINE, ADA, Role::Developer)?;
     assert_eq!(tracker.upload(ADA, ENGINE, file)?, None);
+    Ok(())
+}
+
+#[test]
+fn the_most_discussed_come_first_with_their_labels_and_months_count_only_ones_own() -> Result<()> {
+    let (_folder, tracker) = two_teams()?;
+    tracker.comment(ADA, 2, "How slow?")?;
+    for name in ["Speed", "export", "speed"] {
+        tracker.label(ADA, 2, name)?;
+    }
+    assert!(matches!(tracker.label(ADA, 3, "theirs"), Err(tablekeep::Error::OutsideView { .. })));
+    let shown = tracker.most_discussed(ADA)?.into_iter().map(|(issue, labels)| {
+        (issue.id, labels.into_iter().map(|label| label.name).collect::<Vec<_>>().join(" "))
+    });
+    assert_eq!(shown.collect::<Vec<_>>(), [(2, "export speed".into()), (1, String::new())]);
+
+    tracker
+        .issue(ADA, 1)
+        .update_all(|i| [i.created.set("2020-02-29".parse::<Timestamp>().unwrap())])?;
+    let months = tracker.dashboard(ADA)?.months;
+    assert_eq!((months[0], months[1].1, months.len()), ((Date::new(2020, 2, 1)?, 1), 1, 2));
     Ok(())
 }
