@@ -123,6 +123,13 @@ impl TableIndexes {
         narrowed.chain(sorted).any(|other| self.reaches(other, query) && !is_beside(other))
     }
 
+    /// Whether the view has no better way in than from the partners that its field `link` refers to.
+    pub(super) fn is_best_read_by(&self, link: &Term, query: &Query) -> bool {
+        let has_other_way =
+            query.search.is_some() || query.parts().iter().any(|part| self.might_seek(part, query));
+        !has_other_way && self.to_look_up(link, query).is_some()
+    }
+
     fn might_seek(&self, condition: &Condition, query: &Query) -> bool {
         match &*condition.node {
             Node::All(parts) => parts.iter().any(|part| self.might_seek(part, query)),
@@ -135,7 +142,7 @@ impl TableIndexes {
     }
 
     /// Whether an index has this field first, or after those that the query fixes.
-    fn reaches(&self, field: &Term, query: &Query) -> bool {
+    pub(super) fn reaches(&self, field: &Term, query: &Query) -> bool {
         let reaches = |index: &UsableIndex| {
             index.fields.iter().find(|&it| it == field || !query.fixes(it)) == Some(field)
         };

@@ -64,6 +64,8 @@ mod own_tables {
 mod parsers;
 mod query {
     mod coded;
+    mod computed;
+    mod confined;
     mod cursors;
     mod enum_order;
     mod filters;

@@ -4,6 +4,7 @@ pub(crate) mod comparable;
 mod comparisons;
 mod filters;
 mod paging;
+mod partners;
 mod quirks;
 mod relations;
 pub(crate) mod search;

@@ -7,13 +7,12 @@
 //! soon as its rows come too late for the page, but only in an index that has the whole order. For
 //! any other order, a subquery first finds the last value on the page.
 
-use std::sync::Arc;
-
 use super::Sql;
 use super::filters::Route;
+use super::partners::partner_to_join;
 use crate::error::Result;
 use crate::query::indexes::IndexForList;
-use crate::query::tree::{Lookup, Query, Sort, Term};
+use crate::query::tree::{Query, Sort, Term};
 use crate::record::KEY;
 use crate::record::types::{Kind, SqlValue};
 
@@ -255,17 +254,12 @@ impl<'f> Sql<'f> {
     fn select_from(&mut self, select: Select<'_>, what: Columns<'_, 'f>) -> Result<&mut Self> {
         what(self.push("SELECT "))?;
         self.push(" FROM ");
-        match (&select.query.search, select.index) {
-            (Some(texts), _) if select.is_ranked => self.ranked_hits(texts)?,
-            (_, Some(index)) => self.table().push(" INDEXED BY ").name(&index.name),
+        Ok(match (&select.query.search, select.index, self.joined.clone()) {
+            (Some(texts), ..) if select.is_ranked => self.ranked_hits(texts)?,
+            (.., Some((lookup, other))) => self.join_partner(select.query, &lookup, other)?,
+            (_, Some(index), _) => self.table().push(" INDEXED BY ").name(&index.name),
             _ => self.table(),
-        };
-        if let Some((lookup, other)) = self.joined.clone() {
-            let outer = self.current;
-            self.push(" JOIN ").turn_to(other).partner(" ON ", outer, &lookup, Route::Any)?;
-            self.turn_to(outer);
-        }
-        Ok(self)
+        })
     }
 
     fn conditions(&mut self, mut word: &str, select: Select<'_>) -> Result<&mut Self> {
@@ -318,15 +312,4 @@ impl<'f> Sql<'f> {
     fn count_of(&mut self, count: usize) -> &mut Self {
         self.value(SqlValue::Integer(count.try_into().unwrap_or(i64::MAX)))
     }
-}
-
-/// A page in the order of a partner's field can start from an index of the partner's table, but only
-/// in a join. That leaves out the rows without a partner, which are a stretch of their own.
-fn partner_to_join<'a>(query: &Query, order: &'a [Sort]) -> Option<&'a Arc<Lookup>> {
-    let first = &order.first().filter(|_| query.limit.is_some())?.term;
-    let Term::Follow(lookup) = (if let Term::IgnoringCase(text) = first { text } else { first })
-    else {
-        return None;
-    };
-    (!lookup.ours.reads_other_rows()).then_some(lookup)
 }

@@ -17,7 +17,12 @@ impl Sql<'_> {
         measures: &[Measure],
         groups: &[Term],
     ) -> Result<Self> {
-        self.select_totals(query, measures, groups)?;
+        self.select_measures(measures)?;
+        if !groups.is_empty() {
+            self.push(", ").column(KEY);
+        }
+        groups.iter().try_for_each(|term| self.push(", ").stored(term).map(drop))?;
+        self.push(" FROM ").table().keeping_to(" WHERE ", query, Route::Any)?;
         for (index, term) in groups.iter().enumerate() {
             self.push(if index == 0 { " GROUP BY " } else { ", " }).group(term)?;
         }
@@ -29,28 +34,18 @@ impl Sql<'_> {
 
     /// Selects one `min` or `max`, the key of a record that has it, and the value as that stores it.
     pub(crate) fn extreme(mut self, query: &Query, measure: &Measure) -> Result<Self> {
-        self.select_totals(
-            query,
-            std::slice::from_ref(measure),
-            std::slice::from_ref(&measure.term),
-        )?;
+        self.select_measures(std::slice::from_ref(measure))?.push(", ").column(KEY);
+        // Without any row, a count would still be 0.
+        self.push(", iif(count(*) = 0, NULL, ").stored(&measure.term)?.push(")");
+        self.push(" FROM ").table().keeping_to(" WHERE ", query, Route::Any)?;
         Ok(self)
     }
 
-    fn select_totals(
-        &mut self,
-        query: &Query,
-        measures: &[Measure],
-        values: &[Term],
-    ) -> Result<()> {
+    fn select_measures(&mut self, measures: &[Measure]) -> Result<&mut Self> {
         for (index, measure) in measures.iter().enumerate() {
             if index == 0 { self.start("SELECT ") } else { self.push(", ") }.measure(measure)?;
         }
-        if !values.is_empty() {
-            self.push(", ").column(KEY);
-        }
-        values.iter().try_for_each(|term| self.push(", ").stored(term).map(drop))?;
-        self.push(" FROM ").table().keeping_to(" WHERE ", query, Route::Any).map(drop)
+        Ok(self)
     }
 
     fn measure(&mut self, Measure { function, term }: &Measure) -> Result<&mut Self> {
