@@ -4,7 +4,7 @@ use rusqlite::Connection;
 
 use super::columns::collation;
 use super::objects::{definition, rows};
-use super::table_sql::{index_terms, plain};
+use super::table_sql::{index_condition, index_terms, plain};
 use crate::error::Result;
 use crate::query::Term;
 use crate::query::file::{TableIndexes, UsableIndex};
@@ -93,40 +93,56 @@ pub(crate) fn usable_indexes(connection: &Connection, table: &Table) -> Result<T
 
 /// The primary key, then each unique index that covers every row and only declared columns.
 pub(crate) fn unique_keys(connection: &Connection, table: &Table) -> Result<Vec<UniqueKey>> {
-    let mut keys = vec![UniqueKey(vec![KeyPart { position: KEY, ignores_case: false }])];
+    let mut keys = vec![UniqueKey {
+        parts: vec![KeyPart { position: KEY, ignores_case: false }],
+        condition: None,
+    }];
     for index in indexes(connection, table)?.iter().filter(|index| index.is_unique) {
         match index.plain_parts() {
-            Some(parts) if index.is_primary => keys[0] = UniqueKey(parts),
-            Some(parts) => keys.push(UniqueKey(parts)),
+            Some(parts) if index.is_primary => keys[0] = UniqueKey { parts, condition: None },
+            Some(parts) => keys.push(UniqueKey { parts, condition: None }),
             None => {}
         }
     }
     Ok(keys)
 }
 
-/// The unique key on just these columns, in any order.
-pub(crate) fn unique_key_on(
+/// Those of `unique_where`. Any other partial index may have a condition that only its maker's program can run.
+pub(crate) fn declared_partial_keys(
+    connection: &Connection,
+    table: &Table,
+) -> Result<Vec<UniqueKey>> {
+    let (mut keys, start) =
+        (Vec::new(), format!("CREATE UNIQUE INDEX `{}", index_prefix(table.name, true)));
+    for index in indexes(connection, table)?.into_iter().filter(|index| index.is_partial) {
+        let sql = definition(connection, &index.name)?;
+        let parts =
+            index.parts.into_iter().collect::<Option<_>>().filter(|_| sql.starts_with(&start));
+        keys.extend(parts.map(|parts| UniqueKey { parts, condition: index_condition(&sql) }));
+    }
+    Ok(keys)
+}
+
+/// The unique keys on just these columns, in any order. There is at least one.
+pub(crate) fn unique_keys_on(
     connection: &Connection,
     table: &Table,
     parts: &[KeyPart],
-) -> Result<UniqueKey> {
+) -> Result<Vec<UniqueKey>> {
     let covers = |one: &[KeyPart], other: &[KeyPart]| {
         other.iter().all(|wanted| one.iter().any(|part| part.position == wanted.position))
     };
-    let candidates = unique_keys(connection, table)?
-        .into_iter()
-        .filter(|key| covers(&key.0, parts) && covers(parts, &key.0));
-    // Of two, the one that ignores case would refuse a record that the other does not find.
-    candidates.max_by_key(|key| key.0.iter().filter(|part| part.ignores_case).count()).ok_or_else(
-        || {
-            let fields: Vec<_> =
-                parts.iter().map(|part| table.columns[part.position].name).collect();
-            table.misdeclared(format!(
-                "`upsert_by` needs `unique({})` in the definition",
-                fields.join(", ")
-            ))
-        },
-    )
+    let mut keys = unique_keys(connection, table)?;
+    keys.extend(declared_partial_keys(connection, table)?);
+    keys.retain(|key| covers(&key.parts, parts) && covers(parts, &key.parts));
+    if keys.is_empty() {
+        let fields: Vec<_> = parts.iter().map(|part| table.columns[part.position].name).collect();
+        return Err(table.misdeclared(format!(
+            "`upsert_by` needs `unique({})` in the definition",
+            fields.join(", ")
+        )));
+    }
+    Ok(keys)
 }
 
 /// How the names of the indexes that `define` makes for a table begin.

@@ -23,6 +23,9 @@ pub(crate) struct Recorded {
     pub(crate) fields: Vec<RecordedField>,
     /// In words, sorted.
     pub(crate) indexes: Vec<String>,
+    /// The names of the rules of `check`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) checks: Vec<String>,
     /// The searchable fields, in the order of the index's columns.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) searched: Vec<String>,

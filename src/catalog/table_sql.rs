@@ -174,6 +174,13 @@ pub(super) fn index_terms(sql: &str) -> Vec<String> {
     terms.split(|&token| token == ",").map(|term| plain(&term.join(" "))).collect()
 }
 
+/// What follows the `WHERE` of a `CREATE INDEX`.
+pub(crate) fn index_condition(sql: &str) -> Option<String> {
+    let tokens = tokens(sql);
+    let condition = &tokens[tokens.iter().position(|token| is_any(token, &["WHERE"]))? + 1..];
+    Some(as_written(sql, condition))
+}
+
 /// A table's SQL with `issues.points` as `points`, so that its CHECKs hold under any name.
 pub(crate) fn without_qualifiers(sql: &str) -> String {
     let (mut kept, mut last_name, mut rest) = (String::new(), 0, sql);

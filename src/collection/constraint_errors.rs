@@ -4,7 +4,7 @@ use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{Connection, ffi, params_from_iter};
 
 use crate::catalog;
-use crate::catalog::ForeignKey;
+use crate::catalog::{Clause, ForeignKey, TableSql};
 use crate::database::quoted;
 use crate::error::{Error, Result, is_foreign_key, message_of, naming_fields};
 use crate::record::Table;
@@ -108,21 +108,23 @@ fn named_in_rule(connection: &Connection, table: &Table, message: &str) -> Resul
     let rule = if let Some(index) = message.strip_prefix("UNIQUE constraint failed: index '") {
         bracketed(&catalog::definition(connection, index.trim_end_matches('\''))?).into()
     } else if let Some(check) = message.strip_prefix("CHECK constraint failed: ") {
-        let sql = catalog::definition(connection, table.name)?;
-        let mut constraints = sql.match_indices(check).map(|(at, _)| &sql[at + check.len()..]);
-        let is_check = |rest: &&str| {
-            catalog::words(rest)
-                .find(|word| !word.is_empty())
-                .is_some_and(|word| word.eq_ignore_ascii_case("check"))
-        };
-        let is_name = catalog::words(check).count() == 1;
-        constraints.find(|rest| is_name && is_check(rest)).map_or(check, bracketed).to_owned()
+        let TableSql { columns, constraints, .. } =
+            TableSql::parse(&catalog::definition(connection, table.name)?);
+        let mut clauses = columns.iter().flat_map(|column| &column.clauses).chain(&constraints);
+        let named = clauses.find(|it| it.keyword == "CHECK" && it.name.as_deref() == Some(check));
+        named.map_or(check, Clause::bracketed).to_owned()
     } else {
         String::new()
     };
-    let is_named = |name: &&str| catalog::words(&rule).any(|word| word.eq_ignore_ascii_case(name));
+    Ok(fields_in(table, &rule))
+}
+
+/// The fields that a piece of SQL names outside its strings, each with its table.
+pub(crate) fn fields_in(table: &Table, sql: &str) -> Vec<String> {
+    let words = || sql.split('\'').step_by(2).flat_map(catalog::words);
+    let is_named = |name: &&str| words().any(|word| word.eq_ignore_ascii_case(name));
     let fields = table.columns.iter().map(|column| column.name).filter(is_named);
-    Ok(fields.map(|field| format!("{}.{field}", table.name)).collect())
+    fields.map(|field| format!("{}.{field}", table.name)).collect()
 }
 
 /// What is inside the first pair of brackets.

@@ -16,6 +16,7 @@ pub(crate) mod search;
 mod select;
 mod side_tables;
 pub(crate) mod spool;
+pub(crate) mod unique_keys;
 mod update_all;
 mod write;
 

@@ -3,13 +3,12 @@
 use rusqlite::types::ValueRef;
 
 use super::write::positioned;
-use super::{Collection, highest_key};
+use super::{Collection, highest_key, unique_keys};
 use crate::catalog;
-use crate::database::{PooledConnection, Source, cell_at};
+use crate::database::{PooledConnection, Source};
 use crate::error::{Error, Result};
 use crate::query::Indexed;
-use crate::query::sql::Sql;
-use crate::record::types::{Codec, Number, SqlValue, owned};
+use crate::record::types::{Codec, Number, SqlValue};
 use crate::record::{Editable, KEY, encode};
 
 /// Writing under a new key.
@@ -64,11 +63,8 @@ impl<R: Editable, S: Source> Collection<R, S> {
     {
         let (table, parts) = (R::table(), fields(&R::FIELDS).parts()?);
         self.with_next_key(make, |connection, cells| {
-            let unique = catalog::unique_key_on(connection, table, &parts)?;
-            let sought: Vec<_> =
-                unique.0.iter().map(|part| (&cells[part.position]).into()).collect();
-            let mut find = Sql::key_by_unique(table, &unique).prepare(connection, &sought)?;
-            let holder = find.raw_query().next()?.map(|row| owned(cell_at(row, KEY)));
+            let keys = catalog::unique_keys_on(connection, table, &parts)?;
+            let holder = unique_keys::holder(connection, table, &keys, &cells)?;
             let Some(key) = holder.as_ref().map(ValueRef::from) else {
                 return self.insert_new(connection, &cells);
             };

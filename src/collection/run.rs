@@ -81,7 +81,9 @@ fn verify(connection: &PooledConnection, view: &OtherView) -> Result<()> {
 }
 
 /// Whether the file has a partial index or samples of its values, which only seen values can use.
+/// Those of `unique_where` do not count, since seeing values slows every statement down.
 fn plans_by_values(connection: &PooledConnection) -> Result<bool> {
-    let sql = "SELECT 1 FROM sqlite_schema WHERE name = 'sqlite_stat4' OR type = 'index' AND sql LIKE '%)%where%'";
+    let sql = "SELECT 1 FROM sqlite_schema WHERE name = 'sqlite_stat4'
+               OR type = 'index' AND sql LIKE '%)%where%' AND sql NOT LIKE 'CREATE UNIQUE INDEX `%'";
     connection.remembered::<Parameter, _>(|| Ok(connection.prepare(sql)?.exists([])?))
 }

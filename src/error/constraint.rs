@@ -22,7 +22,11 @@ pub(super) fn in_fields(cause: &rusqlite::Error) -> String {
 
 /// What we have said, in brackets, of the rows that break a constraint, or else nothing.
 pub(super) fn in_rows(cause: &rusqlite::Error) -> String {
-    let starts = ["FOREIGN KEY constraint failed (", "UNIQUE constraint failed ("];
+    let starts = [
+        "FOREIGN KEY constraint failed (",
+        "UNIQUE constraint failed (",
+        "CHECK constraint failed (",
+    ];
     let rest = starts.iter().find_map(|start| message_of(cause).strip_prefix(start));
     rest.and_then(|rest| rest.rsplit_once("): "))
         .map_or(String::new(), |(rows, _)| format!(": {rows}"))
@@ -36,4 +40,16 @@ pub(crate) fn message_of(cause: &rusqlite::Error) -> &str {
         }
         _ => "",
     }
+}
+
+/// ": `name`" for a failed CHECK, or else nothing. One without a name has its SQL there.
+pub(super) fn of_check(cause: &rusqlite::Error) -> String {
+    let Some(rest) = message_of(cause).strip_prefix("CHECK constraint failed: ") else {
+        return String::new();
+    };
+    let name = rest
+        .rsplit_once(": ")
+        .filter(|_| !fields_of(cause).is_empty())
+        .map_or(rest, |(name, _)| name);
+    format!(": `{}`", name.replace(char::is_control, " "))
 }

@@ -176,7 +176,7 @@ pub enum Error {
 
     /// A foreign key, CHECK, NOT NULL or trigger refused the change.
     /// [`fields`](Self::fields) says where.
-    #[error("the change breaks a constraint{}{}", constraint::in_fields(.0), constraint::in_rows(.0))]
+    #[error("the change breaks a constraint{}{}{}", constraint::in_fields(.0), constraint::in_rows(.0), constraint::of_check(.0))]
     Constraint(#[source] rusqlite::Error),
 
     /// A field given by name is not in the collection's whitelist.

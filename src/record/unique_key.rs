@@ -2,7 +2,11 @@
 
 /// Columns whose values, together, no two rows share.
 #[derive(Debug)]
-pub(crate) struct UniqueKey(pub(crate) Vec<KeyPart>);
+pub(crate) struct UniqueKey {
+    pub(crate) parts: Vec<KeyPart>,
+    /// SQL for the rows that it covers, unless it covers all.
+    pub(crate) condition: Option<String>,
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct KeyPart {

@@ -176,7 +176,7 @@ impl<R: Editable> Definition<R> {
 
     fn with_index(self, fields: impl Indexed<R>, is_unique: bool) -> Self {
         self.with(|design| {
-            design.indexes.push(Index { parts: fields.parts()?, is_unique });
+            design.indexes.push(Index::new(fields.parts()?, is_unique));
             Ok(())
         })
     }

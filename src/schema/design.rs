@@ -2,15 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use super::checks::Check;
 use super::older_calls::lines::Lines;
 use super::steps::change::{Change, NumberedStep};
+use crate::catalog;
 use crate::catalog::{Recorded, RecordedField, RecordedStep};
-use crate::database::{literal_text, quoted};
+use crate::database::quoted;
 use crate::error::{Error, Result};
-use crate::query::sql::comparable;
+use crate::query::sql::{comparable, literal};
 use crate::record::types::{Kind, SqlValue};
 use crate::record::{KEY, KeyPart, Table};
-use crate::{catalog, hex};
 
 /// What deleting a record does to those that [refer](crate::Definition::references) to it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,6 +37,7 @@ pub struct Design {
     /// One for each column.
     pub(super) references: Vec<Option<Reference>>,
     pub(super) indexes: Vec<Index>,
+    pub(super) checks: Vec<Check>,
     /// The positions of the searchable fields.
     pub(super) searched: BTreeSet<usize>,
 }
@@ -50,6 +52,18 @@ pub(super) struct Reference {
 pub(super) struct Index {
     pub(super) parts: Vec<KeyPart>,
     pub(super) is_unique: bool,
+    /// SQL for the rows that it covers, unless it covers all.
+    pub(super) condition: Option<String>,
+}
+
+impl Index {
+    pub(super) fn new(parts: Vec<KeyPart>, is_unique: bool) -> Self {
+        Self { parts, is_unique, condition: None }
+    }
+
+    pub(super) fn where_clause(&self) -> String {
+        self.condition.as_ref().map_or(String::new(), |condition| format!(" WHERE {condition}"))
+    }
 }
 
 /// A step's `rename_table`.
@@ -83,6 +97,7 @@ impl Design {
             defaults: vec![None; width],
             references: vec![None; width],
             indexes: Vec::new(),
+            checks: Vec::new(),
             searched: BTreeSet::new(),
         }
     }
@@ -133,6 +148,9 @@ impl Design {
             version: self.version,
             fields: (0..self.table.columns.len()).map(field).collect(),
             indexes,
+            checks: BTreeSet::from_iter(self.checks.iter().map(|check| check.name.clone()))
+                .into_iter()
+                .collect(),
             searched: self.searched.iter().map(|&at| self.table.columns[at].name.into()).collect(),
             dropped: self.older_calls.dropped.clone(),
             steps: (self.version > 0 && self.older_calls.is_empty()).then(|| self.recorded_steps()),
@@ -190,7 +208,8 @@ impl Design {
     }
 
     pub(super) fn create_table(&self) -> String {
-        let columns: Vec<_> = (0..self.table.columns.len()).map(|at| self.column(at)).collect();
+        let columns = (0..self.table.columns.len()).map(|at| self.column(at));
+        let columns: Vec<_> = columns.chain(self.checks.iter().map(Check::sql)).collect();
         format!(
             "CREATE TABLE {} (\n    {}\n) STRICT",
             quoted(self.table.name),
@@ -227,10 +246,10 @@ impl Design {
         let mut indexes = self.indexes.clone();
         indexes.sort_by_key(|index| (!index.is_unique, usize::MAX - index.parts.len()));
         let referring = (1..self.references.len()).filter(|&at| self.references[at].is_some());
-        indexes.extend(referring.map(|position| Index {
-            parts: vec![KeyPart { position, ignores_case: false }],
-            is_unique: false,
-        }));
+        indexes
+            .extend(referring.map(|position| {
+                Index::new(vec![KeyPart { position, ignores_case: false }], false)
+            }));
         indexes
     }
 
@@ -242,7 +261,9 @@ impl Design {
     pub(super) fn index_name(&self, index: &Index) -> String {
         let fields: Vec<_> =
             index.parts.iter().map(|part| self.table.columns[part.position].name).collect();
-        catalog::index_prefix(self.table.name, index.is_unique) + &fields.join("_")
+        catalog::index_prefix(self.table.name, index.is_unique)
+            + &fields.join("_")
+            + if index.condition.is_some() { "_where" } else { "" }
     }
 
     pub(super) fn in_words(&self, index: &Index) -> String {
@@ -254,7 +275,12 @@ impl Design {
             .concat()
         };
         let fields: Vec<_> = index.parts.iter().map(word).collect();
-        format!("{}({})", if index.is_unique { "unique" } else { "index" }, fields.join(", "))
+        format!(
+            "{}({}){}",
+            if index.is_unique { "unique" } else { "index" },
+            fields.join(", "),
+            index.where_clause()
+        )
     }
 
     /// What goes between an index's brackets. A field is indexed as queries compare it, unless it
@@ -269,16 +295,5 @@ impl Design {
             }
         };
         index.parts.iter().map(term).collect::<Vec<_>>().join(", ")
-    }
-}
-
-/// A schema cannot take bound values.
-pub(super) fn literal(cell: &SqlValue) -> String {
-    match cell {
-        SqlValue::Null => "NULL".into(),
-        SqlValue::Integer(integer) => integer.to_string(),
-        SqlValue::Real(float) => format!("{float:?}"),
-        SqlValue::Text(text) => literal_text(text),
-        SqlValue::Blob(bytes) => format!("x'{}'", hex::encode(bytes)),
     }
 }

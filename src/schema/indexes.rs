@@ -53,13 +53,13 @@ impl<'a> Indexes<'a> {
                     .collect(),
                 is_for_key_order: is_declared && table.columns[KEY].kind == Kind::Integer,
                 is_unique: index.is_unique,
-                sql: plain(&format!("({})", design.index_terms(index))),
+                sql: plain(&format!("({}){}", design.index_terms(index), index.where_clause())),
+                condition: index.condition.as_deref().map(plain),
                 is_plain: !design.has_expression(index),
             }
         };
 
-        let key =
-            Index { parts: vec![KeyPart { position: KEY, ignores_case: false }], is_unique: true };
+        let key = Index::new(vec![KeyPart { position: KEY, ignores_case: false }], true);
         let (mut uses, mut wanted) = (vec![use_of(&key)], Vec::<WantedIndex>::new());
         for index in design.all_indexes() {
             if !uses.iter().any(|other| other.serves(&use_of(&index))) {
@@ -73,7 +73,10 @@ impl<'a> Indexes<'a> {
         }
 
         let mut ours = Vec::<OwnIndex>::new();
-        for stored in catalog::indexes(connection, table)?.into_iter().filter(|it| !it.is_partial) {
+        for stored in catalog::indexes(connection, table)?
+            .into_iter()
+            .filter(|it| it.is_unique || !it.is_partial)
+        {
             let sql = catalog::definition(connection, &stored.name)?;
             let parts = stored.parts.iter().zip(stored.collations);
             let terms =
@@ -82,12 +85,15 @@ impl<'a> Indexes<'a> {
                 terms,
                 is_unique: stored.is_unique,
                 sql: plain(&sql),
+                condition: catalog::index_condition(&sql).as_deref().map(plain),
                 is_plain: true,
                 is_for_key_order: false,
             };
             if is_ours(&sql, table.name, has.is_unique) {
-                let is_same =
-                    |it: &IndexUse| it.is_unique == has.is_unique && has.sql.ends_with(&it.sql);
+                let is_same = |it: &IndexUse| {
+                    (it.is_unique, &it.condition) == (has.is_unique, &has.condition)
+                        && has.sql.ends_with(&it.sql)
+                };
                 let same = uses[1..]
                     .iter()
                     .position(is_same)
@@ -145,7 +151,7 @@ impl<'a> Indexes<'a> {
 
     fn sql(&self, WantedIndex { index, .. }: &WantedIndex, name: &str) -> String {
         let (start, table) = (create_index(index.is_unique, name), quoted(self.design.table.name));
-        format!("{start} ON {table} ({})", self.design.index_terms(index))
+        format!("{start} ON {table} ({}){}", self.design.index_terms(index), index.where_clause())
     }
 }
 
@@ -198,6 +204,7 @@ struct IndexUse {
     is_unique: bool,
     /// Holds its terms, in their brackets.
     sql: String,
+    condition: Option<String>,
     /// Whether `terms` has all that matters. Expressions can only be compared as SQL.
     is_plain: bool,
     /// Whether it is wanted also because its ties are in the order of the key, as a wider one's are not.
@@ -208,6 +215,7 @@ impl IndexUse {
     /// An index serves only comparisons of its own collation.
     fn serves(&self, wanted: &Self) -> bool {
         match wanted {
+            _ if self.condition != wanted.condition => false,
             Self { is_unique: true, terms, .. } => self.is_unique && self.terms == *terms,
             Self { is_plain: true, terms, is_for_key_order, .. } => {
                 match self.terms.strip_prefix(&terms[..]) {

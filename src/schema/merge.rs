@@ -17,6 +17,7 @@ pub(super) fn merged(
     old: &TableSql,
     own_clauses: &[OwnClauses],
     dropped: &[String],
+    former_checks: &[String],
 ) -> TableSql {
     let (table, mut new) = (design.table, TableSql::parse(&design.create_table()));
     for (column, own_clauses) in new.columns.iter_mut().zip(own_clauses) {
@@ -49,10 +50,14 @@ pub(super) fn merged(
     };
     let is_hosts = |constraint: &&Clause| match &*constraint.keyword {
         "PRIMARY" => false,
+        "CHECK" => constraint.name.as_ref().is_none_or(|name| {
+            !has_name(former_checks, name)
+                && design.checks.iter().all(|it| !it.name.eq_ignore_ascii_case(name))
+        }),
         "FOREIGN" => !is_ours(&plain(constraint.bracketed())),
         _ => true,
     };
-    new.constraints = old.constraints.iter().filter(is_hosts).cloned().collect();
+    new.constraints.extend(old.constraints.iter().filter(is_hosts).cloned());
     new
 }
 

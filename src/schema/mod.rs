@@ -1,5 +1,6 @@
 //! All that changes a table: making it from its declaration, upgrading it and rebuilding it.
 
+mod checks;
 mod create;
 mod definition;
 pub(crate) mod design;
@@ -10,6 +11,7 @@ mod older_calls;
 pub(crate) mod plan;
 pub(crate) mod rebuild;
 mod rollback;
+mod rules;
 mod steps;
 mod unversioned;
 mod upgrade;

@@ -3,10 +3,14 @@
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OptionalExtension, ffi};
 
+use super::checks::Check;
 use super::design::{Design, Index};
+use super::rebuild::ColumnSource;
 use crate::catalog;
+use crate::collection::constraint_errors::fields_in;
 use crate::database::{cell_at, quoted};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, message_of};
+use crate::query::sql::literal;
 use crate::record::types::{Kind, Misfit, SqlValue};
 use crate::record::{Column, KEY, Table};
 
@@ -72,8 +76,9 @@ pub(super) fn duplicates(connection: &Connection, design: &Design, index: &Index
     let (table, key) = (design.table, quoted(design.table.columns[KEY].name));
     let fields = || index.parts.iter().map(|part| table.columns[part.position].name);
     let sql = format!(
-        "SELECT min({key}), max({key}) FROM {} WHERE 1{} GROUP BY {} HAVING count(*) > 1",
+        "SELECT min({key}), max({key}) FROM {} WHERE {}{} GROUP BY {} HAVING count(*) > 1",
         quoted(table.name),
+        index.condition.as_deref().unwrap_or("1"),
         fields().map(|name| format!(" AND {} NOT NULL", quoted(name))).collect::<String>(),
         design.index_terms(index)
     );
@@ -100,4 +105,44 @@ pub(super) fn require_parents(connection: &Connection, child: &str, column: &str
         "FOREIGN KEY constraint failed (row {key} of `{child}` refers to a missing row of `{parent}`): {child}.{column}"
     );
     Err(Error::constraint(ffi::SQLITE_CONSTRAINT_FOREIGNKEY, message))
+}
+
+/// If copying the rows from these sources has failed on a check, the same error with the first such row.
+pub(super) fn broken_check(
+    connection: &Connection,
+    design: &Design,
+    sources: &[ColumnSource],
+    failure: &Error,
+) -> Result<Option<Error>> {
+    let (table, Error::Constraint(cause)) = (design.table, failure) else { return Ok(None) };
+    let stored = catalog::columns(connection, table)?;
+    let value = |(column, default): (&Column, &Option<SqlValue>)| {
+        let value = match sources.iter().find(|source| source.column == column.name) {
+            Some(source) => source.value.clone(),
+            None if catalog::find(&stored, column).is_some() => quoted(column.name),
+            None => default.as_ref().map_or("NULL".into(), literal),
+        };
+        format!("{value} AS {}", quoted(column.name))
+    };
+    let columns: Vec<_> = table.columns.iter().zip(&design.defaults).map(value).collect();
+    let rows = format!("(SELECT {} FROM {})", columns.join(", "), quoted(table.name));
+    for Check { name, condition } in
+        design.checks.iter().filter(|it| message_of(cause).ends_with(&it.name))
+    {
+        let sql = format!(
+            "SELECT {} FROM {rows} WHERE {condition} IS NOT 1",
+            quoted(table.columns[KEY].name)
+        );
+        if let Some(key) = connection
+            .query_row(&sql, [], |row| Ok(table.key_as_json(cell_at(row, 0))))
+            .optional()?
+        {
+            let message = format!(
+                "CHECK constraint failed (row {key} breaks `{name}`): {}",
+                fields_in(table, condition).join(", ")
+            );
+            return Ok(Some(Error::constraint(ffi::SQLITE_CONSTRAINT_CHECK, message)));
+        }
+    }
+    Ok(None)
 }

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use rusqlite::Connection;
 
+use super::checks::Check;
 use super::design::Design;
 use super::indexes::Indexes;
 use super::older_calls::translate;
@@ -13,7 +14,7 @@ use super::steps::history;
 use super::unversioned::Growth;
 use super::upgrade::Upgrade;
 use crate::catalog;
-use crate::catalog::{Recorded, RecordedField, StoredColumn};
+use crate::catalog::{Recorded, RecordedField, StoredColumn, has_name};
 use crate::database::Script;
 use crate::error::Result;
 use crate::search::{SearchIndex, require_fts5};
@@ -172,11 +173,16 @@ fn difference(
         one.indexes.iter().find(|it| !other.indexes.contains(it)).cloned()
     };
     let indexes = Indexes::compare(connection, design)?;
+    let changed_check =
+        Check::first_missing(&design.checks, &catalog::definition(connection, design.table.name)?);
+    let gone_check = recorded.checks.iter().find(|name| !has_name(&declared.checks, name));
     let lost = indexes.missing().find(|wanted| wanted.index.is_unique);
     Ok((declared.fields.iter().find_map(of_field))
         .or(gone.map(|old| format!("the field `{}` is gone", old.name)))
         .or(only_in(&declared, recorded).map(|index| format!("`{index}` is new")))
         .or(only_in(recorded, &declared).map(|index| format!("`{index}` is gone")))
+        .or(changed_check.map(|check| format!("the check `{}` is new or has changed", check.name)))
+        .or(gone_check.map(|name| format!("the check `{name}` is gone")))
         .or((declared.searched != recorded.searched).then(|| "other fields are searchable".into()))
         .or(lost.map(|lost| format!("the file has lost `{}`", design.in_words(&lost.index))))
         .or(catalog::mismatch(design.table, stored)))

@@ -2,6 +2,7 @@
 
 use rusqlite::Connection;
 
+use super::checks::Check;
 use super::design::Design;
 use super::indexes::Indexes;
 use super::obstacles::first_misfit;
@@ -48,6 +49,11 @@ pub(super) fn obstacle(
     let indexes = Indexes::compare(connection, design)?;
     if let Some(lost) = indexes.missing().find(|wanted| wanted.index.is_unique) {
         return Ok(Some(format!("it has no `{}`", design.in_words(&lost.index))));
+    }
+    if let Some(lost) =
+        Check::first_missing(&design.checks, &catalog::definition(connection, design.table.name)?)
+    {
+        return Ok(Some(format!("it has no such check as `{}`", lost.name)));
     }
     let searches_the_same = ours.searched.len() == newer.searched.len()
         && ours.searched.iter().all(|name| has_name(&newer.searched, name));

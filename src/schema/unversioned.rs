@@ -2,12 +2,14 @@
 
 use rusqlite::Connection;
 
-use super::design::{Design, literal};
+use super::checks::Check;
+use super::design::Design;
 use super::indexes::Indexes;
 use super::obstacles::first_misfit;
 use crate::catalog;
 use crate::catalog::{Recorded, RecordedField, StoredColumn, has_name};
 use crate::error::Result;
+use crate::query::sql::literal;
 use crate::record::KEY;
 use crate::record::types::SqlValue;
 use crate::search::SearchIndex;
@@ -73,6 +75,15 @@ impl Growth {
                 table.columns[added].name, gone.name
             ));
         }
+        if let Some(new) = Check::first_missing(
+            &design.checks,
+            &catalog::definition(connection, design.table.name)?,
+        ) {
+            return refuse(format!("the check `{}` is new or has changed", new.name));
+        }
+        merged.checks.extend(recorded.checks.iter().cloned());
+        merged.checks.sort();
+        merged.checks.dedup();
         let indexes = Indexes::compare(connection, design)?;
         let new_unique = indexes.missing().find(|wanted| wanted.index.is_unique);
         if let (Some(added), Some(gone), false) =

@@ -2,11 +2,11 @@
 
 use rusqlite::{Connection, OptionalExtension};
 
-use super::design::{Design, literal};
+use super::design::Design;
 use super::indexes::Indexes;
 use super::merge;
 use super::merge::OwnClauses;
-use super::obstacles::{first_key, first_misfit, require_parents};
+use super::obstacles::{broken_check, first_key, first_misfit, require_parents};
 use super::rebuild::{ColumnSource, rebuild};
 use super::steps::column_plan::{ColumnPlan, FieldPlan, Origin};
 use super::steps::conversion::Conversion;
@@ -14,6 +14,7 @@ use crate::catalog;
 use crate::catalog::{Recorded, TableSql};
 use crate::database::{Script, quoted};
 use crate::error::{Error, Result};
+use crate::query::sql::literal;
 use crate::record::KEY;
 use crate::record::types::Kind;
 use crate::search::SearchIndex;
@@ -26,6 +27,7 @@ pub(super) struct Upgrade {
     keeps_search: bool,
     /// Whether a seed would give the rows that it gave before.
     keeps_seed: bool,
+    former_checks: Vec<String>,
     /// What the file is to record afterwards.
     pub(super) recorded: Recorded,
 }
@@ -85,7 +87,14 @@ table.columns[KEY].name, design.advice(".rename(…, …)", ".renamed(…, …)"
                         == (&new.name, new.is_optional, &new.default)
             })
         });
-        Ok(Self { column_plan, own_clauses, keeps_search, keeps_seed, recorded: new })
+        Ok(Self {
+            column_plan,
+            own_clauses,
+            keeps_search,
+            keeps_seed,
+            former_checks: recorded.checks.clone(),
+            recorded: new,
+        })
     }
 
     /// Leaves the new indexes to be made.
@@ -112,7 +121,7 @@ table.columns[KEY].name, design.advice(".rename(…, …)", ".renamed(…, …)"
 
         let old = TableSql::parse(&catalog::definition(connection, table.name)?);
         let markers: Vec<_> = (0..self.column_plan.dropped.len()).map(marker).collect();
-        let new = merge::merged(design, &old, &self.own_clauses, &markers);
+        let new = merge::merged(design, &old, &self.own_clauses, &markers, &self.former_checks);
         if let Some(at) = markers.iter().position(|marker| new.create(table.name).contains(marker))
         {
             return Err(self.still_used(design, at, "a constraint or a generated column"));
@@ -122,6 +131,12 @@ table.columns[KEY].name, design.advice(".rename(…, …)", ".renamed(…, …)"
             Indexes::compare(connection, design)?.drop_ours(script, false)?;
             let conversion = Conversion::install(connection, design, fields)?;
             let rebuilt = rebuild(script, table.name, &new, self.sources(design, &old, &new));
+            if let Err(failure) = &rebuilt
+                && let Ok(Some(error)) =
+                    broken_check(connection, design, &self.sources(design, &old, &new), failure)
+            {
+                return Err(error);
+            }
             rebuilt.map_err(|error| conversion.explain(error))?;
         }
         Indexes::compare(connection, design)?.rename_ours(script)?;

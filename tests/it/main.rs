@@ -59,6 +59,7 @@ mod own_tables {
     mod define;
     mod field_types;
     mod host_schemas;
+    mod rules;
     mod writes;
 }
 mod parsers;

@@ -22,6 +22,11 @@ impl Sql<'_> {
             Test::Between(low, high) => {
                 self.compare(term, " >= ", low)?.push(" AND ").compare(term, " <= ", high)?
             }
+            Test::IsIn(values) if self.is_rule => self
+                .comparable(term)?
+                .push(" IN (")
+                .list(values, |sql, value| sql.operand(term, value))
+                .push(")"),
             Test::IsIn(values) => {
                 let operands = values.iter().map(|value| comparable::value(column, value));
                 self.comparable(term)?
@@ -30,7 +35,9 @@ impl Sql<'_> {
                 self.push(" IN rarray(?)")
             }
             // An index has the expression, which is also null for a value that it cannot read.
-            Test::IsNull if column.has_expression() && term.position().is_some() => {
+            Test::IsNull
+                if column.has_expression() && term.position().is_some() && !self.is_rule =>
+            {
                 self.stored(term)?.push(" IS NULL AND ").comparable(term)?.push(" IS NULL")
             }
             Test::IsNull => self.stored(term)?.push(" IS NULL"),

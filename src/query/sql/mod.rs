@@ -3,10 +3,12 @@
 pub(crate) mod comparable;
 mod comparisons;
 mod filters;
+mod literal;
 mod paging;
 mod partners;
 mod quirks;
 mod relations;
+mod rules;
 pub(crate) mod search;
 mod statements;
 mod terms;
@@ -23,8 +25,10 @@ use crate::error::Result;
 use crate::record::Table;
 use crate::record::types::SqlValue;
 
+pub(crate) use literal::literal;
 pub(crate) use quirks::TableQuirks;
 pub(crate) use relations::{Link, Relation};
+pub(crate) use rules::rule;
 pub(crate) use search::{NOTED_ROWS, search_index_part};
 
 /// A value that SQLite's planner cannot see. With one that it can, it compiles anew for each run.
@@ -56,6 +60,8 @@ pub(crate) struct Sql<'a> {
     names: Vec<&'static str>,
     /// A partner that the current `SELECT` has joined, so that following it takes no subquery.
     joined: Option<(Arc<Lookup>, Named)>,
+    /// Whether it is for the schema, with its values written out.
+    is_rule: bool,
     /// How many subqueries are open.
     depth: usize,
     /// A filter may be written several times, and its search is prepared once.
@@ -77,6 +83,7 @@ impl<'a> Sql<'a> {
             current,
             names,
             joined: None,
+            is_rule: false,
             depth: 0,
             text,
             parameters,
@@ -153,7 +160,7 @@ impl<'a> Sql<'a> {
 
     /// Always with its table, or SQLite would take a column that the table has lost for another's.
     fn column(&mut self, position: usize) -> &mut Self {
-        self.table_name().push(".").column_to_write(position)
+        if self.is_rule { self } else { self.table_name().push(".") }.column_to_write(position)
     }
 
     /// For the lists of `INSERT` and `SET`, which take no table.
@@ -170,6 +177,9 @@ impl<'a> Sql<'a> {
     }
 
     fn value(&mut self, value: SqlValue) -> &mut Self {
+        if self.is_rule {
+            return self.push(&literal(&value));
+        }
         self.parameters.push(Parameter::One(value));
         self.push(OPAQUE)
     }

@@ -72,12 +72,26 @@ impl Sql<'_> {
 
     /// Selects a term of a record that has these values.
     pub(crate) fn value_of(mut self, term: &Term, row: &[SqlValue]) -> Result<Self> {
-        self.start("SELECT ").stored(term)?.push(" FROM (SELECT ");
-        self.list(row.iter().enumerate(), |sql, (at, value)| {
-            sql.value(value.clone()).push(" AS ").column_to_write(at)
-        });
-        self.push(") AS ").table_name();
+        self.start("SELECT ")
+            .stored(term)?
+            .push(" FROM ")
+            .row_of(|sql, at| sql.value(row[at].clone()));
         Ok(self)
+    }
+
+    /// Selects a row if a record meets a rule. Takes its value for each column, and needs no table.
+    pub(crate) fn meets(table: &'static Table, rule: &str) -> Self {
+        let mut sql = Self::about(table, &NoFile);
+        sql.start("SELECT 1 FROM ").row_of(|sql, _| sql.push("?")).push(" WHERE ").push(rule);
+        sql
+    }
+
+    /// Stands for the table, with one row of these values.
+    fn row_of(&mut self, value: impl Fn(&mut Self, usize) -> &mut Self) -> &mut Self {
+        let columns = 0..self.main.columns.len();
+        self.push("(SELECT ")
+            .list(columns, |sql, at| value(sql, at).push(" AS ").column_to_write(at));
+        self.push(") AS ").table_name()
     }
 
     pub(crate) fn last_key(table: &'static Table) -> Self {
@@ -107,9 +121,12 @@ impl Sql<'_> {
     pub(crate) fn key_by_unique(table: &'static Table, unique: &UniqueKey) -> Self {
         let mut sql = Self::about(table, &NoFile);
         sql.start("SELECT ").column(KEY).push(" FROM ").table().push(" WHERE 1");
-        for part in &unique.0 {
+        for part in &unique.parts {
             let collation = if part.ignores_case { "NOCASE" } else { "BINARY" };
             sql.push(" AND ").column(part.position).push(" = ? COLLATE ").push(collation);
+        }
+        if let Some(condition) = &unique.condition {
+            sql.push(" AND ").push(condition);
         }
         sql
     }

@@ -14,9 +14,10 @@ use super::column_plan::{Action, FieldPlan, Operation};
 use crate::catalog;
 use crate::database::quoted;
 use crate::error::{Error, Result, message_of};
+use crate::query::sql::literal;
 use crate::record::types::{Misfit, SqlValue, owned};
 use crate::record::{Column, KEY, Table};
-use crate::schema::design::{Design, literal};
+use crate::schema::design::Design;
 use crate::schema::obstacles::require_fit;
 use crate::schema::rebuild;
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rusqlite::Connection;
 use rusqlite::types::ValueRef;
 
 use super::hooks::Update;
@@ -10,6 +11,7 @@ use super::presets::Presets;
 use super::record::RecordRef;
 use crate::catalog;
 use crate::collection::confinement::require_fit_to_confine;
+use crate::collection::unique_keys::covers;
 use crate::database::PooledConnection;
 use crate::error::{ImportError, Result};
 use crate::query::Query;
@@ -25,7 +27,7 @@ pub(crate) struct Destination {
     pub(super) views: Vec<Arc<Query>>,
     pub(super) presets: Presets,
     pub(super) quirks: TableQuirks,
-    pub(super) uniques: Vec<UniqueKey>,
+    pub(crate) uniques: Vec<UniqueKey>,
     /// Which of the unique keys alone says that a record is a stored row, if the caller has chosen one.
     identifying: Option<usize>,
     /// Whether a unique index is partial or on expressions, so that only trying shows a conflict.
@@ -52,20 +54,23 @@ impl Destination {
         // A faulty view fails here, before the file is read.
         views.iter().try_for_each(|view| require_fit_to_confine(table, view))?;
         let presets = Presets::of(connection, table, options)?;
-        let uniques = catalog::unique_keys(connection, table)?;
+        let mut uniques = catalog::unique_keys(connection, table)?;
+        uniques.extend(catalog::declared_partial_keys(connection, table)?);
         let identifying = |field: &String| {
             let position = table.require(field)?;
             let found = uniques
                 .iter()
-                .position(|key| matches!(key.0[..], [part] if part.position == position));
+                .position(|key| matches!(key.parts[..], [part] if part.position == position));
             found.ok_or_else(|| {
                 table.columns[position].invalid("is not unique, so it cannot identify a record")
             })
         };
         let identifying = options.identified_by.as_ref().map(identifying).transpose()?;
         let indexes = catalog::indexes(connection, table)?;
+        let known = uniques.iter().filter(|key| key.condition.is_some()).count();
         let has_hidden_keys =
-            indexes.iter().any(|index| index.is_unique && index.plain_parts().is_none());
+            indexes.iter().filter(|index| index.is_unique && index.plain_parts().is_none()).count()
+                > known;
 
         let stored = catalog::columns(connection, table)?;
         let default = |position: usize| {
@@ -115,8 +120,20 @@ impl Destination {
     /// A refusal that names the fields of a unique key.
     pub(super) fn about(&self, unique: usize, cause: &str) -> ImportError {
         let names =
-            self.uniques[unique].0.iter().map(|part| self.table.columns[part.position].name);
+            self.uniques[unique].parts.iter().map(|part| self.table.columns[part.position].name);
         ImportError::new(cause).in_field(&names.collect::<Vec<_>>().join(", "))
+    }
+
+    /// Whether a unique key applies to the new row that a record would make.
+    pub(super) fn is_covered(
+        &self,
+        connection: &Connection,
+        key: &UniqueKey,
+        record: &RecordRef<'_>,
+    ) -> Result<bool> {
+        let blank = |at: usize| self.blanks[at].as_ref().map_or(ValueRef::Null, ValueRef::from);
+        let row = (0..self.blanks.len()).map(|at| record.value(at).unwrap_or_else(|| blank(at)));
+        covers(connection, self.table, key, row)
     }
 
     /// Whether an upload may not choose this key. New keys go on from the highest, for every view.

@@ -57,6 +57,7 @@ pub(super) fn write_with_swaps(
         Err(Error::Constraint(_) | Error::Duplicate(_)) => return Err(refusal),
         outcome => outcome?,
     }
+    pending.destination.uniques.retain(|key| key.condition.is_none());
     pending.destination.checks_deferred_keys |= has_put_keys_off()? && !had_put_keys_off;
     let report = rows::write(connection, pending, hooks)?;
     creates.iter().try_for_each(|create| connection.execute_batch(create))?;

@@ -137,6 +137,6 @@ fn lost_triggers(connection: &Connection) -> Result<Vec<LostSafeguard>> {
 fn lost_index(connection: &Connection, must_ignore_case: bool) -> Result<Option<LostSafeguard>> {
     let keys = catalog::unique_keys(connection, &USERS)?;
     let serves = |part: KeyPart| part.position == EMAIL && (part.ignores_case || !must_ignore_case);
-    let is_there = keys.iter().any(|key| matches!(key.0[..], [part] if serves(part)));
+    let is_there = keys.iter().any(|key| matches!(key.parts[..], [part] if serves(part)));
     Ok((!is_there).then_some(LostSafeguard::UniqueAddresses))
 }

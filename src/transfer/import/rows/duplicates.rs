@@ -5,7 +5,8 @@ use rusqlite::{Connection, params};
 
 use crate::collection::spool::encode;
 use crate::error::Result;
-use crate::record::UniqueKey;
+use crate::record::{KEY, UniqueKey};
+use crate::transfer::import::options::OnConflict;
 use crate::transfer::import::pending::Pending;
 use crate::transfer::import::record::RecordRef;
 
@@ -43,8 +44,16 @@ pub(crate) fn refuse_duplicates(pending: &mut Pending<'_>) -> Result<()> {
     records.for_each(|record| {
         for (number, key) in destination.uniques.iter().enumerate() {
             let Some(values) = unique_value(record, key) else { continue };
+            // An update may leave out the field that would show it to be no duplicate.
+            let may_update =
+                destination.on_conflict == OnConflict::Update && record.cells[KEY].is_some();
+            if key.condition.is_some()
+                && (may_update || !destination.is_covered(&seen.0, key, record)?)
+            {
+                continue;
+            }
             let mut identity = (number as u16).to_be_bytes().to_vec();
-            for (value, part) in values.into_iter().zip(&key.0) {
+            for (value, part) in values.into_iter().zip(&key.parts) {
                 match value {
                     ValueRef::Text(text) if part.ignores_case => {
                         encode(Some(ValueRef::Text(&text.to_ascii_lowercase())), &mut identity);
@@ -66,5 +75,5 @@ pub(crate) fn unique_value<'a>(
     record: &RecordRef<'a>,
     key: &UniqueKey,
 ) -> Option<Vec<ValueRef<'a>>> {
-    key.0.iter().map(|part| record.value(part.position)).collect()
+    key.parts.iter().map(|part| record.value(part.position)).collect()
 }

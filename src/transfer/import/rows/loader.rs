@@ -201,6 +201,15 @@ impl<'a> Loader<'a> {
             let Some(value) = unique_value(record, &self.destination.uniques[unique]) else {
                 continue;
             };
+            // A stored row keeps the fields that its record leaves out, so only SQLite can tell.
+            let key = &self.destination.uniques[unique];
+            let has_row = matches!(conflicts[..], [Conflict { unique: KEY, .. }, ..])
+                && self.destination.is_identified_by(KEY);
+            if key.condition.is_some()
+                && (has_row || !self.destination.is_covered(self.connection, key, record)?)
+            {
+                continue;
+            }
             bind(look_up, value.into_iter())?;
             if let Some(row) = look_up.raw_query().next()? {
                 conflicts.push(Conflict { unique, row: row.get(0)? });
