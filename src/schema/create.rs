@@ -8,10 +8,10 @@ use super::plan::Plan;
 use super::steps::table_rename::TableRename;
 use crate::catalog::Recorded;
 use crate::collection::Collection;
-use crate::database::{Access, Database, Script, stand_ins, trace};
+use crate::database::{Access, Database, PooledConnection, Script, stand_ins, trace};
 use crate::error::{Error, Result};
 use crate::record::Editable;
-use crate::search::{Patience, index_all_noted};
+use crate::search::{Patience, index_all_noted, index_batch};
 use std::time::Instant;
 
 impl<R: Editable> Definition<R> {
@@ -120,7 +120,10 @@ fn plans(connection: &Connection, designs: &[Design]) -> Result<Option<Vec<Plan>
 
 /// Plans again, since another process may have got there first.
 /// Gives each design whose stored table it has changed, with the version that the table had.
-fn carry_out<'d>(connection: &Connection, designs: &'d [Design]) -> Result<Vec<(&'d Design, u32)>> {
+fn carry_out<'d>(
+    connection: &PooledConnection,
+    designs: &'d [Design],
+) -> Result<Vec<(&'d Design, u32)>> {
     let mut changed = Vec::new();
     let (mut script, mut upgrades) = (Script::new(connection), Vec::new());
     for design in designs {
@@ -145,6 +148,7 @@ fn carry_out<'d>(connection: &Connection, designs: &'d [Design]) -> Result<Vec<(
     upgrades
         .iter()
         .try_for_each(|(upgrade, design)| upgrade.check_references(connection, design))?;
+    index_batch(connection)?;
     Ok(changed)
 }
 

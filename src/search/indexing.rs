@@ -39,21 +39,24 @@ pub(crate) fn index_before_commit(connection: &PooledConnection) -> Result<()> {
 pub(crate) fn index_all_noted(database: &Database, patience: Patience) -> Result<()> {
     while database.reading(|connection| has_noted(connection))? {
         let started = Instant::now();
-        let batch = |connection: &PooledConnection| {
-            let count = index_noted(connection, BATCH)?;
-            connection.follow_up(|_| Ok(())).map(|()| count)
-        };
         match match patience {
-            Patience::Waits => database.writing(CommitMode::Alone, batch),
-            Patience::GivesWay => database.write_if_free(batch),
+            Patience::Waits => database.writing(CommitMode::Alone, index_batch),
+            Patience::GivesWay => database.write_if_free(index_batch),
         } {
             // A writer that tries only ten times a second needs more than an instant.
             Ok(BATCH) => thread::sleep(started.elapsed() / 3),
-            Ok(_) | Err(Error::Busy | Error::ReadOnly) => break,
+            Ok(_) | Err(Error::Busy | Error::ReadOnly | Error::Full) => break,
             Err(error) => return Err(error),
         }
     }
     Ok(())
+}
+
+/// Ends a write that has built an index, so that a small table is done all or nothing.
+pub(crate) fn index_batch(connection: &PooledConnection) -> Result<usize> {
+    connection.notice_schema_change()?;
+    let count = index_noted(connection, BATCH)?;
+    connection.follow_up(|_| Ok(())).map(|()| count)
 }
 
 /// Gives how many it has indexed.
@@ -65,7 +68,7 @@ fn index_noted(connection: &PooledConnection, most: usize) -> Result<usize> {
         {
             match connection.in_savepoint(|| index.take_noted(connection, most - count)) {
                 Ok(taken) => count += taken,
-                // The index is only a copy, so its damage fails no write. `check` reports it.
+                // The index is only a copy, so its damage need not fail the write. `check` reports it.
                 Err(Error::Sqlite(_) | Error::Constraint(_) | Error::Duplicate(_))
                     if !connection.is_autocommit() => {}
                 Err(error) => return Err(error),

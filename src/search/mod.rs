@@ -14,6 +14,6 @@ mod words;
 
 pub(crate) use hits::hits;
 pub(crate) use index::{SearchIndex, require_fts5};
-pub(crate) use indexing::{Patience, index_all_noted, index_before_commit};
+pub(crate) use indexing::{Patience, index_all_noted, index_batch, index_before_commit};
 pub(crate) use parts::rebuild_older_indexes;
 pub(crate) use words::has_words;
