@@ -1,8 +1,9 @@
 //! The tests of one term against values.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::{Parameter, Sql, comparable};
+use super::{Parameter, Sql, comparable, literal};
 use crate::error::Result;
 use crate::query::test::Test;
 use crate::query::tree::Term;
@@ -12,6 +13,12 @@ impl Sql<'_> {
     pub(super) fn test(&mut self, term: &Term, test: &Test<SqlValue>) -> Result<()> {
         let column = term.column(self.current.table);
         match test {
+            Test::Eq(value) if self.is_rule && column.is_ranked => {
+                self.stored(term)?.push(" = ").value(value.clone())
+            }
+            Test::Ne(value) if self.is_rule && column.is_ranked => {
+                self.stored(term)?.push(" IS NOT ").value(value.clone())
+            }
             Test::Eq(value) => self.compare(term, " = ", value)?,
             Test::Ne(value) => self.compare(term, " IS NOT ", value)?,
             Test::Lt(value) => self.compare(term, " < ", value)?,
@@ -22,11 +29,21 @@ impl Sql<'_> {
             Test::Between(low, high) => {
                 self.compare(term, " >= ", low)?.push(" AND ").compare(term, " <= ", high)?
             }
-            Test::IsIn(values) if self.is_rule => self
-                .comparable(term)?
-                .push(" IN (")
-                .list(values, |sql, value| sql.operand(term, value))
-                .push(")"),
+            // A rule's text must not change with the order of a set, or with a variant that is added.
+            Test::IsIn(values) if self.is_rule => {
+                let written = |value| {
+                    if column.is_ranked {
+                        literal(value)
+                    } else {
+                        literal(&comparable::value(column, value))
+                    }
+                };
+                let values = Vec::from_iter(values.iter().map(written).collect::<BTreeSet<_>>());
+                if column.is_ranked { self.stored(term) } else { self.comparable(term) }?
+                    .push(" IN (")
+                    .push(&values.join(", "))
+                    .push(")")
+            }
             Test::IsIn(values) => {
                 let operands = values.iter().map(|value| comparable::value(column, value));
                 self.comparable(term)?

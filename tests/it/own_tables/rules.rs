@@ -172,3 +172,48 @@ fn upserts_imports_and_seeds_match_only_the_rows_that_the_rule_covers() {
     assert!(seed("c", "c").is_err());
     assert_eq!(ruled(&db).sql().unwrap(), "");
 }
+
+#[test]
+fn neither_a_new_variant_nor_the_order_of_a_list_changes_a_rule() {
+    field_type! { enum Old in declared order { Open, Closed } }
+    field_type! { enum New in declared order { Open, Closed, Lost } }
+    record! { struct Before in "jobs" { #[key] id: i64, state: Old, size: i64 } }
+    record! { struct After in "jobs" { #[key] id: i64, state: New, size: i64 } }
+    let db = TestDb::new();
+    let before =
+        Collection::<Before>::define(&db).unique_where(|j| j.size, |j| j.state.eq(Old::Open));
+    before
+        .check("known", |j| j.size.is_in([2, 1]).or(j.state.is_in([Old::Closed])))
+        .create()
+        .unwrap();
+    let after =
+        Collection::<After>::define(&db).unique_where(|j| j.size, |j| j.state.eq(New::Open));
+    let jobs = after
+        .check("known", |j| j.size.is_in([1, 2, 1]).or(j.state.is_in([New::Closed])))
+        .create()
+        .unwrap();
+    let add = |(state, size)| jobs.add_new(|id| After { id, state, size }).is_ok();
+    let tried = [(New::Open, 1), (New::Open, 1), (New::Lost, 1), (New::Lost, 3), (New::Closed, 3)];
+    assert_eq!(tried.map(add), [true, false, true, false, true]);
+}
+
+#[test]
+fn a_record_is_identified_by_whichever_rule_on_its_field_has_its_row() {
+    let db = TestDb::new();
+    let of_org = |org| move |i: &<Item as Record>::Fields| i.org.eq(org).and(i.rate.gt(0));
+    let items = plain(&db)
+        .unique_where(|i| i.name, of_org(1))
+        .unique_where(|i| i.name, of_org(2))
+        .create()
+        .unwrap();
+    items.add_all([item(1, "Saw", false), Item { org: 2, ..item(2, "Saw", false) }]).unwrap();
+    for (org, rate) in [(1, 7), (2, 8)] {
+        items
+            .import(
+                format!("name,org,rate\nSaw,{org},{rate}\n").as_bytes(),
+                updating().identify_by("name"),
+            )
+            .unwrap();
+    }
+    assert_eq!(Vec::from_iter(items.to_vec().unwrap().iter().map(|item| item.rate)), [7, 8]);
+}
