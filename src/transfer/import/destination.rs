@@ -28,7 +28,7 @@ pub(crate) struct Destination {
     pub(super) presets: Presets,
     pub(super) quirks: TableQuirks,
     pub(crate) uniques: Vec<UniqueKey>,
-    /// Which of the unique keys alone says that a record is a stored row, if the caller has chosen one.
+    /// The field that says whether a record is a stored row. Without one, any unique key does.
     identifying: Option<usize>,
     /// Whether a unique index is partial or on expressions, so that only trying shows a conflict.
     pub(super) has_hidden_keys: bool,
@@ -61,7 +61,7 @@ impl Destination {
             let found = uniques
                 .iter()
                 .position(|key| matches!(key.parts[..], [part] if part.position == position));
-            found.ok_or_else(|| {
+            found.map(|_| position).ok_or_else(|| {
                 table.columns[position].invalid("is not unique, so it cannot identify a record")
             })
         };
@@ -114,7 +114,9 @@ impl Destination {
 
     /// Whether a value of this unique key says that a record is a stored row.
     pub(super) fn is_identified_by(&self, unique: usize) -> bool {
-        self.identifying.is_none_or(|chosen| chosen == unique)
+        self.identifying.is_none_or(
+            |field| matches!(self.uniques[unique].parts[..], [part] if part.position == field),
+        )
     }
 
     /// A refusal that names the fields of a unique key.
