@@ -25,15 +25,11 @@ impl<R: Editable, S: Source> Collection<R, S> {
     /// # Ok::<(), tablekeep::Error>(())
     /// ```
     ///
-    /// Writing gives [`Error::InvalidQuery`] if the filter reads other rows of the same table, since a
-    /// new row could then bring itself into view.
+    /// Writing gives [`Error::InvalidQuery`] if the view is a page, or its filter reads other rows of the
+    /// same table, since a new row could then bring itself into view.
     #[must_use]
     pub fn confined(&self) -> Self {
-        let mut view = self.clone();
-        let mut confine = self.query.clone();
-        confine.confines.clear();
-        view.query.confines.push(confine.into());
-        view
+        self.view(self.query.confined())
     }
 }
 

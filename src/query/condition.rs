@@ -87,6 +87,13 @@ impl Condition {
         }
     }
 
+    pub(super) fn has_page(&self) -> bool {
+        match &*self.node {
+            Node::All(parts) => parts.iter().any(Self::has_page),
+            node => matches!(node, Node::Within(_)),
+        }
+    }
+
     /// Merges sides that are already of the joining kind, so that a long chain stays flat.
     fn join(
         sides: [Self; 2],

@@ -97,6 +97,18 @@ impl Query {
         }
     }
 
+    /// The same query, which a written row must also be in.
+    pub(crate) fn confined(&self) -> Self {
+        let mut confine = Self { confines: Vec::new(), ..self.clone() };
+        if self.is_page() || self.condition.as_ref().is_some_and(Condition::has_page) {
+            let reason = "a page cannot be confined, since a write could move it; call `confined` before paging";
+            confine = Self::default().and(Condition::invalid(reason));
+        }
+        let mut query = self.clone();
+        query.confines.push(confine.into());
+        query
+    }
+
     pub(crate) fn is_whole_table(&self) -> bool {
         self.condition.is_none() && self.search.is_none() && !self.is_page()
     }

@@ -84,5 +84,8 @@ fn a_view_that_a_write_could_widen_is_refused() {
     let like_mine =
         shelves.filter(|s| s.org.is_among(&shelves.filter(|s| s.id.eq(7)).select(|s| s.org)));
     assert_err!(like_mine.confined().add(Shelf { id: 7, org: 2 }), Error::InvalidQuery { .. });
+    for page in [shelves.limit(1), shelves.limit(1).filter(|s| s.org.eq(2))] {
+        assert_err!(page.confined().add(Shelf { id: 7, org: 2 }), Error::InvalidQuery { .. });
+    }
     assert!(shelves.is_empty().unwrap());
 }
