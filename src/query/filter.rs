@@ -86,19 +86,6 @@ impl<R> fmt::Debug for Filter<R> {
 /// A field of `R` and a direction, for [`Collection::order_by`](crate::Collection::order_by).
 ///
 /// Make one from a [`Field`](crate::Field), or by parsing text such as `density:desc`.
-///
-/// To choose between a plain order and a computed one, make the plain one computed with `into`:
-///
-/// ```
-#[doc = include_str!("example.txt")]
-/// # let by_use = true;
-/// let sorted = items.order_by(|i| match by_use {
-///     true => i.id.count_in(&bookings, |b| b.item).desc(),
-///     false => i.name.asc().into(),
-/// });
-/// assert_eq!(sorted.get(0)?.unwrap().name, "drill");
-/// # Ok::<(), tablekeep::Error>(())
-/// ```
 #[must_use]
 pub struct Order<R, O = Declared> {
     field: O,
@@ -125,9 +112,23 @@ impl<R: Record, O: Origin> Order<R, O> {
     }
 }
 
-impl<R: Record> From<Order<R>> for Order<R, Computed> {
-    fn from(Order { field, descending, ignores_case, record }: Order<R>) -> Self {
-        Self { field: Computed::new(field.term(R::table())), descending, ignores_case, record }
+impl<R: Record> Order<R> {
+    /// The same order with the type of a computed one, so that a `match` can give either.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let by_use = true;
+    /// let sorted = items.order_by(|i| match by_use {
+    ///     true => i.id.count_in(&bookings, |b| b.item).desc(),
+    ///     false => i.name.asc().computed(),
+    /// });
+    /// assert_eq!(sorted.get(0)?.unwrap().name, "drill");
+    /// # Ok::<(), tablekeep::Error>(())
+    /// ```
+    // As a `From`, it would make `into()` ambiguous in released programs.
+    pub fn computed(self) -> Order<R, Computed> {
+        let Self { field, descending, ignores_case, record } = self;
+        Order { field: Computed::new(field.term(R::table())), descending, ignores_case, record }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::record::types::{FieldType, Misfit};
 
 /// A field, or a tuple of fields.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is no field of `{R}`",
+    message = "`{Self}` cannot be selected, totalled or grouped by in `{R}`",
     note = "give a field, or for `count_by` and `totals_by` a tuple of up to five"
 )]
 pub trait Group<R> {

@@ -7,8 +7,13 @@ use crate::record::{KeyPart, Record};
 
 /// What an index can be on: a [`Field`], one [ignoring case](Field::ignoring_case), or a tuple of
 /// up to five of those. Sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be indexed",
+    note = "give a declared field of `{R}`, or a tuple of up to five; a computed field has no index"
+)]
 pub trait Indexed<R>: Parts<R> {}
 
+#[diagnostic::do_not_recommend]
 impl<R, T: Parts<R>> Indexed<R> for T {}
 
 /// The private half of [`Indexed`].
