@@ -44,7 +44,7 @@ impl Database {
     /// ```
     ///
     /// # Errors
-    /// A [storage error](Error) that stops the check. Damage is no error; it is in the report.
+    /// A [storage error](crate::Error) that stops the check. Damage is no error; it is in the report.
     pub fn check(&self) -> Result<CheckReport> {
         let mut report = CheckReport::default();
         let complaints = integrity::complaints(self)?;

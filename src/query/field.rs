@@ -13,6 +13,9 @@ use crate::record::Record;
 use crate::record::table::without_raw_prefix;
 use crate::record::types::{Codec, FieldType, Misfit, Number, SqlValue};
 
+/// A value as it would be stored, or why it cannot be.
+type Cell = Result<SqlValue, Misfit>;
+
 /// The field of the type `T` in records of the type `R`, as a query's closure is given it.
 ///
 /// ```
@@ -72,13 +75,13 @@ impl<R: Record, T, O: Origin> Field<R, T, O> {
         self.origin.term(R::table())
     }
 
-    fn test(&self, test: Test<Result<SqlValue, Misfit>>) -> Filter<R> {
+    fn test(&self, test: Test<Cell>) -> Filter<R> {
         Filter::testing(self.term(), test)
     }
 
     fn compare(
         &self,
-        test: fn(Result<SqlValue, Misfit>) -> Test<Result<SqlValue, Misfit>>,
+        test: fn(Cell) -> Test<Cell>,
         operator: &'static str,
         side: Side,
     ) -> Filter<R> {
@@ -133,7 +136,7 @@ impl<R: Record, T: FieldType> Field<R, T> {
         R::table().require(self.origin.0)
     }
 
-    fn located(&self, cell: Result<SqlValue, Misfit>) -> Result<(usize, SqlValue)> {
+    fn located(&self, cell: Cell) -> Result<(usize, SqlValue)> {
         let position = self.position()?;
         Ok((position, cell.map_err(|why| R::table().columns[position].invalid(why))?))
     }

@@ -33,10 +33,10 @@ struct Stretch<'a> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Later {
-    ByValue,
-    ByBeingNull,
-    /// On the first page, every value is.
-    ByHavingAValue,
+    Values,
+    Nulls,
+    /// On the first page, every value comes later.
+    AllValues,
 }
 
 /// One `SELECT` of a view's rows.
@@ -167,10 +167,10 @@ impl<'f> Sql<'f> {
         for (tied, sort) in order.iter().enumerate().rev() {
             // Nulls come last, so nothing is later than one and it is later than any value.
             if place[tied] != SqlValue::Null {
-                let values = Stretch { place, ties: &order[..tied], sort, later: Later::ByValue };
+                let values = Stretch { place, ties: &order[..tied], sort, later: Later::Values };
                 stretches.push(values);
                 if self.is_nullable(&sort.term) {
-                    stretches.push(Stretch { later: Later::ByBeingNull, ..values });
+                    stretches.push(Stretch { later: Later::Nulls, ..values });
                 }
             }
         }
@@ -178,11 +178,11 @@ impl<'f> Sql<'f> {
     }
 
     fn stretches_of_all<'a>(&self, sort: &'a Sort) -> Vec<Stretch<'a>> {
-        let values = Stretch { place: &[], ties: &[], sort, later: Later::ByHavingAValue };
+        let values = Stretch { place: &[], ties: &[], sort, later: Later::AllValues };
         // Text that is no time compares as null, and its row must be reported rather than left out.
         let has_nulls =
             self.is_nullable(&sort.term) || sort.term.column(self.current.table).kind == Kind::Time;
-        let nulls = has_nulls.then_some(Stretch { later: Later::ByBeingNull, ..values });
+        let nulls = has_nulls.then_some(Stretch { later: Later::Nulls, ..values });
         [values].into_iter().chain(nulls).collect()
     }
 
@@ -195,7 +195,7 @@ impl<'f> Sql<'f> {
     ) -> Result<()> {
         let select = Select { stretches: Some(std::slice::from_ref(stretch)), ..select };
         // The order leaves out what is the same all through the stretch, which SQLite may not see.
-        let leads_with_values = stretch.later != Later::ByBeingNull;
+        let leads_with_values = stretch.later != Later::Nulls;
         let settled = order.len().min(stretch.ties.len() + usize::from(!leads_with_values));
         let has_partner = if stretch.ties.is_empty() {
             leads_with_values
@@ -295,11 +295,11 @@ impl<'f> Sql<'f> {
         }
         self.comparable(&sort.term)?;
         match later {
-            Later::ByValue => self
+            Later::Values => self
                 .push(if sort.descending { " < " } else { " > " })
                 .operand(&sort.term, &place[ties.len()]),
-            Later::ByBeingNull => self.push(" IS NULL"),
-            Later::ByHavingAValue => self.push(" IS NOT NULL"),
+            Later::Nulls => self.push(" IS NULL"),
+            Later::AllValues => self.push(" IS NOT NULL"),
         };
         Ok(())
     }

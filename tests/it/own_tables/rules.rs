@@ -46,7 +46,8 @@ fn the_library_and_the_shell_obey_both() {
 #[test]
 fn a_check_passes_exactly_the_records_that_its_filter_does() {
     const ODD: &str = "it's \"a\" `name`); DROP TABLE items; -- ?";
-    let filters: [fn(&<Item as Record>::Fields) -> Filter<Item>; 5] = [
+    type Rule = fn(&<Item as Record>::Fields) -> Filter<Item>;
+    let filters: [Rule; 5] = [
         |i| i.name.is_in([ODD, "Saw"]).and(!i.rate.between(i.id, 5)),
         |i| i.name.contains("'S \"").or(i.name.is_in([""; 0])),
         |i| i.deleted_at.lt("2030-01-01".parse::<Timestamp>().unwrap()),

@@ -71,7 +71,7 @@ fn the_log_shrinks_after_a_large_write_once_no_snapshot_holds_it() {
     pages.add_all((20..40).map(|id| page(id, MIB))).unwrap();
     assert!(log_length(&db) > 20 * MIB);
     shell.execute_batch("ROLLBACK").unwrap();
-    (40..42).for_each(|id| _ = pages.add(page(id, 1)).unwrap());
+    (40..42).for_each(|id| pages.add(page(id, 1)).unwrap());
     assert!(log_length(&db) <= 8 * MIB);
 }
 
