@@ -100,5 +100,6 @@ fn upgrades_of_the_format_and_of_a_table_are_reported() {
     });
     assert_has_line(&log, &["tablekeep::upgrade", "format", "from=3 to=4"]);
     assert_has_line(&log, &["tablekeep::upgrade", "tags", "from=1 to=2"]);
-    assert_eq!(log.matches("tablekeep::upgrade").count(), 2, "{log}");
+    assert_has_line(&log, &["tablekeep::upgrade", "search indexes"]);
+    assert_eq!(log.matches("tablekeep::upgrade").count(), 3, "{log}");
 }
