@@ -132,11 +132,12 @@ fn fields_beside_fields_tuples_and_links_agree_with_a_model_in_memory() {
     });
 }
 
-record! { #[derive(Debug, PartialEq)] struct Item in "items" { #[key] id: i64, name: String } }
 record! { #[derive(Debug, PartialEq)] struct Booking in "bookings" { #[key] id: i64, item: i64 } }
 
+#[cfg(feature = "bundled")]
 #[test]
 fn an_index_serves_an_order_that_ignores_case_also_through_a_partner() {
+    record! { #[derive(Debug)] struct Item in "items" { #[key] id: i64, name: String } }
     let db = TestDb::new();
     let items = Collection::<Item>::define(&db).index(|i| i.name.ignoring_case()).create().unwrap();
     let bookings = Collection::<Booking>::define(&db).index(|b| b.item).create().unwrap();
