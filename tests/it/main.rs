@@ -64,6 +64,8 @@ mod own_tables {
 }
 mod parsers;
 mod query {
+    // Some of it serves only the tests that count steps.
+    #[cfg_attr(not(feature = "bundled"), allow(dead_code))]
     mod coded;
     mod computed;
     mod confined;
